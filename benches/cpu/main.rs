@@ -1,0 +1,22 @@
+//! The CPU engine and its peers. Every benchmark uses one thread unless its name says otherwise.
+
+mod batches;
+mod jobs;
+mod peers;
+mod scaling;
+mod support;
+
+use std::time::Duration;
+
+use criterion::{Criterion, criterion_group, criterion_main};
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(1));
+    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly,
+        scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, batches::against_loops
+}
+criterion_main!(benches);
