@@ -1,0 +1,54 @@
+//! `kronvolve check`: every GPU kernel against the reference.
+
+use std::io::Write;
+
+use kronvolve::internals::reference::{Case, catalogue};
+use kronvolve::{Device, Engine, Error, Options, Result, Schedule};
+
+/// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes.
+fn cases() -> impl Iterator<Item = Case> {
+    let largest = |case| Case { seed: None, ..case };
+    catalogue(6).into_iter().map(move |case| largest(case).batch(5, 1)).chain(catalogue(14))
+}
+
+/// Fails if there is no GPU, or if any of its answers is not the reference's.
+pub fn run(options: Options) -> Result<()> {
+    let engines = [("fused", Schedule::Fused), ("per-stage", Schedule::PerStage)].map(|(name, schedule)| {
+        (name, Engine::with_options(options.clone().device(Device::Gpu).schedule(schedule)))
+    });
+    let adapter = engines[0].1.adapter()?;
+    let kind = if adapter.software { ", a software adapter" } else { "" };
+    say(&format!("checking {} ({}{kind})", adapter.name, adapter.backend))?;
+
+    let (mut checks, mut failures) = (0, 0);
+    for case in cases() {
+        let (expected, earlier_failures) = (case.expected(), failures);
+        for (schedule, engine) in &engines {
+            let found = case.run(engine);
+            if let Err(Error::Cancelled) = found {
+                return Err(Error::Cancelled);
+            }
+            checks += 1;
+            if let Some(difference) = Case::difference(&found, expected.as_deref()) {
+                failures += 1;
+                say(&format!("FAILED  {case}, {schedule}: {difference}"))?;
+            }
+        }
+        if failures == earlier_failures {
+            say(&format!("ok      {case}"))?;
+        }
+    }
+    if failures > 0 {
+        return Err(Error::Gpu(format!(
+            "{failures} of {checks} checks failed on {}; use --device cpu, and report them with the output of \
+             `kronvolve devices`",
+            adapter.name
+        )));
+    }
+    say(&format!("all {checks} checks agree with the reference"))
+}
+
+fn say(line: &str) -> Result<()> {
+    writeln!(std::io::stdout(), "{line}")
+        .map_err(|source| Error::Io { context: "cannot write to stdout".into(), source })
+}

@@ -1,0 +1,82 @@
+//! One case for each kind of job, axis and ring, so that together they reach every kernel.
+
+use super::case::Case;
+use super::case::Task::*;
+use crate::Op::{self, Add, And, Digits, Max, Min, Or, Poly, Subset, Xor};
+use crate::{Matrix, Modulus};
+
+/// A prime with roots of order 2^23, 7 and 17.
+const NTT_PRIME: u128 = 998_244_353;
+/// A prime with roots of order 2^20, 9, 5, 7 and 13.
+const SMOOTH_PRIME: u128 = 4_293_918_721;
+/// A prime with roots of order 2^4 and 257.
+const RADER_PRIME: u128 = 4_294_946_993;
+/// A prime with no small root but -1.
+const ROOTLESS_PRIME: u128 = 1_000_000_007;
+/// The largest prime of one word, whose sums overflow it.
+const FULL_PRIME: u128 = 4_294_967_291;
+
+/// The cases, each with as many entries as its axes allow up to `2^bits`, for `bits` of 6 or more.
+pub fn catalogue(bits: u32) -> Vec<Case> {
+    let len = 1usize << bits;
+    let power_of = |base: usize| base.pow(len.ilog(base));
+    // Its determinant is 1, so it has an inverse under every modulus.
+    let matrix = Op::Matrix(Matrix::new(3, [2, 3, 1, 3, 5, -4, 4, 6, 3]).expect("nine entries"));
+    let mixed = |low: Vec<Op>, span: usize| {
+        let digits = (len / span).ilog2() as usize;
+        (
+            Digits(low.into_iter().chain([Or, Xor, And].into_iter().cycle().take(digits)).collect()),
+            span << digits,
+        )
+    };
+    let (every_axis, every_len) = mixed(vec![Add(3), Max(3), matrix.clone(), And], 54);
+    let (two_cycles, two_len) = mixed(vec![Min(3), Add(4), Add(5)], 60);
+    let long_prime = if len < 257 { 61 } else { 257 };
+    let cases = [
+        (Transform(Xor), NTT_PRIME, len),
+        (InverseTransform(Xor), FULL_PRIME, len),
+        (Transform(Or), 1 << 32, len - 3),
+        (InverseTransform(And), 1 << 64, len),
+        (Transform(Max(5)), NTT_PRIME, power_of(5)),
+        (InverseTransform(Min(len as u64 - 1)), 1 << 58, len - 1),
+        (Transform(Add(len as u64)), NTT_PRIME, len),
+        (InverseTransform(Add(12)), SMOOTH_PRIME, power_of(12)),
+        (Transform(Add(257)), RADER_PRIME, 257),
+        (Transform(matrix.clone()), 1 << 64, power_of(3)),
+        (InverseTransform(every_axis.clone()), SMOOTH_PRIME, every_len),
+        (Convolve(Xor), NTT_PRIME, len),
+        (Convolve(Xor), 1_000_000_000, len),
+        (Convolve(Xor), 1 << 64, len),
+        (Convolve(Or), FULL_PRIME, len),
+        (Convolve(And), 1_000_000_000, len - 1),
+        (Convolve(Max(len as u64)), ROOTLESS_PRIME, len),
+        (Convolve(Min(3)), 1 << 64, power_of(3)),
+        (Convolve(Add(7)), NTT_PRIME, power_of(7)),
+        (Convolve(Add(3)), 999_999_999, power_of(3)),
+        (Convolve(Add(long_prime)), ROOTLESS_PRIME, long_prime as usize),
+        (Convolve(matrix), 1_000_000_000, power_of(3)),
+        (Convolve(every_axis), 1 << 32, every_len),
+        (Convolve(Subset), NTT_PRIME, len),
+        (Convolve(Subset), 1 << 64, len / 2),
+        (Convolve(Poly), NTT_PRIME, len / 2),
+        (Convolve(Poly), ROOTLESS_PRIME, len / 4 + 1),
+        (Convolve(Poly), 1 << 64, len / 4),
+        (Multiply, FULL_PRIME, len),
+        (Power(Xor, 1_000_000_000_000_000_000), NTT_PRIME, len),
+        (Power(Xor, 11), 1_000_000_000, len),
+        (Power(And, 0), 1 << 64, len),
+        (Power(Add(10), 5), 1 << 58, power_of(10)),
+        (Power(two_cycles, 3), ROOTLESS_PRIME, two_len),
+        (Power(Add(19), 6), NTT_PRIME, power_of(19)),
+        (Power(Subset, 5), 1 << 32, len / 4),
+        (Power(Poly, 3), ROOTLESS_PRIME, len / 8),
+        (SubsetSums(Xor), NTT_PRIME, len / 4),
+        (SubsetSums(Add(6)), 1_000_000_000, power_of(6) / 6),
+        (Exp, NTT_PRIME, len),
+        (Log, 1 << 64, len / 2),
+        (Inverse, 1_000_000_000, len / 2),
+        (Compose(vec![7, u64::MAX, 0, 5]), FULL_PRIME, len / 4),
+    ];
+    let modulus = |value: u128| value.to_string().parse::<Modulus>().expect("a supported modulus");
+    cases.into_iter().map(|(task, value, len)| Case::new(task, modulus(value), len)).collect()
+}

@@ -1,0 +1,126 @@
+//! The plain reference for every job, which the tests and `kronvolve check` compare the engines with.
+//!
+//! It shares no arithmetic with them: every product is a `u128` and a `%`. Each function takes any words as
+//! their residues and pads as the engines do. It returns `None` where the job has no answer.
+
+mod axes;
+mod case;
+mod catalogue;
+mod cyclic;
+mod residues;
+mod series;
+#[cfg(test)]
+mod tests;
+
+pub use case::{Case, Random, Task};
+pub use catalogue::catalogue;
+pub use series::{compose, exp, inverse, log};
+
+use crate::{Modulus, Op};
+use axes::{Axis, Shape};
+use residues::Residues;
+
+/// The forward transform.
+pub fn transform(op: &Op, a: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
+    directed_transform(op, a, modulus, false)
+}
+
+/// The inverse transform, which carries the 1/N.
+pub fn inverse_transform(op: &Op, a: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
+    directed_transform(op, a, modulus, true)
+}
+
+fn directed_transform(op: &Op, a: &[u64], modulus: Modulus, backward: bool) -> Option<Vec<u64>> {
+    let (ring, shape) = (Residues::from(modulus), Shape::covering(op, a.len())?);
+    let mut values = ring.padded(a, shape.len());
+    for (axis, stride) in shape.digits() {
+        axis.transform(&mut values, stride, ring, backward)?;
+    }
+    if matches!(op, Op::Or | Op::And | Op::Max(_) | Op::Min(_)) {
+        values.truncate(a.len());
+    }
+    Some(values)
+}
+
+/// `c[t]`, the sum of `a[i] * b[j]` over all i and j that `op` combines into t.
+pub fn convolve(op: &Op, a: &[u64], b: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
+    let (ring, longer) = (Residues::from(modulus), a.len().max(b.len()));
+    match op {
+        Op::Subset => {
+            let len = longer.next_power_of_two();
+            Some(series::product(&ring.padded(a, len), &ring.padded(b, len), ring))
+        }
+        Op::Poly => {
+            let len = a.len() + b.len() - 1;
+            let mut product = convolve(&Op::Add(len.next_power_of_two().max(2) as u64), a, b, modulus)?;
+            product.truncate(len);
+            Some(product)
+        }
+        _ => {
+            let shape = Shape::covering(op, longer)?;
+            let (mut a, mut b) = (ring.padded(a, shape.len()), ring.padded(b, shape.len()));
+            let others = || shape.digits().filter(|(axis, _)| !matches!(axis, Axis::Add(_)));
+            for (axis, stride) in others() {
+                axis.transform(&mut a, stride, ring, false)?;
+                axis.transform(&mut b, stride, ring, false)?;
+            }
+            let mut product = cyclic::product(&shape, &a, &b, ring);
+            for (axis, stride) in others() {
+                axis.transform(&mut product, stride, ring, true)?;
+            }
+            Some(product)
+        }
+    }
+}
+
+/// `a[i] * b[i]`.
+pub fn multiply(a: &[u64], b: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
+    let ring = Residues::from(modulus);
+    (a.len() == b.len()).then(|| a.iter().zip(b).map(|(&x, &y)| ring.mul(x, y)).collect())
+}
+
+/// The convolution of `exponent` copies of `a`.
+pub fn power(op: &Op, a: &[u64], exponent: u64, modulus: Modulus) -> Option<Vec<u64>> {
+    let ring = Residues::from(modulus);
+    let mut result = match op {
+        Op::Poly => ring.padded(&[1], 1),
+        Op::Subset => ring.padded(&[1], a.len().next_power_of_two()),
+        _ => Shape::covering(op, a.len())?.identity(ring)?,
+    };
+    if let Some(spectrum) = transform(op, &ring.padded(a, result.len()), modulus) {
+        let raised: Vec<u64> = spectrum.iter().map(|&x| ring.pow(x, exponent)).collect();
+        if let Some(result) = inverse_transform(op, &raised, modulus) {
+            return Some(result);
+        }
+    }
+    for bit in falling_bits(exponent) {
+        result = convolve(op, &result, &result, modulus)?;
+        if exponent >> bit & 1 == 1 {
+            result = convolve(op, &result, a, modulus)?;
+        }
+    }
+    Some(result)
+}
+
+/// The product over v of `(1 + x^v)^counts[v]`.
+pub fn subset_sums(op: &Op, counts: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
+    let (ring, shape) = (Residues::from(modulus), Shape::covering(op, counts.len())?);
+    if !shape.digits().all(|(axis, _)| matches!(axis, Axis::Add(_))) {
+        return None;
+    }
+    let mut result = shape.identity(ring)?;
+    for bit in falling_bits(*counts.iter().max()?) {
+        result = convolve(op, &result, &result, modulus)?;
+        for item in (0..counts.len()).filter(|&item| counts[item] >> bit & 1 == 1) {
+            for (index, ways) in result.clone().into_iter().enumerate() {
+                let sum = shape.add(index, item);
+                result[sum] = ring.add(result[sum], ways);
+            }
+        }
+    }
+    Some(result)
+}
+
+fn falling_bits(value: u64) -> impl Iterator<Item = u32> {
+    (0..u64::BITS - value.leading_zeros()).rev()
+}
