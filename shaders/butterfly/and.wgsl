@@ -1,0 +1,7 @@
+// Sums over supersets; backward, Moebius inversion.
+
+const TWIDDLED = false;
+
+fn butterfly(x: Entry, y: Entry, twiddle: Entry, backward: bool) -> Pair {
+    return Pair(select(add(x, y), sub(x, y), backward), y);
+}

@@ -1,0 +1,21 @@
+// What every kernel is given. Each kernel declares its own `Args`, and storage in bindings 2 to 4.
+
+struct Header {
+    // The ring, low word first: modulus = odd * (mask + 1), and `one` is the unit that `mul` divides by.
+    modulus: vec4<u32>,
+    odd: vec4<u32>,
+    odd_inverse: vec4<u32>,
+    mask: vec4<u32>,
+    one: vec4<u32>,
+    // The range of workgroups in this dispatch, laid out in rows of `columns`. The last row may overshoot.
+    first_group: u32,
+    end_group: u32,
+    columns: u32,
+}
+
+@group(0) @binding(0) var<uniform> header: Header;
+@group(0) @binding(1) var<uniform> args: Args;
+
+fn group_number(id: vec3<u32>) -> u32 {
+    return header.first_group + id.y * header.columns + id.x;
+}

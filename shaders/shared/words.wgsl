@@ -1,0 +1,28 @@
+// Pieces of arithmetic on single words.
+
+// x * y + a + b, which always fits two words.
+fn mul_add(x: u32, y: u32, a: u32, b: u32) -> vec2<u32> {
+    let product = mul_wide(x, y);
+    let first = product.x + a;
+    let second = first + b;
+    return vec2(second, product.y + u32(first < a) + u32(second < b));
+}
+
+// The host chooses the multiplier and the shift so that no shader has to divide.
+struct Divisor {
+    value: u32,
+    multiplier: u32,
+    // Structs in a uniform take multiples of 16 bytes.
+    @size(8) shift: u32,
+}
+
+struct Division {
+    quotient: u32,
+    remainder: u32,
+}
+
+// For n below 2^31. A binding holds at most 2^30 entries.
+fn divide(n: u32, by: Divisor) -> Division {
+    let quotient = mul_wide(n << 1u, by.multiplier).y >> by.shift;
+    return Division(quotient, n - quotient * by.value);
+}

@@ -1,0 +1,116 @@
+//! Running a launch, as submissions that are each short enough for a watchdog.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::submit::{Extras, Recording};
+use super::{Gpu, Store, Trouble};
+use crate::plan::launch::{Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
+
+/// Some workgroups of a dispatch, on a grid of `columns` by as many rows as they need.
+struct Piece<'a> {
+    dispatch: &'a Dispatch,
+    groups: Range<u64>,
+    columns: u64,
+}
+
+impl Piece<'_> {
+    fn len(&self) -> u64 {
+        self.groups.end - self.groups.start
+    }
+
+    fn work(&self) -> u64 {
+        self.len() * self.dispatch.group_work
+    }
+}
+
+impl Gpu {
+    /// Submits a launch on one store for each of its buffers, and does not wait for the end.
+    ///
+    /// `tick` hears the fraction submitted after each submission, and cancels the rest by returning false.
+    pub fn run(
+        &mut self,
+        launch: &Launch,
+        stores: &[Store],
+        tick: &mut dyn FnMut(f64) -> bool,
+    ) -> Result<(), Trouble> {
+        self.check_stores(launch, stores)?;
+        for dispatch in &launch.dispatches {
+            self.pipelines.prepare(&self.context, dispatch, &mut self.stats)?;
+        }
+        let (most_work, max_groups) = (launch.tiling.submission_work, self.max_groups);
+        let mut pieces = launch.dispatches.iter().flat_map(|it| cut(it, most_work, max_groups)).peekable();
+        let total: u64 = launch.dispatches.iter().map(|it| it.groups * it.group_work).sum();
+        let (most_pieces, mut done) = (dispatches_per_submission(self.budget) as usize, 0);
+        while let Some(first) = pieces.next() {
+            let (mut work, mut batch) = (first.work(), vec![first]);
+            while let Some(next) =
+                pieces.next_if(|it| batch.len() < most_pieces && work + it.work() <= most_work)
+            {
+                work += next.work();
+                batch.push(next);
+            }
+            self.submit_pieces(&batch, stores)?;
+            done += work;
+            if !tick(done as f64 / total as f64) {
+                return Err(Trouble::Cancelled);
+            }
+        }
+        Ok(())
+    }
+
+    /// The shaders have no bounds checks, so this is what keeps them inside their buffers.
+    fn check_stores(&self, launch: &Launch, stores: &[Store]) -> Result<(), Trouble> {
+        let buffers = &launch.program.buffers;
+        let holds = |index: usize| stores.get(index).is_some_and(|store| store.words >= buffers[index].words);
+        let binds = |index: usize| 4 * buffers[index].words <= self.binding_bytes;
+        let mut used = launch.dispatches.iter().flat_map(|it| it.buffers);
+        match used.find(|&index| !holds(index) || !binds(index)) {
+            Some(index) => Err(Trouble::Failed(format!(
+                "buffer {index} of a launch, of {} words, does not fit its store or a binding",
+                buffers[index].words
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn submit_pieces(&mut self, pieces: &[Piece], stores: &[Store]) -> Result<(), Trouble> {
+        let mut parameters = vec![0; pieces.len() * PARAMETER_BYTES as usize / 4];
+        for (piece, words) in pieces.iter().zip(parameters.chunks_mut(PARAMETER_BYTES as usize / 4)) {
+            let header = piece.dispatch.header(piece.groups.clone(), piece.columns);
+            for (half, args) in words.chunks_mut(words.len() / 2).zip([&header, &piece.dispatch.args]) {
+                half[..args.words().len()].copy_from_slice(args.words());
+            }
+        }
+        let pipelines: Vec<_> = pieces.iter().map(|piece| self.pipelines.get(piece.dispatch)).collect();
+        let (binder, most_words) = (self.pipelines.binder(), self.binding_bytes / 4);
+        let record = |recording: &mut Recording| {
+            let (uniforms, mut bound) = (recording.uniforms, HashMap::new());
+            let mut pass = recording.pass(true, true);
+            for ((piece, pipeline), slot) in pieces.iter().zip(&pipelines).zip(0..) {
+                let buffers = piece.dispatch.buffers;
+                let bind = || binder.bind(uniforms, buffers.map(|index| stores[index].binding(most_words)));
+                pass.set_pipeline(pipeline);
+                pass.set_bind_group(
+                    0,
+                    &*bound.entry(buffers).or_insert_with(bind),
+                    &[slot * PARAMETER_BYTES as u32; 2],
+                );
+                pass.dispatch_workgroups(piece.columns as u32, piece.len().div_ceil(piece.columns) as u32, 1);
+            }
+        };
+        self.submit(Extras { parameters: &parameters, timed: true, log_to: None }, record)?;
+        self.stats.dispatches += pieces.len() as u64;
+        Ok(())
+    }
+}
+
+fn cut(dispatch: &Dispatch, most_work: u64, max_groups: u64) -> impl Iterator<Item = Piece<'_>> {
+    let most = dispatch.groups_within(most_work).min(max_groups * max_groups);
+    (0..dispatch.groups.div_ceil(most)).map(move |index| {
+        let len = most.min(dispatch.groups - index * most);
+        // Even rows leave fewer idle workgroups than full ones would.
+        let columns = len.div_ceil(len.div_ceil(max_groups));
+        Piece { dispatch, groups: index * most..index * most + len, columns }
+    })
+}

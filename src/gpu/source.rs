@@ -1,0 +1,66 @@
+//! Joins the files in `shaders/` into the text of one pipeline.
+
+use crate::plan::launch::{Phase, Shader, THREADS};
+use crate::plan::program::Butterfly;
+
+macro_rules! wgsl {
+    ($($name:literal),+) => {
+        concat!($(include_str!(concat!("../../shaders/", $name, ".wgsl"))),+)
+    };
+}
+
+pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
+    let mut text = format!("const THREADS = {THREADS}u;\n");
+    if let Shader::Stage(butterfly, phase) | Shader::Pass { butterfly, phase, .. } = shader {
+        text += &format!("const BACKWARD = {};\n", phase == Phase::Backward);
+        text += wgsl!("butterfly/pair");
+        text += match butterfly {
+            Butterfly::Xor => wgsl!("butterfly/xor"),
+            Butterfly::Or => wgsl!("butterfly/or"),
+            Butterfly::And => wgsl!("butterfly/and"),
+            Butterfly::Ntt => wgsl!("butterfly/ntt"),
+        };
+    }
+    if let Shader::Pass { packed, tile_bits, .. } = shader {
+        text += &format!("const TILE_BITS = {tile_bits}u;\n");
+        text += wgsl!("pass/tile", "pass/sweep");
+        text += if packed { wgsl!("pass/packed") } else { wgsl!("pass/single") };
+    }
+    text + ring(width) + mul_wide(int64) + kernel(shader, width)
+}
+
+fn ring(width: u64) -> &'static str {
+    match width {
+        1 => wgsl!("shared/header", "shared/words", "shared/entry1", "shared/ring"),
+        2 => wgsl!("shared/header", "shared/words", "shared/entry2", "shared/ring"),
+        _ => wgsl!("shared/header", "shared/words", "shared/entry4", "shared/ring"),
+    }
+}
+
+fn mul_wide(int64: bool) -> &'static str {
+    if int64 { wgsl!("shared/mul_wide_int64") } else { wgsl!("shared/mul_wide_halves") }
+}
+
+fn kernel(shader: Shader, width: u64) -> &'static str {
+    match shader {
+        Shader::Fill => wgsl!("shared/grid", "fill"),
+        Shader::Map => wgsl!("shared/grid", "map"),
+        Shader::Divide => wgsl!("shared/grid", "divide"),
+        Shader::Power => wgsl!("shared/grid", "power"),
+        Shader::Permute => wgsl!("shared/grid", "permute"),
+        Shader::Rotate => wgsl!("shared/grid", "rotate"),
+        Shader::Multiply => wgsl!("shared/grid", "multiply"),
+        Shader::Binomial => wgsl!("shared/grid", "binomial"),
+        Shader::Gather => wgsl!("shared/grid", "gather"),
+        Shader::Scatter => wgsl!("shared/grid", "scatter"),
+        Shader::Matrix => wgsl!("shared/grid", "shared/scale", "matrix"),
+        Shader::Scan => wgsl!("shared/grid", "shared/scale", "scan"),
+        Shader::RankSplit => wgsl!("shared/grid", "rank_split"),
+        Shader::RankProduct => wgsl!("rank_product"),
+        Shader::RankPick => wgsl!("shared/grid", "rank_pick"),
+        Shader::Stage(..) => wgsl!("shared/grid", "shared/scale", "stage"),
+        Shader::Pass { phase: Phase::Product, .. } => wgsl!("pass/times", "pass_product"),
+        Shader::Pass { .. } if width == 1 => wgsl!("pass/times", "pass"),
+        Shader::Pass { .. } => wgsl!("pass_wide"),
+    }
+}

@@ -1,0 +1,115 @@
+//! Buffers, and the count of the memory that they hold.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use wgpu::BufferUsages;
+
+use super::{Gpu, Trouble};
+
+pub(super) const STORAGE: BufferUsages =
+    BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
+
+/// A count of bytes. Buffers may be dropped on any thread.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Ledger(Arc<AtomicU64>);
+
+impl Ledger {
+    pub fn bytes(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+/// A buffer that is counted for as long as it lives.
+#[derive(Debug)]
+pub(super) struct Allocation {
+    pub buffer: wgpu::Buffer,
+    ledgers: Vec<Ledger>,
+}
+
+impl Allocation {
+    pub fn count_in(&mut self, ledger: &Ledger) {
+        ledger.0.fetch_add(self.buffer.size(), Relaxed);
+        self.ledgers.push(ledger.clone());
+    }
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        for ledger in &self.ledgers {
+            ledger.0.fetch_sub(self.buffer.size(), Relaxed);
+        }
+    }
+}
+
+/// Words on the GPU, at the start of a storage buffer. Clones share them.
+#[derive(Clone, Debug)]
+pub struct Store {
+    pub(super) allocation: Arc<Allocation>,
+    pub(super) words: u64,
+}
+
+impl Store {
+    pub fn words(&self) -> u64 {
+        self.words
+    }
+
+    pub fn buffer(&self) -> &wgpu::Buffer {
+        &self.allocation.buffer
+    }
+
+    /// Only the store's own part of the buffer, since the whole may be more than a binding can take.
+    pub(super) fn binding(&self, most_words: u64) -> wgpu::BindingResource<'_> {
+        let size =
+            wgpu::BufferSize::new(padded_bytes(self.words.min(most_words)).min(self.buffer().size() & !3));
+        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: self.buffer(), offset: 0, size })
+    }
+}
+
+/// Whole vectors, and at least one, since no binding may be empty.
+pub(super) fn padded_bytes(words: u64) -> u64 {
+    4 * words.max(1).next_multiple_of(4)
+}
+
+impl Gpu {
+    /// A caller's own buffer, which counts against no budget.
+    pub fn wrap(&mut self, buffer: wgpu::Buffer, words: u64) -> Result<Store, String> {
+        let bytes = words.saturating_mul(4);
+        if !buffer.usage().contains(STORAGE) {
+            let missing = STORAGE - buffer.usage();
+            return Err(format!(
+                "the buffer needs the usages STORAGE, COPY_SRC and COPY_DST, and lacks {missing:?}"
+            ));
+        }
+        if buffer.size() < bytes {
+            return Err(format!("the buffer holds {} bytes, but the array needs {bytes}", buffer.size()));
+        }
+        Ok(Store { allocation: Arc::new(Allocation { buffer, ledgers: Vec::new() }), words })
+    }
+
+    /// The bytes in stores from [`Gpu::allocate`] that are still alive.
+    pub fn resident_bytes(&self) -> u64 {
+        self.context.resident.bytes()
+    }
+
+    /// A buffer for writing from the host starts mapped.
+    pub(super) fn create(
+        &mut self,
+        label: &str,
+        size: u64,
+        usage: BufferUsages,
+    ) -> Result<Allocation, Trouble> {
+        let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE);
+        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation };
+        let buffer = self.context.guard(|| Ok(self.context.device.create_buffer(&descriptor)))?;
+        let mut allocation = Allocation { buffer, ledgers: Vec::new() };
+        allocation.count_in(&self.context.held);
+        self.stats.buffers_created += 1;
+        self.note_peak();
+        Ok(allocation)
+    }
+
+    pub(super) fn note_peak(&mut self) {
+        self.stats.peak_gpu_bytes = self.stats.peak_gpu_bytes.max(self.context.held.bytes());
+    }
+}

@@ -1,0 +1,57 @@
+//! The engine on an adapter, and its shaders without one.
+
+mod access;
+mod kernels;
+mod memory;
+mod model;
+mod samples;
+mod shaders;
+mod troubles;
+
+use super::{Gpu, Need, Store, Trouble};
+use crate::plan::launch::{Launch, SUBMISSION_WORK, Tiling};
+use crate::tuning::Tuning;
+
+const BUDGET: u64 = 1 << 28;
+const CHUNK: u64 = 1 << 12;
+
+fn open(tuning: Tuning) -> Gpu {
+    Gpu::open(&tuning, true, false).unwrap_or_else(|why| panic!("the GPU tests need an adapter: {why}"))
+}
+
+fn fused(tile_bits: u32) -> Tiling {
+    Tiling { tile_bits, per_stage: false, submission_work: SUBMISSION_WORK }
+}
+
+/// Seeded words with no pattern, by SplitMix64.
+fn noise(seed: u64, len: u64) -> Vec<u32> {
+    let mix = |x: u64, shift: u32, factor: u64| (x ^ (x >> shift)).wrapping_mul(factor);
+    let state = |index: u64| (seed << 32 | index).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let word = |index| mix(mix(state(index), 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb) >> 32;
+    (1..=len).map(|index| word(index) as u32).collect()
+}
+
+fn send(gpu: &mut Gpu, store: &Store, words: &[u32]) -> Result<(), Trouble> {
+    gpu.upload(store, &mut std::iter::once((0, words)))
+}
+
+fn fetch(gpu: &mut Gpu, store: &Store) -> Result<Vec<u32>, Trouble> {
+    let (mut words, chunk) = (Vec::new(), gpu.chunk_words());
+    for offset in (0..store.words()).step_by(chunk as usize) {
+        let ticket = gpu.request(store, offset, chunk.min(store.words() - offset))?;
+        gpu.collect(ticket, &mut |data| words.extend(data))?;
+    }
+    Ok(words)
+}
+
+/// Buffer 0 after running a launch on these contents of its first buffers.
+fn execute(gpu: &mut Gpu, launch: &Launch, contents: &[Vec<u32>]) -> Result<Vec<u32>, Trouble> {
+    let buffers = launch.program.buffers.iter();
+    let needs: Vec<_> = buffers.map(|it| Need { words: it.words, table: it.table.clone() }).collect();
+    let stores = gpu.reserve(&needs, CHUNK, BUDGET)?;
+    for (store, words) in stores.iter().zip(contents) {
+        send(gpu, store, words)?;
+    }
+    gpu.run(launch, &stores, &mut |_| true)?;
+    fetch(gpu, &stores[0])
+}

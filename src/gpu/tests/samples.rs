@@ -1,0 +1,175 @@
+//! Programs of one step, with inputs, which between them reach every branch of every shader.
+
+use super::model::{entry, set_entry};
+use super::noise;
+use crate::algebra::Ring;
+use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
+use crate::plan::table::Table;
+use crate::plan::view::{Shape, View};
+
+/// The target is in buffer 0, and the sources in the next.
+pub struct Sample {
+    pub program: Program,
+    pub contents: Vec<Vec<u32>>,
+}
+
+/// What a step allows in an operand.
+#[derive(Clone, Copy)]
+enum Holds {
+    Residues,
+    /// Any words, in entries of this width.
+    Words(u64),
+    MultiplesOf(u64),
+}
+
+/// Each view starts `offset` entries into its buffer, and has more after it that must stay as they are.
+fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Shape, Holds)]) -> Sample {
+    let (mut program, mut views, mut contents) = (Program::default(), Vec::new(), Vec::new());
+    for (seed, &(shape, holds)) in (0..).zip(operands) {
+        let width = if let Holds::Words(width) = holds { width } else { ring.width };
+        let entries = offset + shape.iter().product::<u64>() + 4;
+        let mut words = noise(seed + entries, entries * width);
+        for index in 0..entries {
+            // The largest residue is where sums overflow.
+            let any = if words[(index * width) as usize] % 4 == 0 {
+                ring.modulus - 1
+            } else {
+                entry(&words, width, index)
+            };
+            let value = match holds {
+                Holds::Residues => any % ring.modulus,
+                Holds::Words(_) => any,
+                Holds::MultiplesOf(it) => {
+                    (any % ring.modulus / u128::from(it)) as u64 as u128 * u128::from(it)
+                }
+            };
+            set_entry(&mut words, width, index, value);
+        }
+        views.push(View { offset, ..View::dense(program.add_buffer(entries * width), width, shape) });
+        contents.push(words);
+    }
+    program.steps.push(Step { kernel, ring, target: views[0], sources: views[1..].to_vec() });
+    Sample { program, contents }
+}
+
+pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)> {
+    if butterfly == Butterfly::Ntt {
+        // The stages are defined for any table, and one without structure shows any wrong index.
+        let words = noise(7, 1 << bits).into_iter().map(move |word| (u128::from(word) % ring.modulus) as u32);
+        let table = Table::new(1 << bits, || words.collect());
+        return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
+    }
+    vec![(LegKind::Stages(butterfly, None), 2); bits as usize]
+}
+
+/// A transform of `rows` rows of the legs by `inner`. `ways` says whether it goes forward, and backward.
+pub fn transform(
+    ring: Ring,
+    legs: &[(LegKind, u64)],
+    [offset, rows, inner]: [u64; 3],
+    middle: Middle,
+    ways: [bool; 2],
+) -> Sample {
+    let stride = |from: usize| legs[from..].iter().map(|leg| leg.1).product::<u64>();
+    let shape = |rows| ([1, rows, 1, stride(0), inner], Holds::Words(ring.width));
+    let operands = match middle {
+        Middle::Convolve => vec![shape(rows), shape(rows)],
+        Middle::Multiply => vec![shape(rows), shape(1)],
+        _ => vec![shape(rows)],
+    };
+    let legs = (1..).zip(legs).map(|(next, (kind, len))| Leg {
+        kind: kind.clone(),
+        len: *len,
+        stride: stride(next),
+    });
+    let [forward, backward] = ways;
+    let transform =
+        Transform { legs: legs.collect(), forward, middle, factor: 12345 % ring.modulus, backward };
+    sample(Kernel::Transform(transform), ring, offset, &operands)
+}
+
+/// Every middle and direction, over one list of legs.
+pub fn transforms(ring: Ring, legs: &[(LegKind, u64)], layout: [u64; 3]) -> Vec<Sample> {
+    let uses = [
+        (Middle::Nothing, [true, false]),
+        (Middle::Nothing, [false, true]),
+        (Middle::Convolve, [true, true]),
+        (Middle::Multiply, [true, true]),
+    ];
+    uses.map(|(middle, ways)| transform(ring, legs, layout, middle, ways)).into()
+}
+
+pub fn scans_and_matrices(ring: Ring) -> Vec<Sample> {
+    let matrix = |len: u64| {
+        let residues = noise(len, 2 * len * len).into_iter().map(|word| ring.residue(-i128::from(word)));
+        (LegKind::Matrix(Table::matrices(ring, residues.collect())), len)
+    };
+    let scan = |reversed, len| (LegKind::Scan { reversed }, len);
+    let xor = (LegKind::Stages(Butterfly::Xor, None), 2);
+    let mut lists =
+        vec![vec![], vec![matrix(3)], vec![matrix(2), scan(true, 3), matrix(5)], vec![matrix(3), xor]];
+    lists.extend([2, 16, 17, 31, 32, 257, 530].map(|len| vec![scan(len % 2 == 0, len)]));
+    lists.push(vec![scan(true, 35), scan(false, 32)]);
+    let mut samples: Vec<_> = lists.iter().flat_map(|legs| transforms(ring, legs, [1, 2, 1])).collect();
+    for exponent in [0, 1, 6, u64::MAX - 5] {
+        samples.push(transform(ring, &lists[3], [0, 1, 2], Middle::Power(exponent), [true, true]));
+    }
+    samples
+}
+
+pub fn pointwise(ring: Ring) -> Vec<Sample> {
+    let shape = |planes| [planes, 2, 3, 5, 7];
+    let (reduced, any) = (|planes| (shape(planes), Holds::Residues), Holds::Words(ring.width));
+    let mut samples = Vec::new();
+    let mut add = |kernel, operands: &[_]| samples.push(sample(kernel, ring, 3, operands));
+    add(Kernel::Fill((ring.modulus - 1) as u64), &[reduced(2)]);
+    for mode in [Mode::Set, Mode::Add, Mode::Multiply] {
+        for width in [1, 2, ring.width] {
+            add(
+                Kernel::Map { mode, factor: ring.modulus / 3 },
+                &[reduced(2), ([2, 1, 3, 5, 7], Holds::Words(width))],
+            );
+        }
+    }
+    for divisor in [1, 7, 40, 1 << 32, 3 << 35] {
+        add(
+            Kernel::Divide(divisor),
+            &[(shape(1), Holds::Words(ring.width.min(2))), (shape(1), Holds::MultiplesOf(divisor))],
+        );
+    }
+    if ring.width == 1 {
+        add(Kernel::Permute(Table::new(5, || vec![3, 0, 4, 2, 1])), &[reduced(1), reduced(1)]);
+    }
+    for (root, negacyclic) in [(1, false), (2, true), (9, true)] {
+        add(Kernel::Rotate { root, negacyclic }, &[reduced(5), reduced(5)]);
+    }
+    add(Kernel::Multiply, &[reduced(3), reduced(3), reduced(3)]);
+    for (shift, bit) in [(0, 0), (2, 31), (5, 40)] {
+        add(Kernel::Binomial { shift, bit }, &[reduced(3), reduced(3), (shape(1), Holds::Words(2))]);
+    }
+    for top in [0, 2, 5, 7] {
+        add(Kernel::Gather { top }, &[reduced(4), (shape(8), any)]);
+        add(Kernel::Scatter { top }, &[reduced(8), reduced(4)]);
+    }
+    add(Kernel::Gather { top: 0x7dff }, &[([15, 1, 1, 1, 1], any), ([1 << 15, 1, 1, 1, 1], any)]);
+    samples
+}
+
+pub fn ranked(ring: Ring) -> Vec<Sample> {
+    // Planes of the target and of the sources, rows of the first source and of the second, and bits.
+    let sizes = [
+        (1, 1, 1, 1, 0),
+        (1, 1, 3, 3, 1),
+        (1, 1, 37, 1, 3),
+        (1, 1, 1, 1, 9),
+        (3, 1, 2, 2, 4),
+        (2, 4, 3, 1, 4),
+    ];
+    let build = |(planes, source_planes, rows, other_rows, bits): (u64, u64, u64, u64, u32)| {
+        let operand = |planes, rows| ([planes, rows, 1, 1 << bits, 1], Holds::Words(ring.width));
+        let operands =
+            [operand(planes, rows), operand(source_planes, rows), operand(source_planes, other_rows)];
+        sample(Kernel::Ranked, ring, 1, &operands)
+    };
+    sizes.map(build).into()
+}

@@ -1,0 +1,123 @@
+//! What naga can tell about every pipeline, with no adapter.
+
+use std::collections::HashSet;
+
+use naga::back::{hlsl, msl, spv};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{BinaryOperator, Expression, Module, ResourceBinding, TypeInner};
+
+use super::{fused, samples};
+use crate::algebra::Ring;
+use crate::gpu::source::join;
+use crate::plan::launch::{Args, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
+use crate::plan::program::Butterfly;
+
+/// One dispatch of each pipeline that the samples reach.
+fn pipelines() -> Vec<Dispatch> {
+    let (mut seen, mut found) = (HashSet::new(), Vec::new());
+    for ring in [97, 1 << 64, 1 << 100].map(Ring::new) {
+        let kinds = [samples::pointwise, samples::scans_and_matrices, samples::ranked];
+        let mut all: Vec<_> = kinds.iter().flat_map(|kind| kind(ring)).collect();
+        let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
+        for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || ring.width == 1) {
+            let legs = samples::stages(ring, butterfly, 3);
+            all.extend(
+                [0, 1].into_iter().flat_map(|offset| samples::transforms(ring, &legs, [offset, 1, 1])),
+            );
+        }
+        for (sample, per_stage) in all.iter().flat_map(|sample| [(sample, false), (sample, true)]) {
+            let launch = Launch::new(&sample.program, Tiling { per_stage, ..fused(12) });
+            found.extend(launch.dispatches.into_iter().filter(|it| seen.insert((it.shader, ring.width))));
+        }
+    }
+    found
+}
+
+fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {
+    let text = join(dispatch.shader, dispatch.ring.width, int64);
+    let module =
+        naga::front::wgsl::parse_str(&text).unwrap_or_else(|it| panic!("{}", it.emit_to_string(&text)));
+    let capabilities = if int64 { Capabilities::SHADER_INT64 } else { Capabilities::empty() };
+    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
+    (module, info.unwrap_or_else(|it| panic!("{}", it.emit_to_string(&text))))
+}
+
+/// As wgpu translates a trusted module.
+fn spirv(module: &Module, info: &ModuleInfo) -> Vec<u32> {
+    let options = spv::Options {
+        zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
+        force_loop_bounding: false,
+        ..Default::default()
+    };
+    spv::write_vec(module, info, &options, None).unwrap()
+}
+
+#[test]
+fn the_samples_reach_every_kernel_file() {
+    let reached: HashSet<_> = pipelines().iter().map(|it| format!("{}.wgsl", it.shader.name())).collect();
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap();
+    let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+    assert_eq!(reached, names.filter(|name| name.ends_with(".wgsl") && !name.starts_with("pass_")).collect());
+}
+
+#[test]
+fn every_pipeline_translates_to_spirv_msl_and_hlsl() {
+    for (dispatch, int64) in pipelines().iter().flat_map(|it| [(it, false), (it, true)]) {
+        let (module, info) = parse(dispatch, int64);
+        assert_eq!(spirv(&module, &info)[0], 0x0723_0203);
+
+        let options = msl::Options { lang_version: (2, 3), ..Default::default() };
+        let (text, entries) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(text.contains("kernel void") && entries.entry_point_names[0].is_ok(), "{dispatch}");
+
+        let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), Default::default());
+        let entries = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(text.contains("numthreads") && entries.entry_point_names[0].is_ok(), "{dispatch}");
+    }
+}
+
+#[test]
+fn the_hosts_arguments_lie_where_the_shaders_read_them() {
+    for dispatch in pipelines() {
+        let (module, _) = parse(&dispatch, false);
+        let check = |binding: u32, args: &Args| {
+            let wanted = Some(ResourceBinding { group: 0, binding });
+            let (_, global) = module.global_variables.iter().find(|(_, it)| it.binding == wanted).unwrap();
+            let TypeInner::Struct { members, span } = &module.types[global.ty].inner else {
+                panic!("not a struct")
+            };
+            let fields: Vec<_> =
+                members.iter().map(|it| (it.name.as_deref().unwrap(), it.offset as usize)).collect();
+            assert_eq!(fields, args.fields, "{dispatch}");
+            assert!(u64::from(*span) <= PARAMETER_BYTES / 2);
+        };
+        check(0, &dispatch.header(0..1, 1));
+        check(1, &dispatch.args);
+    }
+}
+
+#[test]
+fn no_shader_divides() {
+    for dispatch in pipelines() {
+        let (module, _) = parse(&dispatch, true);
+        let functions = module.functions.iter().map(|(_, it)| it).chain([&module.entry_points[0].function]);
+        let divides = |it: &Expression| {
+            matches!(it, Expression::Binary { op: BinaryOperator::Divide | BinaryOperator::Modulo, .. })
+        };
+        assert!(!functions.flat_map(|it| it.expressions.iter()).any(|(_, it)| divides(it)), "{dispatch}");
+    }
+}
+
+#[test]
+#[ignore = "writes the one-word pipelines to target/spirv, for a GPU vendor's offline compiler"]
+fn export_spirv() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/target/spirv");
+    std::fs::create_dir_all(folder).unwrap();
+    for dispatch in pipelines().iter().filter(|it| it.ring.width == 1) {
+        let (module, info) = parse(dispatch, true);
+        let single =
+            if matches!(dispatch.shader, Shader::Pass { packed: false, .. }) { " single" } else { "" };
+        let name = format!("{}{single}", dispatch.shader).replace(' ', "-");
+        std::fs::write(format!("{folder}/{name}.spv"), bytemuck::cast_slice(&spirv(&module, &info))).unwrap();
+    }
+}

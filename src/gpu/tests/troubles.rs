@@ -1,0 +1,95 @@
+//! No fault yields a wrong answer or a panic.
+
+use super::samples::{self, Sample};
+use super::{BUDGET, CHUNK, execute, fetch, model, open, send};
+use crate::algebra::Ring;
+use crate::gpu::{Gpu, Need, Trouble, adapters, faults::Faults};
+use crate::plan::launch::{LOG_ENTRIES, Launch, Tiling};
+use crate::plan::program::{Butterfly, Middle};
+use crate::tuning::{Fault, Tuning};
+
+/// A job with a table, and more submissions than the log of markers holds.
+fn job() -> (Launch, Sample) {
+    let ring = Ring::new(97);
+    let sample = samples::transform(
+        ring,
+        &samples::stages(ring, Butterfly::Ntt, 6),
+        [0, 48, 1],
+        Middle::Nothing,
+        [true, false],
+    );
+    (Launch::new(&sample.program, Tiling { per_stage: true, submission_work: 1, tile_bits: 8 }), sample)
+}
+
+#[test]
+fn a_fault_at_any_operation_is_reported_and_spoils_no_later_job() {
+    let (mut gpu, (launch, Sample { program, contents })) = (open(Tuning::default()), job());
+    let wanted = Ok(model::apply(&program.steps[0], &contents));
+    assert_eq!(execute(&mut gpu, &launch, &contents), wanted);
+    let operations = gpu.operations();
+    assert!(operations > LOG_ENTRIES);
+    for (fault, at) in (0..operations).flat_map(|at| [(Fault::Unfinished, at), (Fault::OutOfMemory, at)]) {
+        gpu.finish().unwrap();
+        gpu.release();
+        gpu.faults = Faults::new(Some((fault, at)));
+        let trouble = execute(&mut gpu, &launch, &contents).expect_err("the fault went unnoticed");
+        assert_eq!(trouble == Trouble::OutOfMemory, fault == Fault::OutOfMemory, "{trouble}");
+        assert_eq!(execute(&mut gpu, &launch, &contents), wanted, "after {fault:?} at {at}");
+    }
+}
+
+#[test]
+fn a_download_that_was_under_way_when_work_was_lost_is_refused() {
+    let mut gpu = open(Tuning { fault: Some((Fault::Unfinished, 1)), ..Tuning::default() });
+    let store = gpu.reserve(&[Need { words: 1, table: None }], CHUNK, BUDGET).unwrap().remove(0);
+    send(&mut gpu, &store, &[1]).unwrap();
+    for ticket in [0; 2].map(|_| gpu.request(&store, 0, 1).unwrap()) {
+        assert!(gpu.collect(ticket, &mut |_| panic!("unproved data was handed over")).is_err());
+    }
+}
+
+#[test]
+fn a_device_destroyed_behind_the_engines_back_is_an_error() {
+    let (launch, Sample { contents, .. }) = job();
+    for adopted in [false, true] {
+        let mut gpu = open(Tuning::default());
+        if adopted {
+            gpu = Gpu::adopt(gpu.context.device.clone(), gpu.context.queue.clone(), &Tuning::default())
+                .unwrap();
+        }
+        execute(&mut gpu, &launch, &contents).unwrap();
+        gpu.context.device.destroy();
+        for _ in 0..2 {
+            assert!(matches!(execute(&mut gpu, &launch, &contents), Err(Trouble::Failed(_))));
+            gpu.release();
+        }
+    }
+}
+
+#[test]
+fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
+    let (mut gpu, (launch, _)) = (open(Tuning::default()), job());
+    let needs: Vec<_> =
+        launch.program.buffers.iter().map(|it| Need { words: it.words, table: it.table.clone() }).collect();
+    let stores = gpu.reserve(&needs, CHUNK, BUDGET).unwrap();
+    assert_eq!(gpu.run(&launch, &stores, &mut |done| done < 0.5), Err(Trouble::Cancelled));
+    assert_eq!(gpu.stats.dispatches, launch.dispatch_count() / 2);
+    assert!(gpu.run(&launch, &[stores[1].clone(), stores[1].clone()], &mut |_| true).is_err());
+    assert!(gpu.request(&stores[1], 60, 10).is_err());
+    assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());
+}
+
+#[test]
+fn threads_that_open_at_once_all_get_the_preferred_adapter() {
+    let listed = adapters(&Tuning::default(), false);
+    let preferred: Vec<_> =
+        listed.iter().filter(|it| it.preferred).map(|it| (&it.name, &it.backend)).collect();
+    let threads = [0; 3].map(|_| std::thread::spawn(|| open(Tuning::default())));
+    for adapter in threads.map(|thread| thread.join().unwrap().adapter()) {
+        assert_eq!(preferred, [(&adapter.name, &adapter.backend)]);
+    }
+    let beyond = Tuning { adapter: Some(listed.len()), ..Tuning::default() };
+    assert!(Gpu::open(&beyond, true, false).is_err_and(|why| why.contains("no adapter")));
+    let none = Tuning { backend: Some("noop"), ..Tuning::default() };
+    assert!(Gpu::open(&none, true, false).is_err_and(|why| why.contains("mesa-vulkan-drivers")));
+}

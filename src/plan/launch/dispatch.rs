@@ -1,0 +1,119 @@
+//! One trip of one shader through memory.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::Args;
+use crate::algebra::Ring;
+use crate::plan::program::Butterfly;
+
+/// A kernel in `shaders/`. With the width of the ring it names a pipeline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shader {
+    Fill,
+    Map,
+    Divide,
+    Power,
+    Permute,
+    Rotate,
+    Multiply,
+    Binomial,
+    Gather,
+    Scatter,
+    Matrix,
+    Scan,
+    RankSplit,
+    RankProduct,
+    RankPick,
+    Stage(Butterfly, Phase),
+    /// Many stages on tiles of `2^tile_bits` entries. A `packed` pass moves four one-word entries at a time.
+    Pass {
+        butterfly: Butterfly,
+        phase: Phase,
+        packed: bool,
+        tile_bits: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Phase {
+    Forward,
+    Backward,
+    /// The last forward stages, the pointwise product and the first backward stages, in one fused pass.
+    Product,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dispatch {
+    pub shader: Shader,
+    pub ring: Ring,
+    /// The target, the source, and a second source or a table.
+    pub buffers: [usize; 3],
+    pub args: Args,
+    pub groups: u64,
+    /// The work of one workgroup, in additions of one word.
+    pub group_work: u64,
+}
+
+impl Dispatch {
+    /// How many workgroups make up this much work, but at least one.
+    pub fn groups_within(&self, work: u64) -> u64 {
+        (work / self.group_work).max(1)
+    }
+
+    /// The `Header` for running some of the workgroups, in rows of `columns`.
+    pub fn header(&self, groups: Range<u64>, columns: u64) -> Args {
+        Args::default()
+            .wide("modulus", self.ring.modulus)
+            .wide("odd", self.ring.odd)
+            .wide("odd_inverse", self.ring.odd_inverse)
+            .wide("mask", self.ring.mask)
+            .wide("one", self.ring.one)
+            .word("first_group", groups.start)
+            .word("end_group", groups.end)
+            .word("columns", columns)
+    }
+}
+
+impl Shader {
+    /// The name of the kernel's file.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fill => "fill",
+            Self::Map => "map",
+            Self::Divide => "divide",
+            Self::Power => "power",
+            Self::Permute => "permute",
+            Self::Rotate => "rotate",
+            Self::Multiply => "multiply",
+            Self::Binomial => "binomial",
+            Self::Gather => "gather",
+            Self::Scatter => "scatter",
+            Self::Matrix => "matrix",
+            Self::Scan => "scan",
+            Self::RankSplit => "rank_split",
+            Self::RankProduct => "rank_product",
+            Self::RankPick => "rank_pick",
+            Self::Stage(..) => "stage",
+            Self::Pass { .. } => "pass",
+        }
+    }
+}
+
+impl fmt::Display for Shader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())?;
+        if let Self::Stage(butterfly, phase) | Self::Pass { butterfly, phase, .. } = self {
+            f.write_str(&format!(" {butterfly:?} {phase:?}").to_lowercase())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Dispatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { shader, groups, buffers: [target, ..], .. } = self;
+        let plural = if *groups == 1 { "" } else { "s" };
+        write!(f, "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit", 32 * self.ring.width)
+    }
+}

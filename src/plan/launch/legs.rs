@@ -1,0 +1,72 @@
+//! The legs that are not butterflies: scans and matrices. They serve both schedules.
+
+use super::steps::views;
+use super::transform::Operand;
+use super::{Args, Lowering, Phase, Shader};
+use crate::plan::view::{INNER, MID, OUTER, View};
+
+/// The entries that one thread of a scan runs over; `BLOCK` in the shader.
+const BLOCK: u64 = 16;
+
+impl Lowering<'_> {
+    /// Brent and Kung's scan, in place and with linear work. Level 0 is the line, and each further level is the
+    /// last entries of the full blocks of the one before. Blocks are summed on the way up, and take the carry
+    /// from their neighbour on the way down. Backward, the same dispatches are undone from last to first.
+    pub(super) fn scan(&mut self, len: u64, stride: u64, reversed: bool, phase: Phase, data: &mut Operand) {
+        let gaps = std::iter::successors(Some(1), |gap| Some(gap * BLOCK).filter(|next| len / next > 1));
+        let gaps: Vec<u64> = gaps.collect();
+        let down = gaps.iter().rev().filter(|&gap| len / gap > BLOCK).map(|&gap| (gap, true));
+        let mut levels: Vec<(u64, bool)> = gaps.iter().map(|&gap| (gap, false)).chain(down).collect();
+        if phase == Phase::Backward {
+            levels.reverse();
+        }
+        for (gap, carries) in levels {
+            if carries {
+                // A thread reads its neighbour's last entry, so none may be changing it.
+                self.settle(data);
+            }
+            let lines = lines(data.view, len, stride);
+            let (count, first) = (len / gap, if reversed { len - gap } else { gap - 1 });
+            let step = if reversed { (gap * stride).wrapping_neg() } else { gap * stride };
+            let mut blocks = View { offset: lines.offset + first * stride, ..lines };
+            (blocks.shape[MID], blocks.strides[MID]) = (count.div_ceil(BLOCK), step.wrapping_mul(BLOCK));
+            let args = Args::grid(blocks.shape)
+                .view("blocks", blocks)
+                .word("gap", step)
+                .word("count", count)
+                .word("carries", carries)
+                .word("undoes", phase == Phase::Backward);
+            let args = self.scaled(args, data);
+            self.push_grid(Shader::Scan, &[blocks.buffer], args, BLOCK * self.product_work());
+        }
+    }
+
+    /// Moves the array to `target`.
+    pub(super) fn matrix(
+        &mut self,
+        len: u64,
+        stride: u64,
+        table: usize,
+        phase: Phase,
+        data: &mut Operand,
+        target: View,
+    ) {
+        let first = if phase == Phase::Backward { len * len } else { 0 };
+        let args = views(lines(target, len, stride), lines(data.view, len, stride));
+        let args = self.scaled(args.word("first", first).word("len", len), data);
+        self.push_grid(
+            Shader::Matrix,
+            &[target.buffer, data.view.buffer, table],
+            args,
+            len * self.product_work(),
+        );
+        data.view = target;
+    }
+}
+
+/// A dense array with `MID` along a leg.
+fn lines(view: View, len: u64, stride: u64) -> View {
+    let mut shape = [1; 5];
+    (shape[OUTER], shape[MID], shape[INNER]) = (view.entries() / (len * stride), len, stride);
+    view.reshape(shape)
+}

@@ -1,0 +1,134 @@
+//! Lowers a [`Program`] to GPU dispatches. The result is plain data, which needs no GPU to build or test.
+
+// Without the GPU engine a launch is only counted and printed.
+#![cfg_attr(not(feature = "gpu"), allow(dead_code))]
+
+mod args;
+mod dispatch;
+mod legs;
+mod ranked;
+mod stages;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod transform;
+
+pub use args::Args;
+pub use dispatch::{Dispatch, Phase, Shader};
+
+use super::program::Program;
+use super::view::{Shape, View};
+use crate::algebra::Ring;
+
+/// The most work in one submission, in additions of one word. It is an estimate of what the slowest
+/// integrated GPUs do in half a second, a quarter of the time after which Windows resets a GPU.
+pub const SUBMISSION_WORK: u64 = 1 << 31;
+
+/// The threads in a workgroup of every shader but the fused pass.
+pub const THREADS: u64 = 256;
+
+/// The bytes of parameters of one dispatch: the header in the first half, [`Args`] in the second.
+pub const PARAMETER_BYTES: u64 = 512;
+
+/// The submissions that may be queued at once.
+pub const IN_FLIGHT: u64 = 3;
+
+/// The submissions that the log of markers holds.
+pub const LOG_ENTRIES: u64 = 32;
+
+/// Each entry of the log is a marker of one word and two timestamps.
+pub const LOG_BYTES: u64 = LOG_ENTRIES * 20;
+
+/// The most dispatches in one submission, which sets the size of the parameter buffers.
+pub fn dispatches_per_submission(budget: u64) -> u64 {
+    (budget >> 15).clamp(1, 64)
+}
+
+/// The bytes that the GPU engine holds for itself under a budget: the parameters with a staging copy for each
+/// submission in flight, the log with three copies for reading it, and one pair of timestamps.
+pub fn overhead(budget: u64) -> u64 {
+    (IN_FLIGHT + 1) * (dispatches_per_submission(budget) * PARAMETER_BYTES + 16) + 4 * LOG_BYTES + 16
+}
+
+/// How stages are grouped into dispatches, and dispatches into submissions.
+#[derive(Clone, Copy, Debug)]
+pub struct Tiling {
+    /// A workgroup of the fused pass holds `2^tile_bits` entries, 16 in each thread. From 8 to 12.
+    pub tile_bits: u32,
+    pub per_stage: bool,
+    pub submission_work: u64,
+}
+
+/// The dispatches that carry out a program, in order.
+#[derive(Clone, Debug)]
+pub struct Launch {
+    /// The program, with the buffers for scratch and tables appended.
+    pub program: Program,
+    pub dispatches: Vec<Dispatch>,
+    pub tiling: Tiling,
+}
+
+impl Launch {
+    /// Any program can be lowered, but only one whose buffers each fit a binding can be run.
+    pub fn new(program: &Program, tiling: Tiling) -> Self {
+        let mut launch = Self { program: program.clone(), dispatches: Vec::new(), tiling };
+        let mut scratch = [None; 2];
+        for step in &program.steps {
+            Lowering { launch: &mut launch, scratch: &mut scratch, ring: step.ring }.step(step);
+        }
+        launch
+    }
+
+    /// The trips through memory.
+    pub fn passes(&self) -> u64 {
+        self.dispatches.len() as u64
+    }
+
+    /// The dispatches, after those too long for one submission have been cut into ranges of workgroups.
+    pub fn dispatch_count(&self) -> u64 {
+        let pieces = |it: &Dispatch| it.groups.div_ceil(it.groups_within(self.tiling.submission_work));
+        self.dispatches.iter().map(pieces).sum()
+    }
+}
+
+/// Appends the dispatches of one step.
+struct Lowering<'a> {
+    launch: &'a mut Launch,
+    /// Buffers that hold nothing between steps, so all steps share them.
+    scratch: &'a mut [Option<usize>; 2],
+    ring: Ring,
+}
+
+impl Lowering<'_> {
+    fn scratch(&mut self, slot: usize, shape: Shape) -> View {
+        let program = &mut self.launch.program;
+        let buffer = *self.scratch[slot].get_or_insert_with(|| program.add_buffer(0));
+        let view = View::dense(buffer, self.ring.width, shape);
+        program.buffers[buffer].words = program.buffers[buffer].words.max(view.words());
+        view
+    }
+
+    /// The work of one product, in additions of one entry.
+    fn product_work(&self) -> u64 {
+        4 * self.ring.width
+    }
+
+    /// `work` is that of one workgroup, in additions of one entry. `buffers` starts with the target.
+    fn push(&mut self, shader: Shader, buffers: &[usize], args: Args, groups: u64, work: u64) {
+        // Every binding needs a buffer, and the target has the type of any that a shader leaves unread.
+        let buffers = std::array::from_fn(|slot| *buffers.get(slot).unwrap_or(&buffers[0]));
+        let group_work = work.saturating_mul(self.ring.width).max(1);
+        if groups > 0 {
+            let ring = self.ring;
+            self.launch.dispatches.push(Dispatch { shader, ring, buffers, args, groups, group_work });
+        }
+    }
+
+    /// One thread for each point of the grid of `args`. `work` is that of one thread.
+    fn push_grid(&mut self, shader: Shader, buffers: &[usize], args: Args, work: u64) {
+        /// Finding a point and moving its entries.
+        const VISIT_WORK: u64 = 8;
+        let groups = args.points().div_ceil(THREADS);
+        self.push(shader, buffers, args, groups, (VISIT_WORK + work).saturating_mul(THREADS));
+    }
+}

@@ -1,0 +1,63 @@
+//! The ranked product. All ranks and rows lie in one array, so they share every dispatch.
+
+use super::stages::Stages;
+use super::steps::views;
+use super::transform::Operand;
+use super::{Args, Lowering, Phase, Shader};
+use crate::plan::program::Butterfly;
+use crate::plan::view::{MID, PLANE, View};
+
+/// The words of one rank that a workgroup of the rank product holds; `POINTS * WIDTH` in the shader.
+const RANK_WORDS: u64 = 32;
+
+impl Lowering<'_> {
+    pub(super) fn ranked(&mut self, target: View, a: View, b: View) {
+        let (len, rows) = (target.shape[MID], target.rows());
+        let (bits, extra) = (u64::from(len.ilog2()), a.shape[PLANE] - 1);
+        let (ranks, results) = (bits + extra + 1, bits + target.shape[PLANE]);
+        let ours = self.scratch(0, [ranks.max(results), rows, 1, len, 1]);
+        let theirs = self.scratch(1, [ranks, b.rows(), 1, len, 1]);
+
+        // The first factor is encoded twice, to make up for the product.
+        self.split(ours.slice(PLANE, 0, ranks), a, self.ring.encode(self.ring.one));
+        self.split(theirs, b, self.ring.one);
+
+        let args = Args::default()
+            .word("points", rows * len)
+            .word("source_points", b.rows() * len)
+            .word("set_mask", len - 1)
+            .word("source_mask", if b.rows() == 1 { len - 1 } else { u64::MAX })
+            .word("extra", extra)
+            .word("results", results);
+        let points = RANK_WORDS / self.ring.width;
+        let work = points * ranks * (ranks / 8 + 2) * self.product_work();
+        self.push(
+            Shader::RankProduct,
+            &[ours.buffer, theirs.buffer],
+            args,
+            (rows * len).div_ceil(points),
+            work,
+        );
+
+        self.zeta(ours.slice(PLANE, 0, results), Phase::Backward);
+        self.push_grid(Shader::RankPick, &[target.buffer, ours.buffer], views(target, ours), 8);
+    }
+
+    /// Spreads a source over its ranks, and transforms them.
+    fn split(&mut self, ranks: View, source: View, factor: u128) {
+        let args = Args::grid(ranks.slice(PLANE, 0, 1).shape)
+            .view("dest", ranks)
+            .view("source", source)
+            .wide("factor", factor)
+            .word("ranks", ranks.shape[PLANE])
+            .word("source_planes", source.shape[PLANE]);
+        self.push_grid(Shader::RankSplit, &[ranks.buffer, source.buffer], args, 4 * ranks.shape[PLANE]);
+        self.zeta(ranks, Phase::Forward);
+    }
+
+    fn zeta(&mut self, view: View, phase: Phase) {
+        for pass in Stages::new(Butterfly::Or, view.shape[MID].ilog2(), 1, None).passes(self.launch.tiling) {
+            self.stages(&pass, phase, &mut Operand { view, owed: None });
+        }
+    }
+}

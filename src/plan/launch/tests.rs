@@ -1,0 +1,72 @@
+//! Counts of passes, and the arithmetic that the host does for the shaders.
+
+use super::args::divisor;
+use super::{Launch, SUBMISSION_WORK, Tiling, overhead};
+use crate::algebra::Ring;
+use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Program, Step, Transform};
+use crate::plan::view::View;
+
+const FUSED: Tiling = Tiling { tile_bits: 12, per_stage: false, submission_work: SUBMISSION_WORK };
+
+/// One step on three arrays of `rows` rows of `2^bits` entries.
+fn program(kernel: Kernel, rows: u64, bits: u32) -> Program {
+    let mut program = Program::default();
+    let [target, a, b] =
+        [0; 3].map(|_| View::dense(program.add_buffer(rows << bits), 1, [1, rows, 1, 1 << bits, 1]));
+    program.steps.push(Step { kernel, ring: Ring::new(998_244_353), target, sources: vec![a, b] });
+    program
+}
+
+fn xor(bits: u32, middle: Middle) -> Program {
+    let leg = |bit: u32| Leg { kind: LegKind::Stages(Butterfly::Xor, None), len: 2, stride: 1 << bit };
+    let (legs, backward) = ((0..bits).rev().map(leg).collect(), middle != Middle::Nothing);
+    program(Kernel::Transform(Transform { legs, forward: true, middle, factor: 5, backward }), 1, bits)
+}
+
+#[test]
+fn the_fused_schedule_takes_twelve_stages_and_then_eight_a_pass() {
+    for (bits, passes) in [(1, 1), (12, 1), (13, 2), (18, 2), (20, 2), (21, 3), (24, 3), (30, 4), (42, 5)] {
+        assert_eq!(Launch::new(&xor(bits, Middle::Nothing), FUSED).passes(), passes, "2^{bits}");
+    }
+}
+
+#[test]
+fn reduction_product_and_factor_cost_no_dispatch() {
+    assert_eq!(Launch::new(&xor(12, Middle::Convolve), FUSED).dispatch_count(), 1);
+    assert_eq!(Launch::new(&xor(24, Middle::Convolve), FUSED).dispatch_count(), 7);
+    assert_eq!(
+        Launch::new(&xor(24, Middle::Nothing), Tiling { per_stage: true, ..FUSED }).dispatch_count(),
+        24
+    );
+}
+
+#[test]
+fn ranks_and_rows_share_dispatches() {
+    let count = |rows, bits| Launch::new(&program(Kernel::Ranked, rows, bits), FUSED).dispatch_count();
+    assert_eq!([count(1, 20), count(4, 10), count(1000, 10)], [10, 7, 7]);
+}
+
+#[test]
+fn steps_share_their_scratch() {
+    let mut twice = program(Kernel::Ranked, 1, 40);
+    twice.steps.extend_from_within(..);
+    let launch = Launch::new(&twice, FUSED);
+    assert_eq!(launch.program.bytes(), twice.bytes() + 2 * 41 * (4 << 40));
+    assert!(launch.dispatch_count() > launch.passes());
+}
+
+#[test]
+fn overhead_is_at_most_an_eighth_of_a_workable_budget() {
+    assert!((16..40).flat_map(|bits| [2u64 << bits, 3 << bits]).all(|it| overhead(it / 2) <= it / 16));
+}
+
+#[test]
+fn multiplying_by_a_divisors_constants_divides_exactly() {
+    for value in (1..2000).chain((11..=30).flat_map(|bits| [(1 << bits) - 1, 1 << bits, (1 << bits) + 1])) {
+        let [_, multiplier, shift, _] = divisor(value);
+        let last_multiple = (1 << 31) / value * value;
+        for n in [0, value - 1, value, last_multiple - 1, (1 << 31) - 1] {
+            assert_eq!((n * u64::from(multiplier)) >> (31 + shift), n / value, "{n} / {value}");
+        }
+    }
+}
