@@ -1,1 +1,79 @@
+//! Exact transforms and convolutions over bitmasks and digit vectors, under any modulus, on the GPU and the CPU.
+//!
+//! ```
+//! use kronvolve::{Engine, Modulus, Op};
+//!
+//! let engine = Engine::new();
+//! let p = Modulus::new(998_244_353)?;
+//!
+//! // c[t] is the sum of a[i] * b[j] over all i ^ j = t.
+//! assert_eq!(engine.convolve(Op::Xor, &[1u32, 2, 3, 4], &[5, 6, 7, 8], p)?, [70, 68, 62, 60]);
+//!
+//! // Sums over subsets, in place.
+//! let mut values = [1u32, 2, 3, 4];
+//! engine.transform(Op::Or, &mut values, p)?;
+//! assert_eq!(values, [1, 3, 4, 10]);
+//! # Ok::<(), kronvolve::Error>(())
+//! ```
+//!
+//! | to | see |
+//! | --- | --- |
+//! | choose how indices combine | [`Op`] |
+//! | run powers, subset sums, set power series or batches | [`Job`], [`Engine::run`] |
+//! | work without a copy | [`Engine::run_in_place`] |
+//! | work on arrays larger than RAM | [`Engine::run_files`] |
+//! | choose the device, limit memory, follow progress | [`Options`] |
+//! | see the method, the passes and the memory beforehand | [`Engine::plan`] |
+//! | read and write text, `.npy` and raw files | [`io`] |
+//! | keep arrays on the GPU, or use your own wgpu device | `Resident`, `interop` |
+//!
+//! The default features are `gpu` (wgpu) and `cli` (the `kronvolve` program). Without them the crate is a CPU
+//! library with the same results.
 
+#![warn(missing_docs)]
+
+#[cfg(target_endian = "big")]
+compile_error!("kronvolve keeps a wide entry as little-endian words, as GPUs and its files do");
+
+mod algebra;
+mod cpu;
+mod engine;
+mod error;
+#[cfg(feature = "gpu")]
+mod gpu;
+#[doc(hidden)]
+pub mod internals;
+pub mod io;
+mod memory;
+mod plan;
+mod progress;
+#[doc(hidden)]
+pub mod reference;
+mod report;
+mod schedule;
+mod tuning;
+
+pub use algebra::{Matrix, Modulus, Op, Word};
+pub use engine::{Engine, Options, Schedule};
+#[cfg(feature = "gpu")]
+pub use engine::{Resident, interop};
+pub use error::{Error, Result};
+pub use plan::Plan;
+pub use plan::job::Job;
+pub use report::{Adapter, Device, Stats};
+
+/// Locks even after a caller's callback has panicked: nothing that a lock guards is left half changed.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+/// The programs in the manual are tests.
+#[cfg(all(doctest, feature = "gpu"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/operations.md")]
+    struct Operations;
+    #[doc = include_str!("../docs/large-jobs.md")]
+    struct LargeJobs;
+}

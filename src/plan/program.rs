@@ -100,7 +100,7 @@ pub enum Middle {
     Convolve,
     /// Multiply by the source as it stands (any words, dense). It has the target's rows, or one row for all.
     Multiply,
-    /// Raise to a power; `0^0` is 1.
+    /// Raise to a positive power.
     Power(u64),
 }
 

@@ -1,0 +1,165 @@
+//! The moduli that jobs take, and the words that hold their residues.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::refuse;
+use crate::{Error, Result};
+
+/// A modulus M: any number from 1 to 2^32, or a power of two up to 2^64.
+///
+/// It need not be prime. Residues under a modulus past 2^32 need `u64` words.
+///
+/// ```
+/// use kronvolve::Modulus;
+///
+/// assert_eq!("1e9+7".parse::<Modulus>()?, Modulus::new(1_000_000_007)?);
+/// assert_eq!("2^64".parse::<Modulus>()?, Modulus::power_of_two(64)?);
+/// assert!(Modulus::new(1_000_000_000_039).is_err());
+/// # Ok::<(), kronvolve::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Modulus {
+    largest_residue: u64,
+}
+
+impl Modulus {
+    /// The modulus `value`, or an error if it is 0, or past 2^32 and no power of two.
+    pub fn new(value: u64) -> Result<Self> {
+        Self::checked(Some(value.into()), &value)
+    }
+
+    /// The modulus 2^`bits`, or an error past 2^64.
+    pub fn power_of_two(bits: u32) -> Result<Self> {
+        Self::checked(1u128.checked_shl(bits), &format_args!("2^{bits}"))
+    }
+
+    fn checked(value: Option<u128>, written: &dyn fmt::Display) -> Result<Self> {
+        match value {
+            Some(value @ 1..=0x1_0000_0000_0000_0000) if value <= 1 << 32 || value.is_power_of_two() => {
+                Ok(Self { largest_residue: (value - 1) as u64 })
+            }
+            _ => refuse!("`{written}` is not a usable modulus; use 1 to 2^32, or a power of two up to 2^64"),
+        }
+    }
+
+    /// M itself.
+    pub fn get(self) -> u128 {
+        u128::from(self.largest_residue) + 1
+    }
+
+    /// The residue of any integer, from 0 to M - 1.
+    ///
+    /// ```
+    /// assert_eq!(kronvolve::Modulus::new(7)?.reduce(-1), 6);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn reduce(self, value: i128) -> u64 {
+        value.rem_euclid(self.get() as i128) as u64
+    }
+
+    /// A residue r as the integer nearest to zero: r - M when 2r >= M, and r otherwise.
+    ///
+    /// ```
+    /// assert_eq!(kronvolve::Modulus::new(7)?.signed(6), -1);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn signed(self, residue: u64) -> i64 {
+        let residue = if residue > self.largest_residue { self.reduce(residue.into()) } else { residue };
+        let below = residue.wrapping_sub(self.largest_residue).wrapping_sub(1);
+        (if residue > self.largest_residue / 2 { below } else { residue }) as i64
+    }
+
+    /// The 32-bit words that a residue takes.
+    pub(crate) fn width(self) -> u64 {
+        if self.get() <= 1 << 32 { 1 } else { 2 }
+    }
+}
+
+impl FromStr for Modulus {
+    type Err = Error;
+
+    /// Reads a number such as `998244353`, `1e9+7` or `2^58`.
+    fn from_str(text: &str) -> Result<Self> {
+        Self::checked(parse_integer(text), &text)
+    }
+}
+
+impl fmt::Display for Modulus {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.get() >= 1 << 32 { write!(out, "2^{}", self.get().ilog2()) } else { self.get().fmt(out) }
+    }
+}
+
+/// A sum or difference of terms such as `12`, `1_000`, `0xff`, `2.5e6` and `2^28`, if it is a whole number >= 0.
+pub fn parse_integer(text: &str) -> Option<u128> {
+    let text = text.trim().to_ascii_lowercase().replace('_', "").replace("**", "^");
+    let text = if text.contains("0x") { text } else { text.replace("e+", "e") };
+    let mut total = 0i128;
+    for sum in text.split('+') {
+        for (place, term) in sum.split('-').enumerate() {
+            let value = parse_term(term.trim())?;
+            total = total.checked_add(if place == 0 { value } else { -value })?;
+        }
+    }
+    total.try_into().ok()
+}
+
+fn parse_term(term: &str) -> Option<i128> {
+    if let Some(digits) = term.strip_prefix("0x") {
+        return i128::from_str_radix(digits, 16).ok();
+    }
+    if let Some((base, exponent)) = term.split_once('^') {
+        return base.parse::<i128>().ok()?.checked_pow(exponent.parse().ok()?);
+    }
+    let (mantissa, exponent) = term.split_once('e').unwrap_or((term, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let fraction = fraction.trim_end_matches('0');
+    let zeros = exponent.parse::<u32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+    format!("{whole}{fraction}").parse::<i128>().ok()?.checked_mul(10i128.checked_pow(zeros)?)
+}
+
+/// The type of an array's entries: `u32` or `u64`. Any word is taken as its residue.
+///
+/// `u64` serves every modulus. `u32` serves those up to 2^32, in half the memory and with no conversion.
+///
+/// ```
+/// use kronvolve::{Engine, Modulus, Op};
+///
+/// let wide = Engine::new().convolve(Op::Poly, &[1u64 << 40], &[3], Modulus::power_of_two(64)?)?;
+/// assert_eq!(wide, [3 << 40]);
+/// # Ok::<(), kronvolve::Error>(())
+/// ```
+pub trait Word: sealed::Sealed + bytemuck::Pod + Into<u64> + Ord + fmt::Debug + Send + Sync {}
+
+impl Word for u32 {}
+impl Word for u64 {}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for u32 {}
+    impl Sealed for u64 {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integers_are_read_exactly_or_not_at_all() {
+        let read = [("1e18", 10u128.pow(18)), ("1E+9+7", 1_000_000_007), ("2^31-1", (1 << 31) - 1)];
+        for (text, value) in read.into_iter().chain([("2.50e3", 2500), ("0xfe+1", 255), ("1_000", 1000)]) {
+            assert_eq!(parse_integer(text), Some(value), "{text}");
+        }
+        for text in ["", "-1", "1.5", "1e-3", "2^200", "1e99", "1+", "e5", "two", "1-2"] {
+            assert_eq!(parse_integer(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_residue_turns_negative_from_half_the_modulus() {
+        let signed = |modulus, residue| Modulus::new(modulus).unwrap().signed(residue);
+        assert_eq!([signed(1, 0), signed(4, 1), signed(4, 2), signed(5, 2), signed(5, 3)], [0, 1, -2, 2, -2]);
+        assert_eq!(Modulus::power_of_two(64).unwrap().signed(1 << 63), i64::MIN);
+    }
+}

@@ -1,0 +1,199 @@
+//! Several stages of one butterfly in registers.
+
+use super::Lines;
+use crate::cpu::lanes::Lanes;
+use crate::cpu::words::Words;
+use crate::plan::program::Butterfly;
+
+#[derive(Clone, Copy)]
+pub struct Stages<'a> {
+    pub butterfly: Butterfly,
+    pub backward: bool,
+    /// Whether the entries may be any words.
+    pub reduce: bool,
+    /// For an NTT, this direction's twiddles.
+    pub twiddles: &'a [u32],
+    /// The number of the first block in its array, and the mask that gives a block's number within the leg.
+    pub first_block: usize,
+    pub block_mask: usize,
+}
+
+// A butterfly as a const parameter.
+const XOR: u8 = 0;
+const OR: u8 = 1;
+const AND: u8 = 2;
+const NTT: u8 = 3;
+
+/// Calls a kernel with the butterfly and the direction as its last const parameters.
+macro_rules! specialised {
+    ($stages:expr, $kernel:ident::<$lanes:ident $(, $first:literal)?> $args:tt) => {
+        match ($stages.butterfly, $stages.backward) {
+            (Butterfly::Xor, _) => $kernel::<$lanes $(, $first)?, XOR, false> $args,
+            (Butterfly::Or, false) => $kernel::<$lanes $(, $first)?, OR, false> $args,
+            (Butterfly::Or, true) => $kernel::<$lanes $(, $first)?, OR, true> $args,
+            (Butterfly::And, false) => $kernel::<$lanes $(, $first)?, AND, false> $args,
+            (Butterfly::And, true) => $kernel::<$lanes $(, $first)?, AND, true> $args,
+            (Butterfly::Ntt, _) if $lanes::WIDTH > 1 => unreachable!("only one-word rings have NTT legs"),
+            (Butterfly::Ntt, false) => $kernel::<$lanes $(, $first)?, NTT, false> $args,
+            (Butterfly::Ntt, true) => $kernel::<$lanes $(, $first)?, NTT, true> $args,
+        }
+    };
+}
+
+/// Repeats a body with a constant, so that registers are never indexed at run time.
+macro_rules! unrolled {
+    ($name:ident in [$($value:literal),*] $body:block) => { $({ let $name: usize = $value; $body })* };
+}
+
+#[inline(always)]
+fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
+    ring: L,
+    (x, y): (L::Vector, L::Vector),
+    turn: impl Fn(L::Vector) -> L::Vector,
+) -> (L::Vector, L::Vector) {
+    match (KIND, BACKWARD) {
+        (XOR, _) => (ring.add(x, y), ring.sub(x, y)),
+        (OR, false) => (x, ring.add(y, x)),
+        (OR, true) => (x, ring.sub(y, x)),
+        (AND, false) => (ring.add(x, y), y),
+        (AND, true) => (ring.sub(x, y), y),
+        (_, false) => {
+            let turned = turn(y);
+            (ring.add(x, turned), ring.sub(x, turned))
+        }
+        (_, true) => (ring.add(x, y), turn(ring.sub(x, y))),
+    }
+}
+
+/// The one, two or three stages of lines of 2, 4 or 8 entries.
+#[inline(always)]
+pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: Stages) {
+    match lines.len {
+        2 => specialised!(stages, radix::<L, 2>(ring, lines, stages)),
+        4 => specialised!(stages, radix::<L, 4>(ring, lines, stages)),
+        _ => specialised!(stages, radix::<L, 8>(ring, lines, stages)),
+    }
+}
+
+#[inline(always)]
+fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
+    ring: L,
+    lines: Lines,
+    stages: Stages,
+) {
+    let (pitch, words) = (lines.stride * L::WIDTH, lines.columns * L::WIDTH);
+    for block in 0..lines.blocks {
+        // A heap: the stage at depth d has the twiddles from 2^d.
+        let mut twiddles = [ring.twiddle(0); R];
+        if KIND == NTT {
+            let number = (stages.first_block + block) & stages.block_mask;
+            unrolled!(node in [1, 2, 3, 4, 5, 6, 7] {
+                if node < R {
+                    let depth = node.ilog2();
+                    twiddles[node] = ring.twiddle(stages.twiddles[(number << depth) + node - (1 << depth)]);
+                }
+            });
+        }
+        let block = lines.words.slice(block * R * pitch, (R - 1) * pitch + words);
+        let mut rows = [block; R];
+        for (index, row) in rows.iter_mut().enumerate() {
+            *row = block.slice(index * pitch, words);
+        }
+        for at in (0..words / L::WORDS).map(|vector| vector * L::WORDS) {
+            let mut held = [ring.splat(0); R];
+            for (vector, &row) in held.iter_mut().zip(&rows) {
+                *vector = ring.load(row, at);
+            }
+            if stages.reduce {
+                ring.reduce(&mut held);
+            }
+            unrolled!(stage in [0, 1, 2] {
+                let count = R.ilog2() as usize;
+                unrolled!(pair in [0, 1, 2, 3] {
+                    if stage < count && pair < R / 2 {
+                        let depth = if BACKWARD { count - 1 - stage } else { stage };
+                        let half = R >> (depth + 1);
+                        let (x, twiddle) = (pair / half * half + pair, twiddles[(1 << depth) + pair / half]);
+                        (held[x], held[x + half]) = butterfly::<L, KIND, BACKWARD>(
+                            ring,
+                            (held[x], held[x + half]),
+                            #[inline(always)] |y| ring.turn(y, twiddle),
+                        );
+                    }
+                });
+            });
+            for (&vector, &row) in held.iter().zip(&rows) {
+                ring.store(row, at, vector);
+            }
+        }
+    }
+}
+
+/// The stages on these `bits` of the index within each pair of vectors, which is then a block.
+#[inline(always)]
+pub fn within_vectors<L: Lanes>(ring: L, words: Words, bits: u32, stages: Stages) {
+    specialised!(stages, shuffled::<L>(ring, words, bits, stages));
+}
+
+/// Each zip brings another bit of the index to where it tells the two vectors apart, and the last restores the
+/// order. A pair is one long chain of dependent steps, so several go side by side.
+#[inline(always)]
+fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
+    ring: L,
+    words: Words,
+    bits: u32,
+    stages: Stages,
+) {
+    const PAIRS: usize = 4;
+    let (top, group) = (L::LANES.ilog2() as usize, 2 * PAIRS * L::WORDS);
+    for first in (0..words.len()).step_by(group) {
+        let own = words.slice(first, group.min(words.len() - first));
+        let mut padded;
+        let mut whole = own;
+        if own.len() < group {
+            padded = [0; 2 * PAIRS * 16];
+            whole = Words::new(&mut padded);
+            whole.copy_from(own);
+        }
+        let whole = whole.slice(0, group);
+        let mut held = [ring.splat(0); 2 * PAIRS];
+        for (index, vector) in held.iter_mut().enumerate() {
+            *vector = ring.load(whole, index * L::WORDS);
+        }
+        if stages.reduce {
+            ring.reduce(&mut held);
+        }
+        unrolled!(round in [0, 1, 2, 3, 4] {
+            if round <= top {
+                let depth = if BACKWARD { top - round } else { round };
+                let wanted = KIND == NTT || bits >> (top - depth) & 1 == 1;
+                unrolled!(pair in [0, 1, 2, 3] {
+                    if BACKWARD {
+                        (held[2 * pair], held[2 * pair + 1]) = ring.unzip(held[2 * pair], held[2 * pair + 1]);
+                    }
+                });
+                if wanted {
+                    unrolled!(pair in [0, 1, 2, 3] {
+                        let number = (stages.first_block + first / (2 * L::WORDS) + pair) & stages.block_mask;
+                        (held[2 * pair], held[2 * pair + 1]) = butterfly::<L, KIND, BACKWARD>(
+                            ring,
+                            (held[2 * pair], held[2 * pair + 1]),
+                            #[inline(always)] |y| ring.mul(y, ring.repeat(stages.twiddles, number << depth, 1 << depth)),
+                        );
+                    });
+                }
+                unrolled!(pair in [0, 1, 2, 3] {
+                    if !BACKWARD {
+                        (held[2 * pair], held[2 * pair + 1]) = ring.zip(held[2 * pair], held[2 * pair + 1]);
+                    }
+                });
+            }
+        });
+        for (index, &vector) in held.iter().enumerate() {
+            ring.store(whole, index * L::WORDS, vector);
+        }
+        if own.len() < group {
+            own.copy_from(whole.slice(0, own.len()));
+        }
+    }
+}

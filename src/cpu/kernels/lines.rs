@@ -1,0 +1,60 @@
+//! Scans and matrices along one digit, a vector of lines at a time.
+
+use crate::cpu::lanes::Lanes;
+use crate::cpu::words::Words;
+
+/// Blocks of `len` rows, `stride` entries apart. A line is one column of one block.
+#[derive(Clone, Copy)]
+pub struct Lines<'a> {
+    /// From the first line's first entry.
+    pub words: Words<'a>,
+    pub blocks: usize,
+    pub len: usize,
+    pub stride: usize,
+    /// How many columns to work on. For a kernel they fill whole vectors.
+    pub columns: usize,
+}
+
+impl<'a> Lines<'a> {
+    #[inline(always)]
+    pub fn row(&self, block: usize, row: usize, width: usize) -> Words<'a> {
+        self.words.slice((block * self.len + row) * self.stride * width, self.columns * width)
+    }
+}
+
+#[inline(always)]
+pub fn scan<L: Lanes>(ring: L, lines: Lines, reversed: bool, backward: bool) {
+    let last = lines.len - 1;
+    for block in 0..lines.blocks {
+        for step in 0..last {
+            // Differences go against the sums, so that each still finds its neighbour's sum.
+            let low = if reversed == backward { step } else { last - 1 - step };
+            let (from, to) = if reversed { (low + 1, low) } else { (low, low + 1) };
+            let (from, to) = (lines.row(block, from, L::WIDTH), lines.row(block, to, L::WIDTH));
+            for at in (0..to.len()).step_by(L::WORDS) {
+                let (x, y) = (ring.load(to, at), ring.load(from, at));
+                ring.store(to, at, if backward { ring.sub(x, y) } else { ring.add(x, y) });
+            }
+        }
+    }
+}
+
+#[inline(always)]
+pub fn matrix<L: Lanes>(ring: L, lines: Lines, entries: &[u32]) {
+    let mut column = vec![ring.splat(0); lines.len];
+    for block in 0..lines.blocks {
+        for at in (0..lines.columns * L::WIDTH).step_by(L::WORDS) {
+            for (row, vector) in column.iter_mut().enumerate() {
+                *vector = ring.load(lines.row(block, row, L::WIDTH), at);
+            }
+            for (row, factors) in entries.chunks_exact(lines.len * L::WIDTH).enumerate() {
+                let sum = ring.dot(
+                    lines.len,
+                    #[inline(always)]
+                    |j| (column[j], ring.repeat(factors, j, 1)),
+                );
+                ring.store(lines.row(block, row, L::WIDTH), at, sum);
+            }
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The inner loops, each written once and compiled for every ring and instruction set.
+//!
+//! Drivers reach them through one trait object, a few thousand entries a call, and so are compiled only once.
+
+mod butterflies;
+mod lines;
+mod pointwise;
+mod ranked;
+
+pub use butterflies::Stages;
+pub use lines::Lines;
+pub use pointwise::Scale;
+pub use ranked::Leaf;
+
+use super::lanes::{Isa, Lanes, Level, Narrow, Wide};
+use super::words::Words;
+use crate::algebra::Ring;
+use crate::plan::program::Mode;
+
+/// Declares each method of [`Kernels`], and implements it by the function of that name.
+macro_rules! kernels {
+    ($($file:ident::$name:ident($($arg:ident: $type:ty),*);)*) => {
+        pub trait Kernels: Sync {
+            /// Entries in a vector.
+            fn lanes(&self) -> usize;
+            $(fn $name(&self, $($arg: $type),*);)*
+        }
+
+        impl<L: Lanes> Kernels for L {
+            fn lanes(&self) -> usize {
+                L::LANES
+            }
+
+            $(fn $name(&self, $($arg: $type),*) {
+                self.enable(#[inline(always)] || $file::$name(*self, $($arg),*));
+            })*
+        }
+    };
+}
+
+kernels! {
+    butterflies::across_vectors(lines: Lines, stages: Stages);
+    butterflies::within_vectors(words: Words, bits: u32, stages: Stages);
+    lines::scan(lines: Lines, reversed: bool, backward: bool);
+    lines::matrix(lines: Lines, entries: &[u32]);
+    pointwise::map(target: Words, source: Words, mode: Mode, scale: Scale);
+    pointwise::power(words: Words, exponent: u64, encoder: u128, factor: u128);
+    pointwise::sum(target: Words, plus: &[Words], minus: &[Words]);
+    pointwise::multiply_planes(target: &[Words], first: &[Words], second: &[Words], encoder: u128);
+    ranked::ranked_leaf(leaf: Leaf);
+}
+
+/// Calls `work` with the kernels of a ring.
+pub fn with_kernels(level: Level, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+    fn narrow(isa: impl Isa, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+        match ring.modulus > 1 << 30 {
+            true => work(&Narrow::<_, true>::new(isa, ring)),
+            false => work(&Narrow::<_, false>::new(isa, ring)),
+        }
+    }
+    match (level, ring.width) {
+        #[cfg(target_arch = "x86_64")]
+        (Level::Avx512(isa), 1) => narrow(isa, ring, work),
+        #[cfg(target_arch = "x86_64")]
+        (Level::Avx2(isa), 1) => narrow(isa, ring, work),
+        #[cfg(target_arch = "x86_64")]
+        (Level::Avx512(isa), 2) => work(&Wide::<_, u64, 8>::new(isa, ring)),
+        #[cfg(target_arch = "x86_64")]
+        (Level::Avx2(isa), 2) => work(&Wide::<_, u64, 4>::new(isa, ring)),
+        (_, 1) => narrow(Level::baseline(), ring, work),
+        (_, 2) => work(&Wide::<_, u64, 1>::new(Level::baseline(), ring)),
+        _ => work(&Wide::<_, u128, 1>::new(Level::baseline(), ring)),
+    }
+}

@@ -1,0 +1,82 @@
+//! A ring's arithmetic on a vector of entries. Kernels are written once, against this trait.
+
+mod isa;
+mod narrow;
+mod wide;
+
+pub use isa::{Isa, Level};
+pub use narrow::Narrow;
+pub use wide::{Limb, Wide};
+
+use super::words::Words;
+
+/// Arguments are reduced and results are too, unless a method says otherwise.
+pub trait Lanes: Copy + Sync {
+    type Vector: Copy;
+    /// A factor that is the same in every lane, prepared for many products.
+    type Twiddle: Copy;
+    /// Entries in a vector: a power of two.
+    const LANES: usize;
+    /// Words in an entry.
+    const WIDTH: usize;
+    /// Words in a vector, at most 16.
+    const WORDS: usize = Self::LANES * Self::WIDTH;
+
+    /// Runs a kernel, which must be `#[inline(always)]` throughout, with the instruction set enabled.
+    fn enable(self, kernel: impl FnOnce());
+
+    /// From a place counted in words.
+    fn load(self, words: Words, at: usize) -> Self::Vector;
+    fn store(self, words: Words, at: usize, vector: Self::Vector);
+    fn splat(self, entry: u128) -> Self::Vector;
+    /// The first `period` entries of a table from `at`, over and over.
+    fn repeat(self, table: &[u32], at: usize, period: usize) -> Self::Vector;
+
+    fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    /// The product as [`Ring`](crate::algebra::Ring) defines it. One factor may be any words.
+    fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    /// The sum of `count` such products, reduced as seldom as the ring allows.
+    fn dot(self, count: usize, pair: impl Fn(usize) -> (Self::Vector, Self::Vector)) -> Self::Vector;
+    /// Reduces any words, at almost no cost if they are reduced already.
+    fn reduce<const N: usize>(self, vectors: &mut [Self::Vector; N]);
+
+    /// From an encoded residue of an odd one-word ring.
+    fn twiddle(self, word: u32) -> Self::Twiddle;
+    fn turn(self, x: Self::Vector, twiddle: Self::Twiddle) -> Self::Vector;
+
+    /// Interleaves two vectors. Seen as one array, the top bit of an entry's index becomes the lowest.
+    fn zip(self, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector);
+    /// The even entries and the odd ones: the inverse of `zip`.
+    fn unzip(self, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector);
+
+    /// Loads the words from `at`, of which there may be fewer than a vector holds.
+    #[inline(always)]
+    fn load_rest(self, words: Words, at: usize) -> Self::Vector {
+        if at + Self::WORDS <= words.len() {
+            return self.load(words, at);
+        }
+        let mut padded = [0; 16];
+        let padded = Words::new(&mut padded);
+        padded.copy_from(words.from(at));
+        self.load(padded, 0)
+    }
+
+    #[inline(always)]
+    fn store_rest(self, words: Words, at: usize, vector: Self::Vector) {
+        if at + Self::WORDS <= words.len() {
+            return self.store(words, at, vector);
+        }
+        let mut padded = [0; 16];
+        let padded = Words::new(&mut padded);
+        self.store(padded, 0, vector);
+        words.from(at).copy_from(padded.slice(0, words.len() - at));
+    }
+
+    #[inline(always)]
+    fn reduced(self, vector: Self::Vector) -> Self::Vector {
+        let mut one = [vector];
+        self.reduce(&mut one);
+        one[0]
+    }
+}

@@ -1,0 +1,209 @@
+//! The rings of two and four words, in short arrays that the compiler vectorises where it can.
+
+use std::ops::BitAnd;
+
+use bytemuck::Pod;
+
+use super::{Isa, Lanes};
+use crate::algebra::Ring;
+use crate::cpu::words::Words;
+
+/// An entry as one integer, with wrapping arithmetic.
+pub trait Limb: Pod + Ord + Send + Sync + BitAnd<Output = Self> {
+    fn truncate(value: u128) -> Self;
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    /// The high half of the product.
+    fn high(self, other: Self) -> Self;
+
+    #[inline(always)]
+    fn sub_mod(self, other: Self, modulus: Self) -> Self {
+        self.minus(other).plus(std::hint::select_unpredictable(self < other, modulus, Self::zeroed()))
+    }
+
+    #[inline(always)]
+    fn add_mod(self, other: Self, modulus: Self) -> Self {
+        self.sub_mod(modulus.minus(other), modulus)
+    }
+}
+
+macro_rules! limb {
+    ($type:ty, |$x:ident, $y:ident| $high:expr) => {
+        impl Limb for $type {
+            #[inline(always)]
+            fn truncate(value: u128) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
+            }
+            #[inline(always)]
+            fn times(self, other: Self) -> Self {
+                self.wrapping_mul(other)
+            }
+            #[inline(always)]
+            fn high(self, other: Self) -> Self {
+                let ($x, $y) = (self, other);
+                $high
+            }
+        }
+    };
+}
+
+limb!(u32, |x, y| ((u64::from(x) * u64::from(y)) >> 32) as u32);
+limb!(u64, |x, y| ((u128::from(x) * u128::from(y)) >> 64) as u64);
+limb!(u128, |x, y| {
+    let low = |value: u128| u128::from(value as u64);
+    let first = (x >> 64) * low(y) + ((low(x) * low(y)) >> 64);
+    let second = low(x) * (y >> 64) + low(first);
+    (x >> 64) * (y >> 64) + (first >> 64) + (second >> 64)
+});
+
+#[derive(Clone, Copy)]
+pub struct Wide<S, T, const N: usize> {
+    isa: S,
+    modulus: T,
+    odd: T,
+    odd_inverse: T,
+    mask: T,
+    one: T,
+}
+
+/// `array::from_fn` is not always inlined, and would then lose the instruction set.
+#[inline(always)]
+fn each<T: Limb, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
+    let mut lanes = [T::zeroed(); N];
+    for (index, slot) in lanes.iter_mut().enumerate() {
+        *slot = lane(index);
+    }
+    lanes
+}
+
+impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
+    pub fn new(isa: S, ring: &Ring) -> Self {
+        let [modulus, odd, odd_inverse, mask, one] =
+            [ring.modulus, ring.odd, ring.odd_inverse, ring.mask, ring.one].map(T::truncate);
+        Self { isa, modulus, odd, odd_inverse, mask, one }
+    }
+
+    #[inline(always)]
+    fn is_power_of_two(self) -> bool {
+        self.odd == T::truncate(1)
+    }
+
+    #[inline(always)]
+    fn mul_one(self, x: T, y: T) -> T {
+        let low = x.times(y);
+        let residue = x.high(y).sub_mod(low.times(self.odd_inverse).high(self.odd), self.modulus);
+        let gap = low.minus(residue).times(self.odd_inverse) & self.mask;
+        residue.add_mod(gap.times(self.odd), self.modulus)
+    }
+}
+
+impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
+    type Vector = [T; N];
+    type Twiddle = [T; N];
+    const LANES: usize = N;
+    const WIDTH: usize = size_of::<T>() / 4;
+
+    #[inline(always)]
+    fn enable(self, kernel: impl FnOnce()) {
+        self.isa.vectorize(kernel);
+    }
+
+    #[inline(always)]
+    fn load(self, words: Words, at: usize) -> [T; N] {
+        words.read(at)
+    }
+
+    #[inline(always)]
+    fn store(self, words: Words, at: usize, vector: [T; N]) {
+        words.write(at, vector);
+    }
+
+    #[inline(always)]
+    fn splat(self, entry: u128) -> [T; N] {
+        [T::truncate(entry); N]
+    }
+
+    #[inline(always)]
+    fn repeat(self, table: &[u32], at: usize, period: usize) -> [T; N] {
+        let entry = |index: usize| bytemuck::cast_slice(&table[index * Self::WIDTH..][..Self::WIDTH]);
+        each(|lane| bytemuck::pod_read_unaligned(entry(at + lane % period)))
+    }
+
+    #[inline(always)]
+    fn add(self, x: [T; N], y: [T; N]) -> [T; N] {
+        each(|lane| x[lane].add_mod(y[lane], self.modulus))
+    }
+
+    #[inline(always)]
+    fn sub(self, x: [T; N], y: [T; N]) -> [T; N] {
+        each(|lane| x[lane].sub_mod(y[lane], self.modulus))
+    }
+
+    #[inline(always)]
+    fn mul(self, x: [T; N], y: [T; N]) -> [T; N] {
+        if self.is_power_of_two() {
+            return each(|lane| x[lane].times(y[lane]) & self.mask);
+        }
+        each(|lane| self.mul_one(x[lane], y[lane]))
+    }
+
+    #[inline(always)]
+    fn dot(self, count: usize, pair: impl Fn(usize) -> ([T; N], [T; N])) -> [T; N] {
+        let mut sum = self.splat(0);
+        if self.is_power_of_two() {
+            for index in 0..count {
+                let (x, y) = pair(index);
+                sum = each(|lane| sum[lane].plus(x[lane].times(y[lane])));
+            }
+            return each(|lane| sum[lane] & self.mask);
+        }
+        for index in 0..count {
+            let (x, y) = pair(index);
+            sum = self.add(sum, self.mul(x, y));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn reduce<const COUNT: usize>(self, vectors: &mut [[T; N]; COUNT]) {
+        let largest = self.modulus.minus(T::truncate(1));
+        for vector in vectors {
+            if self.is_power_of_two() {
+                *vector = each(|lane| vector[lane] & self.mask);
+            } else if vector.iter().fold(false, |past, &entry| past | (entry > largest)) {
+                *vector = self.mul(*vector, [self.one; N]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn twiddle(self, word: u32) -> [T; N] {
+        self.splat(word.into())
+    }
+
+    #[inline(always)]
+    fn turn(self, x: [T; N], twiddle: [T; N]) -> [T; N] {
+        self.mul(x, twiddle)
+    }
+
+    #[inline(always)]
+    fn zip(self, x: [T; N], y: [T; N]) -> ([T; N], [T; N]) {
+        let entry = |index: usize| [x, y][index % 2][index / 2];
+        (each(entry), each(|lane| entry(N + lane)))
+    }
+
+    #[inline(always)]
+    fn unzip(self, x: [T; N], y: [T; N]) -> ([T; N], [T; N]) {
+        let entry = |index: usize| [x, y][index / N][index % N];
+        (each(|lane| entry(2 * lane)), each(|lane| entry(2 * lane + 1)))
+    }
+}

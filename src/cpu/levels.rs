@@ -1,0 +1,198 @@
+//! Groups a transform's legs into sweeps that keep their entries in registers, and runs one sweep.
+
+use super::kernels::{Lines, Scale, Stages};
+use super::lanes::Limb;
+use super::words::Words;
+use super::{Context, pack};
+use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
+
+/// Eight lines at a power-of-two stride fill a set of an 8-way cache, and eight vectors fit AVX2's registers.
+const MAX_STAGES: u32 = 3;
+
+/// The columns in one task of a sweep over a wide block.
+const COLUMNS: usize = 2048;
+
+/// One sweep, over blocks of `len * stride` entries.
+#[derive(Clone, Copy)]
+pub struct Level<'a> {
+    kind: Kind,
+    len: usize,
+    stride: usize,
+    /// The forward half of the leg's table, then the backward half.
+    table: &'a [u32],
+    /// One less than the blocks in the leg.
+    block_mask: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    AcrossVectors(Butterfly),
+    WithinVectors(Butterfly),
+    Scan { reversed: bool },
+    Matrix,
+}
+
+impl Level<'_> {
+    pub fn span(&self) -> usize {
+        self.len * self.stride
+    }
+}
+
+/// The sweeps of these legs, by falling stride.
+pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
+    let continues = |high: &Leg, low: &Leg| match (&high.kind, &low.kind) {
+        (LegKind::Stages(one, None), LegKind::Stages(other, None)) => {
+            one == other && high.stride == low.span()
+        }
+        _ => false,
+    };
+    let mut levels = Vec::with_capacity(8);
+    for run in legs.chunk_by(continues) {
+        let stride = run[run.len() - 1].stride as usize * inner;
+        let len = run[0].span() as usize * inner / stride;
+        let table = run[0].table().map_or(&[][..], |table| table.words());
+        let whole = |kind| Level { kind, len, stride, table, block_mask: 0 };
+        match run[0].kind {
+            LegKind::Scan { reversed } => levels.push(whole(Kind::Scan { reversed })),
+            LegKind::Matrix(_) => levels.push(whole(Kind::Matrix)),
+            LegKind::Stages(butterfly, _) => {
+                let shuffles =
+                    if butterfly == Butterfly::Ntt { stride == 1 } else { stride.is_power_of_two() };
+                let low = if shuffles && stride < lanes { len.min(2 * lanes / stride) } else { 1 };
+                let mut rest = len;
+                let mut push = |kind, part: usize, rest: &mut usize| {
+                    let block_mask = len / *rest - 1;
+                    *rest /= part;
+                    levels.push(Level { kind, len: part, stride: stride * *rest, table, block_mask });
+                };
+                while rest > low {
+                    // The widest sweeps go through the slowest memory, so they are the full ones.
+                    let left = (rest / low).ilog2();
+                    let stages = if left == MAX_STAGES + 1 { 2 } else { left.min(MAX_STAGES) };
+                    push(Kind::AcrossVectors(butterfly), 1 << stages, &mut rest);
+                }
+                if low > 1 {
+                    push(Kind::WithinVectors(butterfly), low, &mut rest);
+                }
+            }
+        }
+    }
+    levels
+}
+
+/// Which way a sweep goes, and over what.
+#[derive(Clone, Copy)]
+pub struct Sweep<'a> {
+    /// Whole blocks.
+    pub words: Words<'a>,
+    /// The place of their first entry in the array.
+    pub position: usize,
+    pub backward: bool,
+    /// Whether the entries may be any words.
+    pub reduce: bool,
+}
+
+impl Context<'_> {
+    pub(super) fn sweep(&self, level: &Level, sweep: Sweep) {
+        let Level { len, stride, .. } = *level;
+        let half = level.table.len() / 2;
+        let stages = |butterfly| Stages {
+            butterfly,
+            backward: sweep.backward,
+            reduce: sweep.reduce,
+            twiddles: &level.table[if sweep.backward { half } else { 0 }..][..half],
+            first_block: if half == 0 { 0 } else { sweep.position / level.span() },
+            block_mask: level.block_mask,
+        };
+        let stages = match level.kind {
+            Kind::WithinVectors(butterfly) => {
+                return self.kernels.within_vectors(
+                    sweep.words,
+                    (level.span() - stride) as u32,
+                    stages(butterfly),
+                );
+            }
+            Kind::AcrossVectors(butterfly) => stages(butterfly),
+            Kind::Scan { .. } | Kind::Matrix => stages(Butterfly::Xor),
+        };
+        let blocks = sweep.words.len() / (level.span() * self.width);
+        let columns = |first: usize, columns: usize| {
+            let lines = Lines { words: sweep.words.from(first * self.width), blocks, len, stride, columns };
+            self.sweep_lines(level.kind, lines, stages);
+        };
+        if stride <= COLUMNS {
+            return columns(0, stride);
+        }
+        // A caller's array may start anywhere. The columns before a cache line go apart, so the rest are aligned.
+        let head = sweep.words.to_next_line() / self.width;
+        columns(0, head);
+        self.for_each((stride - head).div_ceil(COLUMNS), COLUMNS * len, &|task| {
+            let first = head + task * COLUMNS;
+            columns(first, COLUMNS.min(stride - first));
+        });
+    }
+
+    fn sweep_lines(&self, kind: Kind, lines: Lines, stages: Stages) {
+        let (width, lanes) = (self.width, self.kernels.lanes());
+        if stages.reduce && !matches!(kind, Kind::AcrossVectors(_)) {
+            let rows = lines.blocks * lines.len;
+            let (runs, len) =
+                if lines.columns == lines.stride { (1, rows * lines.stride) } else { (rows, lines.columns) };
+            for run in (0..runs).map(|row| lines.words.slice(row * lines.stride * width, len * width)) {
+                self.kernels.map(run, run, Mode::Set, Scale::ONE);
+            }
+        }
+        let kernel = |lines: Lines, stages: Stages| match kind {
+            Kind::Scan { reversed } => self.kernels.scan(lines, reversed, stages.backward),
+            Kind::Matrix => self.kernels.matrix(lines, stages.twiddles),
+            _ => self.kernels.across_vectors(lines, stages),
+        };
+        let spare = lines.columns & (lanes - 1);
+        if lines.columns > spare {
+            kernel(Lines { columns: lines.columns - spare, ..lines }, stages);
+        }
+        if spare == 0 {
+            return;
+        }
+        let rest =
+            Lines { words: lines.words.from((lines.columns - spare) * width), columns: spare, ..lines };
+        if let Kind::Scan { reversed } = kind {
+            let scan = [scan_singly::<u32>, scan_singly::<u64>, scan_singly::<u128>][width / 2];
+            return scan(rest, self.ring.modulus, reversed, stages.backward);
+        }
+        // An NTT has other twiddles in each block, and a vector has only one.
+        let together =
+            if stages.butterfly == Butterfly::Ntt { 1 } else { pack::blocks_in_pack(lines.len, spare) };
+        let pitch = (together.min(lines.blocks) * spare).next_multiple_of(lanes);
+        let mut packed = vec![0; lines.len * pitch * width];
+        let packed = Words::new(&mut packed);
+        for block in (0..lines.blocks).step_by(together) {
+            let words = rest.words.from(block * lines.len * lines.stride * width);
+            let some = Lines { words, blocks: together.min(lines.blocks - block), ..rest };
+            pack::transfer(some, packed, pitch, width, false);
+            kernel(
+                Lines { words: packed, blocks: 1, len: lines.len, stride: pitch, columns: pitch },
+                Stages { first_block: stages.first_block + block, ..stages },
+            );
+            pack::transfer(some, packed, pitch, width, true);
+        }
+    }
+}
+
+/// A scan has one addition an entry, which is less work than packing it.
+fn scan_singly<T: Limb>(lines: Lines, modulus: u128, reversed: bool, backward: bool) {
+    let (modulus, width) = (T::truncate(modulus), size_of::<T>() / 4);
+    for block in 0..lines.blocks {
+        for column in 0..lines.columns {
+            let mut sum = T::zeroed();
+            for step in 0..lines.len {
+                let row = if reversed { lines.len - 1 - step } else { step };
+                let at = ((block * lines.len + row) * lines.stride + column) * width;
+                let entry: T = lines.words.read(at);
+                let result = if backward { entry.sub_mod(sum, modulus) } else { sum.add_mod(entry, modulus) };
+                sum = if backward { entry } else { result };
+                lines.words.write(at, result);
+            }
+        }
+    }
+}

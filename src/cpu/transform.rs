@@ -1,0 +1,119 @@
+//! A transform, depth first.
+//!
+//! One sweep over a block leaves independent smaller blocks, so each is finished (forward, the middle, and
+//! backward) before the next begins. Whatever the caches' sizes, only the widest sweeps miss them.
+
+use super::Context;
+use super::kernels::Scale;
+use super::levels::{Level, Sweep, levels};
+use super::words::Words;
+use crate::plan::program::{Middle, Mode, Transform};
+use crate::plan::view::INNER;
+
+/// Small blocks go together up to this many words, which leaves room in the first-level cache for two arrays.
+const LEAF_WORDS: usize = 2048;
+
+/// Progress is counted in parts of at most this many words.
+const COUNTED_WORDS: usize = 1 << 20;
+
+struct Descent<'a> {
+    context: &'a Context<'a>,
+    transform: &'a Transform,
+    levels: &'a [Level<'a>],
+    target: Words<'a>,
+    /// The second array. One row that serves many is repeated to fill a leaf.
+    other: Words<'a>,
+    scale: Scale,
+}
+
+impl Context<'_> {
+    pub(super) fn transform(&self, transform: &Transform) {
+        let whole = |view| self.words_at(view, view.offset).slice(0, view.words() as usize);
+        let target = whole(&self.step.target);
+        let mut other = self.step.sources.first().map_or(target, whole);
+        let mut repeated;
+        if other.len() < target.len().min(LEAF_WORDS) {
+            repeated = vec![0; LEAF_WORDS.next_multiple_of(other.len())];
+            let repeated = Words::new(&mut repeated);
+            (0..repeated.len()).step_by(other.len()).for_each(|at| repeated.from(at).copy_from(other));
+            other = repeated;
+        }
+        let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
+        let levels = levels(&transform.legs, self.step.target.shape[INNER] as usize, self.kernels.lanes());
+        let scale = Scale::new(self.ring, mode, transform.factor);
+        Descent { context: self, transform, levels: &levels, target, other, scale }.descend(
+            0,
+            0,
+            target.len(),
+            false,
+        );
+    }
+}
+
+impl Descent<'_> {
+    /// Finishes `len` words from `start`, which are whole blocks of the level at this depth.
+    fn descend(&self, depth: usize, start: usize, len: usize, counted: bool) {
+        let context = self.context;
+        let block = self.levels.get(depth).map_or(1, Level::span) * context.width;
+        if !counted && len <= COUNTED_WORDS {
+            if !context.meter.is_cancelled() {
+                self.descend(depth, start, len, true);
+                context.meter.add(context.step.work() * len as f64 / self.target.len() as f64);
+            }
+        } else if len <= block.max(LEAF_WORDS) {
+            self.finish(depth, start, len, counted);
+        } else {
+            let leaf = (LEAF_WORDS / block).max(1) * block;
+            let part = if counted { leaf } else { (COUNTED_WORDS / leaf).max(1) * leaf };
+            context.for_each(len.div_ceil(part), part, &|index| {
+                self.descend(depth, start + index * part, part.min(len - index * part), counted);
+            });
+        }
+    }
+
+    fn finish(&self, depth: usize, start: usize, len: usize, counted: bool) {
+        let Some(level) = self.levels.get(depth) else { return self.middle(start, len) };
+        if self.context.meter.is_cancelled() {
+            return;
+        }
+        let sweep = |array: Words, backward: bool| {
+            let (words, position) = (array.slice(start, len), start / self.context.width);
+            self.context.sweep(level, Sweep { words, position, backward, reduce: depth == 0 && !backward });
+        };
+        if self.transform.forward {
+            sweep(self.target, false);
+            if self.transform.middle == Middle::Convolve {
+                sweep(self.other, false);
+            }
+        }
+        self.descend(depth + 1, start, len, counted);
+        if self.transform.backward {
+            sweep(self.target, true);
+        }
+    }
+
+    fn middle(&self, start: usize, len: usize) {
+        let Context { kernels, ring, .. } = self.context;
+        let words = self.target.slice(start, len);
+        let reduced = self.transform.forward && !self.levels.is_empty();
+        match self.transform.middle {
+            Middle::Nothing if reduced && self.transform.factor == 1 => {}
+            Middle::Nothing => kernels.map(words, words, Mode::Set, self.scale),
+            Middle::Power(exponent) => {
+                kernels.power(words, exponent, self.context.encoder(), self.transform.factor % ring.modulus)
+            }
+            Middle::Convolve | Middle::Multiply => {
+                if !reduced {
+                    kernels.map(words, words, Mode::Set, Scale::ONE);
+                }
+                let mut done = 0;
+                while done < len {
+                    let other = self.other.from((start + done) % self.other.len());
+                    let run = words.slice(done, other.len().min(len - done));
+                    kernels.map(run, other, Mode::Multiply, self.scale);
+                    done += run.len();
+                }
+            }
+        }
+    }
+}

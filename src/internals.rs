@@ -1,0 +1,34 @@
+//! What the tests and the program's `check` and `bench` need. None of it is part of the supported API.
+
+pub use crate::algebra::parse_integer;
+pub use crate::cpu::simd_levels;
+use crate::plan::launch::{SUBMISSION_WORK, Tiling};
+use crate::plan::on_gpu::GpuLimits;
+use crate::plan::planner::Limits;
+use crate::plan::request::Request;
+use crate::plan::{Place, Plan};
+pub use crate::reference;
+pub use crate::tuning::{Fault, Tuning};
+use crate::{Engine, Job, Result, Schedule};
+
+/// The points so far at which a [`Fault`] could have been injected.
+pub fn gpu_operations(engine: &Engine) -> u64 {
+    engine.gpu_operations()
+}
+
+/// The plan for a GPU with these limits and 16 KiB of workgroup memory, beside unlimited RAM.
+pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule: Schedule) -> Result<Plan> {
+    let tiling =
+        Tiling { tile_bits: 12, per_stage: schedule == Schedule::PerStage, submission_work: SUBMISSION_WORK };
+    let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling });
+    Plan::new(request(job, lens)?, Limits { memory: u64::MAX, threads: 1, gpu }, Place::Memory)
+}
+
+/// The plan for streaming from files through this much RAM.
+pub fn plan_for_disk(job: &Job, lens: &[u64], memory: u64) -> Result<Plan> {
+    Plan::new(request(job, lens)?, Limits { memory, threads: 1, gpu: None }, Place::Files)
+}
+
+fn request(job: &Job, lens: &[u64]) -> Result<Request> {
+    Request::new(job, job.modulus.width(), lens, u64::BITS)
+}

@@ -1,0 +1,151 @@
+//! Prints plans.
+
+use std::fmt;
+
+use super::Plan;
+use super::launch::Launch;
+use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
+use super::route::{Method, OnGpu, Phase, Route};
+use super::tiles::Tiles;
+use super::view::{MID, PLANE};
+use crate::memory::Bytes;
+
+const MAX_LINES: usize = 48;
+
+impl fmt::Display for Plan {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (request, totals) = (&self.0.request, &self.0.totals);
+        let (job, rows) = (&request.job, request.rows());
+        writeln!(out, "{job} modulo {}: {rows} row(s) of {} entries", job.modulus, request.work_len)?;
+        write!(
+            out,
+            "device: {}; memory: {}",
+            if totals.gpu_bytes > 0 { "gpu" } else { "cpu" },
+            Bytes(self.memory())
+        )?;
+        if totals.gpu_bytes > 0 {
+            write!(out, "; gpu memory: {}; dispatches: {}", Bytes(totals.gpu_bytes), totals.dispatches)?;
+        }
+        if self.0.on_disk {
+            write!(out, "; passes over the disk: {}", self.disk_passes())?;
+        }
+        for note in self.0.notes.iter().take(MAX_LINES) {
+            write!(out, "\nmethod: {note}")?;
+        }
+        let mut lines = Lines::default();
+        lines.route(&self.0.route, 1);
+        lines.shown.iter().try_for_each(|line| write!(out, "\n{line}"))?;
+        if lines.hidden > 0 { write!(out, "\n  and {} more lines", lines.hidden) } else { Ok(()) }
+    }
+}
+
+#[derive(Default)]
+struct Lines {
+    shown: Vec<String>,
+    hidden: usize,
+}
+
+impl Lines {
+    fn add(&mut self, depth: usize, line: impl fmt::Display) {
+        if self.shown.len() < MAX_LINES {
+            self.shown.push(format!("{}{line}", "  ".repeat(depth)));
+        } else {
+            self.hidden += 1;
+        }
+    }
+
+    fn tiles(&mut self, depth: usize, tiles: &Tiles, how: &str) {
+        let size = Bytes(4 * tiles.walk(&tiles.output, 0).target.words());
+        self.add(depth, format_args!("{} tile(s) of {size}, {how}:", tiles.count()));
+    }
+
+    fn route(&mut self, route: &Route, depth: usize) {
+        let Some(phases) = &route.phases else {
+            return route.program.steps.iter().for_each(|step| self.add(depth, step));
+        };
+        for phase in phases {
+            match phase {
+                Phase::Host(step) => self.add(depth, format_args!("on the host: {step}")),
+                Phase::Copied(sweep) => {
+                    self.tiles(depth, &sweep.tiles, "each copied to memory and back");
+                    self.route(&sweep.work, depth + 1);
+                }
+                Phase::Gpu(sweep) => {
+                    self.tiles(depth, &sweep.tiles, "each uploaded and downloaded");
+                    self.on_gpu(&sweep.work, depth + 1);
+                }
+            }
+        }
+    }
+
+    fn on_gpu(&mut self, work: &OnGpu, depth: usize) {
+        match &work.method {
+            Method::Whole(launch) => self.launch(launch, depth),
+            Method::Split(_, sweeps) => {
+                for sweep in sweeps {
+                    self.tiles(depth, &sweep.tiles, "each copied into a binding and back");
+                    self.launch(&sweep.work, depth + 1);
+                }
+            }
+        }
+    }
+
+    fn launch(&mut self, launch: &Launch, depth: usize) {
+        launch.dispatches.iter().for_each(|dispatch| self.add(depth, dispatch));
+    }
+}
+
+fn leg_name(leg: &Leg) -> String {
+    match leg.kind {
+        LegKind::Stages(Butterfly::Xor, _) => "xor".into(),
+        LegKind::Stages(Butterfly::Or, _) => "or".into(),
+        LegKind::Stages(Butterfly::And, _) => "and".into(),
+        LegKind::Stages(Butterfly::Ntt, _) => format!("ntt:{}", leg.len),
+        LegKind::Scan { reversed } => format!("{}:{}", if reversed { "min" } else { "max" }, leg.len),
+        LegKind::Matrix(_) => format!("matrix:{0}x{0}", leg.len),
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (planes, mid) = (self.target.shape[PLANE], self.target.shape[MID]);
+        match &self.kernel {
+            Kernel::Fill(residue) => write!(out, "fill with {residue}"),
+            Kernel::Map { mode, factor } => {
+                write!(out, "{} {factor} x source", format!("{mode:?}").to_lowercase())
+            }
+            Kernel::Divide(divisor) => write!(out, "divide exactly by {divisor}"),
+            Kernel::Transform(transform) => {
+                let middle = match transform.middle {
+                    Middle::Nothing => None,
+                    Middle::Convolve | Middle::Multiply => Some("product"),
+                    Middle::Power(_) => Some("power"),
+                };
+                let parts = [
+                    transform.forward.then_some("forward"),
+                    middle,
+                    transform.backward.then_some("backward"),
+                ];
+                let names: Vec<String> = transform.legs.iter().rev().map(leg_name).collect();
+                let legs: Vec<String> =
+                    names.chunk_by(PartialEq::eq).map(|run| format!("{} x {}", run.len(), run[0])).collect();
+                write!(
+                    out,
+                    "{} [{}]",
+                    parts.into_iter().flatten().collect::<Vec<_>>().join(", "),
+                    legs.join(", ")
+                )
+            }
+            Kernel::Permute(_) => write!(out, "reorder a digit of {mid}"),
+            Kernel::Rotate { .. } => write!(out, "add:{mid} by rotations of {planes} planes"),
+            Kernel::Multiply => write!(out, "product of {planes} plane(s)"),
+            Kernel::Binomial { shift, bit } => {
+                write!(out, "factor 1 + x^{shift} for bit {bit} of the counts")
+            }
+            Kernel::Gather { top } => write!(out, "gather the subsets of {top:#b}"),
+            Kernel::Scatter { top } => write!(out, "scatter to the supersets of {top:#b}"),
+            Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
+        }?;
+        write!(out, ": {} entries modulo {}", self.target.entries(), self.ring.modulus)
+    }
+}

@@ -1,0 +1,198 @@
+//! A description of work, apart from its data and its device.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Modulus, Op};
+
+/// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
+///
+/// A job takes one input A, or two inputs A and B where it says so. Inputs hold any words and are padded with
+/// zeros to the length that the op covers; results are fully reduced. Every job but a transform is exact under
+/// every modulus. Costs are for N entries, and `*` is the job's convolution.
+///
+/// ```
+/// use kronvolve::{Engine, Job, Modulus, Op};
+///
+/// let job = Job::convolve(Op::Xor, Modulus::new(97)?).batch(2);
+/// let (two_rows, one_row) = ([1u32, 2, 3, 4], [10, 1]);
+/// assert_eq!(Engine::new().run(&job, &[&two_rows, &one_row])?, [12, 21, 34, 43]);
+/// # Ok::<(), kronvolve::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Job {
+    pub(crate) task: Task,
+    pub(crate) modulus: Modulus,
+    /// The length of a row of A and of B.
+    pub(crate) batch: Option<[u64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Task {
+    Transform { op: Op, inverse: bool },
+    Convolve(Op),
+    Multiply,
+    Power(Op, u64),
+    SubsetSums(Op),
+    Series(Series),
+}
+
+/// A function of a set power series.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Series {
+    Exp,
+    Log,
+    Inverse,
+    Power(u64),
+    Compose(Arc<[u64]>),
+}
+
+/// Appends an example to a constructor's doc: the job, its inputs and its result under modulus 97.
+macro_rules! example {
+    ($job:literal, $inputs:literal, $result:literal) => {
+        concat!(
+            "\n```\n# use kronvolve::{Engine, Job, Modulus, Op};\n",
+            "let (engine, p) = (Engine::new(), Modulus::new(97)?);\nlet job = Job::",
+            $job,
+            ";\nassert_eq!(engine.run::<u32>(&job, &[",
+            $inputs,
+            "])?, ",
+            $result,
+            ");\n# Ok::<(), kronvolve::Error>(())\n```"
+        )
+    };
+}
+
+impl Job {
+    fn new(task: Task, modulus: Modulus) -> Self {
+        Self { task, modulus, batch: None }
+    }
+
+    /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
+    ///
+    /// A transform by a single `Or`, `And`, `Max` or `Min` keeps the input's length.
+    #[doc = example!("transform(Op::Or, p)", "&[1, 2, 3, 4]", "[1, 3, 4, 10]")]
+    pub fn transform(op: Op, modulus: Modulus) -> Self {
+        Self::new(Task::Transform { op, inverse: false }, modulus)
+    }
+
+    /// The inverse of [`Job::transform`], with its 1/N. It is an error where N, or a matrix, has no inverse.
+    #[doc = example!("inverse_transform(Op::Xor, p)", "&[8, 2]", "[5, 3]")]
+    pub fn inverse_transform(op: Op, modulus: Modulus) -> Self {
+        Self::new(Task::Transform { op, inverse: true }, modulus)
+    }
+
+    /// `c[t]` is the sum of `a[i] * b[j]` over all i and j that the op combines into t. It takes A and B.
+    ///
+    /// It costs three transforms where the modulus has the root that the op needs, and up to six times that where
+    /// it doesn't. A `Poly` product has at most 2^30 terms.
+    #[doc = example!("convolve(Op::Subset, p)", "&[1, 2, 3, 4], &[5, 6, 7, 8]", "[5, 16, 22, 60]")]
+    pub fn convolve(op: Op, modulus: Modulus) -> Self {
+        Self::new(Task::Convolve(op), modulus)
+    }
+
+    /// `c[i] = a[i] * b[i]`, in O(N): the product of two spectra. It takes A and B.
+    #[doc = example!("multiply(p)", "&[2, 10], &[3, 10]", "[6, 3]")]
+    pub fn multiply(modulus: Modulus) -> Self {
+        Self::new(Task::Multiply, modulus)
+    }
+
+    /// A convolved with itself, to `exponent` factors. Exponent 0 gives the convolution's identity.
+    ///
+    /// Over digits it costs one pair of transforms and O(N log `exponent`) products, if the root that the op
+    /// needs exists or has order 16 or less; otherwise it squares and multiplies. `Subset` costs two subset
+    /// convolutions. A `Poly` power has `(len - 1) * exponent + 1` terms, at most 2^30.
+    #[doc = example!("power(Op::Poly, 3, p)", "&[1, 1]", "[1, 3, 3, 1]")]
+    pub fn power(op: Op, exponent: u64, modulus: Modulus) -> Self {
+        let task =
+            if op == Op::Subset { Task::Series(Series::Power(exponent)) } else { Task::Power(op, exponent) };
+        Self::new(task, modulus)
+    }
+
+    /// The product over v of `(1 + x^v)^a[v]`: of `a[v]` items of each value v, how many subsets have each sum.
+    ///
+    /// The counts are plain integers, never reduced, and a row of them totals less than 2^64. The op has only
+    /// `Xor` and `Add` digits, whose sizes have a least common multiple L of at most 512. The cost is
+    /// O(N L^2 log(total)).
+    #[doc = example!("subset_sums(Op::Add(3), p)", "&[0, 2, 0]", "[1, 2, 1]")]
+    pub fn subset_sums(op: Op, modulus: Modulus) -> Self {
+        Self::new(Task::SubsetSums(op), modulus)
+    }
+
+    /// exp(A) under subset convolution: the sum, over the partitions of each set, of the product of A on the blocks.
+    ///
+    /// It needs `a[0] = 0`, and costs one subset convolution.
+    #[doc = example!("exp(p)", "&[0, 1, 1, 1, 1, 1, 1, 1]", "[1, 1, 1, 2, 1, 2, 2, 5]")]
+    pub fn exp(modulus: Modulus) -> Self {
+        Self::new(Task::Series(Series::Exp), modulus)
+    }
+
+    /// The series whose [`exp`](Job::exp) is A. It needs `a[0] = 1`, and costs two subset convolutions.
+    #[doc = example!("log(p)", "&[1, 1, 1, 2]", "[0, 1, 1, 1]")]
+    pub fn log(modulus: Modulus) -> Self {
+        Self::new(Task::Series(Series::Log), modulus)
+    }
+
+    /// The series B with `A * B = 1` under subset convolution. It needs an invertible `a[0]`, and costs two
+    /// subset convolutions.
+    #[doc = example!("inverse(p)", "&[1, 1, 1, 0]", "[1, 96, 96, 2]")]
+    pub fn inverse(modulus: Modulus) -> Self {
+        Self::new(Task::Series(Series::Inverse), modulus)
+    }
+
+    /// The sum of `polynomial[i] * A^i` under subset convolution, for any `a[0]`.
+    ///
+    /// It costs two subset convolutions, and O(log N) for each coefficient and row.
+    #[doc = example!("compose(&[5, 0, 1], p)", "&[0, 2, 3, 0]", "[5, 0, 0, 12]")]
+    pub fn compose(polynomial: &[u64], modulus: Modulus) -> Self {
+        Self::new(Task::Series(Series::Compose(polynomial.into())), modulus)
+    }
+
+    /// The same job for each row of `len` entries in A. B has as many rows, or one row that serves for all.
+    ///
+    /// All rows share passes and dispatches, and the result holds their results in order.
+    #[doc = example!("transform(Op::Or, p).batch(2)", "&[1, 2, 3, 4]", "[1, 3, 3, 7]")]
+    pub fn batch(self, len: usize) -> Self {
+        self.batch_of(len, len)
+    }
+
+    /// As [`batch`](Job::batch), where the rows of A and of B differ in length.
+    #[doc = example!("convolve(Op::Poly, p).batch_of(1, 2)", "&[2, 3], &[1, 10]", "[2, 20, 3, 30]")]
+    pub fn batch_of(self, len_a: usize, len_b: usize) -> Self {
+        Self { batch: Some([len_a as u64, len_b as u64]), ..self }
+    }
+
+    /// The job's modulus.
+    pub fn modulus(&self) -> Modulus {
+        self.modulus
+    }
+
+    pub(crate) fn inputs(&self) -> usize {
+        if matches!(self.task, Task::Convolve(_) | Task::Multiply) { 2 } else { 1 }
+    }
+
+    /// Whether the job is made of subset convolutions.
+    pub(crate) fn is_ranked(&self) -> bool {
+        matches!(self.task, Task::Convolve(Op::Subset) | Task::Series(_))
+    }
+}
+
+/// The job as the program's command line names it.
+impl fmt::Display for Job {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.task {
+            Task::Transform { op, inverse: false } => write!(out, "transform {op}"),
+            Task::Transform { op, inverse: true } => write!(out, "inverse transform {op}"),
+            Task::Convolve(op) => write!(out, "convolve {op}"),
+            Task::Multiply => write!(out, "multiply"),
+            Task::Power(op, exponent) => write!(out, "power {op} by {exponent}"),
+            Task::SubsetSums(op) => write!(out, "subset-sums {op}"),
+            Task::Series(Series::Exp) => write!(out, "series exp"),
+            Task::Series(Series::Log) => write!(out, "series log"),
+            Task::Series(Series::Inverse) => write!(out, "series inverse"),
+            Task::Series(Series::Power(exponent)) => write!(out, "power subset by {exponent}"),
+            Task::Series(Series::Compose(_)) => write!(out, "series compose"),
+        }
+    }
+}

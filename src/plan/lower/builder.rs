@@ -1,0 +1,141 @@
+//! Collects the buffers and steps of a program.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::algebra::Ring;
+use crate::plan::program::{Kernel, Mode, Program, Step};
+use crate::plan::table::Table;
+use crate::plan::view::{INNER, View};
+
+/// How large the pieces may be that no later tiling can cut.
+#[derive(Clone, Copy, Debug)]
+pub struct Grain {
+    /// The most low bits in one ranked product. A loop covers the bits above.
+    pub ranked_bits: u32,
+    /// log2 of the longest NTT in one leg. A longer one is split, with twiddles between its parts.
+    pub ntt_bits: u32,
+}
+
+impl Grain {
+    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, ntt_bits: 32 };
+}
+
+/// What a table is for, its modulus, its root and its length.
+pub type TableKey = (&'static str, u128, u128, u64);
+
+pub struct Builder {
+    pub program: Program,
+    pub grain: Grain,
+    /// The methods chosen, for `--explain`.
+    pub notes: Vec<String>,
+    free: Vec<usize>,
+    tables: HashMap<TableKey, Arc<Table>>,
+}
+
+impl Builder {
+    pub fn new(grain: Grain) -> Self {
+        Self {
+            program: Program::default(),
+            grain,
+            notes: Vec::new(),
+            free: Vec::new(),
+            tables: HashMap::new(),
+        }
+    }
+
+    /// The next input. All inputs come before any other buffer.
+    pub fn input(&mut self, width: u64, rows: u64, len: u64) -> View {
+        self.program.inputs += 1;
+        self.fresh(width, rows, len)
+    }
+
+    /// An array in a buffer of its own, which may therefore be the output.
+    pub fn fresh(&mut self, width: u64, rows: u64, len: u64) -> View {
+        View::dense(self.program.add_buffer(width * rows * len), width, [1, rows, 1, 1, len])
+    }
+
+    /// An array that lasts until it is released.
+    pub fn scratch(&mut self, width: u64, rows: u64, len: u64) -> View {
+        self.planes(width, 1, rows, len)
+    }
+
+    pub fn planes(&mut self, width: u64, planes: u64, rows: u64, len: u64) -> View {
+        let words = width * planes * rows * len;
+        let distance = |&place: &usize| self.program.buffers[self.free[place]].words.abs_diff(words);
+        let buffer = match (0..self.free.len()).min_by_key(distance) {
+            Some(place) => self.free.swap_remove(place),
+            None => self.program.add_buffer(0),
+        };
+        let size = &mut self.program.buffers[buffer].words;
+        *size = words.max(*size);
+        View::dense(buffer, width, [planes, rows, 1, 1, len])
+    }
+
+    pub fn release(&mut self, arrays: &[View]) {
+        self.free.extend(arrays.iter().map(|array| array.buffer));
+    }
+
+    pub fn table(&mut self, key: TableKey, make: impl FnOnce() -> Arc<Table>) -> Arc<Table> {
+        self.tables.entry(key).or_insert_with(make).clone()
+    }
+
+    /// A table of one-word entries as a source that runs along one dimension and serves all the others.
+    pub fn along(&mut self, table: &Arc<Table>, dim: usize) -> View {
+        let mut shape = [1; 5];
+        shape[dim] = table.len();
+        View::dense(self.program.add_table(table), 1, shape)
+    }
+
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    pub fn step(&mut self, kernel: Kernel, ring: Ring, target: View, sources: &[View]) {
+        if target.entries() > 0 {
+            self.program.steps.push(Step { kernel, ring, target, sources: sources.to_vec() });
+        }
+    }
+
+    pub fn fill(&mut self, ring: Ring, target: View, residue: u64) {
+        self.step(Kernel::Fill((u128::from(residue) % ring.modulus) as u64), ring, target, &[]);
+    }
+
+    pub fn map(&mut self, ring: Ring, mode: Mode, target: View, factor: u128, source: View) {
+        self.step(Kernel::Map { mode, factor: factor % ring.modulus }, ring, target, &[source]);
+    }
+
+    pub fn copy(&mut self, ring: Ring, target: View, source: View) {
+        self.map(ring, Mode::Set, target, 1, source);
+    }
+
+    pub fn add(&mut self, ring: Ring, target: View, source: View) {
+        self.map(ring, Mode::Add, target, 1, source);
+    }
+
+    /// Copies rows to the start of longer ones, and zeroes the rest.
+    pub fn pad(&mut self, ring: Ring, target: View, source: View) {
+        let len = source.shape[INNER];
+        self.copy(ring, target.range(0, len), source);
+        self.fill(ring, target.range(len, target.shape[INNER] - len), 0);
+    }
+
+    /// Copies rows to rows of any length, modulo `x^length - 1`.
+    pub fn wrap(&mut self, ring: Ring, target: View, source: View) {
+        let (period, len) = (target.shape[INNER], source.shape[INNER]);
+        self.pad(ring, target, source.range(0, len.min(period)));
+        for start in (period..len).step_by(period as usize) {
+            let part = period.min(len - start);
+            self.add(ring, target.range(0, part), source.range(start, part));
+        }
+    }
+
+    /// A reduced copy of an array, in scratch.
+    pub fn duplicate(&mut self, ring: Ring, array: View) -> View {
+        let copy = self.scratch(ring.width, array.rows(), array.row_len());
+        self.copy(ring, copy, array);
+        copy
+    }
+}

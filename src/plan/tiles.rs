@@ -1,0 +1,195 @@
+//! Cuts a step into tiles that fit a smaller memory. The same code serves a binding, a GPU and RAM.
+
+use super::program::{Kernel, Leg, Middle, Program, Step, Transform};
+use super::view::{INNER, MID, OUTER, ROW, Shape, View, Walk, point_of};
+
+/// The longest run worth asking for in a strided tile: a page of a file, or an efficient GPU copy.
+const RUN: u64 = 1024;
+
+/// How a tile's program suits a memory.
+pub enum Fit<T> {
+    Well(T),
+    /// It fits, but a smaller tile would let transfers overlap the work.
+    Barely(T),
+    /// It would need this many bytes.
+    No(u64),
+}
+
+/// Windows on a program's buffers that move together over a grid of tiles.
+#[derive(Clone, Debug)]
+pub struct Tiles {
+    /// What is copied to each input of the tile's program.
+    pub inputs: Vec<View>,
+    /// Where its output goes.
+    pub output: View,
+    /// The grid, and one tile of it. The last tiles overhang, and what they compute there is dropped.
+    pub extent: Shape,
+    pub tile: Shape,
+}
+
+/// Work that is done on every tile: one trip of the data through the smaller memory.
+#[derive(Clone, Debug)]
+pub struct Sweep<T> {
+    pub tiles: Tiles,
+    pub work: T,
+}
+
+impl Tiles {
+    fn counts(&self) -> Shape {
+        std::array::from_fn(|dim| self.extent[dim].div_ceil(self.tile[dim]))
+    }
+
+    pub fn count(&self) -> u64 {
+        self.counts().iter().product()
+    }
+
+    fn cuts(&self, view: &View, dim: usize) -> bool {
+        self.tile[dim] < self.extent[dim] && view.shape[dim] > 1
+    }
+
+    /// Whether a window shows the same entries in every tile.
+    pub fn is_fixed(&self, view: &View) -> bool {
+        (0..5).all(|dim| !self.cuts(view, dim))
+    }
+
+    /// A window's tile, without gaps, in a buffer of the tile's program.
+    fn packed(&self, view: &View, buffer: usize) -> View {
+        let shape =
+            std::array::from_fn(|dim| if self.cuts(view, dim) { self.tile[dim] } else { view.shape[dim] });
+        View::dense(buffer, view.width, shape)
+    }
+
+    /// The copy of one tile of a window: its target is the packed tile, and its source the window.
+    pub fn walk(&self, view: &View, index: u64) -> Walk {
+        let (mut packed, mut window) = (self.packed(view, 0), *view);
+        let point = point_of(index, self.counts());
+        for dim in (0..5).filter(|&dim| self.cuts(view, dim)) {
+            let start = point[dim] * self.tile[dim];
+            let len = self.tile[dim].min(self.extent[dim] - start);
+            (packed, window) = (packed.slice(dim, 0, len), window.slice(dim, start, len));
+        }
+        Walk::new(packed, window)
+    }
+
+    /// The program that does a step on one tile.
+    fn program(&self, step: &Step) -> Program {
+        let mut program = Program { inputs: self.inputs.len(), ..Program::default() };
+        let mut pack = |view: &View| {
+            let words = self.packed(view, 0).words();
+            self.packed(view, program.add_buffer(words))
+        };
+        let mut sources: Vec<View> = self.inputs.iter().map(&mut pack).collect();
+        let target = if step.reads_target() { sources.remove(0) } else { pack(&self.output) };
+        program.output = target.buffer;
+        program.steps.push(Step { target, sources, ..step.clone() });
+        program
+    }
+}
+
+/// The largest of ever smaller tiles that fits well, or else the largest that fits, or the least bytes needed.
+pub fn largest<T>(extent: Shape, mut fit: impl FnMut(Shape) -> Fit<T>) -> Result<(Shape, T), u64> {
+    let (mut tile, mut fallback) = (extent, None);
+    loop {
+        let needed = match fit(tile) {
+            Fit::Well(work) => return Ok((tile, work)),
+            Fit::Barely(work) => {
+                fallback.get_or_insert((tile, work));
+                0
+            }
+            Fit::No(bytes) => bytes,
+        };
+        // Outer dimensions shrink first, which keeps the runs long.
+        let Some(len) = tile.iter_mut().find(|len| **len > 1) else { return fallback.ok_or(needed) };
+        *len = len.div_ceil(2);
+    }
+}
+
+fn tiles_of(step: &Step) -> Tiles {
+    let free: &[usize] = match step.kernel {
+        Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Divide(_) => &[0, 1, 2, 3, 4],
+        _ => &[ROW, OUTER, INNER],
+    };
+    let extent = std::array::from_fn(|dim| if free.contains(&dim) { step.target.shape[dim] } else { 1 });
+    let inputs = step.reads_target().then_some(step.target).into_iter().chain(step.sources.clone()).collect();
+    Tiles { inputs, output: step.target, extent, tile: extent }
+}
+
+/// The sweeps that carry out a step, or the least bytes that one would need.
+pub fn sweeps<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Result<Vec<Sweep<T>>, u64> {
+    let parts = match &step.kernel {
+        Kernel::Transform(transform) => group_legs(step, transform, fit),
+        _ => vec![step.clone()],
+    };
+    let sweep = |step: &Step| {
+        let tiles = tiles_of(step);
+        let (tile, work) = largest(tiles.extent, |tile| fit(Tiles { tile, ..tiles.clone() }.program(step)))?;
+        Ok(Sweep { tiles: Tiles { tile, ..tiles }, work })
+    };
+    parts.iter().map(sweep).collect()
+}
+
+/// Axes commute, so a transform is one step for each group of legs whose lines fit a tile. The lowest group has
+/// the middle, and so is visited once.
+fn group_legs<T>(step: &Step, transform: &Transform, fit: &dyn Fn(Program) -> Fit<T>) -> Vec<Step> {
+    let one_way = |legs: &[Leg], target: View, backward: bool| {
+        let legs = legs.to_vec();
+        let transform = Transform { legs, forward: !backward, middle: Middle::Nothing, factor: 1, backward };
+        over_own_legs(Step {
+            kernel: Kernel::Transform(transform),
+            ring: step.ring,
+            target,
+            sources: Vec::new(),
+        })
+    };
+    let lowest = |legs: &[Leg]| {
+        let kernel = Kernel::Transform(Transform { legs: legs.to_vec(), ..transform.clone() });
+        over_own_legs(Step { kernel, ..step.clone() })
+    };
+    // How many of the legs are left above the largest group at their end.
+    let cut = |legs: &[Leg], run: u64, group: &dyn Fn(&[Leg]) -> Step| {
+        let fits = |first: &usize| {
+            let step = group(&legs[*first..]);
+            let tile = [1, 1, 1, 1, run.min(step.target.shape[INNER])];
+            matches!(fit(Tiles { tile, ..tiles_of(&step) }.program(&step)), Fit::Well(_))
+        };
+        (0..legs.len()).find(fits).unwrap_or(legs.len().saturating_sub(1))
+    };
+    let (mut upper, low) = transform.legs.split_at(cut(&transform.legs, 16, &lowest));
+    let middle = lowest(low);
+    let run = middle.target.shape[MID].isqrt().min(RUN);
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    while !upper.is_empty() {
+        let group;
+        (upper, group) =
+            upper.split_at(cut(upper, run, &|legs| one_way(legs, step.target, !transform.forward)));
+        if transform.middle == Middle::Convolve {
+            before.push(one_way(group, step.sources[0], false));
+        }
+        if transform.forward {
+            // With no middle to prepare for, the sweep that reads in order may come first.
+            if transform.backward { &mut before } else { &mut after }.push(one_way(
+                group,
+                step.target,
+                false,
+            ));
+        }
+        if transform.backward {
+            after.push(one_way(group, step.target, true));
+        }
+    }
+    before.into_iter().chain([middle]).chain(after).collect()
+}
+
+/// The same transform with `MID` narrowed to its legs, so that tiles may cut everything else.
+fn over_own_legs(mut step: Step) -> Step {
+    let Kernel::Transform(Transform { legs, .. }) = &mut step.kernel else { return step };
+    let mid = step.target.shape[MID];
+    let (span, base) =
+        legs.first().zip(legs.last()).map_or((1, 1), |(first, last)| (first.span(), last.stride));
+    legs.iter_mut().for_each(|leg| leg.stride /= base);
+    for view in step.sources.iter_mut().chain([&mut step.target]) {
+        let [_, rows, outer, _, inner] = view.shape;
+        *view = view.reshape([1, rows, outer * mid / span, span / base, base * inner]);
+    }
+    step
+}

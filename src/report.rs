@@ -1,0 +1,128 @@
+//! What an engine tells about its devices and its work.
+
+/// Where jobs run.
+///
+/// ```
+/// use kronvolve::{Device, Engine, Options};
+///
+/// let engine = Engine::with_options(Options::new().device(Device::Cpu));
+/// assert_eq!(engine.stats().device, Device::Cpu);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// Whichever is estimated to be faster, but never a software adapter. If the GPU fails, the CPU finishes.
+    #[default]
+    Auto,
+    /// The CPU.
+    Cpu,
+    /// A GPU, or a software adapter if there is no other. If it fails, so does the job.
+    Gpu,
+}
+
+/// Counts and times, each taken where it happens, summed over an engine's jobs.
+///
+/// ```
+/// use kronvolve::{Device, Engine, Modulus, Op};
+///
+/// let engine = Engine::new();
+/// engine.transform(Op::Xor, &mut [1u32, 2, 3, 4], Modulus::new(97)?)?;
+/// assert_eq!((engine.stats().device, engine.stats().dispatches), (Device::Cpu, 0));
+/// # Ok::<(), kronvolve::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The device that finished the last job: `Cpu` or `Gpu`.
+    pub device: Device,
+    /// Compute dispatches sent to the GPU.
+    pub dispatches: u64,
+    /// Bytes of arrays and tables copied to the GPU.
+    pub bytes_uploaded: u64,
+    /// Bytes of results copied from the GPU.
+    pub bytes_downloaded: u64,
+    /// The most GPU memory held at once, staging included.
+    pub peak_gpu_bytes: u64,
+    /// Compute pipelines compiled.
+    pub pipelines_created: u64,
+    /// GPU buffers allocated.
+    pub buffers_created: u64,
+    /// Time spent opening the GPU and compiling shaders.
+    pub setup_seconds: f64,
+    /// Time from inputs in memory to results in memory, with planning, scratch and transfers but not set-up.
+    pub compute_seconds: f64,
+    /// The GPU's own time in kernels and copies, where timestamp queries were asked for and work.
+    #[doc(hidden)]
+    pub kernel_seconds: Option<f64>,
+}
+
+impl Default for Stats {
+    fn default() -> Self {
+        Self {
+            device: Device::Cpu,
+            dispatches: 0,
+            bytes_uploaded: 0,
+            bytes_downloaded: 0,
+            peak_gpu_bytes: 0,
+            pipelines_created: 0,
+            buffers_created: 0,
+            setup_seconds: 0.0,
+            compute_seconds: 0.0,
+            kernel_seconds: None,
+        }
+    }
+}
+
+impl Stats {
+    /// Adds the figures of later work, whose device is `Auto` if it was no job.
+    pub(crate) fn absorb(&mut self, later: Stats) {
+        if later.device != Device::Auto {
+            self.device = later.device;
+        }
+        self.dispatches += later.dispatches;
+        self.bytes_uploaded += later.bytes_uploaded;
+        self.bytes_downloaded += later.bytes_downloaded;
+        self.peak_gpu_bytes = self.peak_gpu_bytes.max(later.peak_gpu_bytes);
+        self.pipelines_created += later.pipelines_created;
+        self.buffers_created += later.buffers_created;
+        self.setup_seconds += later.setup_seconds;
+        self.compute_seconds += later.compute_seconds;
+        if let Some(seconds) = later.kernel_seconds {
+            *self.kernel_seconds.get_or_insert(0.0) += seconds;
+        }
+    }
+}
+
+/// A GPU, or a driver that plays one, as [`Engine::adapters`](crate::Engine::adapters) lists it.
+///
+/// ```
+/// for adapter in kronvolve::Engine::new().adapters() {
+///     assert!(adapter.max_binding_bytes <= adapter.max_buffer_bytes);
+/// }
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Adapter {
+    /// The name that the driver gives it.
+    pub name: String,
+    /// The API that reaches it, such as `vulkan`.
+    pub backend: String,
+    /// The driver and its version.
+    pub driver: String,
+    /// What it is, in words: discrete, integrated and so on.
+    pub kind: String,
+    /// Whether it runs on the CPU. Its times say nothing about GPUs.
+    pub software: bool,
+    /// Whether [`Device::Gpu`] takes it. [`Device::Auto`] does too, unless it is software.
+    pub preferred: bool,
+    /// The largest array that one dispatch can bind.
+    pub max_binding_bytes: u64,
+    /// The largest buffer.
+    pub max_buffer_bytes: u64,
+    /// The memory that a workgroup shares.
+    pub workgroup_bytes: u64,
+    /// Whether its shaders have 64-bit integers.
+    pub int64: bool,
+    /// Whether it has timestamp queries.
+    pub timestamps: bool,
+}

@@ -1,0 +1,123 @@
+//! Runs a route whose buffers are files.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use super::{Home, Scheduler, Stop};
+use crate::cpu::Words;
+use crate::io::{Sink, Source};
+use crate::plan::program::Program;
+use crate::plan::route::{Phase, Route};
+use crate::{Error, Result};
+
+/// The words in each piece of a copy from one file to another.
+const PIECE: u64 = 1 << 14;
+
+struct Disk<'a> {
+    program: &'a Program,
+    width: u64,
+    /// An input is read from the caller's file, which is never written, until a sweep has replaced all of it.
+    sources: Vec<Option<&'a Source>>,
+    /// Each buffer's own file, and the byte at which it starts there.
+    files: Vec<Option<(File, u64)>>,
+    folder: PathBuf,
+}
+
+impl Scheduler<'_, '_> {
+    /// Leaves the result in the sink, for the caller to commit.
+    pub fn run_on_disk(
+        &mut self,
+        route: &Route,
+        width: u64,
+        sources: &[Source],
+        sink: &mut Sink,
+    ) -> Result<(), Stop> {
+        let program = &route.program;
+        let mut disk = Disk {
+            program,
+            width,
+            sources: (0..program.buffers.len()).map(|buffer| sources.get(buffer)).collect(),
+            files: program.buffers.iter().map(|_| None).collect(),
+            folder: sink.scratch_dir(),
+        };
+        let direct = sink.direct().map(|(file, start)| Ok((file.try_clone()?, start)));
+        disk.files[program.output] = direct.transpose().map_err(|error| disk.failure(error))?;
+        let is_direct = disk.files[program.output].is_some();
+        for phase in route.phases.iter().flatten() {
+            let Phase::Copied(sweep) = phase else { unreachable!("files are reached only by copying tiles") };
+            let (buffer, words) = (sweep.tiles.output.buffer, sweep.tiles.output.words());
+            if disk.sources[buffer].is_some() && words < program.buffers[buffer].words {
+                disk.for_each_piece(buffer, |disk, offset, piece| {
+                    disk.write(buffer, offset, Words::new(piece))
+                })?;
+            }
+            self.copied(&sweep.tiles, &sweep.work, &mut disk, 0)?;
+            disk.sources[buffer] = None;
+        }
+        if !is_direct {
+            disk.for_each_piece(program.output, |_, _, piece| sink.append(piece))?;
+        }
+        Ok(())
+    }
+}
+
+impl Disk<'_> {
+    fn for_each_piece(
+        &mut self,
+        buffer: usize,
+        mut each: impl FnMut(&mut Self, u64, &mut [u32]) -> Result<()>,
+    ) -> Result<()> {
+        let (words, mut piece) = (self.program.buffers[buffer].words, vec![0; PIECE as usize]);
+        for offset in (0..words).step_by(PIECE as usize) {
+            let piece = &mut piece[..PIECE.min(words - offset) as usize];
+            self.read(buffer, offset, Words::new(piece))?;
+            each(self, offset, piece)?;
+        }
+        Ok(())
+    }
+
+    /// The buffer's file, at one of its words. A scratch file has no name, so nothing can leave it behind.
+    fn seek(&mut self, buffer: usize, offset: u64) -> std::io::Result<&mut File> {
+        use std::io::{Seek, SeekFrom};
+        let (file, start) = match &mut self.files[buffer] {
+            Some(opened) => opened,
+            slot => {
+                let file = tempfile::tempfile_in(&self.folder)?;
+                file.set_len(4 * self.program.buffers[buffer].words)?;
+                slot.insert((file, 0))
+            }
+        };
+        file.seek(SeekFrom::Start(*start + 4 * offset))?;
+        Ok(file)
+    }
+
+    fn failure(&self, source: std::io::Error) -> Error {
+        Error::Io { context: format!("cannot use a temporary file in {}", self.folder.display()), source }
+    }
+}
+
+impl Home for Disk<'_> {
+    fn read(&mut self, buffer: usize, offset: u64, into: Words) -> Result<()> {
+        // SAFETY: no step runs while a tile is copied.
+        let into = unsafe { into.as_mut_slice() };
+        if let Some(table) = &self.program.buffers[buffer].table {
+            into.copy_from_slice(&table.words()[offset as usize..][..into.len()]);
+            return Ok(());
+        }
+        if let Some(source) = self.sources[buffer] {
+            return source.read_at(offset / self.width, into);
+        }
+        let bytes = bytemuck::cast_slice_mut(into);
+        self.seek(buffer, offset)
+            .and_then(|file| std::io::Read::read_exact(file, bytes))
+            .map_err(|it| self.failure(it))
+    }
+
+    fn write(&mut self, buffer: usize, offset: u64, from: Words) -> Result<()> {
+        // SAFETY: no step runs while a tile is copied.
+        let bytes = bytemuck::cast_slice(unsafe { from.as_slice() });
+        self.seek(buffer, offset)
+            .and_then(|file| std::io::Write::write_all(file, bytes))
+            .map_err(|it| self.failure(it))
+    }
+}

@@ -1,0 +1,213 @@
+//! Runs a route: owns every loop over tiles and files, and the recovery from a GPU's faults.
+
+pub mod disk;
+#[cfg(feature = "gpu")]
+pub mod offload;
+#[cfg(feature = "gpu")]
+pub mod segments;
+
+use crate::cpu::{Cpu, Scratch, Words};
+use crate::plan::planner::{Limits, Planner};
+use crate::plan::program::Program;
+use crate::plan::route::{OnGpu, Phase, Route};
+use crate::plan::tiles::{Sweep, Tiles};
+use crate::plan::view::View;
+use crate::progress::Meter;
+use crate::{Error, Result};
+
+/// Halving stops at this many bytes.
+const LEAST_BUDGET: u64 = 64 << 10;
+
+/// Why a route ended early.
+pub enum Stop {
+    Error(Error),
+    /// The GPU's limits have changed and the inputs are as they were, so the job can be planned anew.
+    Replan,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Stop::Error(error)
+    }
+}
+
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+pub enum Fault {
+    OutOfMemory,
+    Failed(String),
+    /// The host's own error, which no other device would mend.
+    Host(Error),
+}
+
+/// A GPU, as the scheduler sees it.
+pub trait Offload {
+    /// Runs the tiles from `done` on, and counts each there once its output is in its buffer.
+    fn stream(
+        &mut self,
+        sweep: &Sweep<OnGpu>,
+        buffers: &[Words],
+        done: &mut u64,
+        budget: u64,
+        meter: &Meter,
+    ) -> Result<(), Fault>;
+}
+
+/// Where a program's buffers are, when its tiles are copied to RAM.
+pub trait Home {
+    /// Offsets count words.
+    fn read(&mut self, buffer: usize, offset: u64, into: Words) -> Result<()>;
+    fn write(&mut self, buffer: usize, offset: u64, from: Words) -> Result<()>;
+}
+
+impl Home for &[Words<'_>] {
+    fn read(&mut self, buffer: usize, offset: u64, into: Words) -> Result<()> {
+        into.copy_from(self[buffer].slice(offset as usize, into.len()));
+        Ok(())
+    }
+
+    fn write(&mut self, buffer: usize, offset: u64, from: Words) -> Result<()> {
+        self[buffer].from(offset as usize).copy_from(from);
+        Ok(())
+    }
+}
+
+/// What a job has learned of its GPU. It outlasts the plans that it outdates.
+pub struct Recovery<'a> {
+    /// The GPU's limits are lowered after it runs out of memory, and gone once the CPU has taken over.
+    pub limits: Limits,
+    /// Who to tell if the CPU takes over. With no one, a fault is an error.
+    pub fallback: Option<&'a (dyn Fn(&str) + Sync)>,
+}
+
+impl Recovery<'_> {
+    pub fn give_up(&mut self, reason: &str) -> Result<()> {
+        let warn = self.fallback.ok_or_else(|| Error::Gpu(format!("the GPU failed: {reason}")))?;
+        warn(&format!("the GPU failed ({reason}); the CPU is finishing the job"));
+        self.limits.gpu = None;
+        Ok(())
+    }
+
+    /// Takes note of a fault in work that held this many bytes.
+    fn note(&mut self, fault: Fault, bytes: u64) -> Result<()> {
+        match (fault, &mut self.limits.gpu) {
+            (Fault::OutOfMemory, Some(gpu)) if gpu.budget > gpu.taken + LEAST_BUDGET => {
+                gpu.budget =
+                    gpu.taken + (gpu.budget.min(bytes).saturating_sub(gpu.taken) / 2).max(LEAST_BUDGET);
+                Ok(())
+            }
+            (Fault::OutOfMemory, _) => self.give_up("it ran out of memory"),
+            (Fault::Failed(reason), _) => self.give_up(&reason),
+            (Fault::Host(error), _) => Err(error),
+        }
+    }
+}
+
+pub struct Scheduler<'a, 'b> {
+    pub cpu: &'a Cpu,
+    pub gpu: Option<&'a mut dyn Offload>,
+    pub meter: &'a Meter<'a>,
+    pub recovery: &'a mut Recovery<'b>,
+    /// Whether finished tiles overwrite the caller's arrays, or are too dear to repeat.
+    pub resumes: bool,
+    /// Whether any work has finished.
+    pub started: bool,
+}
+
+impl Scheduler<'_, '_> {
+    /// Runs a route on its inputs, followed by its output unless that is an input.
+    pub fn run(&mut self, route: &Route, ends: &[Words]) -> Result<(), Stop> {
+        let (program, pool) = (&route.program, &self.cpu.pool);
+        let given = |index: usize| match index < program.inputs {
+            true => Some(ends[index]),
+            false => (index == program.output).then(|| ends[program.inputs]),
+        };
+        let mut scratch: Vec<Scratch> = Vec::new();
+        for (index, buffer) in program.buffers.iter().enumerate() {
+            if given(index).is_none() && buffer.table.is_none() {
+                scratch.push(pool.take(buffer.words as usize)?);
+            }
+        }
+        let mut spare = scratch.iter_mut().map(Scratch::words);
+        let buffers: Vec<Words> = (program.buffers.iter().enumerate())
+            // SAFETY: no step has a table as its target.
+            .filter_map(|(index, it)| {
+                it.table
+                    .as_ref()
+                    .map(|table| unsafe { Words::read_only(table.words()) })
+                    .or(given(index))
+                    .or_else(|| spare.next())
+            })
+            .collect();
+
+        let Some(phases) = &route.phases else {
+            let mut workspace = pool.take(program.workspace(self.cpu.threads) as usize)?;
+            self.cpu.run(&program.steps, &buffers, workspace.words(), self.meter);
+            return Ok(self.meter.check()?);
+        };
+        for phase in phases {
+            match phase {
+                Phase::Host(step) => {
+                    self.cpu.run(std::slice::from_ref(step), &buffers, Words::new(&mut []), self.meter)
+                }
+                Phase::Copied(sweep) => self.copied(&sweep.tiles, &sweep.work, &mut &buffers[..], 0)?,
+                Phase::Gpu(sweep) => self.offload(sweep, &buffers)?,
+            }
+            self.started = true;
+            self.meter.check()?;
+        }
+        Ok(())
+    }
+
+    /// Takes each tile from `first` on through RAM of its own.
+    fn copied(&mut self, tiles: &Tiles, route: &Route, home: &mut dyn Home, first: u64) -> Result<(), Stop> {
+        let Program { buffers, inputs, output, .. } = &route.program;
+        let ends = (0..*inputs).chain((output >= inputs).then_some(*output));
+        let pool = &self.cpu.pool;
+        let mut held: Vec<Scratch> =
+            ends.map(|end| pool.take(buffers[end].words as usize)).collect::<Result<_>>()?;
+        let ends: Vec<Words> = held.iter_mut().map(Scratch::words).collect();
+        let runs = |view: &View, tile: u64, packed| {
+            let runs = tiles.walk(view, tile).runs();
+            runs.map(move |(at, offset, len)| (offset, Words::slice(packed, at as usize, len as usize)))
+        };
+        for tile in first..tiles.count() {
+            for (index, view) in tiles.inputs.iter().enumerate() {
+                if tile == first || !tiles.is_fixed(view) || route.writes(index) {
+                    runs(view, tile, ends[index])
+                        .try_for_each(|(offset, run)| home.read(view.buffer, offset, run))?;
+                }
+            }
+            self.run(route, &ends)?;
+            let (view, packed) = (&tiles.output, ends[*output.min(inputs)]);
+            runs(view, tile, packed).try_for_each(|(offset, run)| home.write(view.buffer, offset, run))?;
+            self.started = true;
+        }
+        Ok(())
+    }
+
+    /// Streams a sweep through the GPU. After a fault, the tiles that are left take whatever route remains.
+    fn offload(&mut self, sweep: &Sweep<OnGpu>, mut buffers: &[Words]) -> Result<(), Stop> {
+        let mut done = 0;
+        if let (Some(gpu), Some(limits)) = (&mut self.gpu, self.recovery.limits.gpu)
+            && sweep.work.bytes <= limits.budget
+        {
+            let Err(fault) = gpu.stream(sweep, buffers, &mut done, limits.budget, self.meter) else {
+                return Ok(());
+            };
+            self.recovery.note(fault, sweep.work.bytes)?;
+            if !(self.resumes && (self.started || done > 0)) {
+                return Err(Stop::Replan);
+            }
+            self.started = true;
+        }
+        let program = sweep.work.program();
+        let route = match Planner::new(self.recovery.limits).route(program.clone()) {
+            Some(route) => route,
+            None => {
+                self.recovery.give_up("it ran out of memory")?;
+                Route::cpu(program.clone())
+            }
+        };
+        self.copied(&sweep.tiles, &route, &mut buffers, done)
+    }
+}
