@@ -31,7 +31,7 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Shape, Holds)]) 
         let mut words = noise(seed + entries, entries * width);
         for index in 0..entries {
             // The largest residue is where sums overflow.
-            let any = if words[(index * width) as usize] % 4 == 0 {
+            let any = if words[(index * width) as usize].is_multiple_of(4) {
                 ring.modulus - 1
             } else {
                 entry(&words, width, index)

@@ -75,6 +75,9 @@ fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     assert_eq!(gpu.run(&launch, &stores, &mut |done| done < 0.5), Err(Trouble::Cancelled));
     assert_eq!(gpu.stats.dispatches, launch.dispatch_count() / 2);
     assert!(gpu.run(&launch, &[stores[1].clone(), stores[1].clone()], &mut |_| true).is_err());
+    let mut overreaching = launch.clone();
+    overreaching.program.steps[0].target.offset += 5;
+    assert!(gpu.run(&overreaching, &stores, &mut |_| true).is_err());
     assert!(gpu.request(&stores[1], 60, 10).is_err());
     assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());
 }

@@ -51,7 +51,7 @@ pub fn overhead(budget: u64) -> u64 {
 }
 
 /// How stages are grouped into dispatches, and dispatches into submissions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tiling {
     /// A workgroup of the fused pass holds `2^tile_bits` entries, 16 in each thread. From 8 to 12.
     pub tile_bits: u32,

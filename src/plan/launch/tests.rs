@@ -25,7 +25,9 @@ fn xor(bits: u32, middle: Middle) -> Program {
 
 #[test]
 fn the_fused_schedule_takes_twelve_stages_and_then_eight_a_pass() {
-    for (bits, passes) in [(1, 1), (12, 1), (13, 2), (18, 2), (20, 2), (21, 3), (24, 3), (30, 4), (42, 5)] {
+    for (bits, passes) in
+        [(1, 1), (12, 1), (13, 2), (18, 2), (20, 2), (21, 3), (24, 3), (28, 3), (30, 4), (42, 5)]
+    {
         assert_eq!(Launch::new(&xor(bits, Middle::Nothing), FUSED).passes(), passes, "2^{bits}");
     }
 }
@@ -38,6 +40,13 @@ fn reduction_product_and_factor_cost_no_dispatch() {
         Launch::new(&xor(24, Middle::Nothing), Tiling { per_stage: true, ..FUSED }).dispatch_count(),
         24
     );
+}
+
+#[test]
+fn the_per_stage_schedule_has_a_pass_for_each_stage_and_each_other_kernel() {
+    let passes = |program| Launch::new(&program, Tiling { per_stage: true, ..FUSED }).passes();
+    assert_eq!(passes(xor(24, Middle::Convolve)), 3 * 24 + 1);
+    assert_eq!(passes(program(Kernel::Ranked, 1, 20)), 3 * 20 + 4);
 }
 
 #[test]
