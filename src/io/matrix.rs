@@ -1,0 +1,51 @@
+//! Ops whose axes come from files.
+
+use std::path::Path;
+
+use super::message::{input_name, invalid};
+use super::{ReadOptions, limits, read};
+use crate::{Error, Matrix, Modulus, Op, Result};
+
+/// Parses an op as the command line writes it, and reads the file of each `matrix:FILE` axis.
+///
+/// The file holds K rows of K integers, a row a line, in any format that [`read`] takes. The entries are
+/// reduced by `modulus`, so the op serves under that modulus only.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] for an unknown op or a matrix that isn't square, and those of [`read`].
+///
+/// ```
+/// use kronvolve::{Engine, Modulus, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("f.txt");
+/// std::fs::write(&path, "1 1\n1 -1\n")?;
+/// let p = Modulus::new(101)?;
+/// let mut a = [5u32, 3];
+/// Engine::new().transform(io::parse_op(&format!("matrix:{}", path.display()), p)?, &mut a, p)?;
+/// assert_eq!(a, [8, 2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn parse_op(text: &str, modulus: Modulus) -> Result<Op> {
+    Op::parse_with(text, &mut |file| read_matrix(Path::new(file), modulus))
+}
+
+fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
+    let name = input_name(path);
+    let options = ReadOptions::new().memory(limits::MATRIX_BYTES);
+    let entries = read::<u64>(path, modulus, &options).map_err(|error| match error {
+        Error::TooLarge(_) => invalid(&name, "the file is too large to be a matrix of at most 1024 x 1024"),
+        other => other,
+    })?;
+    let size = entries.len().isqrt();
+    if size * size != entries.len() || entries.written_rows != Some(size) {
+        let found = match entries.written_rows {
+            Some(rows) => format!("{rows} x {}", entries.len() / rows),
+            None => format!("{} values in rows of different lengths", entries.len()),
+        };
+        return Err(invalid(&name, format!("a matrix must be square, a row a line, but this has {found}")));
+    }
+    let signed = entries.iter().map(|&entry| modulus.signed(modulus.reduce(entry.into())));
+    Matrix::new(size, signed).map_err(|error| invalid(&name, error))
+}

@@ -1,0 +1,39 @@
+//! Arrays in files: text, CSV, JSON lists, NumPy `.npy`, and raw `.u32` and `.u64` words.
+//!
+//! One array gives the same values however it was saved. What is damaged or ambiguous is an error that
+//! names the file, the place and the cause. A file is written whole or not at all.
+//!
+//! ```
+//! use kronvolve::{Engine, Modulus, Op, io};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let (input, output) = (folder.path().join("a.csv"), folder.path().join("out.txt"));
+//! std::fs::write(&input, "count\r\n3\r\n-1\r\n\"4,000\"\r\n0\r\n")?;
+//!
+//! let p = Modulus::new(998_244_353)?;
+//! let mut a = io::read::<u32>(&input, p, &io::ReadOptions::new())?;
+//! Engine::new().transform(Op::Or, &mut a, p)?;
+//! io::write(&output, &a, p, &io::WriteOptions::new())?;
+//! assert_eq!(std::fs::read_to_string(&output)?, "3 2 4003 4002\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod array;
+mod binary;
+mod format;
+mod limits;
+mod matrix;
+mod meaning;
+mod message;
+mod output;
+mod read;
+mod text;
+mod write;
+
+pub use array::{Array, Shape};
+pub(crate) use binary::Source;
+pub use matrix::parse_op;
+pub(crate) use output::Sink;
+pub use output::abandon_outputs;
+pub use read::{ReadOptions, peek, read, read_counts};
+pub use write::{WriteOptions, Writer, check_output, write};

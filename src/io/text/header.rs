@@ -1,0 +1,267 @@
+//! Decides from the first lines whether a text is one list or a table, and where its values start.
+
+use super::cells::{self, Delimiter};
+use super::decode::fold_name;
+use super::number::{is_number, resembles_number};
+use super::{Text, syntax};
+use crate::Result;
+use crate::io::limits;
+use crate::io::message::quote;
+
+/// Bytes of a line that are looked at to classify it. A list may be one line of any length.
+const GLANCE: usize = 512;
+/// Bytes of a line that are looked at to find its cells.
+const LONGEST_HEADER: usize = 1 << 22;
+
+pub(super) enum Start<'a> {
+    List(usize),
+    Table(Table<'a>),
+}
+
+pub(super) struct Table<'a> {
+    pub(super) delimiter: Delimiter,
+    /// The header's cells. They are empty strings if there is no header.
+    pub(super) names: Vec<&'a str>,
+    /// The offset of the header, or of the first row if there is none.
+    pub(super) top: usize,
+    pub(super) rows: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    at: usize,
+    text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn of(content: &'a str, at: usize, most: usize) -> Self {
+        let end =
+            (0..=content.len().min(at + most)).rfind(|&end| content.is_char_boundary(end)).unwrap_or(at);
+        Self { at, text: &content[at..syntax::line_end(&content[..end], at)] }
+    }
+
+    fn end(self) -> usize {
+        self.at + self.text.len()
+    }
+
+    fn cells(self, delimiter: Delimiter) -> Vec<&'a str> {
+        let mut spans = Vec::new();
+        // A bad row is reported when the table is read. The cells before the fault will do here.
+        let _ = cells::split(self.text, 0, delimiter, &mut spans);
+        spans.into_iter().map(|span| &self.text[span]).collect()
+    }
+
+    /// The first few words, whatever separates them.
+    fn words(self) -> impl Iterator<Item = &'a str> {
+        let words = self.text.split([' ', '\t', ',', ';', '|', '"']).filter(|word| !word.is_empty());
+        words.take_while(|word| syntax::comment_end(word, 0).is_none()).take(8)
+    }
+
+    fn is_data(self) -> bool {
+        self.words().all(is_number) && self.words().next().is_some()
+    }
+}
+
+/// The lines at the top of a text, down to its second line of numbers.
+#[derive(Default)]
+struct Top<'a> {
+    content: &'a str,
+    /// From a `sep=` line.
+    declared: Option<Delimiter>,
+    lines: Vec<Line<'a>>,
+    /// The last comment above the first line of numbers, without its mark: `numpy.savetxt` puts a header there.
+    comment: Option<Line<'a>>,
+}
+
+pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<String>) -> Result<Start<'a>> {
+    let mut top = Top { content: text.content, ..Top::default() };
+    let Some(at) = top.next_line(0) else {
+        return Ok(Start::List(text.content.len()));
+    };
+    let first = Line::of(text.content, at, GLANCE);
+    if let Some(offset) = syntax::list_start(first.text.trim_start()) {
+        return Ok(Start::List(first.end() - first.text.trim_start().len() + offset));
+    }
+    if first.is_data() && column.is_none() {
+        return Ok(Start::List(at));
+    }
+    top.gather(at);
+
+    if let Some(index) = column.and_then(|name| top.line_naming(name)) {
+        return Ok(top.under_header(text, index, column, notes));
+    }
+    if let Some(table) = column.and_then(|name| top.under_comment(name)) {
+        return Ok(Start::Table(table));
+    }
+    if let Some(index) = top.likely_header() {
+        top.refuse_doubtful_header(text, index)?;
+        return Ok(top.under_header(text, index, column, notes));
+    }
+    if column.is_some() {
+        let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
+        let width = top.lines[0].cells(delimiter).len();
+        if top.lines.len() > 1 && width > 1 {
+            return Ok(Start::Table(Table { delimiter, names: vec![""; width], top: at, rows: at }));
+        }
+        notes
+            .push("it is a plain list with no columns, so all of it was read, whatever --column says".into());
+    }
+    Ok(Start::List(at))
+}
+
+impl<'a> Top<'a> {
+    /// The start of the next line from `at` on that is not empty, a comment or a `sep=` line.
+    fn next_line(&mut self, mut at: usize) -> Option<usize> {
+        let content = self.content;
+        loop {
+            let rest = content[at..].trim_start_matches([' ', '\t', ',', ';', '\x0c']);
+            let word = content.len() - rest.len();
+            let unquoted = rest.trim_start_matches('"').as_bytes();
+            at = match rest.as_bytes() {
+                [] => return None,
+                [b'\n' | b'\r', ..] => word + 1,
+                // A column of row numbers may be headed by `#`.
+                [b'#', b',' | b';' | b'\t', next, ..] if next.is_ascii_alphabetic() => return Some(at),
+                _ if unquoted.len() > 4 && unquoted[..4].eq_ignore_ascii_case(b"sep=") => {
+                    self.declared = b",;\t|:".contains(&unquoted[4]).then_some(Delimiter::Byte(unquoted[4]));
+                    syntax::line_end(content, word)
+                }
+                _ => {
+                    let Some(end) = syntax::comment_end(content, word) else { return Some(at) };
+                    if self.lines.is_empty() {
+                        self.comment = Some(Line::of(content, word + 1, LONGEST_HEADER));
+                    }
+                    end
+                }
+            };
+        }
+    }
+
+    fn gather(&mut self, first: usize) {
+        let content = self.content;
+        let (mut next, mut data) = (Some(first), 0);
+        while let Some(at) = next.filter(|_| data < 2 && self.lines.len() <= limits::TITLE_LINES) {
+            let line = Line::of(content, at, LONGEST_HEADER);
+            let is_rule = line.text.len() >= 3 && line.text.bytes().all(|b| b"-=|+: ".contains(&b));
+            if !is_rule || self.lines.is_empty() || data > 0 {
+                data += usize::from(line.is_data());
+                self.lines.push(line);
+            }
+            next = self.next_line(syntax::line_end(content, line.end()));
+        }
+    }
+
+    /// The indices of the lines that could be a header: no line of numbers is above them, and a line is below.
+    fn candidates(&self) -> impl Iterator<Item = usize> {
+        (0..self.lines.len() - 1).take_while(|&index| !self.lines[index].is_data())
+    }
+
+    /// The delimiter that `header` has, and for choice one that splits `row` into as many cells.
+    fn delimiter(&self, header: Line, row: Line) -> Delimiter {
+        let marks = || b"\t;,|".iter().map(|&mark| Delimiter::Byte(mark));
+        let splits = |delimiter: &Delimiter| header.cells(*delimiter).len() > 1;
+        let agrees = |delimiter: &Delimiter| header.cells(*delimiter).len() == row.cells(*delimiter).len();
+        (self.declared)
+            .or_else(|| marks().filter(splits).find(agrees))
+            .or_else(|| marks().filter(splits).find(|&mark| row.cells(mark).len() > 1))
+            .or_else(|| Some(Delimiter::Blanks).filter(splits).filter(agrees))
+            .or_else(|| marks().find(splits))
+            .unwrap_or(Delimiter::None)
+    }
+
+    /// The cells of line `index` and of the next, if the first is taken for a header.
+    fn header_and_row(&self, index: usize) -> (Vec<&'a str>, Vec<&'a str>) {
+        let (header, row) = (self.lines[index], self.lines[index + 1]);
+        let delimiter = self.delimiter(header, row);
+        (header.cells(delimiter), row.cells(delimiter))
+    }
+
+    fn line_naming(&self, column: &str) -> Option<usize> {
+        let names = |index: &usize| has_name(&self.header_and_row(*index).0, column);
+        // A title may be the very word that names a column.
+        let above_values = |index: &usize| self.header_and_row(*index).1.into_iter().any(resembles_number);
+        self.candidates().filter(names).find(above_values).or_else(|| self.candidates().find(names))
+    }
+
+    fn under_comment(&self, column: &str) -> Option<Table<'a>> {
+        let (comment, row) = (self.comment?, self.lines[0]);
+        let delimiter = self.delimiter(comment, row);
+        let names = comment.cells(delimiter);
+        has_name(&names, column).then_some(Table { delimiter, names, top: comment.at, rows: row.at })
+    }
+
+    /// The first line of names that has values below it.
+    fn likely_header(&self) -> Option<usize> {
+        let width_of_names = |index: usize| {
+            let (line, names) = (self.lines[index], self.header_and_row(index).0);
+            let damaged_list = line.words().count() > 2 && line.words().skip(1).all(is_number);
+            let only_names = !damaged_list && !names.iter().copied().any(resembles_number);
+            only_names.then(|| names.iter().filter(|name| !name.is_empty()).count())
+        };
+        let above_values = |index: usize| self.header_and_row(index).1.into_iter().any(resembles_number);
+        let mut index =
+            self.candidates().find(|&index| width_of_names(index).is_some() && above_values(index))?;
+        // A line of words straight under as many names is a damaged row, not the header.
+        while index > 0 && self.adjacent(index) && width_of_names(index) > Some(1) {
+            if width_of_names(index - 1) != width_of_names(index) {
+                break;
+            }
+            index -= 1;
+        }
+        Some(index)
+    }
+
+    /// Whether only a line break lies between line `index` and the one before it.
+    fn adjacent(&self, index: usize) -> bool {
+        matches!(&self.content[self.lines[index - 1].end()..self.lines[index].at], "\n" | "\r" | "\r\n")
+    }
+
+    /// Refuses a header that may be a bad first value: a word under a lone word, or a word and a number.
+    fn refuse_doubtful_header(&self, text: Text, index: usize) -> Result<()> {
+        let words = |index: usize| self.lines[index].words().collect::<Vec<_>>();
+        let is_doubtful = match words(index)[..] {
+            [_] => index > 0 && self.adjacent(index) && words(index - 1).len() == 1,
+            [_, second] => is_number(second) && self.adjacent(index + 1),
+            _ => false,
+        };
+        if is_doubtful {
+            let line = quote(self.lines[index].text.trim());
+            let cause = "is not an integer; if it is the header, name it with --column";
+            return Err(text.error_at(self.lines[index].at, format!("{line} {cause}")));
+        }
+        Ok(())
+    }
+
+    fn under_header(
+        &self,
+        text: Text,
+        index: usize,
+        column: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Start<'a> {
+        let (header, below) = (self.lines[index], &self.lines[index + 1..]);
+        let delimiter = self.delimiter(header, below[0]);
+        let names = header.cells(delimiter);
+        let is_list = match below {
+            [row, ..] if syntax::list_start(row.text.trim_start()) == Some(0) => true,
+            [row] => row.words().count() > 1,
+            _ => below[..2].iter().all(|row| row.words().count() > 2),
+        };
+        // A spreadsheet pads a title with empty cells.
+        let is_title = names.len() != 2 && names.iter().skip(1).all(|name| name.is_empty());
+        if is_title && is_list && column.is_none_or(|column| has_name(&names, column)) {
+            let (title, line) = (quote(header.text.trim()), text.line(below[0].at));
+            notes
+                .push(format!("{title} was taken for a title, and the values were read from line {line} on"));
+            return Start::List(below[0].at);
+        }
+        Start::Table(Table { delimiter, names, top: header.at, rows: below[0].at })
+    }
+}
+
+/// Whether `column` is one of `names`. A number that fits the table is a position, not a name.
+fn has_name(names: &[&str], column: &str) -> bool {
+    let wanted = fold_name(column);
+    !column.parse().is_ok_and(|number: usize| number <= names.len())
+        && names.iter().any(|name| fold_name(name) == wanted)
+}

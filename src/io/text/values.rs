@@ -1,0 +1,156 @@
+//! Collects the values of a text, and refuses one whose numbers could be read in two ways.
+
+use std::ops::Range;
+
+use super::number::{self, Spelling};
+use super::{Text, digits};
+use crate::io::meaning::{Flaw, Meaning};
+use crate::io::message::{invalid, quote};
+use crate::{Error, Result, Word};
+
+/// How the numbers so far have used the point, or the comma.
+#[derive(Default)]
+struct Mark {
+    surely_decimal: bool,
+    first_doubtful: Option<Range<usize>>,
+}
+
+pub(super) struct Values<'a, W> {
+    text: Text<'a>,
+    meaning: Meaning,
+    out: &'a mut [W],
+    len: usize,
+    /// How many values were more than bare digits.
+    adorned: usize,
+    point: Mark,
+    comma: Mark,
+    first_rounded: Option<Range<usize>>,
+    /// Semicolons separate the values, which is what spreadsheets do where the comma is the decimal mark.
+    pub(super) decimal_comma: bool,
+    pub(super) notes: Vec<String>,
+}
+
+impl<'a, W: Word> Values<'a, W> {
+    /// `out` has room for all the values that `text` can hold.
+    pub(super) fn new(text: Text<'a>, meaning: Meaning, out: &'a mut [W]) -> Self {
+        let (point, comma, notes) = Default::default();
+        Self {
+            text,
+            meaning,
+            out,
+            len: 0,
+            adorned: 0,
+            point,
+            comma,
+            first_rounded: None,
+            decimal_comma: false,
+            notes,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds the number at `at` and returns its end, if it is a plain integer or float and `is_end` agrees.
+    #[inline(always)]
+    pub(super) fn push_plain(&mut self, at: usize, is_end: impl Fn(usize) -> bool) -> Option<usize> {
+        let bytes = self.text.content.as_bytes();
+        let (negative, whole, point) = digits::integer(bytes, at)?;
+        let is_float = bytes[point] == b'.';
+        let (magnitude, end) = if is_float { digits::float(bytes, whole, point)? } else { (whole, point) };
+        let value = self.meaning.value(negative, magnitude).ok().filter(|_| is_end(end))?;
+        if is_float {
+            self.point.surely_decimal = true;
+            self.adorned += 1;
+        }
+        self.push(value);
+        Some(end)
+    }
+
+    /// Adds plain integers from `at` on, as long as `gap`, of 1 to 8 bytes, follows each.
+    /// It stops at one with a needless zero, which may be part of another. Returns the span of the last.
+    pub(super) fn push_run(&mut self, mut at: usize, gap: &[u8]) -> Option<Range<usize>> {
+        let (bytes, meaning) = (self.text.content.as_bytes(), self.meaning);
+        let pattern = gap.iter().rfold(0, |word, &byte| (word << 8) | u64::from(byte));
+        let mask = u64::MAX >> (64 - 8 * gap.len());
+        let (mut count, mut last) = (0, 0);
+        for slot in &mut self.out[self.len..] {
+            let Some(window) = bytes.get(at..at + 40) else { break };
+            let Some((negative, magnitude, len)) = digits::integer(window, 0) else { break };
+            let Ok(value) = meaning.value(negative, magnitude) else { break };
+            let after = u64::from_le(bytemuck::pod_read_unaligned(&window[len..len + 8]));
+            if after & mask != pattern || (window[0] == b'0') & (len > 1) {
+                break;
+            }
+            *slot = word(value);
+            (count, last, at) = (count + 1, at, at + len + gap.len());
+        }
+        self.len += count;
+        (count > 0).then(|| last..at - gap.len())
+    }
+
+    /// Adds the number at `span`, however it is spelled.
+    pub(super) fn push_token(&mut self, span: Range<usize>) -> Result<()> {
+        let parsed = number::parse(&self.text.content[span.clone()], self.decimal_comma, self.meaning);
+        let (value, spelling) = parsed.map_err(|flaw| self.refuse(span.clone(), flaw))?;
+        match spelling {
+            Spelling::Bare | Spelling::Other => {}
+            Spelling::Decimal(mark) => self.mark(mark).surely_decimal = true,
+            Spelling::Either(mark) => _ = self.mark(mark).first_doubtful.get_or_insert(span),
+            Spelling::Rounded => _ = self.first_rounded.get_or_insert(span),
+        }
+        self.adorned += usize::from(!matches!(spelling, Spelling::Bare));
+        self.push(value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: u64) {
+        self.out[self.len] = word(value);
+        self.len += 1;
+    }
+
+    fn mark(&mut self, mark: u8) -> &mut Mark {
+        if mark == b'.' { &mut self.point } else { &mut self.comma }
+    }
+
+    #[cold]
+    pub(super) fn refuse(&self, span: Range<usize>, flaw: Flaw) -> Error {
+        self.text.error_at(span.start, format!("{} {flaw}", quote(&self.text.content[span])))
+    }
+
+    /// The number of values, and the notes on how they were read.
+    pub(super) fn finish(mut self) -> Result<(usize, Vec<String>)> {
+        if self.len == 0 {
+            return Err(invalid(
+                self.text.name,
+                "the input is empty: it has no values, and a job needs at least one",
+            ));
+        }
+        // `4.000` among bare integers is likely 4000, and `4,000` beside `3,0` is likely 4.
+        let has_bare = self.adorned < self.len;
+        for (mark, read_as_decimal) in [(&self.point, true), (&self.comma, self.decimal_comma)] {
+            let doubted =
+                if read_as_decimal { has_bare && !mark.surely_decimal } else { mark.surely_decimal };
+            if let Some(span) = mark.first_doubtful.clone().filter(|_| doubted) {
+                let token = quote(&self.text.content[span.clone()]);
+                let cause =
+                    "its mark may be a decimal mark or a thousands separator; write it with digits alone";
+                return Err(self.text.error_at(span.start, format!("{token} is ambiguous: {cause}")));
+            }
+        }
+        if let Some(span) = self.first_rounded {
+            let (line, token) = (self.text.line(span.start), quote(&self.text.content[span]));
+            self.notes.push(format!(
+                "{token} on line {line} may have been rounded; its missing digits were read as 0"
+            ));
+        }
+        Ok((self.len, self.notes))
+    }
+}
+
+#[inline(always)]
+fn word<W: Word>(value: u64) -> W {
+    if size_of::<W>() == 4 { bytemuck::cast(value as u32) } else { bytemuck::cast(value) }
+}

@@ -1,0 +1,140 @@
+//! Writing an array, at once or a part at a time.
+
+use std::fmt;
+use std::path::Path;
+
+use super::Sink;
+use crate::{Error, Modulus, Result, Word};
+
+/// Choices for [`write()`] and [`Writer`].
+///
+/// ```
+/// use kronvolve::{Modulus, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("out.json");
+/// io::write(&path, &[1u32, 6, 3, 4], Modulus::new(7)?, &io::WriteOptions::new().signed(true).row_len(2))?;
+/// assert_eq!(std::fs::read_to_string(&path)?, "[[1,-1],\n[3,-3]]\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    signed: bool,
+    row_len: Option<u64>,
+}
+
+impl WriteOptions {
+    /// One array of residues from 0 to M - 1.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Writes a residue r as r - M when 2r >= M.
+    #[must_use]
+    pub fn signed(mut self, signed: bool) -> Self {
+        self.signed = signed;
+        self
+    }
+
+    /// Writes a batch with rows of `len` values: a row a line, or a 2-D `.npy`.
+    #[must_use]
+    pub fn row_len(mut self, len: u64) -> Self {
+        self.row_len = Some(len);
+        self
+    }
+}
+
+/// Writes the residues of `values` to a file, whole or not at all, or to stdout if `path` is `-`.
+///
+/// The name chooses the format: `.npy`, `.u32`, `.u64`, `.csv`, `.tsv`, `.json`, or else text with spaces.
+/// It takes linear time and constant memory. The [module](super) has an example.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if a raw file is too narrow for the modulus or the values don't fill their rows.
+/// [`Error::Io`] if the file can't be written; an existing one is then left as it was.
+pub fn write<W: Word>(
+    path: impl AsRef<Path>,
+    values: &[W],
+    modulus: Modulus,
+    options: &WriteOptions,
+) -> Result<()> {
+    let mut writer = Writer::create(path, values.len() as u64, modulus, options)?;
+    writer.append(values)?;
+    writer.finish()
+}
+
+/// Finds out before a long job whether [`write()`] could write to `path`. It changes nothing there.
+///
+/// # Errors
+///
+/// The one that [`write()`] would give on opening the file.
+///
+/// ```
+/// use kronvolve::{Modulus, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let wide = Modulus::power_of_two(64)?;
+/// assert!(io::check_output(folder.path().join("out.u64"), wide).is_ok());
+/// assert!(io::check_output(folder.path().join("out.u32"), wide).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn check_output(path: impl AsRef<Path>, modulus: Modulus) -> Result<()> {
+    Sink::check(path.as_ref(), modulus)
+}
+
+/// [`write()`] for an array that is made a part at a time. Dropping it unfinished leaves no file.
+///
+/// ```
+/// use kronvolve::{Modulus, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("out.txt");
+/// let mut writer = io::Writer::create(&path, 3, Modulus::new(7)?, &io::WriteOptions::new())?;
+/// writer.append(&[1u32, 2])?;
+/// writer.append(&[10u32])?;
+/// writer.finish()?;
+/// assert_eq!(std::fs::read_to_string(&path)?, "1 2 3\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Writer(Sink);
+
+impl Writer {
+    /// Starts a file of `len` values. The errors are those of [`write()`].
+    pub fn create(
+        path: impl AsRef<Path>,
+        len: u64,
+        modulus: Modulus,
+        options: &WriteOptions,
+    ) -> Result<Self> {
+        let rows = match options.row_len {
+            Some(row_len) if row_len == 0 || !len.is_multiple_of(row_len) => {
+                return Err(Error::Invalid(format!(
+                    "{len} values can't be written as whole rows of {row_len}"
+                )));
+            }
+            row_len => row_len.map(|row_len| len / row_len),
+        };
+        Sink::create(Some(path.as_ref()), modulus, options.signed, rows, options.row_len.unwrap_or(len))
+            .map(Self)
+    }
+
+    /// Writes the next values. It is an error to pass the length given to [`create`](Self::create).
+    pub fn append<W: Word>(&mut self, values: &[W]) -> Result<()> {
+        match size_of::<W>() {
+            4 => self.0.append_entries::<1>(bytemuck::cast_slice(values)),
+            _ => self.0.append_entries::<2>(bytemuck::cast_slice(values)),
+        }
+    }
+
+    /// Gives the file its name. It is an error if values are missing.
+    pub fn finish(self) -> Result<()> {
+        self.0.commit()
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Writer").finish_non_exhaustive()
+    }
+}
