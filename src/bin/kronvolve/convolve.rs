@@ -1,0 +1,34 @@
+//! `kronvolve convolve`
+
+use std::path::PathBuf;
+
+use kronvolve::{Job, Op, Result, io};
+
+use crate::job::Request;
+use crate::options::Shared;
+use crate::parse;
+
+/// Convolve two arrays: entry t is the sum of the products whose indices OP combines into t
+#[derive(clap::Args)]
+#[command(after_help = format!("{}\n\n{EXAMPLES}", parse::OPS))]
+pub struct Args {
+    /// How indices combine
+    #[arg(value_parser = parse::op)]
+    op: String,
+    /// The first array's file, or - for stdin
+    a: PathBuf,
+    /// The second array's file
+    b: PathBuf,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  kronvolve convolve xor a.txt b.txt
+  kronvolve convolve subset rows.u32 b.u32 --len 1024 -o c.npy";
+
+pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+    let op = io::parse_op(&args.op, shared.modulus)?;
+    let is_poly = op == Op::Poly;
+    let (name, job) = (format!("convolve {}", args.op), Job::convolve(op, shared.modulus));
+    Request { name, job, inputs: vec![&args.a, &args.b], is_poly }.run(shared)
+}

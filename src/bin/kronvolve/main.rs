@@ -1,0 +1,95 @@
+//! The `kronvolve` program: a thin layer over the library, with a command a file.
+
+mod batch;
+mod bench;
+mod check;
+mod completions;
+mod console;
+mod convolve;
+mod devices;
+mod job;
+mod options;
+mod parse;
+mod power;
+mod random;
+mod series;
+mod signals;
+mod subset_sums;
+mod transform;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use kronvolve::{Error, Result};
+
+use options::Shared;
+
+/// Exact transforms and convolutions over bitmasks and digit vectors, on the GPU and the CPU
+#[derive(Parser)]
+#[command(name = "kronvolve", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  echo 1 2 3 4 | kronvolve transform xor - --signed
+  kronvolve convolve subset a.npy b.npy -o c.npy --mod 1e9+7
+
+An input is text, CSV, a JSON list, .npy, or raw .u32 or .u64 words; - is stdin.
+`kronvolve COMMAND --help` has the ops and an example of each command.";
+
+#[derive(Subcommand)]
+enum Command {
+    Transform(transform::Args),
+    Convolve(convolve::Args),
+    Power(power::Args),
+    SubsetSums(subset_sums::Args),
+    Series(series::Args),
+    Random(random::Args),
+    /// List the GPU adapters, their limits, and which one `auto` takes
+    #[command(after_help = "Example:\n  kronvolve devices")]
+    Devices,
+    /// Compare every GPU kernel with the CPU reference, on this GPU
+    #[command(after_help = "Example:\n  kronvolve check")]
+    Check,
+    /// Time the CPU and every GPU, and write a table, JSON and an HTML page
+    #[command(after_help = "Example:\n  kronvolve bench --seconds 20 -o my-gpu")]
+    Bench(bench::Args),
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    let Cli { command, shared } = Cli::parse();
+    signals::install(shared.output.is_some());
+    match run(command, &shared) {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all that it wants, as `head` does.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            console::say(format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command, shared: &Shared) -> Result<()> {
+    match command {
+        Command::Transform(args) => transform::run(&args, shared),
+        Command::Convolve(args) => convolve::run(&args, shared),
+        Command::Power(args) => power::run(&args, shared),
+        Command::SubsetSums(args) => subset_sums::run(&args, shared),
+        Command::Series(args) => series::run(&args, shared),
+        Command::Random(args) => random::run(&args, shared),
+        Command::Devices => devices::run(shared),
+        Command::Check => check::run(shared.resources()),
+        Command::Bench(args) => {
+            bench::run(&args, shared.resources(), shared.modulus, shared.output.as_deref())
+        }
+        Command::Completions(args) => completions::run(&args),
+    }
+}

@@ -1,0 +1,118 @@
+//! The options that every command takes, anywhere on the line.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use kronvolve::io::{ReadOptions, WriteOptions};
+use kronvolve::{Modulus, Options};
+
+use crate::parse;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Shared options")]
+pub struct Shared {
+    /// The modulus: 1 to 2^32, or a power of two up to 2^64, such as 1e9+7 or 2^58
+    #[arg(
+        long = "mod",
+        global = true,
+        value_name = "M",
+        default_value = "998244353",
+        allow_negative_numbers = true
+    )]
+    pub modulus: Modulus,
+    /// Write there, whole or not at all, in the format that the name ends in [default: stdout]
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write a residue r as r - M when 2r >= M
+    #[arg(long, global = true)]
+    pub signed: bool,
+    /// A batch: A holds rows of N values, and B as many rows or one row for all
+    #[arg(long = "len", global = true, value_name = "N", value_parser = parse::length)]
+    pub row_len: Option<u64>,
+    /// The column of a table to read: its name, or its number from 1
+    #[arg(long, global = true, value_name = "NAME|N", value_parser = parse::column)]
+    column: Option<String>,
+    /// auto takes the faster and falls back to the CPU; gpu takes even a software adapter, and never falls back
+    #[arg(long, global = true, value_enum, ignore_case = true, default_value = "auto")]
+    device: Device,
+    /// On the GPU: several butterfly stages a dispatch, or one
+    #[arg(long, global = true, value_enum, ignore_case = true, default_value = "fused")]
+    schedule: Schedule,
+    /// CPU threads [default: all]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// The most memory that the job may hold, such as 256M; past it, binary files stream through the disk
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse::size)]
+    memory: Option<u64>,
+    /// The most GPU memory that the job may hold, such as 8G
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse::size)]
+    gpu_memory: Option<u64>,
+    /// Print the plan on stderr
+    #[arg(long, global = true)]
+    pub explain: bool,
+    /// Print counts and times as one line of JSON, last on stderr
+    #[arg(long, global = true)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Device {
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Schedule {
+    Fused,
+    PerStage,
+}
+
+impl Shared {
+    /// The device, threads and memory that the command may use.
+    pub fn resources(&self) -> Options {
+        let mut options = Options::new().quiet_drivers(true).device(match self.device {
+            Device::Auto => kronvolve::Device::Auto,
+            Device::Cpu => kronvolve::Device::Cpu,
+            Device::Gpu => kronvolve::Device::Gpu,
+        });
+        if let Some(threads) = self.threads {
+            options = options.threads(threads.into());
+        }
+        if let Some(bytes) = self.memory {
+            options = options.memory(bytes);
+        }
+        if let Some(bytes) = self.gpu_memory {
+            options = options.gpu_memory(bytes);
+        }
+        options
+    }
+
+    pub fn schedule(&self) -> kronvolve::Schedule {
+        match self.schedule {
+            Schedule::Fused => kronvolve::Schedule::Fused,
+            Schedule::PerStage => kronvolve::Schedule::PerStage,
+        }
+    }
+
+    /// How to read an input while `held` bytes of others are in memory.
+    pub fn reading(&self, held: u64) -> ReadOptions {
+        let mut options = ReadOptions::new();
+        if let Some(column) = &self.column {
+            options = options.column(column);
+        }
+        if let Some(bytes) = self.memory {
+            options = options.memory(bytes.saturating_sub(held));
+        }
+        options
+    }
+
+    /// How to write a result, which is a batch if it has a `row_len`.
+    pub fn writing(&self, row_len: Option<u64>) -> WriteOptions {
+        row_len.into_iter().fold(WriteOptions::new().signed(self.signed), WriteOptions::row_len)
+    }
+
+    pub fn destination(&self) -> &Path {
+        self.output.as_deref().unwrap_or(Path::new("-"))
+    }
+}

@@ -1,0 +1,28 @@
+//! `kronvolve power`
+
+use std::path::PathBuf;
+
+use kronvolve::{Job, Result, io};
+
+use crate::job::Request;
+use crate::options::Shared;
+use crate::parse;
+
+/// Convolve an array with itself, EXPONENT factors in all
+#[derive(clap::Args)]
+#[command(after_help = format!("{}\n\nExample:\n  kronvolve power xor a.txt 1e18 --mod 1e9+7", parse::OPS))]
+pub struct Args {
+    /// How indices combine
+    #[arg(value_parser = parse::op)]
+    op: String,
+    /// The array's file, or - for stdin
+    a: PathBuf,
+    /// From 0 to 2^64 - 1, such as 5, 1e18 or 2^40
+    #[arg(value_parser = parse::word, allow_negative_numbers = true)]
+    exponent: u64,
+}
+
+pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+    let job = Job::power(io::parse_op(&args.op, shared.modulus)?, args.exponent, shared.modulus);
+    Request::new(format!("power {}", args.op), job, &args.a).run(shared)
+}
