@@ -1,0 +1,91 @@
+//! `kronvolve bench`: times checked jobs on the CPU and on every adapter.
+
+mod device;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod json;
+mod page;
+mod plot;
+mod report;
+mod sweep;
+mod table;
+mod workload;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use kronvolve::{Error, Modulus, Options, Result};
+use tempfile::NamedTempFile;
+
+use workload::Workload;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Start no case that is expected to end more than this many seconds into the run
+    #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u32).range(1..))]
+    seconds: u32,
+    /// The largest input has 2^BITS entries
+    #[arg(long, value_name = "BITS", default_value_t = 24, value_parser = clap::value_parser!(u32).range(10..=28))]
+    max_bits: u32,
+    /// Time only these jobs
+    #[arg(long, value_name = "JOB", value_delimiter = ',')]
+    jobs: Vec<Workload>,
+    /// Time only the adapters whose name or backend contains this text
+    #[arg(long, value_name = "TEXT")]
+    adapter: Option<String>,
+}
+
+/// Prints the table, and writes `output` with the extensions `.json` and `.html`.
+pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path>) -> Result<()> {
+    let name = output.unwrap_or(Path::new("kronvolve-bench"));
+    let (json_path, page_path) = (sibling(name, "json"), sibling(name, "html"));
+    // Better to learn of a bad path now than after the measurements.
+    drop(draft(&json_path)?);
+
+    let devices = device::open_all(&options, args.adapter.as_deref())?;
+    let report = if modulus.get() <= 1 << 32 {
+        sweep::run::<u32>(args, &devices, modulus)?
+    } else {
+        sweep::run::<u64>(args, &devices, modulus)?
+    };
+
+    save(&json_path, &format!("{:#}\n", json::render(&report)))?;
+    save(&page_path, &page::render(&report))?;
+    std::io::stdout()
+        .write_all(table::render(&report).as_bytes())
+        .map_err(|source| Error::Io { context: "cannot write to stdout".into(), source })?;
+    eprintln!("wrote {} and {}", json_path.display(), page_path.display());
+
+    match report.devices.iter().find(|device| !device.failures.is_empty()) {
+        Some(device) => Err(Error::Gpu(format!("{}: {}", device.label(), device.failures[0]))),
+        None => Ok(()),
+    }
+}
+
+/// Replaces only a report's own extension, so that `mesa-25.1` keeps its last part.
+fn sibling(name: &Path, extension: &str) -> PathBuf {
+    let given = name.extension().unwrap_or_default();
+    if given.eq_ignore_ascii_case("json") || given.eq_ignore_ascii_case("html") {
+        return name.with_extension(extension);
+    }
+    let mut path = name.as_os_str().to_owned();
+    path.push(format!(".{extension}"));
+    path.into()
+}
+
+fn cannot_write(path: &Path) -> impl Fn(std::io::Error) -> Error {
+    move |source| Error::Io { context: format!("cannot write {}", path.display()), source }
+}
+
+fn draft(path: &Path) -> Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    tempfile::Builder::new()
+        .make_in(folder, |name| std::fs::File::create_new(name))
+        .map_err(cannot_write(path))
+}
+
+fn save(path: &Path, text: &str) -> Result<()> {
+    let mut file = draft(path)?;
+    file.write_all(text.as_bytes()).map_err(cannot_write(path))?;
+    file.persist(path).map(drop).map_err(|failed| cannot_write(path)(failed.error))
+}
