@@ -187,6 +187,7 @@ fn damage_and_ambiguity_are_refused_with_the_place_and_the_cause() {
         ("3\n1,234\n5\n6", &["`1,234`", "ambiguous"]),
         ("3\n4 000\n5", &["`4 000`", "ambiguous"]),
         ("3\n4.000\n5", &["`4.000`", "ambiguous"]),
+        ("3,0;4.000;5,0", &["`4.000`", "ambiguous"]),
         ("3;4,000;5", &["`4,000`", "ambiguous"]),
         ("index,count\n0,3\n1,4", &["--column", "`index`, `count`"]),
         ("name,count\na,oops\nb,3", &["`oops`"]),
@@ -240,6 +241,7 @@ fn a_note_tells_of_any_other_likely_reading() {
     assert!(notes("count\n7\n8\n", None).contains("header"));
     assert!(notes("1.23457E+11", None).contains("rounded"));
     assert!(notes("1,234\n5,678\n", None).contains("thousands"));
+    assert!(notes("[[1, 2], [3, 4]]", Some("2")).contains("whatever --column says"));
     assert!(notes("7 8 9", Some("count")).contains("--column"));
     for plain in ["3 7 8 9", "5\n7\n8\n9\n", "[1, 2, 3,\n 4]", "100,200,300", "100 010 001"] {
         assert_eq!(notes(plain, None), "", "{plain}");

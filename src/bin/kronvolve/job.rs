@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use clap::CommandFactory;
-use kronvolve::io::{self, Array, ReadOptions, Shape};
+use kronvolve::io::{self, Array, Shape};
 use kronvolve::{Engine, Error, Job, Plan, Result, Word};
 
 use crate::batch;
 use crate::console::{self, Progress};
+use crate::inputs::{Input, Loader, Reader, refuse_stdin_twice};
 use crate::options::Shared;
 
 pub struct Request<'a> {
@@ -18,8 +18,6 @@ pub struct Request<'a> {
     /// The rows of B may be of any length.
     pub is_poly: bool,
 }
-
-type Reader<'a, W> = &'a dyn Fn(&Path, &ReadOptions) -> Result<Array<W>>;
 
 impl<'a> Request<'a> {
     pub fn new(name: String, job: Job, input: &'a Path) -> Self {
@@ -42,38 +40,16 @@ impl<'a> Request<'a> {
         let progress = Progress::new();
         let engine = Engine::with_options(progress.attach(shared.resources().schedule(shared.schedule())));
 
-        let mut loader = Loader { shared, read, held: 0 };
+        let mut loader = Loader::new(shared, read);
         let mut inputs = self.inputs.iter().map(|path| loader.survey(path)).collect::<Result<Vec<_>>>()?;
         let is_batch = self.split_into_rows(shared, &mut inputs);
-        let lens: Vec<u64> = inputs.iter().map(|input| input.shape.len).collect();
+        let paths: Vec<&Path> = inputs.iter().map(|input| input.path).collect();
+        let can_stream = inputs.iter().all(|input| input.values.is_none());
 
-        match engine.plan::<W>(&self.job, &lens) {
-            Err(Error::TooLarge(_)) if inputs.iter().all(|input| input.values.is_none()) => {
-                let paths: Vec<&Path> = inputs.iter().map(|input| input.path).collect();
-                announce(
-                    &engine.plan_files(&self.job, &paths).map_err(|error| self.named(error))?,
-                    is_batch,
-                    shared,
-                );
-                let stream = || engine.run_files(&self.job, &paths, shared.output.as_deref(), shared.signed);
-                progress.during(stream).map_err(|error| self.named(error))?;
-            }
-            plan => {
-                let plan = plan.map_err(|error| self.named(error))?;
-                announce(&plan, is_batch, shared);
-                let arrays =
-                    inputs.into_iter().map(|input| input.values.map_or_else(|| loader.load(input.path), Ok));
-                let mut arrays = arrays.collect::<Result<Vec<_>>>()?;
-                let result = progress.during(|| compute(&engine, &self.job, &plan, &mut arrays));
-                let result = result.map_err(|error| self.named(error))?;
-                let options = shared.writing(is_batch.then(|| plan.row_len()));
-                io::write(
-                    shared.destination(),
-                    result.as_deref().unwrap_or(&arrays[0]),
-                    shared.modulus,
-                    &options,
-                )?;
-            }
+        let runner = Runner { request: &self, shared, engine: &engine, progress, is_batch };
+        match runner.in_memory(inputs, loader) {
+            Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
+            outcome => outcome?,
         }
         if shared.stats {
             console::stats(&engine.stats());
@@ -119,61 +95,43 @@ impl<'a> Request<'a> {
     }
 }
 
-/// Ends the program as bad usage.
-pub fn refuse_stdin_twice(paths: &[&Path]) {
-    if paths.iter().filter(|&&path| path == Path::new("-")).count() > 1 {
-        let message = "stdin (-) can be read only once; give the other input as a file";
-        crate::Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
-    }
-}
-
-/// An input whose shape is known. A binary file stays on disk until the plan says that it fits.
-struct Input<'a, W> {
-    path: &'a Path,
-    shape: Shape,
-    values: Option<Array<W>>,
-}
-
-struct Loader<'a, W> {
+struct Runner<'a> {
+    request: &'a Request<'a>,
     shared: &'a Shared,
-    read: Reader<'a, W>,
-    held: u64,
+    engine: &'a Engine,
+    progress: Progress,
+    is_batch: bool,
 }
 
-impl<W: Word> Loader<'_, W> {
-    fn survey<'p>(&mut self, path: &'p Path) -> Result<Input<'p, W>> {
-        Ok(match io::peek(path)? {
-            Some(shape) => Input { path, shape, values: None },
-            None => {
-                let values = self.load(path)?;
-                Input { path, shape: values.shape(), values: Some(values) }
-            }
-        })
+impl Runner<'_> {
+    fn in_memory<W: Word>(&self, inputs: Vec<Input<W>>, mut loader: Loader<W>) -> Result<()> {
+        let Self { request, shared, engine, .. } = self;
+        let lens: Vec<u64> = inputs.iter().map(|input| input.shape.len).collect();
+        let plan = engine.plan::<W>(&request.job, &lens).map_err(|error| request.named(error))?;
+        self.announce(&plan);
+        let mut arrays =
+            inputs.into_iter().map(|input| loader.complete(input)).collect::<Result<Vec<_>>>()?;
+        let result = self.progress.during(|| compute(engine, &request.job, &plan, &mut arrays));
+        let result = result.map_err(|error| request.named(error))?;
+        let options = shared.writing(self.is_batch.then(|| plan.row_len()));
+        io::write(shared.destination(), result.as_deref().unwrap_or(&arrays[0]), shared.modulus, &options)
     }
 
-    fn load(&mut self, path: &Path) -> Result<Array<W>> {
-        let values = (self.read)(path, &self.shared.reading(self.held))?;
-        self.held += size_of_val(&*values) as u64;
-        // Rows that `--len` asks for are no surprise.
-        let expected = self.shared.row_len.map(|len| format!("--len {len} "));
-        let notes = values
-            .notes()
-            .iter()
-            .filter(|note| expected.as_ref().is_none_or(|advice| !note.contains(advice)));
-        notes.for_each(console::note);
-        Ok(values)
+    fn streamed(&self, paths: &[&Path]) -> Result<()> {
+        let Self { request, shared, engine, .. } = self;
+        self.announce(&engine.plan_files(&request.job, paths).map_err(|error| request.named(error))?);
+        let stream = || engine.run_files(&request.job, paths, shared.output.as_deref(), shared.signed);
+        self.progress.during(stream).map_err(|error| request.named(error))
     }
-}
 
-fn announce(plan: &Plan, is_batch: bool, shared: &Shared) {
-    if let Some(len) = plan.padded_len() {
-        console::note(format!(
-            "short {} padded with zeros to {len} values",
-            if is_batch { "rows were" } else { "input was" }
-        ));
-    }
-    if shared.explain {
-        console::say(plan.to_string().trim_end());
+    fn announce(&self, plan: &Plan) {
+        if let Some(len) = plan.padded_len() {
+            let what = if self.is_batch { "rows were" } else { "input was" };
+            console::note(format!("short {what} padded with zeros to {len} values"));
+        }
+        if self.shared.explain {
+            console::say(plan.to_string().trim_end());
+        }
     }
 }
 

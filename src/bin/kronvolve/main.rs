@@ -7,6 +7,7 @@ mod completions;
 mod console;
 mod convolve;
 mod devices;
+mod inputs;
 mod job;
 mod options;
 mod parse;

@@ -31,7 +31,7 @@ pub struct Shared {
     pub row_len: Option<u64>,
     /// The column of a table to read: its name, or its number from 1
     #[arg(long, global = true, value_name = "NAME|N", value_parser = parse::column)]
-    column: Option<String>,
+    pub column: Option<String>,
     /// auto takes the faster and falls back to the CPU; gpu takes even a software adapter, and never falls back
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "auto")]
     device: Device,

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use kronvolve::{Job, Result, io};
 
 use crate::console;
-use crate::job::{Request, refuse_stdin_twice};
+use crate::inputs::refuse_stdin_twice;
+use crate::job::Request;
 use crate::options::Shared;
 
 /// Set power series under subset convolution: exp, log, inverse and compose

@@ -103,8 +103,6 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
         if top.lines.len() > 1 && width > 1 {
             return Ok(Start::Table(Table { delimiter, names: vec![""; width], top: at, rows: at }));
         }
-        notes
-            .push("it is a plain list with no columns, so all of it was read, whatever --column says".into());
     }
     Ok(Start::List(at))
 }
@@ -128,7 +126,7 @@ impl<'a> Top<'a> {
                 }
                 _ => {
                     let Some(end) = syntax::comment_end(content, word) else { return Some(at) };
-                    if self.lines.is_empty() {
+                    if self.lines.is_empty() && rest.starts_with('#') {
                         self.comment = Some(Line::of(content, word + 1, LONGEST_HEADER));
                     }
                     end

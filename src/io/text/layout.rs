@@ -245,9 +245,8 @@ impl<'a> Layout<'a> {
         } else if let Some(n) = length.filter(|&n| first == 1 && (!rows.are_equal() || n == values - 1)) {
             Some(format!("{read}, the {n} on the first line among them; remove that line if it is a length"))
         } else if rows.are_equal() && first > 1 {
-            Some(format!(
-                "{count} rows of {first} were {read}; --len {first} makes them a batch, and --column N takes a column"
-            ))
+            let column = if self.groups.count == 0 { ", and --column N takes a column" } else { "" };
+            Some(format!("{count} rows of {first} were {read}; --len {first} makes them a batch{column}"))
         } else if !rows.are_equal() && (first == 1 || (like_first == 1 && count > 2)) {
             Some(format!("lines of different lengths were {read}, the first line among them"))
         } else {

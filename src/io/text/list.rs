@@ -32,8 +32,14 @@ pub(super) fn read<W: Word>(
         last_gap: (&[], 0),
         key: key.map(fold_name),
         key_was_chosen: key.is_some(),
+        has_keys: false,
     };
     list.read_from(at)?;
+    if key.is_some() && !list.has_keys {
+        list.values
+            .notes
+            .push("it is a list with no columns, so all of it was read, whatever --column says".into());
+    }
     list.layout.finish(&mut list.values.notes)
 }
 
@@ -70,6 +76,7 @@ struct List<'a, 'b, W> {
     /// The key of JSON objects whose values are read.
     key: Option<String>,
     key_was_chosen: bool,
+    has_keys: bool,
 }
 
 impl<W: Word> List<'_, '_, W> {
@@ -206,7 +213,7 @@ impl<W: Word> List<'_, '_, W> {
             return Err(self.text.empty_cell(at));
         }
         let token = &self.text.content[inside.clone()];
-        if self.key.is_some() && !self.key_was_chosen && !is_number(token) {
+        if self.has_keys && !self.key_was_chosen && !is_number(token) {
             let cause = "is not an integer; if another key holds the values, name it with --column";
             return Err(self.text.error_at(inside.start, format!("{} {cause}", quote(token))));
         }
@@ -235,6 +242,7 @@ impl<W: Word> List<'_, '_, W> {
 
     /// Goes on to the value of a JSON key if it is the one being read, and past it otherwise.
     fn key(&mut self, name: Range<usize>, value: usize) -> Result<usize> {
+        self.has_keys = true;
         let folded = fold_name(&self.text.content[name.clone()]);
         if *self.key.get_or_insert_with(|| folded.clone()) == folded {
             return Ok(value);

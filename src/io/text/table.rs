@@ -141,7 +141,10 @@ impl<'a> Rows<'a> {
             if self.start == content.len() {
                 return Ok(false);
             }
-            if let Some(end) = syntax::comment_end(content, self.start) {
+            // Only source code has block comments. In a table one could swallow rows.
+            if !content[self.start..].starts_with("/*")
+                && let Some(end) = syntax::comment_end(content, self.start)
+            {
                 self.refuse_row_like_comment(end)?;
                 self.end = end;
                 continue;

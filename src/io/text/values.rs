@@ -128,11 +128,12 @@ impl<'a, W: Word> Values<'a, W> {
                 "the input is empty: it has no values, and a job needs at least one",
             ));
         }
-        // `4.000` among bare integers is likely 4000, and `4,000` beside `3,0` is likely 4.
-        let has_bare = self.adorned < self.len;
-        for (mark, read_as_decimal) in [(&self.point, true), (&self.comma, self.decimal_comma)] {
-            let doubted =
-                if read_as_decimal { has_bare && !mark.surely_decimal } else { mark.surely_decimal };
+        // `4.000` is likely 4000 among bare integers or decimal commas, and `4,000` is likely 4 beside `3,0`.
+        let (point, comma, has_bare) = (&self.point, &self.comma, self.adorned < self.len);
+        let point_doubted = !point.surely_decimal && (has_bare || self.decimal_comma || comma.surely_decimal);
+        let comma_doubted =
+            if self.decimal_comma { has_bare && !comma.surely_decimal } else { comma.surely_decimal };
+        for (mark, doubted) in [(point, point_doubted), (comma, comma_doubted)] {
             if let Some(span) = mark.first_doubtful.clone().filter(|_| doubted) {
                 let token = quote(&self.text.content[span.clone()]);
                 let cause =
