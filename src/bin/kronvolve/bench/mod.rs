@@ -37,7 +37,10 @@ pub struct Args {
 
 /// Prints the table, and writes `output` with the extensions `.json` and `.html`.
 pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path>) -> Result<()> {
-    let name = output.unwrap_or(Path::new("kronvolve-bench"));
+    let name = &match output {
+        Some(name) if !name.is_dir() => name.to_owned(),
+        folder => folder.unwrap_or(Path::new("")).join("kronvolve-bench"),
+    };
     let (json_path, page_path) = (sibling(name, "json"), sibling(name, "html"));
     // Better to learn of a bad path now than after the measurements.
     drop(draft(&json_path)?);
