@@ -19,9 +19,9 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn zeroed(len: usize) -> Result<Self> {
-        // A large buffer starts on a huge page. The slack before it is never touched, and costs nothing.
-        let align = if len >= HUGE_PAGE / 4 { HUGE_PAGE / 4 } else { LINE_WORDS };
-        let words: Vec<u32> = zeroed(len.saturating_add(align))?;
+        // A large buffer lies in whole huge pages. The rest of the slack is never touched, and costs nothing.
+        let align = if len >= HUGE_PAGE / 8 { HUGE_PAGE / 4 } else { LINE_WORDS };
+        let words: Vec<u32> = zeroed(len.saturating_add(2 * align))?;
         let start = words.as_ptr().addr().wrapping_neg() / 4 % align;
         Ok(Self { words, start, len })
     }

@@ -10,7 +10,10 @@ use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 const MAX_STAGES: u32 = 3;
 
 /// The columns in one task of a sweep over a wide block.
-const COLUMNS: usize = 2048;
+const COLUMNS: usize = 4096;
+
+/// The entries from which a block is unlikely to stay in a cache that other cores share.
+const UNCACHED: usize = 1 << 20;
 
 /// One sweep, over blocks of `len * stride` entries.
 #[derive(Clone, Copy)]
@@ -22,6 +25,8 @@ pub struct Level<'a> {
     table: &'a [u32],
     /// One less than the blocks in the leg.
     block_mask: usize,
+    /// Whether it has the leg's lowest stage.
+    lowest: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +40,14 @@ enum Kind {
 impl Level<'_> {
     pub fn span(&self) -> usize {
         self.len * self.stride
+    }
+
+    /// Whether the next level's blocks are too large for the caches, so that both should share one trip through memory.
+    pub fn joins(&self, next: &Level) -> bool {
+        self.stride == next.span()
+            && next.span() >= UNCACHED
+            && next.stride > COLUMNS
+            && self.len * next.len <= 64
     }
 }
 
@@ -51,7 +64,7 @@ pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
         let stride = run[run.len() - 1].stride as usize * inner;
         let len = run[0].span() as usize * inner / stride;
         let table = run[0].table().map_or(&[][..], |table| table.words());
-        let whole = |kind| Level { kind, len, stride, table, block_mask: 0 };
+        let whole = |kind| Level { kind, len, stride, table, block_mask: 0, lowest: true };
         match run[0].kind {
             LegKind::Scan { reversed } => levels.push(whole(Kind::Scan { reversed })),
             LegKind::Matrix(_) => levels.push(whole(Kind::Matrix)),
@@ -63,7 +76,14 @@ pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
                 let mut push = |kind, part: usize, rest: &mut usize| {
                     let block_mask = len / *rest - 1;
                     *rest /= part;
-                    levels.push(Level { kind, len: part, stride: stride * *rest, table, block_mask });
+                    levels.push(Level {
+                        kind,
+                        len: part,
+                        stride: stride * *rest,
+                        table,
+                        block_mask,
+                        lowest: *rest == 1,
+                    });
                 };
                 while rest > low {
                     // The widest sweeps go through the slowest memory, so they are the full ones.
@@ -93,43 +113,51 @@ pub struct Sweep<'a> {
 }
 
 impl Context<'_> {
-    pub(super) fn sweep(&self, level: &Level, sweep: Sweep) {
-        let Level { len, stride, .. } = *level;
-        let half = level.table.len() / 2;
-        let stages = |butterfly| Stages {
-            butterfly,
-            backward: sweep.backward,
-            reduce: sweep.reduce,
-            twiddles: &level.table[if sweep.backward { half } else { 0 }..][..half],
-            first_block: if half == 0 { 0 } else { sweep.position / level.span() },
-            block_mask: level.block_mask,
-        };
-        let stages = match level.kind {
-            Kind::WithinVectors(butterfly) => {
-                return self.kernels.within_vectors(
-                    sweep.words,
-                    (level.span() - stride) as u32,
-                    stages(butterfly),
-                );
-            }
-            Kind::AcrossVectors(butterfly) => stages(butterfly),
-            Kind::Scan { .. } | Kind::Matrix => stages(Butterfly::Xor),
-        };
-        let blocks = sweep.words.len() / (level.span() * self.width);
+    /// Runs one level, or two that [join](Level::joins).
+    pub(super) fn sweep(&self, levels: &[Level], sweep: Sweep) {
+        let lowest = &levels[levels.len() - 1];
+        if let Kind::WithinVectors(_) = lowest.kind {
+            let bits = (lowest.span() - lowest.stride) as u32;
+            return self.kernels.within_vectors(sweep.words, bits, Self::stages(lowest, sweep));
+        }
         let columns = |first: usize, columns: usize| {
-            let lines = Lines { words: sweep.words.from(first * self.width), blocks, len, stride, columns };
-            self.sweep_lines(level.kind, lines, stages);
+            for step in 0..levels.len() {
+                let level = &levels[if sweep.backward { levels.len() - 1 - step } else { step }];
+                let stages = Self::stages(level, Sweep { reduce: sweep.reduce && step == 0, ..sweep });
+                let (len, stride, blocks) =
+                    (level.len, level.stride, sweep.words.len() / (level.span() * self.width));
+                for column in (first..stride).step_by(lowest.stride) {
+                    let words = sweep.words.from(column * self.width);
+                    self.sweep_lines(level.kind, Lines { words, blocks, len, stride, columns }, stages);
+                }
+            }
         };
-        if stride <= COLUMNS {
-            return columns(0, stride);
+        if lowest.stride <= COLUMNS {
+            return columns(0, lowest.stride);
         }
         // A caller's array may start anywhere. The columns before a cache line go apart, so the rest are aligned.
         let head = sweep.words.to_next_line() / self.width;
         columns(0, head);
-        self.for_each((stride - head).div_ceil(COLUMNS), COLUMNS * len, &|task| {
+        self.for_each((lowest.stride - head).div_ceil(COLUMNS), COLUMNS * lowest.len, &|task| {
             let first = head + task * COLUMNS;
-            columns(first, COLUMNS.min(stride - first));
+            columns(first, COLUMNS.min(lowest.stride - first));
         });
+    }
+
+    fn stages<'a>(level: &Level<'a>, sweep: Sweep) -> Stages<'a> {
+        let half = level.table.len() / 2;
+        Stages {
+            butterfly: match level.kind {
+                Kind::AcrossVectors(butterfly) | Kind::WithinVectors(butterfly) => butterfly,
+                Kind::Scan { .. } | Kind::Matrix => Butterfly::Xor,
+            },
+            backward: sweep.backward,
+            reduce: sweep.reduce,
+            last: if sweep.backward { level.block_mask == 0 } else { level.lowest },
+            twiddles: &level.table[if sweep.backward { half } else { 0 }..][..half],
+            first_block: if half == 0 { 0 } else { sweep.position / level.span() },
+            block_mask: level.block_mask,
+        }
     }
 
     fn sweep_lines(&self, kind: Kind, lines: Lines, stages: Stages) {

@@ -76,9 +76,11 @@ impl Descent<'_> {
         if self.context.meter.is_cancelled() {
             return;
         }
+        let count = 1 + usize::from(self.levels.get(depth + 1).is_some_and(|next| level.joins(next)));
+        let levels = &self.levels[depth..][..count];
         let sweep = |array: Words, backward: bool| {
             let (words, position) = (array.slice(start, len), start / self.context.width);
-            self.context.sweep(level, Sweep { words, position, backward, reduce: depth == 0 && !backward });
+            self.context.sweep(levels, Sweep { words, position, backward, reduce: depth == 0 && !backward });
         };
         if self.transform.forward {
             sweep(self.target, false);
@@ -86,7 +88,7 @@ impl Descent<'_> {
                 sweep(self.other, false);
             }
         }
-        self.descend(depth + 1, start, len, counted);
+        self.descend(depth + count, start, len, counted);
         if self.transform.backward {
             sweep(self.target, true);
         }

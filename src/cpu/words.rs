@@ -106,6 +106,10 @@ impl<'a> Words<'a> {
             }
         }
         match (steps, width) {
+            ((1, 0), 1) => {
+                let (target, word) = (self.slice(0, count), source.read::<u32>(0));
+                (0..count).for_each(|at| target.write(at, word));
+            }
             ((1, 1), _) => self.copy_from(source.slice(0, count * width)),
             (_, 1) => copy::<1>(self, source, steps, count),
             (_, 2) => copy::<2>(self, source, steps, count),

@@ -8,7 +8,7 @@ pub mod segments;
 
 use crate::cpu::{Cpu, Scratch, Words};
 use crate::plan::planner::{Limits, Planner};
-use crate::plan::program::Program;
+use crate::plan::program::{Buffer, Program};
 use crate::plan::route::{OnGpu, Phase, Route};
 use crate::plan::tiles::{Sweep, Tiles};
 use crate::plan::view::View;
@@ -115,33 +115,30 @@ pub struct Scheduler<'a, 'b> {
 
 impl Scheduler<'_, '_> {
     /// Runs a route on its inputs, followed by its output unless that is an input.
-    pub fn run(&mut self, route: &Route, ends: &[Words]) -> Result<(), Stop> {
+    pub fn run<'r>(&mut self, route: &'r Route, ends: &[Words]) -> Result<(), Stop> {
         let (program, pool) = (&route.program, &self.cpu.pool);
         let given = |index: usize| match index < program.inputs {
             true => Some(ends[index]),
             false => (index == program.output).then(|| ends[program.inputs]),
         };
-        let mut scratch: Vec<Scratch> = Vec::new();
-        for (index, buffer) in program.buffers.iter().enumerate() {
-            if given(index).is_none() && buffer.table.is_none() {
-                scratch.push(pool.take(buffer.words as usize)?);
-            }
-        }
-        let mut spare = scratch.iter_mut().map(Scratch::words);
-        let buffers: Vec<Words> = (program.buffers.iter().enumerate())
+        // All scratch is one allocation, which is then large enough for huge pages. Each part starts on a cache line.
+        let own = |index: usize| match (given(index), &program.buffers[index]) {
+            (None, Buffer { words, table: None }) => words.next_multiple_of(16) as usize,
+            _ => 0,
+        };
+        let workspace = if route.phases.is_none() { program.workspace(self.cpu.threads) } else { 0 };
+        let mut scratch =
+            pool.take((0..program.buffers.len()).map(own).sum::<usize>() + workspace as usize)?;
+        let mut spare = scratch.words();
+        let place = |(index, buffer): (usize, &'r Buffer)| match &buffer.table {
             // SAFETY: no step has a table as its target.
-            .filter_map(|(index, it)| {
-                it.table
-                    .as_ref()
-                    .map(|table| unsafe { Words::read_only(table.words()) })
-                    .or(given(index))
-                    .or_else(|| spare.next())
-            })
-            .collect();
+            Some(table) => unsafe { Words::read_only(table.words()) },
+            None => given(index).unwrap_or_else(|| spare.take(own(index))),
+        };
+        let buffers: Vec<Words> = program.buffers.iter().enumerate().map(place).collect();
 
         let Some(phases) = &route.phases else {
-            let mut workspace = pool.take(program.workspace(self.cpu.threads) as usize)?;
-            self.cpu.run(&program.steps, &buffers, workspace.words(), self.meter);
+            self.cpu.run(&program.steps, &buffers, spare, self.meter);
             return Ok(self.meter.check()?);
         };
         for phase in phases {

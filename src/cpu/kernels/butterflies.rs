@@ -1,7 +1,7 @@
 //! Several stages of one butterfly in registers.
 
 use super::Lines;
-use crate::cpu::lanes::Lanes;
+use crate::cpu::lanes::{Lanes, unrolled};
 use crate::cpu::words::Words;
 use crate::plan::program::Butterfly;
 
@@ -11,12 +11,18 @@ pub struct Stages<'a> {
     pub backward: bool,
     /// Whether the entries may be any words.
     pub reduce: bool,
+    /// Whether these are the last stages of their leg, after which entries must be reduced.
+    pub last: bool,
     /// For an NTT, this direction's twiddles.
     pub twiddles: &'a [u32],
     /// The number of the first block in its array, and the mask that gives a block's number within the leg.
     pub first_block: usize,
     pub block_mask: usize,
 }
+
+/// Rows this many words apart are not in the second-level cache, so the words this far ahead are asked for early.
+const FAR: usize = 1 << 14;
+const AHEAD: usize = 256;
 
 // A butterfly as a const parameter.
 const XOR: u8 = 0;
@@ -40,11 +46,6 @@ macro_rules! specialised {
     };
 }
 
-/// Repeats a body with a constant, so that registers are never indexed at run time.
-macro_rules! unrolled {
-    ($name:ident in [$($value:literal),*] $body:block) => { $({ let $name: usize = $value; $body })* };
-}
-
 #[inline(always)]
 fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     ring: L,
@@ -57,11 +58,7 @@ fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         (OR, true) => (x, ring.sub(y, x)),
         (AND, false) => (ring.add(x, y), y),
         (AND, true) => (ring.sub(x, y), y),
-        (_, false) => {
-            let turned = turn(y);
-            (ring.add(x, turned), ring.sub(x, turned))
-        }
-        (_, true) => (ring.add(x, y), turn(ring.sub(x, y))),
+        _ => ring.ntt::<BACKWARD>(x, y, turn),
     }
 }
 
@@ -95,14 +92,12 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
             });
         }
         let block = lines.words.slice(block * R * pitch, (R - 1) * pitch + words);
-        let mut rows = [block; R];
-        for (index, row) in rows.iter_mut().enumerate() {
-            *row = block.slice(index * pitch, words);
-        }
         for at in (0..words / L::WORDS).map(|vector| vector * L::WORDS) {
+            let column = block.slice(at, (R - 1) * pitch + L::WORDS);
             let mut held = [ring.splat(0); R];
-            for (vector, &row) in held.iter_mut().zip(&rows) {
-                *vector = ring.load(row, at);
+            unrolled!(row < R => held[row] = ring.load(column, row * pitch));
+            if pitch >= FAR {
+                unrolled!(row < R => column.prefetch(row * pitch + AHEAD));
             }
             if stages.reduce {
                 ring.reduce(&mut held);
@@ -122,9 +117,10 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
                     }
                 });
             });
-            for (&vector, &row) in held.iter().zip(&rows) {
-                ring.store(row, at, vector);
+            if KIND == NTT && stages.last {
+                unrolled!(row < R => held[row] = ring.settle(held[row]));
             }
+            unrolled!(row < R => ring.store(column, row * pitch, held[row]));
         }
     }
 }
@@ -157,9 +153,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         }
         let whole = whole.slice(0, group);
         let mut held = [ring.splat(0); 2 * PAIRS];
-        for (index, vector) in held.iter_mut().enumerate() {
-            *vector = ring.load(whole, index * L::WORDS);
-        }
+        unrolled!(index < 2 * PAIRS => held[index] = ring.load(whole, index * L::WORDS));
         if stages.reduce {
             ring.reduce(&mut held);
         }
@@ -178,7 +172,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                         (held[2 * pair], held[2 * pair + 1]) = butterfly::<L, KIND, BACKWARD>(
                             ring,
                             (held[2 * pair], held[2 * pair + 1]),
-                            #[inline(always)] |y| ring.mul(y, ring.repeat(stages.twiddles, number << depth, 1 << depth)),
+                            #[inline(always)] |y| ring.turn_lanes(y, ring.repeat(stages.twiddles, number << depth, 1 << depth)),
                         );
                     });
                 }
@@ -189,9 +183,10 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                 });
             }
         });
-        for (index, &vector) in held.iter().enumerate() {
-            ring.store(whole, index * L::WORDS, vector);
+        if KIND == NTT && stages.last {
+            unrolled!(index < 2 * PAIRS => held[index] = ring.settle(held[index]));
         }
+        unrolled!(index < 2 * PAIRS => ring.store(whole, index * L::WORDS, held[index]));
         if own.len() < group {
             own.copy_from(whole.slice(0, own.len()));
         }

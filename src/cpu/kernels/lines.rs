@@ -48,10 +48,12 @@ pub fn matrix<L: Lanes>(ring: L, lines: Lines, entries: &[u32]) {
                 *vector = ring.load(lines.row(block, row, L::WIDTH), at);
             }
             for (row, factors) in entries.chunks_exact(lines.len * L::WIDTH).enumerate() {
-                let sum = ring.dot(
+                let [sum] = ring.dots(
                     lines.len,
                     #[inline(always)]
-                    |j| (column[j], ring.repeat(factors, j, 1)),
+                    |j| column[j],
+                    #[inline(always)]
+                    |j, _| ring.repeat(factors, j, 1),
                 );
                 ring.store(lines.row(block, row, L::WIDTH), at, sum);
             }

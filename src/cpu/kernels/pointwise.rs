@@ -1,7 +1,7 @@
 //! Work on runs of entries, each on its own. A run may have any length.
 
 use crate::algebra::Ring;
-use crate::cpu::lanes::Lanes;
+use crate::cpu::lanes::{Lanes, unrolled};
 use crate::cpu::words::Words;
 use crate::plan::program::Mode;
 
@@ -22,18 +22,55 @@ impl Scale {
 
 #[inline(always)]
 pub fn map<L: Lanes>(ring: L, target: Words, source: Words, mode: Mode, Scale(scale): Scale) {
-    let source = source.slice(0, target.len());
     let factor = ring.splat(scale.unwrap_or(0));
-    for at in (0..target.len()).step_by(L::WORDS) {
-        let mut vector = ring.load_rest(source, at);
-        if mode == Mode::Multiply {
-            vector = ring.mul(vector, ring.load_rest(target, at));
-        }
-        vector = if scale.is_some() { ring.mul(vector, factor) } else { ring.reduced(vector) };
-        if mode == Mode::Add {
-            vector = ring.add(vector, ring.load_rest(target, at));
-        }
-        ring.store_rest(target, at, vector);
+    let odd = ring.known_odd();
+    // The commonest cases have loops with no test in them.
+    match (mode, scale) {
+        (Mode::Set, None) => zip_runs(
+            ring,
+            target,
+            source,
+            #[inline(always)]
+            |_, y| ring.reduced(y),
+        ),
+        (Mode::Multiply, _) if ring.is_odd() => zip_runs(
+            ring,
+            target,
+            source,
+            #[inline(always)]
+            |x, y| odd.mul(odd.mul(y, x), factor),
+        ),
+        _ => zip_runs(
+            ring,
+            target,
+            source,
+            #[inline(always)]
+            |x, mut y| {
+                if mode == Mode::Multiply {
+                    y = ring.mul(y, x);
+                }
+                y = if scale.is_some() { ring.mul(y, factor) } else { ring.reduced(y) };
+                if mode == Mode::Add { ring.add(x, y) } else { y }
+            },
+        ),
+    }
+}
+
+/// Replaces each vector of the target by a function of it and the source's.
+#[inline(always)]
+fn zip_runs<L: Lanes>(
+    ring: L,
+    mut target: Words,
+    source: Words,
+    new: impl Fn(L::Vector, L::Vector) -> L::Vector,
+) {
+    let mut source = source.slice(0, target.len());
+    while target.len() >= L::WORDS {
+        let (ours, theirs) = (target.take(L::WORDS), source.take(L::WORDS));
+        ring.store(ours, 0, new(ring.load(ours, 0), ring.load(theirs, 0)));
+    }
+    if target.len() > 0 {
+        ring.store_rest(target, 0, new(ring.load_rest(target, 0), ring.load_rest(source, 0)));
     }
 }
 
@@ -72,30 +109,37 @@ pub fn power<L: Lanes>(ring: L, words: Words, exponent: u64, encoder: u128, fact
 pub fn sum<L: Lanes>(ring: L, target: Words, plus: &[Words], minus: &[Words]) {
     const GROUP: usize = 4;
     let whole = target.len() / (GROUP * L::WORDS) * (GROUP * L::WORDS);
-    for at in (0..whole).step_by(GROUP * L::WORDS) {
-        let mut sums = [ring.splat(0); GROUP];
-        for (index, run) in plus.iter().chain(minus).enumerate() {
-            let run = run.slice(at, GROUP * L::WORDS);
-            let mut terms = sums;
-            for (place, term) in terms.iter_mut().enumerate() {
-                *term = ring.load(run, place * L::WORDS);
-            }
+    if let ([x, y], []) | ([x], [y]) = (plus, minus) {
+        for at in (0..whole).step_by(GROUP * L::WORDS) {
+            let [target, x, y] = [
+                target.slice(at, GROUP * L::WORDS),
+                x.slice(at, GROUP * L::WORDS),
+                y.slice(at, GROUP * L::WORDS),
+            ];
+            let mut terms = [ring.splat(0); 2 * GROUP];
+            unrolled!(place < GROUP => (terms[place], terms[GROUP + place]) = (ring.load(x, place * L::WORDS), ring.load(y, place * L::WORDS)));
             ring.reduce(&mut terms);
-            if index >= plus.len() {
-                for (sum, term) in sums.iter_mut().zip(terms) {
-                    *sum = ring.sub(*sum, term);
-                }
-            } else if index > 0 {
-                for (sum, term) in sums.iter_mut().zip(terms) {
-                    *sum = ring.add(*sum, term);
-                }
+            if minus.is_empty() {
+                unrolled!(place < GROUP => ring.store(target, place * L::WORDS, ring.add(terms[place], terms[GROUP + place])));
             } else {
-                sums = terms;
+                unrolled!(place < GROUP => ring.store(target, place * L::WORDS, ring.sub(terms[place], terms[GROUP + place])));
             }
         }
-        let target = target.slice(at, GROUP * L::WORDS);
-        for (place, &sum) in sums.iter().enumerate() {
-            ring.store(target, place * L::WORDS, sum);
+    } else {
+        for at in (0..whole).step_by(GROUP * L::WORDS) {
+            let mut sums = [ring.splat(0); GROUP];
+            for (index, run) in plus.iter().chain(minus).enumerate() {
+                let (run, mut terms) = (run.slice(at, GROUP * L::WORDS), sums);
+                unrolled!(place < GROUP => terms[place] = ring.load(run, place * L::WORDS));
+                ring.reduce(&mut terms);
+                if index < plus.len() {
+                    unrolled!(place < GROUP => sums[place] = ring.add(sums[place], terms[place]));
+                } else {
+                    unrolled!(place < GROUP => sums[place] = ring.sub(sums[place], terms[place]));
+                }
+            }
+            let target = target.slice(at, GROUP * L::WORDS);
+            unrolled!(place < GROUP => ring.store(target, place * L::WORDS, sums[place]));
         }
     }
     for at in (whole..target.len()).step_by(L::WORDS) {
@@ -128,15 +172,14 @@ pub fn multiply_planes<L: Lanes>(
         }
         for (plane, &run) in target.iter().enumerate() {
             let window = &theirs[plane + 1..][..planes];
-            ring.store_rest(
-                run,
-                at,
-                ring.dot(
-                    planes,
-                    #[inline(always)]
-                    |i| (ours[i], window[planes - 1 - i]),
-                ),
+            let [sum] = ring.dots(
+                planes,
+                #[inline(always)]
+                |i| ours[i],
+                #[inline(always)]
+                |i, _| window[planes - 1 - i],
             );
+            ring.store_rest(run, at, sum);
         }
     }
 }

@@ -3,8 +3,12 @@
 //! It is the recursion of [`crate::cpu::ranked`], in place. Each vector has its coefficients side by side, those
 //! of the sources from the highest down, so that shifting a polynomial moves nothing.
 
-use crate::cpu::lanes::Lanes;
+use crate::cpu::lanes::{Lanes, unrolled};
 use crate::cpu::words::Words;
+
+/// The coefficients of a product that are summed together, and the zeros that this needs on each side of a factor.
+const BLOCK: usize = 4;
+const MARGIN: usize = BLOCK - 1;
 
 #[derive(Clone, Copy)]
 pub struct Leaf<'a> {
@@ -26,9 +30,11 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
     let spread = if leaf.lanes_are_bits { L::LANES.ilog2() as usize } else { 0 };
     let (inputs, outputs) = (leaf.sources[0].len() + spread, leaf.target.len() + spread);
     // An odd pitch keeps the vectors' first coefficients in different cache sets.
-    let pitch = ((inputs.max(outputs) + bits) | 1) * L::WORDS;
+    let pitch = ((inputs.max(outputs) + bits + MARGIN) | 1) * L::WORDS;
     let mut scratch = leaf.scratch;
-    let [first, second, product] = [0; 3].map(|_| scratch.take(vectors * pitch));
+    let (first, product) = (scratch.take(vectors * pitch), scratch.take(vectors * pitch));
+    let padded = scratch.take(MARGIN * L::WORDS + vectors * pitch);
+    let second = padded.from(MARGIN * L::WORDS);
     for (planes, ranks) in leaf.sources.into_iter().zip([first, second]) {
         if spread > 0 {
             enter_lanes(ring, planes, ranks, pitch);
@@ -50,21 +56,29 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
         let count = inputs + point.count_ones() as usize;
         for level in (0..bits.min(point.trailing_zeros() as usize)).rev() {
             for vector in point..point + (1 << level) {
-                for ranks in [first, second] {
-                    let low = ranks.slice(vector * pitch, count * L::WORDS);
-                    let high = ranks.slice((vector + (1 << level)) * pitch + L::WORDS, count * L::WORDS);
-                    let last = (count - 1) * L::WORDS;
-                    for at in (0..last).step_by(L::WORDS) {
-                        ring.store(high, at, ring.add(ring.load(high, at), ring.load(low, at)));
-                    }
-                    ring.store(high, last, ring.load(low, last));
+                let (low, high, len) =
+                    (vector * pitch, (vector + (1 << level)) * pitch + L::WORDS, count * L::WORDS);
+                let mut lows = [first.slice(low, len), second.slice(low, len)];
+                let mut highs = [first.slice(high, len), second.slice(high, len)];
+                for _ in 1..count {
+                    unrolled!(source < 2 => {
+                        let (low, high) = (lows[source].take(L::WORDS), highs[source].take(L::WORDS));
+                        ring.store(high, 0, ring.add(ring.load(high, 0), ring.load(low, 0)));
+                    });
                 }
+                unrolled!(source < 2 => ring.store(highs[source], 0, ring.load(lows[source], 0)));
             }
         }
 
         let wanted = outputs + bits - point.count_ones() as usize;
-        let factors = [first, second].map(|ranks| ranks.slice(point * pitch, count * L::WORDS));
-        multiply(ring, product.slice(point * pitch, wanted * L::WORDS), factors, count - 1 + spread);
+        multiply(
+            ring,
+            product.slice(point * pitch, wanted.next_multiple_of(BLOCK) * L::WORDS),
+            first.slice(point * pitch, count * L::WORDS),
+            // The margin before it is the end of a point that is finished.
+            padded.slice(point * pitch, (count + 2 * MARGIN) * L::WORDS),
+            count - 1 + spread,
+        );
 
         // On the way up, each node that ends here takes its lower half from its upper one.
         for level in 0..point.trailing_ones() as usize {
@@ -93,24 +107,33 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
     }
 }
 
-/// Coefficient i of the target sums the products whose places add up to `top - i`.
+/// Coefficient i of the target sums the products whose places add up to `top - i`. The second factor comes with
+/// room for its margins.
 #[inline(always)]
-fn multiply<L: Lanes>(ring: L, target: Words, [first, second]: [Words; 2], top: usize) {
-    let last = first.len() / L::WORDS - 1;
-    for index in 0..target.len() / L::WORDS {
-        let mut coefficient = ring.splat(0);
-        if index <= top && top - index <= 2 * last {
-            let places = top - index;
-            let (low, high) = (places.saturating_sub(last), places.min(last));
-            let [first, second] =
-                [first, second].map(|it| it.slice(low * L::WORDS, (high - low + 1) * L::WORDS));
-            coefficient = ring.dot(
-                high - low + 1,
-                #[inline(always)]
-                |i| (ring.load(first, i * L::WORDS), ring.load(second, (high - low - i) * L::WORDS)),
-            );
-        }
-        ring.store(target, index * L::WORDS, coefficient);
+fn multiply<L: Lanes>(ring: L, target: Words, first: Words, padded: Words, top: usize) {
+    let count = first.len() / L::WORDS;
+    unrolled!(place < MARGIN => {
+        ring.store(padded, place * L::WORDS, ring.splat(0));
+        ring.store(padded, (MARGIN + count + place) * L::WORDS, ring.splat(0));
+    });
+    for index in (0..target.len() / L::WORDS).step_by(BLOCK) {
+        // The block's first coefficient pairs place `end - 1` with place 0. The others each begin one earlier.
+        let end = (top + 1).saturating_sub(index);
+        let (low, high) = (end.saturating_sub(count + MARGIN).min(count), end.min(count));
+        let sums: [L::Vector; BLOCK] = ring.dots(
+            high - low,
+            #[inline(always)]
+            |term| ring.load(first, (low + term) * L::WORDS),
+            #[inline(always)]
+            |term, place| {
+                ring.load(
+                    padded.slice((end - 1 - low - term) * L::WORDS, BLOCK * L::WORDS),
+                    (MARGIN - place) * L::WORDS,
+                )
+            },
+        );
+        let target = target.slice(index * L::WORDS, BLOCK * L::WORDS);
+        unrolled!(place < BLOCK => ring.store(target, place * L::WORDS, sums[place]));
     }
 }
 

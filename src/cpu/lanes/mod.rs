@@ -10,6 +10,15 @@ pub use wide::{Limb, Wide};
 
 use super::words::Words;
 
+/// Repeats a body with a constant, so that an array of vectors is never indexed at run time and stays in registers.
+macro_rules! unrolled {
+    ($name:ident in [$($value:literal),*] $body:block) => { $({ let $name: usize = $value; $body })* };
+    ($name:ident < $count:expr => $body:expr) => {
+        unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] { if $name < $count { $body; } })
+    };
+}
+pub(super) use unrolled;
+
 /// Arguments are reduced and results are too, unless a method says otherwise.
 pub trait Lanes: Copy + Sync {
     type Vector: Copy;
@@ -36,14 +45,48 @@ pub trait Lanes: Copy + Sync {
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     /// The product as [`Ring`](crate::algebra::Ring) defines it. One factor may be any words.
     fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
-    /// The sum of `count` such products, reduced as seldom as the ring allows.
-    fn dot(self, count: usize, pair: impl Fn(usize) -> (Self::Vector, Self::Vector)) -> Self::Vector;
+    /// N sums of `count` such products, reduced as seldom as the ring allows. Term i of sum n is
+    /// `shared(i) * own(i, n)`.
+    fn dots<const N: usize>(
+        self,
+        count: usize,
+        shared: impl Fn(usize) -> Self::Vector,
+        own: impl Fn(usize, usize) -> Self::Vector,
+    ) -> [Self::Vector; N];
     /// Reduces any words, at almost no cost if they are reduced already.
     fn reduce<const N: usize>(self, vectors: &mut [Self::Vector; N]);
 
+    /// The same ring, which the caller knows to be odd, without the test for that in each product.
+    fn known_odd(self) -> Self;
+    fn is_odd(self) -> bool;
+
+    // An NTT may put reductions off. Between its stages, entries are only as small as the ring needs, until `settle`.
+
     /// From an encoded residue of an odd one-word ring.
     fn twiddle(self, word: u32) -> Self::Twiddle;
+    /// The product by a twiddle, for `ntt`.
     fn turn(self, x: Self::Vector, twiddle: Self::Twiddle) -> Self::Vector;
+
+    /// As `turn`, by an encoded residue in each lane.
+    #[inline(always)]
+    fn turn_lanes(self, x: Self::Vector, twiddles: Self::Vector) -> Self::Vector {
+        self.known_odd().mul(x, twiddles)
+    }
+
+    #[inline(always)]
+    fn ntt<const BACKWARD: bool>(
+        self,
+        x: Self::Vector,
+        y: Self::Vector,
+        turn: impl Fn(Self::Vector) -> Self::Vector,
+    ) -> (Self::Vector, Self::Vector) {
+        reduced_ntt::<Self, BACKWARD>(self, x, y, turn)
+    }
+
+    #[inline(always)]
+    fn settle(self, x: Self::Vector) -> Self::Vector {
+        x
+    }
 
     /// Interleaves two vectors. Seen as one array, the top bit of an entry's index becomes the lowest.
     fn zip(self, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector);
@@ -79,4 +122,18 @@ pub trait Lanes: Copy + Sync {
         self.reduce(&mut one);
         one[0]
     }
+}
+
+#[inline(always)]
+fn reduced_ntt<L: Lanes, const BACKWARD: bool>(
+    ring: L,
+    x: L::Vector,
+    y: L::Vector,
+    turn: impl Fn(L::Vector) -> L::Vector,
+) -> (L::Vector, L::Vector) {
+    if BACKWARD {
+        return (ring.add(x, y), turn(ring.sub(x, y)));
+    }
+    let turned = turn(y);
+    (ring.add(x, turned), ring.sub(x, turned))
 }

@@ -1,8 +1,10 @@
 //! The one-word ring in SIMD lanes.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
-use super::{Isa, Lanes};
+use super::{Isa, Lanes, reduced_ntt, unrolled};
 use crate::algebra::Ring;
 use crate::cpu::words::Words;
 
@@ -15,7 +17,8 @@ pub struct Narrow<S, const FULL: bool> {
     odd: u32,
     odd_inverse: u32,
     mask: u32,
-    one: u32,
+    /// `(2^32 - 1) / M`, unless `FULL`.
+    reciprocal: u32,
     /// 2^64 modulo M, when `FULL`.
     carry: u32,
 }
@@ -24,9 +27,10 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
     pub fn new(isa: S, ring: &Ring) -> Self {
         debug_assert_eq!(FULL, ring.modulus > 1 << 30);
         let carry = if FULL { (u64::MAX % ring.modulus as u64 + 1) % ring.modulus as u64 } else { 0 };
-        let [modulus, odd, odd_inverse, mask, one] =
-            [ring.modulus, ring.odd, ring.odd_inverse, ring.mask, ring.one].map(|constant| constant as u32);
-        Self { isa, modulus, odd, odd_inverse, mask, one, carry: carry as u32 }
+        let [modulus, odd, odd_inverse, mask] =
+            [ring.modulus, ring.odd, ring.odd_inverse, ring.mask].map(|constant| constant as u32);
+        let reciprocal = if FULL { 0 } else { u32::MAX / modulus };
+        Self { isa, modulus, odd, odd_inverse, mask, reciprocal, carry: carry as u32 }
     }
 
     #[inline(always)]
@@ -75,35 +79,73 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
         self.add(residue, ((gap * self.odd_inverse) & self.mask) * self.odd)
     }
 
-    /// The most products that one sum takes.
-    const TERMS: usize = if FULL { 128 } else { 12 };
+    /// Barrett's reduction of any words. The quotient is at most 1 too small; when `FULL` it is at most 3.
+    #[inline(always)]
+    fn reduce_any(self, x: S::u32s) -> S::u32s {
+        if FULL {
+            return self.lower(self.lower(x, self.modulus.checked_mul(2).unwrap_or(0)), self.modulus);
+        }
+        self.lower(x - self.high(x, self.all(self.reciprocal)) * self.modulus, self.modulus)
+    }
+
+    /// The high halves of the products by a factor that is the same in every lane.
+    #[inline(always)]
+    fn high(self, x: S::u32s, factor: S::u32s) -> S::u32s {
+        self.isa.high_halves(self.isa.mul_even(x, factor), self.isa.mul_even(self.isa.odd_lanes(x), factor))
+    }
 
     #[inline(always)]
-    fn short_dot(self, from: usize, to: usize, pair: &impl Fn(usize) -> (S::u32s, S::u32s)) -> S::u32s {
-        let (mut even, mut odd) = (S::u64s::splat(self.isa, 0), S::u64s::splat(self.isa, 0));
-        let mut tops = self.all(0);
-        for index in from..to {
-            let (x, y) = pair(index);
-            let products = self.products(x, y);
-            (even, odd) = (even + products.0, odd + products.1);
-            if FULL {
-                tops += self.isa.high_halves(products.0, products.1) >> 8;
-            }
+    fn accumulate<const N: usize>(
+        self,
+        sums: &mut [Sum<S>; N],
+        terms: Range<usize>,
+        shared: &impl Fn(usize) -> S::u32s,
+        own: &impl Fn(usize, usize) -> S::u32s,
+    ) {
+        for term in terms {
+            let x = shared(term);
+            unrolled!(index < N => {
+                let ((even, odd), sum) = (self.products(x, own(term, index)), &mut sums[index]);
+                sum.products = (sum.products.0 + even, sum.products.1 + odd);
+                if FULL {
+                    sum.tops += self.isa.high_halves(even, odd) >> 8;
+                }
+            });
         }
+    }
+
+    /// Brings the high halves of a sum from below 4M to below 2M.
+    #[inline(always)]
+    fn fold(self, sum: &mut Sum<S>) {
+        let twice: S::u32s = S::u64s::splat(self.isa, u64::from(self.modulus) << 33).bitcast();
+        let (even, odd): (S::u32s, S::u32s) = (sum.products.0.bitcast(), sum.products.1.bitcast());
+        sum.products = (even.min(even - twice).bitcast(), odd.min(odd - twice).bitcast());
+    }
+
+    /// The residue of a sum whose high halves are below 3M, or when `FULL` of any sum.
+    #[inline(always)]
+    fn finish(self, Sum { products, tops }: Sum<S>) -> S::u32s {
         if !FULL {
-            // Twelve products have a high half below 3M, so this sum is below 4M.
-            let residue = self.montgomery((even, odd)) + self.modulus;
-            return self.mend(self.lower(self.lower(residue, 2 * self.modulus), self.modulus), (even, odd));
+            return self.mend(self.settle(self.montgomery(products) + self.modulus), products);
         }
-        // The 64-bit sums wrapped. `tops` is the true sum over 2^40, less at most 129, which tells how often.
-        let high = self.isa.high_halves(even, odd);
+        let high = self.isa.high_halves(products.0, products.1);
         let wraps = (tops - (high >> 8) + (1 << 23)) >> 24;
-        // M > 2^30, so a word is below 4M.
-        let high = self.lower(self.lower(high, self.modulus.checked_mul(2).unwrap_or(0)), self.modulus);
-        let residue = self.mend(self.montgomery_full(high, (even, odd)), (even, odd));
+        let residue = self.mend(self.montgomery_full(self.reduce_any(high), products), products);
         self.add(residue, self.mul(wraps, self.all(self.carry)))
     }
 }
+
+/// A sum of products, for the even lanes and the odd ones.
+#[derive(Clone, Copy)]
+struct Sum<S: Isa> {
+    products: (S::u64s, S::u64s),
+    /// When `FULL` the sums wrap. This is the true sum over 2^40, less at most one for each term, which tells how
+    /// often they did.
+    tops: S::u32s,
+}
+
+/// The most terms for which `tops` fits a word.
+const FULL_TERMS: usize = 128;
 
 impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     type Vector = S::u32s;
@@ -161,27 +203,53 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
-    fn dot(self, count: usize, pair: impl Fn(usize) -> (S::u32s, S::u32s)) -> S::u32s {
-        let mut sum = self.short_dot(0, count.min(Self::TERMS), &pair);
-        let mut done = Self::TERMS;
-        while done < count {
-            sum = self.add(sum, self.short_dot(done, count.min(done + Self::TERMS), &pair));
-            done += Self::TERMS;
+    fn dots<const N: usize>(
+        self,
+        count: usize,
+        shared: impl Fn(usize) -> S::u32s,
+        own: impl Fn(usize, usize) -> S::u32s,
+    ) -> [S::u32s; N] {
+        let zero = S::u64s::splat(self.isa, 0);
+        let empty = Sum { products: (zero, zero), tops: self.all(0) };
+        let (mut sums, mut results) = ([empty; N], [self.all(0); N]);
+        // Four products raise a high half by less than M.
+        let (mut from, mut to) = (0, count.min(if FULL { FULL_TERMS } else { 12 }));
+        loop {
+            self.accumulate(&mut sums, from..to, &shared, &own);
+            if FULL {
+                unrolled!(index < N => results[index] = self.add(results[index], self.finish(sums[index])));
+                sums = [empty; N];
+            } else if count > 12 {
+                unrolled!(index < N => self.fold(&mut sums[index]));
+            }
+            if to == count {
+                break;
+            }
+            (from, to) = (to, count.min(to + if FULL { FULL_TERMS } else { 8 }));
         }
-        sum
+        if !FULL {
+            unrolled!(index < N => results[index] = self.finish(sums[index]));
+        }
+        results
     }
 
     #[inline(always)]
     fn reduce<const N: usize>(self, vectors: &mut [S::u32s; N]) {
         let mut largest = vectors[0];
-        for vector in &vectors[1..] {
-            largest = largest.max(*vector);
-        }
+        unrolled!(index < N => largest = largest.max(vectors[index]));
         if largest.simd_gt(self.all(self.modulus.wrapping_sub(1))).any_true() {
-            for vector in vectors {
-                *vector = self.mul(*vector, self.all(self.one));
-            }
+            unrolled!(index < N => vectors[index] = self.reduce_any(vectors[index]));
         }
+    }
+
+    #[inline(always)]
+    fn known_odd(self) -> Self {
+        Self { mask: 0, ..self }
+    }
+
+    #[inline(always)]
+    fn is_odd(self) -> bool {
+        self.mask == 0
     }
 
     #[inline(always)]
@@ -198,11 +266,43 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     #[inline(always)]
     fn turn(self, x: S::u32s, (factor, quotient): Self::Twiddle) -> S::u32s {
         if FULL {
-            return Self { mask: 0, ..self }.mul(x, factor);
+            return self.known_odd().mul(x, factor);
         }
-        let (even, odd) =
-            (self.isa.mul_even(x, quotient), self.isa.mul_even(self.isa.odd_lanes(x), quotient));
-        self.lower(x * factor - self.isa.high_halves(even, odd) * self.modulus, self.modulus)
+        // Below 2M, for any x.
+        x * factor - self.high(x, quotient) * self.modulus
+    }
+
+    #[inline(always)]
+    fn turn_lanes(self, x: S::u32s, twiddles: S::u32s) -> S::u32s {
+        if FULL {
+            self.known_odd().mul(x, twiddles)
+        } else {
+            self.montgomery(self.products(x, twiddles)) + self.modulus
+        }
+    }
+
+    /// Harvey's butterflies: entries stay below 4M forward, and below 2M backward.
+    #[inline(always)]
+    fn ntt<const BACKWARD: bool>(
+        self,
+        x: S::u32s,
+        y: S::u32s,
+        turn: impl Fn(S::u32s) -> S::u32s,
+    ) -> (S::u32s, S::u32s) {
+        if FULL {
+            return reduced_ntt::<Self, BACKWARD>(self, x, y, turn);
+        }
+        let twice = 2 * self.modulus;
+        if BACKWARD {
+            return (self.lower(x + y, twice), turn(x - y + twice));
+        }
+        let (x, turned) = (self.lower(x, twice), turn(y));
+        (x + turned, x - turned + twice)
+    }
+
+    #[inline(always)]
+    fn settle(self, x: S::u32s) -> S::u32s {
+        if FULL { x } else { self.lower(self.lower(x, 2 * self.modulus), self.modulus) }
     }
 
     #[inline(always)]

@@ -157,20 +157,27 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     }
 
     #[inline(always)]
-    fn dot(self, count: usize, pair: impl Fn(usize) -> ([T; N], [T; N])) -> [T; N] {
-        let mut sum = self.splat(0);
-        if self.is_power_of_two() {
-            for index in 0..count {
-                let (x, y) = pair(index);
-                sum = each(|lane| sum[lane].plus(x[lane].times(y[lane])));
+    fn dots<const COUNT: usize>(
+        self,
+        count: usize,
+        shared: impl Fn(usize) -> [T; N],
+        own: impl Fn(usize, usize) -> [T; N],
+    ) -> [[T; N]; COUNT] {
+        let mut sums = [self.splat(0); COUNT];
+        for (index, sum) in sums.iter_mut().enumerate() {
+            if self.is_power_of_two() {
+                for term in 0..count {
+                    let (x, y) = (shared(term), own(term, index));
+                    *sum = each(|lane| sum[lane].plus(x[lane].times(y[lane])));
+                }
+                *sum = each(|lane| sum[lane] & self.mask);
+            } else {
+                for term in 0..count {
+                    *sum = self.add(*sum, self.mul(shared(term), own(term, index)));
+                }
             }
-            return each(|lane| sum[lane] & self.mask);
         }
-        for index in 0..count {
-            let (x, y) = pair(index);
-            sum = self.add(sum, self.mul(x, y));
-        }
-        sum
+        sums
     }
 
     #[inline(always)]
@@ -183,6 +190,16 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
                 *vector = self.mul(*vector, [self.one; N]);
             }
         }
+    }
+
+    #[inline(always)]
+    fn known_odd(self) -> Self {
+        Self { mask: T::zeroed(), ..self }
+    }
+
+    #[inline(always)]
+    fn is_odd(self) -> bool {
+        self.mask == T::zeroed()
     }
 
     #[inline(always)]
