@@ -1,0 +1,126 @@
+//! What can be counted without hardware: dispatches, transfers, memory and objects made.
+
+use kronvolve::internals::reference::Task::*;
+use kronvolve::internals::reference::{Case, catalogue};
+use kronvolve::{Device, Engine, Op};
+
+use crate::common::{modulus, prime};
+use crate::harness::{FUSED, Gpu, PER_STAGE, options, tuning};
+
+#[test]
+fn a_transform_of_2_to_the_18_takes_two_dispatches_or_one_a_stage() {
+    let case = Case::new(Transform(Op::Xor), prime(), 1 << 18);
+    assert!(FUSED.stats(&case).dispatches <= 2);
+    assert_eq!(PER_STAGE.stats(&case).dispatches, 18);
+}
+
+#[test]
+fn a_plan_foretells_its_dispatches() {
+    for gpu in [&FUSED, &PER_STAGE] {
+        for case in catalogue(10) {
+            let plan = if case.wide { Engine::plan::<u64> } else { Engine::plan::<u32> };
+            let (plan, _) = gpu.measure(|engine| plan(engine, &case.job(), &case.input_lens()).unwrap());
+            assert_eq!(gpu.stats(&case).dispatches, plan.dispatches(), "{case}");
+        }
+    }
+}
+
+#[test]
+fn data_goes_up_once_and_comes_down_once() {
+    let bytes = 4 << 13;
+    for (task, inputs) in
+        [(Transform(Op::Or), 1), (Convolve(Op::Xor), 2), (Convolve(Op::Subset), 2), (Exp, 1), (Log, 1)]
+    {
+        let case = Case::new(task, prime(), 1 << 13);
+        for gpu in [&FUSED, &PER_STAGE] {
+            let stats = gpu.stats(&case);
+            // A series also sends a coefficient for each rank.
+            let constants = stats.bytes_uploaded - inputs * bytes;
+            assert!(constants < 256 && stats.bytes_downloaded == bytes, "{case}: {stats:?}");
+        }
+    }
+}
+
+#[test]
+fn all_rows_and_ranks_share_dispatches() {
+    let case = Case::new(Convolve(Op::Subset), prime(), 1 << 10);
+    let [few, many] = [4, 1000].map(|rows| FUSED.stats(&case.clone().batch(rows, rows)).dispatches);
+    assert!(many <= few + 2, "{many} dispatches for 1000 rows, {few} for 4");
+}
+
+#[test]
+fn a_shared_b_goes_up_once() {
+    let case = Case::new(Convolve(Op::Xor), prime(), 256).batch(100, 1);
+    assert_eq!(FUSED.stats(&case).bytes_uploaded, 101 * 256 * 4);
+}
+
+#[test]
+fn a_warm_call_creates_no_pipeline_and_no_buffer() {
+    for case in catalogue(10) {
+        let (warm, _) = FUSED.measure(|engine| {
+            case.run(engine).unwrap();
+            engine.take_stats();
+            case.run(engine).unwrap();
+            engine.stats()
+        });
+        assert!(
+            warm.dispatches > 0 && (warm.pipelines_created, warm.buffers_created) == (0, 0),
+            "{case}: {warm:?}"
+        );
+    }
+}
+
+#[test]
+fn a_cold_call_counts_what_it_creates() {
+    let cold = Gpu::new("cold", options(tuning())).stats(&Case::new(Multiply, modulus("7"), 1000));
+    assert!(
+        cold.pipelines_created > 0 && cold.buffers_created > 0 && cold.peak_gpu_bytes >= 8000,
+        "{cold:?}"
+    );
+}
+
+#[test]
+fn auto_never_takes_a_software_adapter() {
+    let (adapter, _) = FUSED.measure(|engine| engine.adapter().unwrap());
+    let engine = Engine::with_options(options(tuning()).device(Device::Auto));
+    let case = Case::new(Convolve(Op::Subset), prime(), 1 << 24);
+    let plan = engine.plan::<u32>(&case.job(), &case.input_lens()).unwrap();
+    assert!(!(adapter.software && plan.device() == Device::Gpu), "{plan}");
+}
+
+/// A transform of four times the budget.
+fn assert_uploads_at_most_twice(bits: u32) {
+    let gpu = Gpu::new("a quarter of the array", options(tuning()).gpu_memory(1 << bits));
+    let stats = gpu.stats(&Case::new(Transform(Op::Xor), prime(), 1 << bits));
+    assert!(stats.peak_gpu_bytes <= 1 << bits && stats.bytes_uploaded <= 2 * (4 << bits), "{stats:?}");
+}
+
+#[test]
+fn a_transform_past_the_budget_goes_up_at_most_twice() {
+    assert_uploads_at_most_twice(20);
+}
+
+#[test]
+#[ignore = "slow on a software driver"]
+fn a_transform_of_2_to_the_26_keeps_to_64_mib() {
+    assert_uploads_at_most_twice(26);
+}
+
+#[test]
+#[ignore = "slow on a software driver"]
+fn full_size_jobs_take_few_dispatches() {
+    for (task, bits, most) in
+        [(Transform(Op::Xor), 24, 3), (Convolve(Op::Xor), 24, 7), (Convolve(Op::Subset), 20, 12)]
+    {
+        let case = Case::new(task, prime(), 1 << bits);
+        let dispatches = FUSED.stats(&case).dispatches;
+        assert!(dispatches <= most, "{case} took {dispatches} dispatches");
+    }
+}
+
+#[test]
+#[ignore = "slow on a software driver"]
+fn a_subset_convolution_of_2_to_the_22_keeps_to_128_mib() {
+    let gpu = Gpu::new("128 MiB", options(tuning()).gpu_memory(128 << 20));
+    assert!(gpu.stats(&Case::new(Convolve(Op::Subset), prime(), 1 << 22)).peak_gpu_bytes <= 128 << 20);
+}

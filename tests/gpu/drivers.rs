@@ -1,0 +1,33 @@
+//! Both of Linux's backends, whichever the rest of the suite takes.
+
+use kronvolve::internals::Tuning;
+use kronvolve::internals::reference::Task::Convolve;
+use kronvolve::internals::reference::{Case, catalogue};
+use kronvolve::{Op, Schedule};
+
+use crate::common::{assert_agree, prime};
+use crate::harness::{Gpu, INSTALL, options, tuning};
+
+fn on(backend: &'static str, schedule: Schedule) -> Gpu {
+    let options = options(Tuning { backend: Some(backend), ..tuning() }).schedule(schedule);
+    let gpu = Gpu::new(&format!("{backend}, {schedule:?}"), options);
+    let (adapter, _) = gpu.measure(|engine| engine.adapter().unwrap());
+    assert!(adapter.backend.to_lowercase().contains(backend), "{} is not {backend}", adapter.backend);
+    gpu
+}
+
+#[test]
+fn vulkan_runs_under_the_validation_layer() {
+    let gpu = on("vulkan", Schedule::Fused);
+    gpu.stats(&Case::new(Convolve(Op::Xor), prime(), 1 << 13));
+    let libraries = std::fs::read_to_string("/proc/self/maps").unwrap();
+    assert!(
+        libraries.contains("libVkLayer_khronos_validation"),
+        "the validation layer did not load: {INSTALL}"
+    );
+}
+
+#[test]
+fn every_kind_of_job_agrees_on_opengl() {
+    assert_agree(&[&on("gl", Schedule::Fused), &on("gl", Schedule::PerStage)], catalogue(13));
+}

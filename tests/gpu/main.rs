@@ -1,0 +1,16 @@
+//! The library on a GPU, or on a software driver that stands in for one.
+//!
+//! `WGPU_BACKEND=gl` or `VK_ICD_FILENAMES` runs the suite on another driver.
+#![cfg(feature = "gpu")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod answers;
+mod counts;
+#[cfg(target_os = "linux")]
+mod drivers;
+mod faults;
+mod harness;
+mod resident;
+mod splits;

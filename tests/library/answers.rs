@@ -1,0 +1,97 @@
+//! Small jobs of every kind, at every SIMD level.
+
+use kronvolve::Op;
+use kronvolve::internals::reference::Task::*;
+use kronvolve::internals::reference::{Case, catalogue};
+
+use crate::Cpu;
+use crate::common::{assert_agree, cases, modulus, op, prime, random};
+
+#[track_caller]
+fn agree(cases: impl IntoIterator<Item = Case>) {
+    assert_agree(&Cpu::every_level(&[1]), cases);
+}
+
+#[test]
+fn bitwise_jobs_agree_at_every_power_of_two() {
+    agree((0..=16).flat_map(cases::bitwise));
+}
+
+#[test]
+fn subset_jobs_agree_at_every_power_of_two() {
+    let tasks = [Convolve(Op::Subset), Power(Op::Subset, 3), Exp, Log, Inverse, Compose(vec![2, 7, 1, 8])];
+    for modulus in ["998244353", "4294967291", "1e9", "2^64"].map(modulus) {
+        agree((0..=12).flat_map(|bits| tasks.clone().map(|task| Case::new(task, modulus, 1 << bits))));
+    }
+}
+
+#[test]
+fn every_kind_of_job_agrees_in_either_word() {
+    agree([6, 9, 12].into_iter().flat_map(catalogue));
+    agree(catalogue(8).into_iter().map(|case| Case { wide: true, ..case }));
+}
+
+#[test]
+fn boundary_moduli_agree_on_the_largest_and_on_unreduced_entries() {
+    agree([3, 11].into_iter().flat_map(cases::at_boundaries));
+}
+
+#[test]
+fn short_inputs_are_padded() {
+    agree(cases::ragged());
+}
+
+#[test]
+fn polynomial_products_agree_around_powers_of_two() {
+    agree(cases::polynomials(12));
+}
+
+#[test]
+fn long_axes_agree() {
+    agree(cases::long_axes());
+}
+
+#[test]
+fn batches_agree_row_by_row_and_with_a_shared_b() {
+    agree([(6, 1), (6, 19), (9, 3)].into_iter().flat_map(|(bits, rows)| cases::batches(bits, rows)));
+}
+
+#[test]
+fn rows_shorter_than_a_vector_agree() {
+    for rows in [2, 7, 16, 67] {
+        let subset = (0..6)
+            .flat_map(|bits| [Convolve(Op::Subset), Exp].map(|task| Case::new(task, prime(), 1 << bits)));
+        let singles = (0..6).flat_map(cases::bitwise).chain(subset);
+        agree(singles.flat_map(|case| [case.clone().batch(rows, rows), case.batch(rows, 1)]));
+    }
+}
+
+#[test]
+fn huge_exponents_agree_with_and_without_the_root() {
+    let shapes = [
+        ("xor", 64),
+        ("and", 64),
+        ("add:7", 49),
+        ("add:10", 100),
+        ("add:16", 16),
+        ("add:17", 17),
+        ("subset", 64),
+    ];
+    for modulus in ["998244353", "1e9", "2^58", "2^64", "4294967295"].map(modulus) {
+        for exponent in [0, 1, 2, 1_000_000_000_000_000_000, u64::MAX] {
+            agree(shapes.map(|(name, len)| Case::new(Power(op(name), exponent), modulus, len)));
+        }
+    }
+}
+
+#[test]
+fn subset_sums_agree_for_every_size_up_to_sixteen() {
+    for modulus in ["998244353", "720720", "2^64"].map(modulus) {
+        agree((2..=16).map(|len| Case::new(SubsetSums(Op::Add(len)), modulus, (len * len) as usize)));
+    }
+}
+
+#[test]
+fn random_shapes_and_moduli_agree() {
+    agree((0..1500).map(|seed| random::case(seed, 11)));
+}

@@ -1,0 +1,62 @@
+//! Jobs that pass through the disk.
+
+use kronvolve::internals::reference::Task::*;
+use kronvolve::internals::reference::{Case, catalogue};
+use kronvolve::{Engine, Error, Op, Result};
+
+use crate::common::progress::assert_reports_and_cancels;
+use crate::common::streaming::{Files, stream};
+use crate::common::{Runner, assert_agree, cases, prime};
+use crate::{engine, options};
+
+/// A limit in bytes, or none.
+struct Memory(Option<u64>);
+
+impl Runner for Memory {
+    fn name(&self) -> String {
+        format!("files with memory {:?}", self.0)
+    }
+
+    fn answer(&self, case: &Case) -> Result<Vec<u64>> {
+        match self.0 {
+            Some(memory) => stream(&Engine::with_options(options().memory(memory)), case, memory),
+            None => Files::new(case).run(&engine()),
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_axis_streams_in_little_memory() {
+    assert_agree(&[Memory(Some(128 << 10)), Memory(Some(48 << 10))], cases::splittable());
+}
+
+#[test]
+fn transforms_products_and_powers_run_from_files_that_fit() {
+    let streams = |case: &Case| {
+        !matches!(case.task, Exp | Log | Inverse | Compose(_) | Power(Op::Subset, _) | SubsetSums(_))
+    };
+    assert_agree(&[Memory(None)], catalogue(8).into_iter().chain(cases::batches(6, 3)).filter(streams));
+}
+
+#[test]
+fn a_job_of_three_or_more_passes_agrees() {
+    let case = Case::new(Convolve(Op::Xor), prime(), 1 << 20);
+    let plan = Files::new(&case).plan(&Engine::with_options(options().memory(64 << 10))).unwrap();
+    assert!(plan.disk_passes() >= 3, "{plan}");
+    assert_agree(&[Memory(Some(64 << 10))], [case]);
+}
+
+#[test]
+fn a_job_that_cannot_be_cut_is_refused_and_leaves_the_output() {
+    let engine = Engine::with_options(options().memory(64 << 10));
+    for task in [Transform(Op::Max(1 << 16)), Convolve(Op::Subset), Exp] {
+        let case = Case::new(task, prime(), 1 << 16);
+        assert!(matches!(Files::new(&case).run(&engine), Err(Error::TooLarge(_))), "{case}");
+    }
+}
+
+#[test]
+fn a_streamed_job_reports_progress_and_can_be_cancelled() {
+    let case = Case::new(Convolve(Op::Xor), prime(), 1 << 17);
+    assert_reports_and_cancels(options().memory(128 << 10), &case, |engine| Files::new(&case).run(engine));
+}
