@@ -19,7 +19,7 @@ pub use pool::{Pool, Scratch};
 pub use words::Words;
 
 use crate::algebra::Ring;
-use crate::plan::program::{Kernel, Step};
+use crate::plan::program::{Kernel, STRAND, Step, groups};
 use crate::plan::view::View;
 use crate::progress::Meter;
 use kernels::Kernels;
@@ -53,20 +53,29 @@ impl Cpu {
 
     /// Runs steps on their buffers, until they end or the meter is cancelled.
     pub fn run(&self, steps: &[Step], buffers: &[Words], workspace: Words, meter: &Meter) {
-        let run_all = |threads: usize| {
+        let in_order = |steps: &[Step], workspace: Words, threads: usize| {
             for step in steps.iter().take_while(|_| !meter.is_cancelled()) {
-                let threads = if step.work() >= PARALLEL_WORK / 8.0 { threads } else { 1 };
+                let threads = if threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { threads } else { 1 };
                 kernels::with_kernels(self.level, &step.ring, &mut |kernels| {
                     let (ring, width) = (&step.ring, step.ring.width as usize);
                     Context { step, ring, width, kernels, buffers, threads, meter }.run(workspace);
                 });
             }
         };
+        // A strand's scratch stays in its own core's cache, where halves of one product would pass theirs around.
+        let in_parallel = || {
+            for (steps, strands) in groups(steps) {
+                let share = workspace.len() / strands / 16 * 16;
+                steps.par_chunks(STRAND).enumerate().for_each(|(strand, steps)| {
+                    in_order(steps, workspace.slice(strand * share, share), self.threads.div_ceil(strands));
+                });
+            }
+        };
         let large = self.threads > 1 && steps.iter().map(Step::work).sum::<f64>() >= PARALLEL_WORK;
         let start = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
         match large.then(|| self.workers.get_or_init(start)) {
-            Some(Some(workers)) => workers.install(|| run_all(self.threads)),
-            _ => run_all(1),
+            Some(Some(workers)) => workers.install(in_parallel),
+            _ => in_order(steps, workspace, 1),
         }
     }
 }

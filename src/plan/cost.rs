@@ -1,6 +1,6 @@
 //! What steps cost in time and in host memory.
 
-use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step};
+use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step, groups};
 use super::view::{MID, PLANE};
 
 /// Estimates, for choosing a device. The CPU's is from a Zen 4 core; the GPU's are guesses for a discrete card of
@@ -90,7 +90,11 @@ impl Program {
     }
 
     pub fn workspace(&self, threads: usize) -> u64 {
-        self.steps.iter().map(|step| step.workspace(threads)).max().unwrap_or(0)
+        let each = |(steps, strands): (&[Step], usize)| {
+            strands as u64
+                * steps.iter().map(|step| step.workspace(threads.div_ceil(strands))).fold(0, u64::max)
+        };
+        groups(&self.steps).map(each).max().unwrap_or(0)
     }
 
     /// The bytes of the tables that steps hold themselves, rather than in buffers.

@@ -20,6 +20,9 @@ const MAX_TOP_BITS: u32 = 12;
 /// Up to this many bits, a ranked product's scratch is too small to be worth that loop.
 const CACHED_BITS: u32 = 16;
 
+/// Each strand of that loop has scratch of its own. Further threads share the strands' work.
+const MAX_STRANDS: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// Bytes of RAM.
@@ -31,6 +34,9 @@ pub struct Limits {
 
 /// A route, or whatever else was planned, and the notes of its lowering.
 pub type Noted<T> = (T, Vec<String>);
+
+/// A program with only a job's inputs and output, and the sweep over their rows.
+type ByRows<T> = (Program, Sweep<T>);
 
 pub struct Planner {
     limits: Limits,
@@ -114,7 +120,7 @@ impl Planner {
         }
         let finest = grains[grains.len().min(5) - 1].ranked_bits;
         for &grain in &grains {
-            let (program, notes) = lower(request, grain)?;
+            let (program, notes) = lower(request, Grain { strands: threads.min(MAX_STRANDS), ..grain })?;
             let route = Route::cpu(program);
             if (grain.ranked_bits <= finest || route.host_bytes(threads) <= frugal)
                 && let Some(route) = self.within_memory(route, 0)
@@ -169,12 +175,12 @@ impl Planner {
         }
     }
 
-    /// The whole job on as many rows at a time as fit. Returns a program with only its inputs and output.
+    /// The whole job on as many rows at a time as fit.
     fn by_rows<T>(
         &self,
         request: &Request,
         fit: impl Fn(&Request) -> Result<Fit<(Program, T, Vec<String>)>>,
-    ) -> Result<Option<Noted<(Program, Sweep<T>)>>> {
+    ) -> Result<Option<Noted<ByRows<T>>>> {
         let (extent, mut failure) = ([1, request.rows(), 1, 1, 1], None);
         let found = largest(extent, |tile| {
             fit(&request.with_rows(tile[1])).unwrap_or_else(|error| {

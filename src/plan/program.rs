@@ -165,6 +165,20 @@ impl Step {
     }
 }
 
+/// The steps in a strand: one point of a subset convolution's loop, up to its scatter.
+pub const STRAND: usize = 3;
+
+/// Splits steps into groups, each with the number of strands in it. Strands that follow each other share nothing
+/// that they write, so they may run at once. Any other step is a group of its own.
+pub fn groups(mut steps: &[Step]) -> impl Iterator<Item = (&[Step], usize)> {
+    std::iter::from_fn(move || {
+        let is_strand =
+            |it: &&[Step]| matches!((&it[0].kernel, &it[2].kernel), (Kernel::Gather { .. }, Kernel::Ranked));
+        let strands = steps.chunks_exact(STRAND).take_while(is_strand).count();
+        Some((steps.split_off(..(strands * STRAND).max(1))?, strands.max(1)))
+    })
+}
+
 impl Program {
     /// Whether running the program may change a buffer.
     pub fn writes(&self, buffer: usize) -> bool {

@@ -83,7 +83,7 @@ impl Scaler {
 
     fn times(self, word: u32) -> u32 {
         let word = u64::from(word);
-        let rest = word * self.factor - (word * self.quotient >> 32) * self.modulus;
+        let rest = word * self.factor - ((word * self.quotient) >> 32) * self.modulus;
         rest.min(rest.wrapping_sub(self.modulus)) as u32
     }
 }

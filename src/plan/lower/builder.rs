@@ -13,12 +13,14 @@ use crate::plan::view::{INNER, View};
 pub struct Grain {
     /// The most low bits in one ranked product. A loop covers the bits above.
     pub ranked_bits: u32,
+    /// How many points of that loop have scratch of their own, and so can run side by side.
+    pub strands: usize,
     /// log2 of the longest NTT in one leg. A longer one is split, with twiddles between its parts.
     pub ntt_bits: u32,
 }
 
 impl Grain {
-    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, ntt_bits: 32 };
+    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, strands: 1, ntt_bits: 32 };
 }
 
 /// What a table is for, its modulus, its root and its length.

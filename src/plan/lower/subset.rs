@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use crate::algebra::Ring;
 use crate::plan::program::Kernel;
-use crate::plan::view::{ROW, View};
+use crate::plan::view::{PLANE, ROW, View};
 
 impl Builder {
     /// Sets `target` to the subset convolution of two arrays, which are left as they are.
@@ -20,18 +20,28 @@ impl Builder {
             array.with([1 << top_bits, array.rows(), 1, 1, block], [block, array.strides[ROW], 0, 0, 1])
         };
         let most = u64::from(top_bits) + 1;
-        let scratch = [first, second, target].map(|array| self.planes(ring.width, most, array.rows(), block));
-        for top in 0..1u64 << top_bits {
-            let ones = u64::from(top.count_ones());
-            let planes = |array: View, count| array.with([count, array.rows(), 1, 1, block], array.strides);
-            let sums = [planes(scratch[0], ones + 1), planes(scratch[1], ones + 1)];
-            let product = planes(scratch[2], most - ones);
-            self.step(Kernel::Gather { top }, ring, sums[0], &[blocks(first)]);
-            self.step(Kernel::Gather { top }, ring, sums[1], &[blocks(second)]);
-            self.step(Kernel::Ranked, ring, ranked(product), &sums.map(ranked));
-            self.step(Kernel::Scatter { top }, ring, blocks(target), &[product]);
+        let mut tops: Vec<u64> = (0..1 << top_bits).collect();
+        // Points that run side by side should cost the same. The empty set stays first, since it sets the target.
+        tops.sort_by_key(|top| top.count_ones());
+        let scratch: Vec<[View; 3]> = (0..self.grain.strands.min(tops.len()))
+            .map(|_| [first, second, target].map(|array| self.planes(ring.width, most, array.rows(), block)))
+            .collect();
+        for tops in tops.chunks(scratch.len()) {
+            let mut products = Vec::new();
+            for (&top, scratch) in tops.iter().zip(&scratch) {
+                let ones = u64::from(top.count_ones());
+                let sums = [scratch[0], scratch[1]].map(|sums| sums.slice(PLANE, 0, ones + 1));
+                let product = scratch[2].slice(PLANE, 0, most - ones);
+                self.step(Kernel::Gather { top }, ring, sums[0], &[blocks(first)]);
+                self.step(Kernel::Gather { top }, ring, sums[1], &[blocks(second)]);
+                self.step(Kernel::Ranked, ring, ranked(product), &sums.map(ranked));
+                products.push((top, product));
+            }
+            for (top, product) in products {
+                self.step(Kernel::Scatter { top }, ring, blocks(target), &[product]);
+            }
         }
-        self.release(&scratch);
+        self.release(scratch.as_flattened());
     }
 
     /// With the new element's half of A called A1, the new half of exp(A) is `A1 * exp(A0)`.
