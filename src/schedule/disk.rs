@@ -98,12 +98,12 @@ impl Disk<'_> {
 
 impl Home for Disk<'_> {
     fn read(&mut self, buffer: usize, offset: u64, into: Words) -> Result<()> {
-        // SAFETY: no step runs while a tile is copied.
-        let into = unsafe { into.as_mut_slice() };
         if let Some(table) = &self.program.buffers[buffer].table {
             into.copy_from_slice(&table.words()[offset as usize..][..into.len()]);
             return Ok(());
         }
+        // SAFETY: no step runs while a tile is copied.
+        let into = unsafe { into.as_mut_slice() };
         if let Some(source) = self.sources[buffer] {
             return source.read_at(offset / self.width, into);
         }
