@@ -1,6 +1,8 @@
 //! A user's own axis, and its inverse under any modulus.
 
-use std::sync::Arc;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, Mutex};
 
 use super::Ring;
 use crate::Result;
@@ -22,9 +24,34 @@ const MAX_SIZE: usize = 1024;
 /// assert_eq!(values, [8, 2]);
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Matrix {
     entries: Arc<[i128]>,
+    /// The last inverse found, since a planner may try many lowerings.
+    known: Arc<Mutex<Option<Inverse>>>,
+}
+
+/// A modulus, and the residues of the inverse under it.
+type Inverse = (u128, Vec<u128>);
+
+impl PartialEq for Matrix {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.entries, &other.entries) || self.entries == other.entries
+    }
+}
+
+impl Eq for Matrix {}
+
+impl Hash for Matrix {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.entries.hash(state);
+    }
+}
+
+impl fmt::Debug for Matrix {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Matrix").field(&self.entries).finish()
+    }
 }
 
 impl Matrix {
@@ -39,7 +66,7 @@ impl Matrix {
             let found = if entries.len() > wanted { "more".into() } else { entries.len().to_string() };
             refuse!("a matrix of {size} rows must be square, with {wanted} entries; this one has {found}");
         }
-        Ok(Self { entries })
+        Ok(Self { entries, known: Arc::default() })
     }
 
     /// K.
@@ -56,9 +83,16 @@ impl Matrix {
         self.entries.iter().map(|&entry| ring.residue(entry)).collect()
     }
 
+    pub(crate) fn inverse(&self, ring: &Ring) -> Result<Vec<u128>> {
+        match &mut *crate::lock(&self.known) {
+            Some((modulus, inverse)) if *modulus == ring.modulus => Ok(inverse.clone()),
+            known => Ok(known.insert((ring.modulus, self.eliminate(ring)?)).1.clone()),
+        }
+    }
+
     /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
     /// its column, found by Euclid's steps on whole rows.
-    pub(crate) fn inverse(&self, ring: &Ring) -> Result<Vec<u128>> {
+    fn eliminate(&self, ring: &Ring) -> Result<Vec<u128>> {
         let size = self.size();
         let mut rows: Vec<Vec<u128>> = self.residues(ring).chunks(size).map(<[_]>::to_vec).collect();
         for (index, row) in rows.iter_mut().enumerate() {

@@ -1,7 +1,7 @@
 //! Jobs on arrays in RAM.
 
 use super::Engine;
-use super::plans::{Question, Sizes};
+use super::plans::{Question, SURELY_AVAILABLE, Sizes};
 use crate::cpu::Words;
 use crate::error::refuse;
 use crate::memory::{self, Bytes};
@@ -30,12 +30,14 @@ impl Engine {
     pub fn run<W: Word>(&self, job: &Job, inputs: &[&[W]]) -> Result<Vec<W>> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
         self.timed(|stats| {
-            self.execute(question(job, &lens, inputs.first().copied())?, stats, |plan, scheduler| {
+            let question = question(job, &lens, inputs.first().copied())?;
+            self.execute(question, stats, |plan, scheduler| {
                 let (route, pool) = (&plan.0.route, &self.0.cpu.pool);
                 let copied = |input: usize| input == route.program.output || route.writes(input);
                 self.check_memory(
                     plan,
                     (0..inputs.len()).filter(|&it| copied(it)).map(|it| size_of_val(inputs[it])).sum(),
+                    question.loaded,
                 )?;
                 let mut extra = series_input(plan, inputs[0])?;
                 let mut result: Vec<W> = memory::zeroed((plan.rows() * plan.row_len()) as usize)?;
@@ -118,8 +120,11 @@ impl Engine {
         self.timed(|stats| Ok(self.choose(question::<W>(job, lens, None)?, stats)?.plan))
     }
 
-    fn check_memory(&self, plan: &Plan, copies: usize) -> Result<()> {
-        let (needed, allowed) = (plan.memory() + copies as u64, self.cpu_limits().memory);
+    /// The plan does not count copies of the inputs, of which `loaded` bytes are in RAM already.
+    fn check_memory(&self, plan: &Plan, copies: usize, loaded: u64) -> Result<()> {
+        let needed = plan.memory() + copies as u64;
+        let available = (needed > SURELY_AVAILABLE).then(memory::available).flatten();
+        let allowed = available.map_or(u64::MAX, |bytes| bytes + loaded).min(self.cpu_limits().memory);
         if needed <= allowed {
             return Ok(());
         }
@@ -160,6 +165,6 @@ pub fn series_input<W: Word>(plan: &Plan, values: &[W]) -> Result<Option<Vec<u32
     let request = &plan.0.request;
     let Task::Series(series) = &request.job.task else { return Ok(None) };
     let rows = values.chunks(values.len() / plan.rows() as usize);
-    let constants: Vec<u64> = rows.map(|row| row[0].into()).collect();
-    derivatives(&request.job, series, &constants, request.work_len.ilog2())
+
+    derivatives(&request.job, series, rows.map(|row| row[0].into()), request.work_len.ilog2())
 }

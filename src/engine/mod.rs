@@ -12,6 +12,8 @@ mod options;
 mod plans;
 #[cfg(feature = "gpu")]
 mod resident;
+#[cfg(feature = "gpu")]
+mod spawn;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};

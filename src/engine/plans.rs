@@ -13,7 +13,7 @@ const MAX_PLANS: usize = 32;
 const MAX_TABLE_BYTES: u64 = 64 << 20;
 
 /// A job that needs less than this many bytes doesn't ask the system how much there is.
-const SURELY_AVAILABLE: u64 = 16 << 20;
+pub const SURELY_AVAILABLE: u64 = 16 << 20;
 
 /// A job and its sizes, before they are checked.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ impl Cache {
                 sizes,
                 lens: lens.to_vec(),
                 limits,
-                table_bytes: table_bytes(&plan),
+                table_bytes: plan.0.route.program.table_bytes(),
                 plan: plan.clone(),
             });
         }
@@ -90,10 +90,4 @@ impl Cache {
         entries.drain(..dropped);
         entries.push(entry);
     }
-}
-
-fn table_bytes(plan: &Plan) -> u64 {
-    let program = &plan.0.route.program;
-    let in_buffers: u64 = program.buffers.iter().filter(|it| it.table.is_some()).map(|it| 4 * it.words).sum();
-    in_buffers + program.own_table_bytes()
 }

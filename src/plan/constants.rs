@@ -7,11 +7,17 @@ use crate::error::refuse;
 
 /// Checks each row's constant term. For every function but exp, returns the second input of the series' program:
 /// its derivatives there, of orders 0 to `bits`, in words of the modulus's width.
-pub fn derivatives(job: &Job, series: &Series, constants: &[u64], bits: u32) -> Result<Option<Vec<u32>>> {
+pub fn derivatives(
+    job: &Job,
+    series: &Series,
+    constants: impl ExactSizeIterator<Item = u64>,
+    bits: u32,
+) -> Result<Option<Vec<u32>>> {
     let ring = Ring::new(job.modulus.get());
-    let (mut words, mut previous) = (Vec::new(), None);
+    let (rows, mut previous) = (constants.len(), None);
     let row_words = (bits as usize + 1) * ring.width as usize;
-    for (row, &constant) in constants.iter().enumerate() {
+    let mut words = Vec::with_capacity(if *series == Series::Exp { 0 } else { rows * row_words });
+    for (row, constant) in constants.enumerate() {
         let constant = u128::from(constant) % ring.modulus;
         if previous.replace(constant) == Some(constant) {
             words.extend_from_within(words.len().saturating_sub(row_words)..);
@@ -26,7 +32,7 @@ pub fn derivatives(job: &Job, series: &Series, constants: &[u64], bits: u32) -> 
             _ => None,
         };
         if let Some(needed) = needed {
-            let place = if constants.len() > 1 { format!(" in row {}", row + 1) } else { String::new() };
+            let place = if rows > 1 { format!(" in row {}", row + 1) } else { String::new() };
             refuse!("{job} needs {needed}, but A[0] is {constant} modulo {}{place}", job.modulus);
         }
         for derivative in derivatives_at(&ring, series, constant, bits.into()) {

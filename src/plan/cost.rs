@@ -97,6 +97,12 @@ impl Program {
         groups(&self.steps).map(each).max().unwrap_or(0)
     }
 
+    /// The bytes of all tables.
+    pub fn table_bytes(&self) -> u64 {
+        let in_buffers = self.buffers.iter().filter(|it| it.table.is_some()).map(|it| 4 * it.words);
+        in_buffers.sum::<u64>() + self.own_table_bytes()
+    }
+
     /// The bytes of the tables that steps hold themselves, rather than in buffers.
     pub fn own_table_bytes(&self) -> u64 {
         let mut tables = Vec::new();

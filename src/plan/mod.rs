@@ -67,8 +67,11 @@ impl Plan {
             Place::Files => planner.on_disk(&request),
             Place::Gpu => planner.resident(&request),
         }?;
-        let memory =
-            if on_disk { route.working_bytes(limits.threads) } else { route.host_bytes(limits.threads) };
+        let memory = if on_disk {
+            route.working_bytes(limits.threads) + route.program.table_bytes()
+        } else {
+            route.host_bytes(limits.threads)
+        };
         Ok(Self(Arc::new(Details { request, totals: route.totals(), route, on_disk, memory, notes })))
     }
 

@@ -76,7 +76,8 @@ impl Planner {
         }
         let grains = if request.job.is_ranked() { Vec::new() } else { grains(request) };
         let found = first(request, grains, |program| {
-            let tables = program.buffers.iter().filter(|it| it.table.is_some()).map(|it| 4 * it.words).sum();
+            // A table stays in memory from its first use.
+            let tables = program.table_bytes();
             let fit = |tile| match self.route(tile).and_then(|route| self.within_memory(route, tables)) {
                 Some(route) => Fit::Well(route),
                 None => Fit::No(0),

@@ -5,7 +5,7 @@ use crate::algebra::{Axis, MAX_ENTRIES};
 use crate::error::refuse;
 use crate::{Error, Modulus, Op, Result};
 
-const MAX_POLY_TERMS: u64 = 1 << 30;
+pub const MAX_POLY_TERMS: u64 = 1 << 30;
 
 #[derive(Clone, Debug)]
 pub struct Request {

@@ -1,11 +1,12 @@
 //! Runs a route whose buffers are files.
 
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Home, Scheduler, Stop};
 use crate::cpu::Words;
 use crate::io::{Sink, Source};
+use crate::memory::Bytes;
 use crate::plan::program::Program;
 use crate::plan::route::{Phase, Route};
 use crate::{Error, Result};
@@ -40,6 +41,7 @@ impl Scheduler<'_, '_> {
             files: program.buffers.iter().map(|_| None).collect(),
             folder: sink.scratch_dir(),
         };
+        disk.check_room(route)?;
         let direct = sink.direct().map(|(file, start)| Ok((file.try_clone()?, start)));
         disk.files[program.output] = direct.transpose().map_err(|error| disk.failure(error))?;
         let is_direct = disk.files[program.output].is_some();
@@ -62,6 +64,20 @@ impl Scheduler<'_, '_> {
 }
 
 impl Disk<'_> {
+    fn check_room(&self, route: &Route) -> Result<()> {
+        let written = self.program.buffers.iter().enumerate().filter(|&(index, _)| route.writes(index));
+        let needed: u64 = written.map(|(_, buffer)| 4 * buffer.words).sum();
+        match free_bytes(&self.folder) {
+            Some(free) if free < needed => Err(Error::TooLarge(format!(
+                "streaming this job needs {} of disk space in {}, which has {} free; write the output elsewhere",
+                Bytes(needed),
+                self.folder.display(),
+                Bytes(free)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     fn for_each_piece(
         &mut self,
         buffer: usize,
@@ -120,4 +136,22 @@ impl Home for Disk<'_> {
             .and_then(|file| std::io::Write::write_all(file, bytes))
             .map_err(|it| self.failure(it))
     }
+}
+
+#[cfg(unix)]
+fn free_bytes(folder: &Path) -> Option<u64> {
+    use std::os::unix::ffi::OsStrExt;
+    let folder = std::ffi::CString::new(folder.as_os_str().as_bytes()).ok()?;
+    let mut status = std::mem::MaybeUninit::<libc::statvfs>::uninit();
+    // SAFETY: the path ends in a NUL, and a call that returns 0 has filled the status.
+    let status =
+        unsafe { (libc::statvfs(folder.as_ptr(), status.as_mut_ptr()) == 0).then(|| status.assume_init())? };
+    // A file system that doesn't know its size reports no blocks at all.
+    (status.f_blocks > 0)
+        .then(|| (u128::from(status.f_bavail) * u128::from(status.f_frsize)).try_into().ok())?
+}
+
+#[cfg(not(unix))]
+fn free_bytes(_: &Path) -> Option<u64> {
+    None
 }

@@ -7,6 +7,7 @@ use super::spectrum::{Digit, Operand, Spectral};
 use crate::algebra::roots::primes_for_products;
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};
+use crate::plan::request::MAX_POLY_TERMS;
 use crate::plan::view::{MID, View};
 use crate::{Error, Result};
 
@@ -32,7 +33,7 @@ impl Builder {
             }
         }
         let ring = spectral.ring;
-        if spectral.digits.len() == 1 {
+        if spectral.digits.len() == 1 && array.row_len() <= MAX_POLY_TERMS {
             self.note(format!("add:{} is a polynomial product, folded", array.row_len()));
             let product = self.scratch(ring.width, array.rows(), 2 * array.row_len() - 1);
             self.poly(ring, product, array, other)?;
@@ -41,10 +42,10 @@ impl Builder {
             return Ok(());
         }
         let uneven = spectral.cycles().filter(|(len, _)| !len.is_power_of_two()).max();
-        let Some((len, stride)) = awkward.or(uneven) else {
+        let Some((len, stride)) = awkward.or(uneven).filter(|&(len, _)| len <= MAX_POLY_TERMS) else {
             return Err(Error::TooLarge(format!(
-                "too few one-word primes have a root of unity of order {}; shorten the longest add axis, \
-                 or use a prime modulus that has this root",
+                "too few one-word primes have a root of unity of order {}; shorten the longest add axis (alone, one \
+                 may have 2^30 entries), or use a prime modulus that has this root",
                 spectral.order()
             )));
         };

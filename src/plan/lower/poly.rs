@@ -166,7 +166,7 @@ impl Builder {
         let size = len.next_power_of_two();
         if exponent < 2 || root_of_unity(size, ring.modulus).is_some() {
             let power = self.scratch(ring.width, rows, size);
-            self.wrap(ring, power, base);
+            self.pad(ring, power, base.range(0, base.row_len().min(size)));
             if exponent != 1 {
                 self.power(cycle(ring, size), power, exponent)?;
             }
