@@ -75,6 +75,9 @@ impl Context<'_> {
                 ours.copy_strided(run.source.from(1), (1, step), count, 1);
                 self.kernels.map(theirs, theirs, Mode::Set, Scale::ONE);
                 self.kernels.map(theirs, ours, Mode::Add, high_scale);
+            } else if (source_width, width, step) == (1, 2, 1) {
+                let narrow = run.source.slice(0, count);
+                (0..count).for_each(|at| theirs.write(2 * at, u64::from(narrow.read::<u32>(at))));
             } else if source_width < width {
                 (0..words).for_each(|at| theirs.write(at, 0u32));
                 theirs.copy_strided(run.source, (width / source_width, run.steps.1), count, source_width);

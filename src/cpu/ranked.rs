@@ -87,6 +87,16 @@ impl Recursion<'_> {
             };
             for (plane, index) in planes.iter().zip(0..) {
                 let home = self.context.words_at(view, view.at([index, rows.start as u64, 0, 0, 0]));
+                if rows.len() == lanes && len >= lanes {
+                    for first in (0..len).step_by(lanes) {
+                        let (packed, home) = (plane.from(first * lanes * width), home.from(first * width));
+                        match back {
+                            true => kernels.transpose(home, packed, (pitch * width, lanes * width)),
+                            false => kernels.transpose(packed, home, (lanes * width, pitch * width)),
+                        }
+                    }
+                    continue;
+                }
                 for line in 0..outer {
                     let (packed, home) =
                         (plane.from(line * outer_steps.0 * width), home.from(line * outer_steps.1 * width));

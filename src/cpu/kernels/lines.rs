@@ -1,4 +1,4 @@
-//! Scans and matrices along one digit, a vector of lines at a time.
+//! Scans and matrices along one digit, a vector of lines at a time, and the transposition that lines rows up.
 
 use crate::cpu::lanes::Lanes;
 use crate::cpu::words::Words;
@@ -58,5 +58,25 @@ pub fn matrix<L: Lanes>(ring: L, lines: Lines, entries: &[u32]) {
                 ring.store(lines.row(block, row, L::WIDTH), at, sum);
             }
         }
+    }
+}
+
+/// Transposes a square with a vector in each row. The rows lie `pitches` (the target's, the source's) words apart.
+#[inline(always)]
+pub fn transpose<L: Lanes>(ring: L, target: Words, source: Words, pitches: (usize, usize)) {
+    let half = L::LANES / 2;
+    let mut rows = [ring.splat(0); 16];
+    for (index, row) in rows[..L::LANES].iter_mut().enumerate() {
+        *row = ring.load(source, index * pitches.1);
+    }
+    // Each round moves one bit of the row's number into the lane's.
+    for _ in 0..L::LANES.ilog2() {
+        let before = rows;
+        for index in 0..half {
+            (rows[2 * index], rows[2 * index + 1]) = ring.zip(before[index], before[half + index]);
+        }
+    }
+    for (index, &row) in rows[..L::LANES].iter().enumerate() {
+        ring.store(target, index * pitches.0, row);
     }
 }

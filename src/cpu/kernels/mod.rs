@@ -43,6 +43,7 @@ kernels! {
     butterflies::within_vectors(words: Words, bits: u32, stages: Stages);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
     lines::matrix(lines: Lines, entries: &[u32]);
+    lines::transpose(target: Words, source: Words, pitches: (usize, usize));
     pointwise::map(target: Words, source: Words, mode: Mode, scale: Scale);
     pointwise::power(words: Words, exponent: u64, encoder: u128, factor: u128);
     pointwise::sum(target: Words, plus: &[Words], minus: &[Words]);
