@@ -17,10 +17,10 @@ fn agree(cases: impl IntoIterator<Item = Case>) {
 fn every_power_of_two_agrees_to_past_the_third_pass() {
     let small_tiles = Gpu::new("tiles of 256", options(Tuning { tile_bits: Some(8), ..tuning() }));
     let ntt = |bits: u32| Case::new(Convolve(Op::Poly), prime(), (1 << bits >> 1).max(1));
-    let cases = (0..=17).flat_map(|bits| cases::bitwise(bits).chain([ntt(bits)]));
-    assert_agree(&[&small_tiles, &*FUSED, &*PER_STAGE], cases);
-    let subset = (0..=14).map(|bits| Case::new(Convolve(Op::Subset), prime(), 1 << bits));
-    assert_agree(&[&small_tiles, &*FUSED, &*PER_STAGE], subset);
+    let subset = |bits: u32| (bits <= 14).then(|| Case::new(Convolve(Op::Subset), prime(), 1 << bits));
+    let cases = |bits| cases::bitwise(bits).chain([ntt(bits)]).chain(subset(bits));
+    assert_agree(&[&small_tiles], (8..=17).flat_map(cases));
+    agree((0..=17).flat_map(cases));
     assert!(small_tiles.stats(&Case::new(Transform(Op::Xor), prime(), 1 << 17)).dispatches > 3);
 }
 

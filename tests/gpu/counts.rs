@@ -20,7 +20,13 @@ fn a_plan_foretells_its_dispatches() {
         for case in catalogue(10) {
             let plan = if case.wide { Engine::plan::<u64> } else { Engine::plan::<u32> };
             let (plan, _) = gpu.measure(|engine| plan(engine, &case.job(), &case.input_lens()).unwrap());
-            assert_eq!(gpu.stats(&case).dispatches, plan.dispatches(), "{case}");
+            let dispatches = gpu.stats(&case).dispatches;
+            // Made without the counts, a plan of subset sums allows for the largest.
+            let bounded = matches!(case.task, SubsetSums(_)) && dispatches < plan.dispatches();
+            assert!(
+                dispatches == plan.dispatches() || bounded,
+                "{case} took {dispatches} dispatches: {plan}"
+            );
         }
     }
 }

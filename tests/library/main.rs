@@ -5,6 +5,7 @@ mod common;
 
 mod answers;
 mod api;
+mod budgets;
 mod large;
 mod planner;
 mod refusals;
