@@ -55,6 +55,9 @@ pub(super) fn read<W: Word>(
         if column > 0 && numeric.first() == Some(&0) {
             rows.refuse_label()?;
         }
+        if table.names.len() == 1 {
+            rows.push_plain_lines(values);
+        }
     }
     if wanted.is_none() {
         let line = text.line(table.top);
@@ -159,6 +162,17 @@ impl<'a> Rows<'a> {
             if quoted_nothing || self.cells.iter().any(|cell| !cell.is_empty()) {
                 return Ok(true);
             }
+        }
+    }
+
+    /// Takes the next rows of a table with one column, for as long as each is a plain number and nothing else.
+    fn push_plain_lines<W: Word>(&mut self, values: &mut Values<W>) {
+        let bytes = self.text.content.as_bytes();
+        let is_break = |at: usize| matches!(bytes.get(at), Some(b'\n' | b'\r'));
+        while let Some(start) = (self.end..bytes.len()).find(|&at| !is_break(at))
+            && let Some(end) = values.push_plain(start, is_break)
+        {
+            self.end = end;
         }
     }
 
