@@ -31,19 +31,26 @@ const AND: u8 = 2;
 const NTT: u8 = 3;
 
 /// Calls a kernel with the butterfly and the direction as its last const parameters.
+///
+/// Each case is a function of its own. Together in an unoptimised build, they would overflow a thread's stack.
 macro_rules! specialised {
-    ($stages:expr, $kernel:ident::<$lanes:ident $(, $first:literal)?> $args:tt) => {
-        match ($stages.butterfly, $stages.backward) {
-            (Butterfly::Xor, _) => $kernel::<$lanes $(, $first)?, XOR, false> $args,
-            (Butterfly::Or, false) => $kernel::<$lanes $(, $first)?, OR, false> $args,
-            (Butterfly::Or, true) => $kernel::<$lanes $(, $first)?, OR, true> $args,
-            (Butterfly::And, false) => $kernel::<$lanes $(, $first)?, AND, false> $args,
-            (Butterfly::And, true) => $kernel::<$lanes $(, $first)?, AND, true> $args,
-            (Butterfly::Ntt, _) if $lanes::WIDTH > 1 => unreachable!("only one-word rings have NTT legs"),
-            (Butterfly::Ntt, false) => $kernel::<$lanes $(, $first)?, NTT, false> $args,
-            (Butterfly::Ntt, true) => $kernel::<$lanes $(, $first)?, NTT, true> $args,
+    ($stages:expr, $kernel:ident::<$lanes:ident $(, $first:literal)?>($ring:ident $(, $arg:ident)*)) => {{
+        macro_rules! case {
+            ($kind:ident, $backward:literal) => {
+                $ring.enable(#[inline(always)] move || $kernel::<$lanes $(, $first)?, $kind, $backward>($ring $(, $arg)*))
+            };
         }
-    };
+        match ($stages.butterfly, $stages.backward) {
+            (Butterfly::Xor, _) => case!(XOR, false),
+            (Butterfly::Or, false) => case!(OR, false),
+            (Butterfly::Or, true) => case!(OR, true),
+            (Butterfly::And, false) => case!(AND, false),
+            (Butterfly::And, true) => case!(AND, true),
+            (Butterfly::Ntt, _) if const { $lanes::WIDTH > 1 } => unreachable!("only one-word rings have NTT legs"),
+            (Butterfly::Ntt, false) => case!(NTT, false),
+            (Butterfly::Ntt, true) => case!(NTT, true),
+        }
+    }};
 }
 
 #[inline(always)]
