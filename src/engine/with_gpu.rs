@@ -7,7 +7,7 @@ use crate::gpu::Gpu;
 use crate::plan::launch::{SUBMISSION_WORK, Tiling};
 use crate::plan::on_gpu::GpuLimits;
 use crate::schedule::Offload;
-use crate::schedule::offload::Session;
+use crate::schedule::offload::WatchedGpu;
 use crate::{Adapter, Device, Error, Result, Stats};
 
 /// wgpu cannot tell how much memory a GPU has. Few have less than this, and running out halves it.
@@ -15,13 +15,13 @@ const DEFAULT_BUDGET: u64 = 2 << 30;
 
 #[derive(Default)]
 pub struct Slot {
-    session: OnceLock<Mutex<Session>>,
+    watched: OnceLock<Mutex<WatchedGpu>>,
     /// Why opening failed, for hardware only and for any adapter. The lock lets one thread try at a time.
     refusals: Mutex<[Option<String>; 2]>,
 }
 
 /// The GPU, for one job at a time.
-pub struct OpenGpu<'a>(pub(super) MutexGuard<'a, Session>);
+pub struct OpenGpu<'a>(pub(super) MutexGuard<'a, WatchedGpu>);
 
 pub fn adapters(options: &Options) -> Vec<Adapter> {
     crate::gpu::adapters(&options.tuning, options.quiet_drivers)
@@ -31,15 +31,15 @@ impl Slot {
     pub fn fill(&self, mut gpu: Gpu) {
         // The caller has timed the opening, which may also fail.
         gpu.stats.setup_seconds = 0.0;
-        self.session.get_or_init(|| Mutex::new(Session { gpu, failure: None }));
+        self.watched.get_or_init(|| Mutex::new(WatchedGpu { gpu, failure: None }));
     }
 
     pub fn is_open(&self) -> bool {
-        self.session.get().is_some()
+        self.watched.get().is_some()
     }
 
     pub fn operations(&self) -> u64 {
-        self.session.get().map_or(0, |session| crate::lock(session).gpu.operations())
+        self.watched.get().map_or(0, |watched| crate::lock(watched).gpu.operations())
     }
 }
 
@@ -56,9 +56,9 @@ impl Engine {
             }
             stats.setup_seconds += start.elapsed().as_secs_f64();
         }
-        let session = slot.session.get().ok_or_else(|| Error::Gpu(refusal.clone().unwrap_or_default()))?;
+        let watched = slot.watched.get().ok_or_else(|| Error::Gpu(refusal.clone().unwrap_or_default()))?;
         drop(refusals);
-        let gpu = OpenGpu(crate::lock(session));
+        let gpu = OpenGpu(crate::lock(watched));
         if !allow_software && gpu.adapter().software {
             return Err(Error::Gpu("the only adapter is a software one".into()));
         }

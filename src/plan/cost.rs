@@ -149,7 +149,7 @@ impl RankedLayout {
             false => (step.ring.width, 0),
         };
         // A node whose path has k ones holds 2k + 1 half planes while its children run.
-        let leaf = 3 * len.min(1 << LEAF_BITS) * (inputs.max(outputs) + u64::from(bits) + 6) * VECTOR;
+        let leaf = 3 * (len * entry).min(VECTOR << LEAF_BITS) * (inputs.max(outputs) + u64::from(bits) + 6);
         let words = (0..bits.saturating_sub(LEAF_BITS)).rev().fold(leaf, |below, depth| {
             let own = (2 * (inputs + u64::from(depth)) - 1) * (len >> (depth + 1)) * entry;
             own + if depth < forks { 2 * (below + VECTOR) } else { below }

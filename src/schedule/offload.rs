@@ -11,13 +11,13 @@ use crate::plan::tiles::Sweep;
 use crate::progress::Meter;
 
 /// An open GPU, and what has gone wrong with it.
-pub struct Session {
+pub struct WatchedGpu {
     pub gpu: Gpu,
     /// Once set, the device is not used again.
     pub failure: Option<String>,
 }
 
-impl Session {
+impl WatchedGpu {
     /// Does some work on the GPU, unless it has failed before.
     pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>) -> Result<T, Fault> {
         if let Some(reason) = &self.failure {
@@ -34,7 +34,7 @@ impl Session {
     }
 }
 
-impl Offload for Session {
+impl Offload for WatchedGpu {
     fn stream(
         &mut self,
         sweep: &Sweep<OnGpu>,

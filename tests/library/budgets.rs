@@ -32,7 +32,7 @@ fn an_axis_too_long_for_any_prime_is_refused() {
 #[test]
 fn a_result_larger_than_the_disk_is_refused_before_it_is_begun() {
     let folder = tempfile::tempdir().unwrap();
-    let (input, output) = (folder.path().join("a.u32"), folder.path().join("out.u32"));
+    let (input, output) = (folder.path().join("a.u32"), folder.path().join("out.u64"));
     std::fs::write(&input, [0; 8]).unwrap();
     // The result and the padded second input have 2^40 entries each, and 64-bit ones: 16 TiB.
     let job = Job::convolve(Op::Digits(vec![Op::Max(1 << 20); 2]), modulus("2^64"));
