@@ -5,7 +5,7 @@ fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) l
     begin(id, local_index);
     if (group_number(id) < header.end_group) {
         load_scaled();
-        sweep(BACKWARD);
+        run_stages(BACKWARD);
         store();
     }
 }

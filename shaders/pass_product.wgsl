@@ -13,15 +13,15 @@ fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) l
         if (args.reduces_source != 0u) {
             scale(header.one.x);
         }
-        if (args.sweeps_source != 0u) {
-            sweep(false);
+        if (args.transforms_source != 0u) {
+            run_stages(false);
         }
         let theirs = array(held_four(0u), held_four(4u), held_four(8u), held_four(12u));
         load_scaled();
-        sweep(false);
+        run_stages(false);
         times_four(0u, theirs[0]); times_four(4u, theirs[1]);
         times_four(8u, theirs[2]); times_four(12u, theirs[3]);
-        sweep(true);
+        run_stages(true);
         store();
     }
 }

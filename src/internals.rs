@@ -2,7 +2,7 @@
 
 pub use crate::algebra::parse_integer;
 pub use crate::cpu::simd_levels;
-use crate::plan::launch::{SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
 use crate::plan::on_gpu::GpuLimits;
 use crate::plan::planner::Limits;
 use crate::plan::request::Request;

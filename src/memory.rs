@@ -11,13 +11,13 @@ const HUGE_PAGE: usize = 2 << 20;
 
 /// Words that start on a cache line, so that no vector load straddles two.
 #[derive(Debug, Default)]
-pub struct Buffer {
+pub struct AlignedWords {
     words: Vec<u32>,
     start: usize,
     len: usize,
 }
 
-impl Buffer {
+impl AlignedWords {
     pub fn zeroed(len: usize) -> Result<Self> {
         // A large buffer lies in whole huge pages. The rest of the slack is never touched, and costs nothing.
         let align = if len >= HUGE_PAGE / 8 { HUGE_PAGE / 4 } else { LINE_WORDS };
@@ -27,7 +27,7 @@ impl Buffer {
     }
 }
 
-impl Deref for Buffer {
+impl Deref for AlignedWords {
     type Target = [u32];
 
     fn deref(&self) -> &[u32] {
@@ -35,7 +35,7 @@ impl Deref for Buffer {
     }
 }
 
-impl DerefMut for Buffer {
+impl DerefMut for AlignedWords {
     fn deref_mut(&mut self) -> &mut [u32] {
         &mut self.words[self.start..][..self.len]
     }

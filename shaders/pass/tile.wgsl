@@ -14,7 +14,7 @@ struct Args {
     column_bits: u32,
     // The bits of an entry's number that have a stage.
     stages: u32,
-    sweeps_source: u32,
+    transforms_source: u32,
     reduces_source: u32,
     row_mask: u32,
     backward_twiddles: u32,

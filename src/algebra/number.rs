@@ -30,6 +30,13 @@ pub fn pow_mod(base: u128, exponent: u64, modulus: u128) -> u128 {
     })
 }
 
+/// The products that lead from the first power to a positive one: true to square, false to multiply by the base.
+pub fn squarings(exponent: u64) -> impl Iterator<Item = bool> {
+    (0..exponent.ilog2())
+        .rev()
+        .flat_map(move |bit| [true, false].into_iter().take(1 + (exponent >> bit & 1) as usize))
+}
+
 pub fn inverse(x: u128, modulus: u128) -> Option<u128> {
     // Each remainder is its coefficient times x.
     let (mut last, mut next) = ((modulus as i128, 0i128), ((x % modulus) as i128, 1i128));

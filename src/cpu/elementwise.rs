@@ -1,6 +1,6 @@
 //! Steps that move entries between strided views.
 
-use super::Context;
+use super::StepRun;
 use super::kernels::Scale;
 use super::words::Words;
 use crate::algebra::wrapping_inverse;
@@ -18,7 +18,7 @@ struct Run<'a> {
     count: usize,
 }
 
-impl Context<'_> {
+impl StepRun<'_> {
     /// Covers the target with runs. Where its innermost dimension is too short, they go along its longest.
     fn for_each_run(&self, source: View, task: &(dyn Fn(Run, Words) + Sync)) {
         let Walk { target, source } = Walk::new(self.step.target, source);

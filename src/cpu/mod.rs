@@ -3,8 +3,8 @@
 mod elementwise;
 mod kernels;
 mod lanes;
-mod levels;
 mod pack;
+mod passes;
 mod planes;
 mod pool;
 mod ranked;
@@ -23,7 +23,7 @@ use crate::plan::program::{Kernel, STRAND, Step, groups};
 use crate::plan::view::View;
 use crate::progress::Meter;
 use kernels::Kernels;
-use lanes::Level;
+use lanes::InstructionSet;
 
 /// Below this much work, waking a second thread costs more than it saves.
 const PARALLEL_WORK: f64 = 4e6;
@@ -32,7 +32,7 @@ const PARALLEL_WORK: f64 = 4e6;
 const TASK: usize = 1 << 14;
 
 pub struct Cpu {
-    level: Level,
+    instructions: InstructionSet,
     pub threads: usize,
     /// `None` if the system would not start the threads, which leaves the caller's own.
     workers: OnceLock<Option<rayon::ThreadPool>>,
@@ -41,14 +41,14 @@ pub struct Cpu {
 
 /// The instruction sets that this processor has, best first.
 pub fn simd_levels() -> Vec<&'static str> {
-    Level::available().into_iter().map(|(name, _)| name).collect()
+    InstructionSet::available().into_iter().map(|(name, _)| name).collect()
 }
 
 impl Cpu {
     pub fn new(simd: Option<&str>, threads: usize) -> Self {
-        let levels = Level::available();
+        let levels = InstructionSet::available();
         let (_, level) = levels.iter().find(|(name, _)| Some(*name) == simd).unwrap_or(&levels[0]);
-        Self { level: *level, threads, workers: OnceLock::new(), pool: Pool::default() }
+        Self { instructions: *level, threads, workers: OnceLock::new(), pool: Pool::default() }
     }
 
     /// Runs steps on their buffers, until they end or the meter is cancelled.
@@ -56,9 +56,9 @@ impl Cpu {
         let in_order = |steps: &[Step], workspace: Words, threads: usize| {
             for step in steps.iter().take_while(|_| !meter.is_cancelled()) {
                 let threads = if threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { threads } else { 1 };
-                kernels::with_kernels(self.level, &step.ring, &mut |kernels| {
+                kernels::with_kernels(self.instructions, &step.ring, &mut |kernels| {
                     let (ring, width) = (&step.ring, step.ring.width as usize);
-                    Context { step, ring, width, kernels, buffers, threads, meter }.run(workspace);
+                    StepRun { step, ring, width, kernels, buffers, threads, meter }.run(workspace);
                 });
             }
         };
@@ -82,7 +82,7 @@ impl Cpu {
 
 /// One step and all that running it takes.
 #[derive(Clone, Copy)]
-struct Context<'a> {
+struct StepRun<'a> {
     step: &'a Step,
     ring: &'a Ring,
     /// The ring's.
@@ -93,7 +93,7 @@ struct Context<'a> {
     meter: &'a Meter<'a>,
 }
 
-impl<'a> Context<'a> {
+impl<'a> StepRun<'a> {
     fn run(self, workspace: Words) {
         match &self.step.kernel {
             // These two may take long, and count their work as they go.

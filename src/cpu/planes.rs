@@ -2,7 +2,7 @@
 
 use super::kernels::Lines;
 use super::words::Words;
-use super::{Context, pack};
+use super::{StepRun, pack};
 use crate::plan::view::{INNER, MID, OUTER, PLANE, ROW, View};
 
 /// The most entries of each plane in one task.
@@ -16,7 +16,7 @@ struct Columns {
     count: usize,
 }
 
-impl<'a> Context<'a> {
+impl<'a> StepRun<'a> {
     fn for_each_columns(&self, task: &(dyn Fn(Columns) + Sync)) {
         let (target, sources) = (&self.step.target, &self.step.sources);
         let (mut rows, mut len) = (target.rows() as usize, target.row_len() as usize);

@@ -4,27 +4,27 @@ use std::sync::Mutex;
 
 use super::Words;
 use crate::Result;
-use crate::memory::Buffer;
+use crate::memory::AlignedWords;
 
 /// The most words that stay allocated between jobs.
 const KEPT_WORDS: usize = 64 << 20;
 
 #[derive(Default)]
 pub struct Pool {
-    free: Mutex<Vec<Buffer>>,
+    free: Mutex<Vec<AlignedWords>>,
 }
 
 /// Words of any value, which return to their pool.
 pub struct Scratch<'a> {
     pool: &'a Pool,
-    buffer: Buffer,
+    buffer: AlignedWords,
     len: usize,
 }
 
 impl Pool {
     pub fn take(&self, len: usize) -> Result<Scratch<'_>> {
         if len == 0 {
-            return Ok(Scratch { pool: self, buffer: Buffer::default(), len });
+            return Ok(Scratch { pool: self, buffer: AlignedWords::default(), len });
         }
         let mut free = crate::lock(&self.free);
         let buffer = match free.iter().rposition(|buffer| (len..=len + len / 8).contains(&buffer.len())) {
@@ -33,7 +33,7 @@ impl Pool {
                 // The work has changed. What it no longer uses must not count against its memory.
                 free.clear();
                 drop(free);
-                Buffer::zeroed(len)?
+                AlignedWords::zeroed(len)?
             }
         };
         Ok(Scratch { pool: self, buffer, len })

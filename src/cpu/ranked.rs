@@ -7,7 +7,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Context;
+use super::StepRun;
 use super::kernels::Leaf;
 use super::words::Words;
 use crate::plan::cost::{LEAF_BITS, RankedLayout};
@@ -22,18 +22,18 @@ struct Node<'a> {
 /// What stays the same all the way down.
 #[derive(Clone, Copy)]
 struct Recursion<'a> {
-    context: &'a Context<'a>,
+    on: &'a StepRun<'a>,
     lanes_are_bits: bool,
     encoder: u128,
 }
 
-impl<'a> Context<'a> {
+impl<'a> StepRun<'a> {
     pub(super) fn ranked(&'a self, workspace: Words) {
         let (target, lanes) = (&self.step.target, self.kernels.lanes());
         let (rows, len) = (target.rows() as usize, target.shape[MID] as usize);
         let layout = RankedLayout::new(self.step, self.threads);
         let lanes_are_bits = !layout.rows_in_lanes && len >= 2 * lanes;
-        let recursion = Recursion { context: self, lanes_are_bits, encoder: self.encoder() };
+        let recursion = Recursion { on: self, lanes_are_bits, encoder: self.encoder() };
         let together = if lanes_are_bits { 1 } else { lanes };
         // Workers claim a few thousand entries at a time.
         let claim = (super::TASK / (len * together)).max(1) * together;
@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
 impl Recursion<'_> {
     /// Solves a few rows at once, one in each lane.
     fn solve_rows(self, rows: std::ops::Range<usize>, mut workspace: Words) {
-        let Context { step, width, kernels, .. } = *self.context;
+        let StepRun { step, width, kernels, .. } = *self.on;
         let (len, lanes) = (step.target.shape[MID] as usize, kernels.lanes());
         let mut planes =
             |view: &View| (0..view.shape[PLANE]).map(|_| workspace.take(len * lanes * width)).collect();
@@ -86,7 +86,7 @@ impl Recursion<'_> {
                 false => (len, (lanes, 1), rows.len(), (1, pitch)),
             };
             for (plane, index) in planes.iter().zip(0..) {
-                let home = self.context.words_at(view, view.at([index, rows.start as u64, 0, 0, 0]));
+                let home = self.on.words_at(view, view.at([index, rows.start as u64, 0, 0, 0]));
                 if rows.len() == lanes && len >= lanes {
                     for first in (0..len).step_by(lanes) {
                         let (packed, home) = (plane.from(first * lanes * width), home.from(first * width));
@@ -115,7 +115,7 @@ impl Recursion<'_> {
 
     /// The top `forks` levels give their two halves to different threads.
     fn solve(self, node: &Node, mut workspace: Words, forks: u32) {
-        let Context { kernels, width, .. } = *self.context;
+        let StepRun { kernels, width, .. } = *self.on;
         let words = node.target[0].len();
         if words <= (kernels.lanes() * width) << LEAF_BITS {
             let Self { lanes_are_bits, encoder, .. } = self;

@@ -1,32 +1,32 @@
 //! A transform, depth first.
 //!
-//! One sweep over a block leaves independent smaller blocks, so each is finished (forward, the middle, and
-//! backward) before the next begins. Whatever the caches' sizes, only the widest sweeps miss them.
+//! One pass over a block leaves independent smaller blocks, so each is finished (forward, the middle, and
+//! backward) before the next begins. Whatever the caches' sizes, only the widest passes miss them.
 
-use super::Context;
+use super::StepRun;
 use super::kernels::Scale;
-use super::levels::{Level, Sweep, levels};
+use super::passes::{Blocks, Pass, passes};
 use super::words::Words;
 use crate::plan::program::{Middle, Mode, Transform};
 use crate::plan::view::INNER;
 
-/// Small blocks go together up to this many words, which leaves room in the first-level cache for two arrays.
+/// Small blocks go together up to this many words, which leaves room in the first-pass cache for two arrays.
 const LEAF_WORDS: usize = 2048;
 
 /// Progress is counted in parts of at most this many words.
 const COUNTED_WORDS: usize = 1 << 20;
 
 struct Descent<'a> {
-    context: &'a Context<'a>,
+    on: &'a StepRun<'a>,
     transform: &'a Transform,
-    levels: &'a [Level<'a>],
+    passes: &'a [Pass<'a>],
     target: Words<'a>,
     /// The second array. One row that serves many is repeated to fill a leaf.
     other: Words<'a>,
     scale: Scale,
 }
 
-impl Context<'_> {
+impl StepRun<'_> {
     pub(super) fn transform(&self, transform: &Transform) {
         let whole = |view| self.words_at(view, view.offset).slice(0, view.words() as usize);
         let target = whole(&self.step.target);
@@ -39,9 +39,9 @@ impl Context<'_> {
             other = repeated;
         }
         let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
-        let levels = levels(&transform.legs, self.step.target.shape[INNER] as usize, self.kernels.lanes());
+        let passes = passes(&transform.legs, self.step.target.shape[INNER] as usize, self.kernels.lanes());
         let scale = Scale::new(self.ring, mode, transform.factor);
-        Descent { context: self, transform, levels: &levels, target, other, scale }.descend(
+        Descent { on: self, transform, passes: &passes, target, other, scale }.descend(
             0,
             0,
             target.len(),
@@ -51,58 +51,58 @@ impl Context<'_> {
 }
 
 impl Descent<'_> {
-    /// Finishes `len` words from `start`, which are whole blocks of the level at this depth.
+    /// Finishes `len` words from `start`, which are whole blocks of the pass at this depth.
     fn descend(&self, depth: usize, start: usize, len: usize, counted: bool) {
-        let context = self.context;
-        let block = self.levels.get(depth).map_or(1, Level::span) * context.width;
+        let on = self.on;
+        let block = self.passes.get(depth).map_or(1, Pass::span) * on.width;
         if !counted && len <= COUNTED_WORDS {
-            if !context.meter.is_cancelled() {
+            if !on.meter.is_cancelled() {
                 self.descend(depth, start, len, true);
-                context.meter.add(context.step.work() * len as f64 / self.target.len() as f64);
+                on.meter.add(on.step.work() * len as f64 / self.target.len() as f64);
             }
         } else if len <= block.max(LEAF_WORDS) {
             self.finish(depth, start, len, counted);
         } else {
             let leaf = (LEAF_WORDS / block).max(1) * block;
             let part = if counted { leaf } else { (COUNTED_WORDS / leaf).max(1) * leaf };
-            context.for_each(len.div_ceil(part), part, &|index| {
+            on.for_each(len.div_ceil(part), part, &|index| {
                 self.descend(depth, start + index * part, part.min(len - index * part), counted);
             });
         }
     }
 
     fn finish(&self, depth: usize, start: usize, len: usize, counted: bool) {
-        let Some(level) = self.levels.get(depth) else { return self.middle(start, len) };
-        if self.context.meter.is_cancelled() {
+        let Some(pass) = self.passes.get(depth) else { return self.middle(start, len) };
+        if self.on.meter.is_cancelled() {
             return;
         }
-        let count = 1 + usize::from(self.levels.get(depth + 1).is_some_and(|next| level.joins(next)));
-        let levels = &self.levels[depth..][..count];
-        let sweep = |array: Words, backward: bool| {
-            let (words, position) = (array.slice(start, len), start / self.context.width);
-            self.context.sweep(levels, Sweep { words, position, backward, reduce: depth == 0 && !backward });
+        let count = 1 + usize::from(self.passes.get(depth + 1).is_some_and(|next| pass.joins(next)));
+        let passes = &self.passes[depth..][..count];
+        let run = |array: Words, backward: bool| {
+            let (words, position) = (array.slice(start, len), start / self.on.width);
+            self.on.run_passes(passes, Blocks { words, position, backward, reduce: depth == 0 && !backward });
         };
         if self.transform.forward {
-            sweep(self.target, false);
+            run(self.target, false);
             if self.transform.middle == Middle::Convolve {
-                sweep(self.other, false);
+                run(self.other, false);
             }
         }
         self.descend(depth + count, start, len, counted);
         if self.transform.backward {
-            sweep(self.target, true);
+            run(self.target, true);
         }
     }
 
     fn middle(&self, start: usize, len: usize) {
-        let Context { kernels, ring, .. } = self.context;
+        let StepRun { kernels, ring, .. } = self.on;
         let words = self.target.slice(start, len);
-        let reduced = self.transform.forward && !self.levels.is_empty();
+        let reduced = self.transform.forward && !self.passes.is_empty();
         match self.transform.middle {
             Middle::Nothing if reduced && self.transform.factor == 1 => {}
             Middle::Nothing => kernels.map(words, words, Mode::Set, self.scale),
             Middle::Power(exponent) => {
-                kernels.power(words, exponent, self.context.encoder(), self.transform.factor % ring.modulus)
+                kernels.power(words, exponent, self.on.encoder(), self.transform.factor % ring.modulus)
             }
             Middle::Convolve | Middle::Multiply => {
                 if !reduced {

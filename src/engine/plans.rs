@@ -32,7 +32,7 @@ pub struct Sizes {
     pub place: Place,
 }
 
-struct Entry {
+struct Remembered {
     sizes: Sizes,
     lens: Vec<u64>,
     limits: Limits,
@@ -42,12 +42,12 @@ struct Entry {
 
 /// Newest last.
 #[derive(Default)]
-pub struct Cache(Mutex<Vec<Entry>>);
+pub struct Cache(Mutex<Vec<Remembered>>);
 
 impl Cache {
     pub fn plan(&self, question: Question, limits: Limits) -> Result<Plan> {
         let Question { job, sizes, lens, loaded } = question;
-        let matches = |it: &&Entry| {
+        let matches = |it: &&Remembered| {
             it.sizes == sizes && it.lens == lens && it.limits == limits && it.plan.0.request.job == *job
         };
         let known = crate::lock(&self.0).iter().rev().find(matches).map(|entry| entry.plan.clone());
@@ -57,7 +57,7 @@ impl Cache {
             None => Plan::new(request()?, limits, sizes.place)?,
         };
         if known.is_none() {
-            self.remember(Entry {
+            self.remember(Remembered {
                 sizes,
                 lens: lens.to_vec(),
                 limits,
@@ -79,7 +79,7 @@ impl Cache {
         Ok(plan)
     }
 
-    fn remember(&self, entry: Entry) {
+    fn remember(&self, entry: Remembered) {
         let mut entries = crate::lock(&self.0);
         let mut bytes = entry.table_bytes;
         let older = entries.iter().rev().take(MAX_PLANS - 1).take_while(|older| {

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use super::{Engine, Options, Schedule};
 use crate::gpu::Gpu;
-use crate::plan::launch::{SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
 use crate::plan::on_gpu::GpuLimits;
 use crate::schedule::Offload;
 use crate::schedule::offload::WatchedGpu;

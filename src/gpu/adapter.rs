@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use wgpu::{Backends, DeviceType, Features};
 
 use super::quiet::Quiet;
-use crate::plan::launch::THREADS;
+use crate::plan::gpu::THREADS;
 use crate::report::Adapter;
 use crate::tuning::Tuning;
 

@@ -4,7 +4,7 @@
 //! brings the log with it, and is believed only if no marker is missing.
 
 use super::Trouble;
-use crate::plan::launch::LOG_ENTRIES;
+use crate::plan::gpu::LOG_ENTRIES;
 
 pub(super) struct Markers {
     pub timestamps: bool,

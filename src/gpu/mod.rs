@@ -27,7 +27,7 @@ pub use store::Store;
 pub use transfer::Ticket;
 pub use wgpu;
 
-use crate::plan::launch::THREADS;
+use crate::plan::gpu::THREADS;
 use crate::report::{Adapter, Stats};
 use crate::tuning::Tuning;
 use context::Context;

@@ -7,7 +7,7 @@ use wgpu::{BindingResource, BufferBindingType};
 
 use super::context::Context;
 use super::{Trouble, source};
-use crate::plan::launch::{Dispatch, PARAMETER_BYTES, Shader};
+use crate::plan::gpu::{Dispatch, PARAMETER_BYTES, Shader};
 use crate::report::Stats;
 
 pub(super) struct Pipelines {

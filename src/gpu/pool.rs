@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::store::{Allocation, STORAGE, padded_bytes};
 use super::{Gpu, Store, Trouble};
-use crate::plan::launch::overhead;
+use crate::plan::gpu::overhead;
 use crate::plan::table::Table;
 
 /// Past this many buffers the ones unused for longest go, whatever the budget.

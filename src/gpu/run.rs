@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::submit::{Extras, Recording};
 use super::{Gpu, Store, Trouble};
-use crate::plan::launch::{Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
+use crate::plan::gpu::{Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
 use crate::plan::view::View;
 
 /// Some workgroups of a dispatch, on a grid of `columns` by as many rows as they need.

@@ -1,6 +1,6 @@
 //! Joins the files in `shaders/` into the text of one pipeline.
 
-use crate::plan::launch::{Phase, Shader, THREADS};
+use crate::plan::gpu::{Direction, Shader, THREADS};
 use crate::plan::program::Butterfly;
 
 macro_rules! wgsl {
@@ -11,8 +11,8 @@ macro_rules! wgsl {
 
 pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
     let mut text = format!("const THREADS = {THREADS}u;\n");
-    if let Shader::Stage(butterfly, phase) | Shader::Pass { butterfly, phase, .. } = shader {
-        text += &format!("const BACKWARD = {};\n", phase == Phase::Backward);
+    if let Shader::Stage(butterfly, direction) | Shader::Pass { butterfly, direction, .. } = shader {
+        text += &format!("const BACKWARD = {};\n", direction == Direction::Backward);
         text += wgsl!("butterfly/pair");
         text += match butterfly {
             Butterfly::Xor => wgsl!("butterfly/xor"),
@@ -23,7 +23,7 @@ pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
     }
     if let Shader::Pass { packed, tile_bits, .. } = shader {
         text += &format!("const TILE_BITS = {tile_bits}u;\n");
-        text += wgsl!("pass/tile", "pass/sweep");
+        text += wgsl!("pass/tile", "pass/stages");
         text += if packed { wgsl!("pass/packed") } else { wgsl!("pass/single") };
     }
     text + ring(width) + mul_wide(int64) + kernel(shader, width)
@@ -59,7 +59,7 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::RankProduct => wgsl!("rank_product"),
         Shader::RankPick => wgsl!("shared/grid", "rank_pick"),
         Shader::Stage(..) => wgsl!("shared/grid", "shared/scale", "stage"),
-        Shader::Pass { phase: Phase::Product, .. } => wgsl!("pass/times", "pass_product"),
+        Shader::Pass { direction: Direction::Both, .. } => wgsl!("pass/times", "pass_product"),
         Shader::Pass { .. } if width == 1 => wgsl!("pass/times", "pass"),
         Shader::Pass { .. } => wgsl!("pass_wide"),
     }

@@ -6,12 +6,12 @@ use super::markers::{marker_offset, timestamps_offset};
 use super::staging::Staging;
 use super::store::Allocation;
 use super::{Gpu, Trouble};
-use crate::plan::launch::{IN_FLIGHT, LOG_BYTES, LOG_ENTRIES, PARAMETER_BYTES, dispatches_per_submission};
+use crate::plan::gpu::{IN_FLIGHT, LOG_BYTES, LOG_ENTRIES, PARAMETER_BYTES, dispatches_per_submission};
 
 /// A submission's marker comes first in its staging buffer, and its parameters start here.
 const PARAMETERS_START: u64 = 16;
 
-/// The buffers that submissions need, which `launch::overhead` accounts for.
+/// The buffers that submissions need, which `plan::gpu::overhead` accounts for.
 pub(super) struct Rig {
     log: Allocation,
     log_reader: Staging,

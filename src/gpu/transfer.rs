@@ -8,7 +8,7 @@ use wgpu::MapMode;
 use super::staging::Staging;
 use super::submit::Extras;
 use super::{Gpu, Store, Trouble};
-use crate::plan::launch::LOG_BYTES;
+use crate::plan::gpu::LOG_BYTES;
 
 /// Bounds on one submission of copies, which keep it short.
 const MOST_COPIES: usize = 4096;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use crate::memory::Buffer;
+use crate::memory::AlignedWords;
 use crate::{Error, Result, Word};
 
 /// How many entries a file holds, and in what rows. [`peek`](super::peek) has an example.
@@ -32,7 +32,7 @@ pub struct Shape {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Array<W> {
-    buffer: Buffer,
+    buffer: AlignedWords,
     len: usize,
     pub(super) row_len: Option<usize>,
     /// How many rows the file showed, in lines or brackets, if they were all equally long.
@@ -45,7 +45,7 @@ impl<W: Word> Array<W> {
     pub(super) fn zeroed(len: u64) -> Result<Self> {
         let words = len.checked_mul(size_of::<W>() as u64 / 4).and_then(|words| usize::try_from(words).ok());
         let words = words.ok_or_else(|| Error::TooLarge(format!("{len} entries don't fit in memory")))?;
-        let buffer = Buffer::zeroed(words.max(2))?;
+        let buffer = AlignedWords::zeroed(words.max(2))?;
         Ok(Self {
             buffer,
             len: len as usize,

@@ -20,6 +20,7 @@
 
 mod array;
 mod binary;
+mod budget;
 mod format;
 mod limits;
 mod matrix;

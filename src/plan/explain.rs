@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::Plan;
-use super::launch::Launch;
+use super::gpu::Launch;
 use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
-use super::route::{Method, OnGpu, Phase, Route};
+use super::route::{OnGpu, Phase, Placement, Route};
 use super::tiles::Tiles;
 use super::view::{MID, PLANE};
 use crate::memory::Bytes;
@@ -32,7 +32,7 @@ impl fmt::Display for Plan {
         for note in self.0.notes.iter().take(MAX_LINES) {
             write!(out, "\nmethod: {note}")?;
         }
-        let mut lines = Lines::default();
+        let mut lines = Outline::default();
         lines.route(&self.0.route, 1);
         lines.shown.iter().try_for_each(|line| write!(out, "\n{line}"))?;
         if lines.hidden > 0 { write!(out, "\n  and {} more lines", lines.hidden) } else { Ok(()) }
@@ -40,12 +40,12 @@ impl fmt::Display for Plan {
 }
 
 #[derive(Default)]
-struct Lines {
+struct Outline {
     shown: Vec<String>,
     hidden: usize,
 }
 
-impl Lines {
+impl Outline {
     fn add(&mut self, depth: usize, line: impl fmt::Display) {
         if self.shown.len() < MAX_LINES {
             self.shown.push(format!("{}{line}", "  ".repeat(depth)));
@@ -66,25 +66,25 @@ impl Lines {
         for phase in phases {
             match phase {
                 Phase::Host(step) => self.add(depth, format_args!("on the host: {step}")),
-                Phase::Copied(sweep) => {
-                    self.tiles(depth, &sweep.tiles, "each copied to memory and back");
-                    self.route(&sweep.work, depth + 1);
+                Phase::Copied(tiled) => {
+                    self.tiles(depth, &tiled.tiles, "each copied to memory and back");
+                    self.route(&tiled.work, depth + 1);
                 }
-                Phase::Gpu(sweep) => {
-                    self.tiles(depth, &sweep.tiles, "each uploaded and downloaded");
-                    self.on_gpu(&sweep.work, depth + 1);
+                Phase::Gpu(tiled) => {
+                    self.tiles(depth, &tiled.tiles, "each uploaded and downloaded");
+                    self.on_gpu(&tiled.work, depth + 1);
                 }
             }
         }
     }
 
     fn on_gpu(&mut self, work: &OnGpu, depth: usize) {
-        match &work.method {
-            Method::Whole(launch) => self.launch(launch, depth),
-            Method::Split(_, sweeps) => {
-                for sweep in sweeps {
-                    self.tiles(depth, &sweep.tiles, "each copied into a binding and back");
-                    self.launch(&sweep.work, depth + 1);
+        match &work.placement {
+            Placement::Whole(launch) => self.launch(launch, depth),
+            Placement::Split(_, steps) => {
+                for tiled in steps {
+                    self.tiles(depth, &tiled.tiles, "each copied into a binding and back");
+                    self.launch(&tiled.work, depth + 1);
                 }
             }
         }

@@ -1,13 +1,13 @@
 //! Turns a job and its limits into a plan, which is plain data.
 //!
 //! A [`request`] is [`lower`]ed to a [`program`] of steps. The [`planner`] then finds it a [`route`]: straight to
-//! the CPU, or in [`tiles`] through a smaller memory, ending on the GPU in a [`launch`].
+//! the CPU, or in [`tiles`] through a smaller memory, ending on the GPU in a [`gpu`] launch.
 
 pub mod constants;
 pub mod cost;
 mod explain;
+pub mod gpu;
 pub mod job;
-pub mod launch;
 mod lower;
 pub mod on_gpu;
 pub mod planner;

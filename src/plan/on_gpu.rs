@@ -1,9 +1,9 @@
 //! Fits a program to a GPU's bindings and memory.
 
-use super::launch::{Launch, Tiling, overhead};
+use super::gpu::{Launch, Tiling, overhead};
 use super::program::{Kernel, Mode, Program};
-use super::route::{Method, OnGpu, Phase, Route};
-use super::tiles::{Fit, Sweep, sweeps};
+use super::route::{OnGpu, Phase, Placement, Route};
+use super::tiles::{Fit, Tiled, tile_step};
 
 /// The largest staging buffer, in bytes. Larger ones would only delay the first dispatch.
 const MAX_CHUNK: u64 = 32 << 20;
@@ -59,7 +59,7 @@ impl GpuLimits {
         if bytes > self.budget || !self.binds(&launch.program) {
             return Fit::No(bytes);
         }
-        let work = OnGpu { method: Method::Whole(launch), chunk, bytes };
+        let work = OnGpu { placement: Placement::Whole(launch), chunk, bytes };
         if Self::transfer(program) <= chunk { Fit::Well(work) } else { Fit::Barely(work) }
     }
 
@@ -76,10 +76,10 @@ impl GpuLimits {
             let fits = base + self.held(&launch.program) <= self.budget && self.binds(&launch.program);
             if fits { Fit::Well(launch) } else { Fit::No(0) }
         };
-        let mut all: Vec<Sweep<Launch>> = Vec::new();
+        let mut all: Vec<Tiled<Launch>> = Vec::new();
         for step in &program.steps {
-            for sweep in sweeps(step, &fit).ok()? {
-                let tiles = &sweep.tiles;
+            for tiled in tile_step(step, &fit).ok()? {
+                let tiles = &tiled.tiles;
                 if tiles
                     .inputs
                     .iter()
@@ -88,11 +88,11 @@ impl GpuLimits {
                 {
                     return None;
                 }
-                all.push(sweep);
+                all.push(tiled);
             }
         }
-        let bytes = base + all.iter().map(|sweep| self.held(&sweep.work.program)).max().unwrap_or(0);
-        Some(OnGpu { method: Method::Split(program.clone(), all), chunk, bytes })
+        let bytes = base + all.iter().map(|tiled| self.held(&tiled.work.program)).max().unwrap_or(0);
+        Some(OnGpu { placement: Placement::Split(program.clone(), all), chunk, bytes })
     }
 
     /// The program with its buffers in RAM and each step streamed through the GPU, or the GPU memory it lacks.
@@ -107,7 +107,7 @@ impl GpuLimits {
                 | Kernel::Permute(_)
                 | Kernel::Gather { .. }
                 | Kernel::Scatter { .. } => phases.push(Phase::Host(step.clone())),
-                _ => phases.extend(sweeps(step, &|tile| self.whole(&tile))?.into_iter().map(Phase::Gpu)),
+                _ => phases.extend(tile_step(step, &|tile| self.whole(&tile))?.into_iter().map(Phase::Gpu)),
             }
         }
         Ok(Route { program, phases: Some(phases) })

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use super::job::Task;
-use super::lower::{Grain, lower};
+use super::lower::{Pieces, lower};
 use super::on_gpu::GpuLimits;
 use super::program::Program;
 use super::request::Request;
 use super::route::{OnGpu, Phase, Route};
-use super::tiles::{Fit, Sweep, Tiles, largest, sweeps};
+use super::tiles::{Fit, Tiled, Tiles, largest, tile_step};
 use super::view::View;
 use crate::algebra::Axis;
 use crate::memory::Bytes;
@@ -35,8 +35,8 @@ pub struct Limits {
 /// A route, or whatever else was planned, and the notes of its lowering.
 pub type Noted<T> = (T, Vec<String>);
 
-/// A program with only a job's inputs and output, and the sweep over their rows.
-type ByRows<T> = (Program, Sweep<T>);
+/// A program with only a job's inputs and output, and the tiled over their rows.
+type ByRows<T> = (Program, Tiled<T>);
 
 pub struct Planner {
     limits: Limits,
@@ -71,8 +71,8 @@ impl Planner {
             Err(Error::TooLarge(_)) => Ok(Fit::No(0)),
             Err(error) => Err(error),
         })?;
-        if let Some(((program, sweep), notes)) = whole_rows {
-            return Ok((Route { program, phases: Some(vec![Phase::Copied(sweep)]) }, notes));
+        if let Some(((program, tiled), notes)) = whole_rows {
+            return Ok((Route { program, phases: Some(vec![Phase::Copied(tiled)]) }, notes));
         }
         let grains = if request.job.is_ranked() { Vec::new() } else { grains(request) };
         let found = first(request, grains, |program| {
@@ -84,7 +84,7 @@ impl Planner {
             };
             let mut phases = Vec::new();
             for step in &program.steps {
-                phases.extend(sweeps(step, &fit).ok()?.into_iter().map(Phase::Copied));
+                phases.extend(tile_step(step, &fit).ok()?.into_iter().map(Phase::Copied));
             }
             Some(Route { program, phases: Some(phases) })
         })?;
@@ -116,14 +116,14 @@ impl Planner {
         let frugal = 4 * request.width * request.rows() * request.work_len * 19 / 4 + (32 << 20);
         let mut grains = grains(request);
         match request.job.is_ranked() {
-            true => grains.retain(|grain| grain.ranked_bits <= CACHED_BITS.max(bits.saturating_sub(4))),
+            true => grains.retain(|pieces| pieces.ranked_bits <= CACHED_BITS.max(bits.saturating_sub(4))),
             false => grains.truncate(1),
         }
         let finest = grains[grains.len().min(5) - 1].ranked_bits;
-        for &grain in &grains {
-            let (program, notes) = lower(request, Grain { strands: threads.min(MAX_STRANDS), ..grain })?;
+        for &pieces in &grains {
+            let (program, notes) = lower(request, Pieces { strands: threads.min(MAX_STRANDS), ..pieces })?;
             let route = Route::cpu(program);
-            if (grain.ranked_bits <= finest || route.host_bytes(threads) <= frugal)
+            if (pieces.ranked_bits <= finest || route.host_bytes(threads) <= frugal)
                 && let Some(route) = self.within_memory(route, 0)
             {
                 return Ok(Some((route, notes)));
@@ -135,32 +135,32 @@ impl Planner {
             let route = self.within_memory(Route::cpu(program.clone()), home);
             Ok(route.map_or(Fit::No(0), |route| Fit::Well((program, route, notes))))
         })?;
-        Ok(found.map(|((program, sweep), notes)| {
-            (Route { program, phases: Some(vec![Phase::Copied(sweep)]) }, notes)
+        Ok(found.map(|((program, tiled), notes)| {
+            (Route { program, phases: Some(vec![Phase::Copied(tiled)]) }, notes)
         }))
     }
 
     fn through_gpu(&self, request: &Request, gpu: &GpuLimits) -> Result<Option<Noted<Route>>> {
         let one_row_fits = home_bytes(&request.with_rows(1)) <= gpu.budget;
         let on_gpu = if one_row_fits { grains(request) } else { Vec::new() };
-        for &grain in &on_gpu {
-            let (program, notes) = lower(request, grain)?;
+        for &pieces in &on_gpu {
+            let (program, notes) = lower(request, pieces)?;
             if let Some(route) =
                 self.whole(gpu, &program).and_then(|it| self.within_memory(in_one_tile(it), 0))
             {
                 return Ok(Some((route, notes)));
             }
             let found = self.by_rows(request, |rows| {
-                let (program, notes) = lower(rows, grain)?;
+                let (program, notes) = lower(rows, pieces)?;
                 Ok(match gpu.whole(&program) {
                     Fit::Well(work) => Fit::Well((program, work, notes)),
                     Fit::Barely(work) => Fit::Barely((program, work, notes)),
                     Fit::No(bytes) => Fit::No(bytes),
                 })
             })?;
-            if let Some(((program, sweep), notes)) = found
+            if let Some(((program, tiled), notes)) = found
                 && let Some(route) =
-                    self.within_memory(Route { program, phases: Some(vec![Phase::Gpu(sweep)]) }, 0)
+                    self.within_memory(Route { program, phases: Some(vec![Phase::Gpu(tiled)]) }, 0)
             {
                 return Ok(Some((route, notes)));
             }
@@ -192,7 +192,7 @@ impl Planner {
         let Ok((tile, (part, work, notes))) = found else { return failure.map_or(Ok(None), Err) };
         let rows = |input: usize| request.inputs.get(input).unwrap_or(&request.inputs[0]).0;
         let (program, tiles) = ends(&part, |input| (rows(input), rows(input).min(tile[1])));
-        Ok(Some(((program, Sweep { tiles: Tiles { extent, tile, ..tiles }, work }), notes)))
+        Ok(Some(((program, Tiled { tiles: Tiles { extent, tile, ..tiles }, work }), notes)))
     }
 
     fn whole(&self, gpu: &GpuLimits, program: &Program) -> Option<OnGpu> {
@@ -243,11 +243,11 @@ fn lacking<T>(least: &Cell<u64>, bytes: u64) -> Option<T> {
 /// The first lowering that `place` accepts.
 fn first<T>(
     request: &Request,
-    grains: Vec<Grain>,
+    grains: Vec<Pieces>,
     place: impl Fn(Program) -> Option<T>,
 ) -> Result<Option<Noted<T>>> {
-    for grain in grains {
-        let (program, notes) = lower(request, grain)?;
+    for pieces in grains {
+        let (program, notes) = lower(request, pieces)?;
         if let Some(placed) = place(program) {
             return Ok(Some((placed, notes)));
         }
@@ -256,11 +256,11 @@ fn first<T>(
 }
 
 /// The lowerings worth trying, coarsest first.
-fn grains(request: &Request) -> Vec<Grain> {
+fn grains(request: &Request) -> Vec<Pieces> {
     let bits = request.work_len.ilog2();
     if request.job.is_ranked() {
         let fewest = bits.saturating_sub(MAX_TOP_BITS).max(bits.min(4));
-        return (fewest..=bits).rev().map(|ranked_bits| Grain { ranked_bits, ..Grain::WHOLE }).collect();
+        return (fewest..=bits).rev().map(|ranked_bits| Pieces { ranked_bits, ..Pieces::WHOLE }).collect();
     }
     let longest = match request.job.task {
         Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => request.work_len,
@@ -269,7 +269,7 @@ fn grains(request: &Request) -> Vec<Grain> {
         }
     };
     let shorter = [24, 20, 16, 12, 8, 5].into_iter().filter(|&bits| 1 << bits < 4 * longest && longest > 16);
-    [Grain::WHOLE].into_iter().chain(shorter.map(|ntt_bits| Grain { ntt_bits, ..Grain::WHOLE })).collect()
+    [Pieces::WHOLE].into_iter().chain(shorter.map(|ntt_bits| Pieces { ntt_bits, ..Pieces::WHOLE })).collect()
 }
 
 /// The inputs and the result.
@@ -296,5 +296,5 @@ fn ends(part: &Program, rows: impl Fn(usize) -> (u64, u64)) -> (Program, Tiles) 
 /// Data goes up once and comes down once.
 fn in_one_tile(work: OnGpu) -> Route {
     let (program, tiles) = ends(work.program(), |_| (1, 1));
-    Route { program, phases: Some(vec![Phase::Gpu(Sweep { tiles, work })]) }
+    Route { program, phases: Some(vec![Phase::Gpu(Tiled { tiles, work })]) }
 }

@@ -1,8 +1,8 @@
 //! Where a program's buffers live, and how its steps reach the device.
 
-use super::launch::Launch;
+use super::gpu::Launch;
 use super::program::{Program, Step};
-use super::tiles::Sweep;
+use super::tiles::Tiled;
 
 /// A way to run a program whose buffers are on the host: in RAM, or in files if its phases are all `Copied`.
 #[derive(Clone, Debug)]
@@ -17,15 +17,15 @@ pub enum Phase {
     /// Linear-time set-up or finishing, by the CPU where the buffers are.
     Host(Step),
     /// Each tile is copied to RAM of its own, and takes a route there.
-    Copied(Sweep<Route>),
+    Copied(Tiled<Route>),
     /// Each tile goes up to the GPU, and its output comes down.
-    Gpu(Sweep<OnGpu>),
+    Gpu(Tiled<OnGpu>),
 }
 
 /// A way to run a program whose buffers are all on the GPU.
 #[derive(Clone, Debug)]
 pub struct OnGpu {
-    pub method: Method,
+    pub placement: Placement,
     /// The words in each staging buffer.
     pub chunk: u64,
     /// All that it holds on the GPU at once.
@@ -33,27 +33,27 @@ pub struct OnGpu {
 }
 
 #[derive(Clone, Debug)]
-pub enum Method {
+pub enum Placement {
     /// Each buffer fits a binding.
     Whole(Launch),
     /// The buffers are split into segments, from which each tile is copied into bindings and back.
-    Split(Program, Vec<Sweep<Launch>>),
+    Split(Program, Vec<Tiled<Launch>>),
 }
 
 impl OnGpu {
     pub fn program(&self) -> &Program {
-        match &self.method {
-            Method::Whole(launch) => &launch.program,
-            Method::Split(program, _) => program,
+        match &self.placement {
+            Placement::Whole(launch) => &launch.program,
+            Placement::Split(program, _) => program,
         }
     }
 
     /// Each launch, with the times that it runs.
     fn launches(&self) -> Vec<(u64, &Launch)> {
-        match &self.method {
-            Method::Whole(launch) => vec![(1, launch)],
-            Method::Split(_, sweeps) => {
-                sweeps.iter().map(|sweep| (sweep.tiles.count(), &sweep.work)).collect()
+        match &self.placement {
+            Placement::Whole(launch) => vec![(1, launch)],
+            Placement::Split(_, steps) => {
+                steps.iter().map(|tiled| (tiled.tiles.count(), &tiled.work)).collect()
             }
         }
     }
@@ -96,8 +96,8 @@ impl Route {
         phases.iter().fold(Totals::default(), |sum, phase| {
             let (times, each) = match phase {
                 Phase::Host(step) => (1, Totals { work: step.work(), ..Totals::default() }),
-                Phase::Copied(sweep) => (sweep.tiles.count(), sweep.work.totals()),
-                Phase::Gpu(sweep) => (sweep.tiles.count(), sweep.work.totals()),
+                Phase::Copied(tiled) => (tiled.tiles.count(), tiled.work.totals()),
+                Phase::Gpu(tiled) => (tiled.tiles.count(), tiled.work.totals()),
             };
             Totals {
                 work: sum.work + times as f64 * each.work,
@@ -114,7 +114,7 @@ impl Route {
         let Some(phases) = &self.phases else { return self.program.writes(buffer) };
         phases.iter().any(|phase| match phase {
             Phase::Host(step) => step.target.buffer == buffer,
-            Phase::Copied(Sweep { tiles, .. }) | Phase::Gpu(Sweep { tiles, .. }) => {
+            Phase::Copied(Tiled { tiles, .. }) | Phase::Gpu(Tiled { tiles, .. }) => {
                 tiles.output.buffer == buffer
             }
         })
@@ -129,12 +129,12 @@ impl Route {
     pub fn working_bytes(&self, threads: usize) -> u64 {
         let working = self.phases.iter().flatten().map(|phase| match phase {
             Phase::Host(_) => 0,
-            Phase::Copied(sweep) => sweep.work.host_bytes(threads),
-            Phase::Gpu(sweep) => {
-                let program = sweep.work.program();
+            Phase::Copied(tiled) => tiled.work.host_bytes(threads),
+            Phase::Gpu(tiled) => {
+                let program = tiled.work.program();
                 let output = program.buffers[program.output].words;
                 // An output of several chunks lands in a copy, so that a fault leaves its tile as it was.
-                program.own_table_bytes() + if output > sweep.work.chunk { 4 * output } else { 0 }
+                program.own_table_bytes() + if output > tiled.work.chunk { 4 * output } else { 0 }
             }
         });
         working.max().unwrap_or_else(|| 4 * self.program.workspace(threads) + self.program.own_table_bytes())

@@ -1,7 +1,7 @@
 //! Cuts a step into tiles that fit a smaller memory. The same code serves a binding, a GPU and RAM.
 
 use super::program::{Kernel, Leg, Middle, Program, Step, Transform};
-use super::view::{INNER, MID, OUTER, ROW, Shape, View, Walk, point_of};
+use super::view::{Dims, INNER, MID, OUTER, ROW, View, Walk, point_of};
 
 /// The longest run worth asking for in a strided tile: a page of a file, or an efficient GPU copy.
 const RUN: u64 = 1024;
@@ -23,19 +23,19 @@ pub struct Tiles {
     /// Where its output goes.
     pub output: View,
     /// The grid, and one tile of it. The last tiles overhang, and what they compute there is dropped.
-    pub extent: Shape,
-    pub tile: Shape,
+    pub extent: Dims,
+    pub tile: Dims,
 }
 
 /// Work that is done on every tile: one trip of the data through the smaller memory.
 #[derive(Clone, Debug)]
-pub struct Sweep<T> {
+pub struct Tiled<T> {
     pub tiles: Tiles,
     pub work: T,
 }
 
 impl Tiles {
-    fn counts(&self) -> Shape {
+    fn counts(&self) -> Dims {
         std::array::from_fn(|dim| self.extent[dim].div_ceil(self.tile[dim]))
     }
 
@@ -87,7 +87,7 @@ impl Tiles {
 }
 
 /// The largest of ever smaller tiles that fits well, or else the largest that fits, or the least bytes needed.
-pub fn largest<T>(extent: Shape, mut fit: impl FnMut(Shape) -> Fit<T>) -> Result<(Shape, T), u64> {
+pub fn largest<T>(extent: Dims, mut fit: impl FnMut(Dims) -> Fit<T>) -> Result<(Dims, T), u64> {
     let (mut tile, mut fallback) = (extent, None);
     loop {
         let needed = match fit(tile) {
@@ -114,18 +114,18 @@ fn tiles_of(step: &Step) -> Tiles {
     Tiles { inputs, output: step.target, extent, tile: extent }
 }
 
-/// The sweeps that carry out a step, or the least bytes that one would need.
-pub fn sweeps<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Result<Vec<Sweep<T>>, u64> {
+/// The tiled work that carries out a step, or the least bytes that it would need.
+pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Result<Vec<Tiled<T>>, u64> {
     let parts = match &step.kernel {
         Kernel::Transform(transform) => group_legs(step, transform, fit),
         _ => vec![step.clone()],
     };
-    let sweep = |step: &Step| {
+    let tiled = |step: &Step| {
         let tiles = tiles_of(step);
         let (tile, work) = largest(tiles.extent, |tile| fit(Tiles { tile, ..tiles.clone() }.program(step)))?;
-        Ok(Sweep { tiles: Tiles { tile, ..tiles }, work })
+        Ok(Tiled { tiles: Tiles { tile, ..tiles }, work })
     };
-    parts.iter().map(sweep).collect()
+    parts.iter().map(tiled).collect()
 }
 
 /// Axes commute, so a transform is one step for each group of legs whose lines fit a tile. The lowest group has
@@ -166,7 +166,7 @@ fn group_legs<T>(step: &Step, transform: &Transform, fit: &dyn Fn(Program) -> Fi
             before.push(one_way(group, step.sources[0], false));
         }
         if transform.forward {
-            // With no middle to prepare for, the sweep that reads in order may come first.
+            // With no middle to prepare for, the group that reads in order may come first.
             if transform.backward { &mut before } else { &mut after }.push(one_way(
                 group,
                 step.target,

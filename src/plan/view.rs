@@ -8,7 +8,7 @@ pub const MID: usize = 3;
 pub const INNER: usize = 4;
 
 /// A length for each dimension.
-pub type Shape = [u64; 5];
+pub type Dims = [u64; 5];
 
 /// A window on a buffer. Offsets and strides count entries of `width` words.
 ///
@@ -18,13 +18,13 @@ pub struct View {
     pub buffer: usize,
     pub width: u64,
     pub offset: u64,
-    pub shape: Shape,
-    pub strides: Shape,
+    pub shape: Dims,
+    pub strides: Dims,
 }
 
 impl View {
     /// The start of a buffer, with no gaps.
-    pub fn dense(buffer: usize, width: u64, shape: Shape) -> Self {
+    pub fn dense(buffer: usize, width: u64, shape: Dims) -> Self {
         let mut strides = [1; 5];
         for dim in (0..INNER).rev() {
             strides[dim] = strides[dim + 1] * shape[dim + 1];
@@ -33,13 +33,13 @@ impl View {
     }
 
     /// Another window from the same first entry.
-    pub fn with(self, shape: Shape, strides: Shape) -> Self {
+    pub fn with(self, shape: Dims, strides: Dims) -> Self {
         let strides = std::array::from_fn(|dim| if shape[dim] == 1 { 0 } else { strides[dim] });
         Self { shape, strides, ..self }
     }
 
     /// The same entries of a view without gaps, in another shape.
-    pub fn reshape(self, shape: Shape) -> Self {
+    pub fn reshape(self, shape: Dims) -> Self {
         debug_assert_eq!(self.entries(), shape.iter().product::<u64>());
         Self { offset: self.offset, ..Self::dense(self.buffer, self.width, shape) }
     }
@@ -83,7 +83,7 @@ impl View {
     }
 
     /// The entry at a point, counted from the start of the buffer.
-    pub fn at(&self, point: Shape) -> u64 {
+    pub fn at(&self, point: Dims) -> u64 {
         self.offset + point.iter().zip(self.strides).map(|(index, stride)| index * stride).sum::<u64>()
     }
 }
@@ -126,7 +126,7 @@ impl Walk {
 }
 
 /// The point with this number, when the innermost dimension counts fastest.
-pub fn point_of(mut index: u64, shape: Shape) -> Shape {
+pub fn point_of(mut index: u64, shape: Dims) -> Dims {
     let mut point = [0; 5];
     for dim in (0..5).rev().filter(|&dim| shape[dim] > 1) {
         (index, point[dim]) = (index / shape[dim], index % shape[dim]);

@@ -1,6 +1,7 @@
 //! The digits of an index, and the transform along each.
 
 use super::cyclic;
+use super::lines::for_lines;
 use super::residues::Residues;
 use crate::{Matrix, Op};
 
@@ -13,9 +14,9 @@ pub enum Axis<'a> {
 }
 
 /// The axes of an index, least significant first.
-pub struct Shape<'a>(Vec<Axis<'a>>);
+pub struct Axes<'a>(Vec<Axis<'a>>);
 
-impl<'a> Shape<'a> {
+impl<'a> Axes<'a> {
     pub fn covering(op: &'a Op, len: usize) -> Option<Self> {
         let mut shape = Self(Vec::new());
         if let Op::Digits(digits) = op {
@@ -101,22 +102,6 @@ impl<'a> Axis<'a> {
             }
         }
         Some(())
-    }
-}
-
-/// Changes each set of `len` entries that differ only in one digit.
-pub fn for_lines(values: &mut [u64], len: usize, stride: usize, mut change: impl FnMut(&mut [u64])) {
-    let mut line = vec![0; len];
-    for block in values.chunks_mut(len * stride) {
-        for first in 0..stride {
-            for digit in 0..len {
-                line[digit] = block[first + digit * stride];
-            }
-            change(&mut line);
-            for digit in 0..len {
-                block[first + digit * stride] = line[digit];
-            }
-        }
     }
 }
 

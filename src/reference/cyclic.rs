@@ -1,6 +1,6 @@
 //! The discrete Fourier transform, and products along `add:K` axes under any modulus.
 
-use super::axes::{Axis, Shape, for_lines};
+use super::lines::for_lines;
 use super::residues::{Residues, least_factor};
 
 /// Each helper prime is above 2^61.
@@ -51,12 +51,10 @@ fn dft(line: &mut [u64], scratch: &mut [u64], powers: &[u64], ring: Residues) {
     }
 }
 
-/// Cyclic convolution along the `add` axes, entry by entry along the others.
+/// Cyclic convolution along the digits of these lengths and strides, entry by entry along the others.
 ///
 /// It is found over the integers, from primes that have every root, and put together by Garner's method.
-pub fn product(shape: &Shape, a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
-    let cycles = shape.digits().filter(|(axis, _)| matches!(axis, Axis::Add(_)));
-    let cycles: Vec<(usize, usize)> = cycles.map(|(axis, stride)| (axis.len(), stride)).collect();
+pub fn product(cycles: &[(usize, usize)], a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
     let terms: u64 = cycles.iter().map(|&(len, _)| len as u64).product();
     if terms == 1 {
         return product_by_roots(&[], a, b, ring);
@@ -66,7 +64,7 @@ pub fn product(shape: &Shape, a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> 
         ((1 << PRIME_BITS) / terms + 1..).map(|multiple| Residues((multiple * terms + 1).into()));
     let mut places: Vec<(u64, Vec<u64>)> = Vec::new();
     for field in candidates.filter(|field| field.is_field()).take(bits.div_ceil(PRIME_BITS) as usize) {
-        let mut digits = product_by_roots(&cycles, a, b, field);
+        let mut digits = product_by_roots(cycles, a, b, field);
         for (prime, lower) in &places {
             let scale = field.invert(*prime).expect("the primes differ");
             for (digit, &lower) in digits.iter_mut().zip(lower) {

@@ -7,6 +7,7 @@ mod axes;
 mod case;
 mod catalogue;
 mod cyclic;
+mod lines;
 mod residues;
 mod series;
 #[cfg(test)]
@@ -17,7 +18,7 @@ pub use catalogue::catalogue;
 pub use series::{compose, exp, inverse, log};
 
 use crate::{Modulus, Op};
-use axes::{Axis, Shape};
+use axes::{Axes, Axis};
 use residues::Residues;
 
 /// The forward transform.
@@ -31,7 +32,7 @@ pub fn inverse_transform(op: &Op, a: &[u64], modulus: Modulus) -> Option<Vec<u64
 }
 
 fn directed_transform(op: &Op, a: &[u64], modulus: Modulus, backward: bool) -> Option<Vec<u64>> {
-    let (ring, shape) = (Residues::from(modulus), Shape::covering(op, a.len())?);
+    let (ring, shape) = (Residues::from(modulus), Axes::covering(op, a.len())?);
     let mut values = ring.padded(a, shape.len());
     for (axis, stride) in shape.digits() {
         axis.transform(&mut values, stride, ring, backward)?;
@@ -57,14 +58,16 @@ pub fn convolve(op: &Op, a: &[u64], b: &[u64], modulus: Modulus) -> Option<Vec<u
             Some(product)
         }
         _ => {
-            let shape = Shape::covering(op, longer)?;
+            let shape = Axes::covering(op, longer)?;
             let (mut a, mut b) = (ring.padded(a, shape.len()), ring.padded(b, shape.len()));
             let others = || shape.digits().filter(|(axis, _)| !matches!(axis, Axis::Add(_)));
             for (axis, stride) in others() {
                 axis.transform(&mut a, stride, ring, false)?;
                 axis.transform(&mut b, stride, ring, false)?;
             }
-            let mut product = cyclic::product(&shape, &a, &b, ring);
+            let cycles = shape.digits().filter(|(axis, _)| matches!(axis, Axis::Add(_)));
+            let cycles: Vec<(usize, usize)> = cycles.map(|(axis, stride)| (axis.len(), stride)).collect();
+            let mut product = cyclic::product(&cycles, &a, &b, ring);
             for (axis, stride) in others() {
                 axis.transform(&mut product, stride, ring, true)?;
             }
@@ -85,7 +88,7 @@ pub fn power(op: &Op, a: &[u64], exponent: u64, modulus: Modulus) -> Option<Vec<
     let mut result = match op {
         Op::Poly => ring.padded(&[1], 1),
         Op::Subset => ring.padded(&[1], a.len().next_power_of_two()),
-        _ => Shape::covering(op, a.len())?.identity(ring)?,
+        _ => Axes::covering(op, a.len())?.identity(ring)?,
     };
     if let Some(spectrum) = transform(op, &ring.padded(a, result.len()), modulus) {
         let raised: Vec<u64> = spectrum.iter().map(|&x| ring.pow(x, exponent)).collect();
@@ -104,7 +107,7 @@ pub fn power(op: &Op, a: &[u64], exponent: u64, modulus: Modulus) -> Option<Vec<
 
 /// The product over v of `(1 + x^v)^counts[v]`.
 pub fn subset_sums(op: &Op, counts: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
-    let (ring, shape) = (Residues::from(modulus), Shape::covering(op, counts.len())?);
+    let (ring, shape) = (Residues::from(modulus), Axes::covering(op, counts.len())?);
     if !shape.digits().all(|(axis, _)| matches!(axis, Axis::Add(_))) {
         return None;
     }

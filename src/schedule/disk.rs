@@ -17,7 +17,7 @@ const PIECE: u64 = 1 << 14;
 struct Disk<'a> {
     program: &'a Program,
     width: u64,
-    /// An input is read from the caller's file, which is never written, until a sweep has replaced all of it.
+    /// An input is read from the caller's file, which is never written, until a tiled has replaced all of it.
     sources: Vec<Option<&'a Source>>,
     /// Each buffer's own file, and the byte at which it starts there.
     files: Vec<Option<(File, u64)>>,
@@ -46,14 +46,14 @@ impl Scheduler<'_, '_> {
         disk.files[program.output] = direct.transpose().map_err(|error| disk.failure(error))?;
         let is_direct = disk.files[program.output].is_some();
         for phase in route.phases.iter().flatten() {
-            let Phase::Copied(sweep) = phase else { unreachable!("files are reached only by copying tiles") };
-            let (buffer, words) = (sweep.tiles.output.buffer, sweep.tiles.output.words());
+            let Phase::Copied(tiled) = phase else { unreachable!("files are reached only by copying tiles") };
+            let (buffer, words) = (tiled.tiles.output.buffer, tiled.tiles.output.words());
             if disk.sources[buffer].is_some() && words < program.buffers[buffer].words {
                 disk.for_each_piece(buffer, |disk, offset, piece| {
                     disk.write(buffer, offset, Words::new(piece))
                 })?;
             }
-            self.copied(&sweep.tiles, &sweep.work, &mut disk, 0)?;
+            self.copied(&tiled.tiles, &tiled.work, &mut disk, 0)?;
             disk.sources[buffer] = None;
         }
         if !is_direct {

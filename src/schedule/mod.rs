@@ -10,7 +10,7 @@ use crate::cpu::{Cpu, Scratch, Words};
 use crate::plan::planner::{Limits, Planner};
 use crate::plan::program::{Buffer, Program};
 use crate::plan::route::{OnGpu, Phase, Route};
-use crate::plan::tiles::{Sweep, Tiles};
+use crate::plan::tiles::{Tiled, Tiles};
 use crate::plan::view::View;
 use crate::progress::Meter;
 use crate::{Error, Result};
@@ -32,7 +32,7 @@ impl From<Error> for Stop {
 }
 
 #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
-pub enum Fault {
+pub enum GpuError {
     OutOfMemory,
     Failed(String),
     /// The host's own error, which no other device would mend.
@@ -44,12 +44,12 @@ pub trait Offload {
     /// Runs the tiles from `done` on, and counts each there once its output is in its buffer.
     fn stream(
         &mut self,
-        sweep: &Sweep<OnGpu>,
+        tiled: &Tiled<OnGpu>,
         buffers: &[Words],
         done: &mut u64,
         budget: u64,
         meter: &Meter,
-    ) -> Result<(), Fault>;
+    ) -> Result<(), GpuError>;
 }
 
 /// Where a program's buffers are, when its tiles are copied to RAM.
@@ -88,16 +88,16 @@ impl Recovery<'_> {
     }
 
     /// Takes note of a fault in work that held this many bytes.
-    fn note(&mut self, fault: Fault, bytes: u64) -> Result<()> {
+    fn note(&mut self, fault: GpuError, bytes: u64) -> Result<()> {
         match (fault, &mut self.limits.gpu) {
-            (Fault::OutOfMemory, Some(gpu)) if gpu.budget > gpu.taken + LEAST_BUDGET => {
+            (GpuError::OutOfMemory, Some(gpu)) if gpu.budget > gpu.taken + LEAST_BUDGET => {
                 gpu.budget =
                     gpu.taken + (gpu.budget.min(bytes).saturating_sub(gpu.taken) / 2).max(LEAST_BUDGET);
                 Ok(())
             }
-            (Fault::OutOfMemory, _) => self.give_up("it ran out of memory"),
-            (Fault::Failed(reason), _) => self.give_up(&reason),
-            (Fault::Host(error), _) => Err(error),
+            (GpuError::OutOfMemory, _) => self.give_up("it ran out of memory"),
+            (GpuError::Failed(reason), _) => self.give_up(&reason),
+            (GpuError::Host(error), _) => Err(error),
         }
     }
 }
@@ -146,8 +146,8 @@ impl Scheduler<'_, '_> {
                 Phase::Host(step) => {
                     self.cpu.run(std::slice::from_ref(step), &buffers, Words::new(&mut []), self.meter)
                 }
-                Phase::Copied(sweep) => self.copied(&sweep.tiles, &sweep.work, &mut &buffers[..], 0)?,
-                Phase::Gpu(sweep) => self.offload(sweep, &buffers)?,
+                Phase::Copied(tiled) => self.copied(&tiled.tiles, &tiled.work, &mut &buffers[..], 0)?,
+                Phase::Gpu(tiled) => self.offload(tiled, &buffers)?,
             }
             self.started = true;
             self.meter.check()?;
@@ -182,22 +182,22 @@ impl Scheduler<'_, '_> {
         Ok(())
     }
 
-    /// Streams a sweep through the GPU. After a fault, the tiles that are left take whatever route remains.
-    fn offload(&mut self, sweep: &Sweep<OnGpu>, mut buffers: &[Words]) -> Result<(), Stop> {
+    /// Streams a tiled through the GPU. After a fault, the tiles that are left take whatever route remains.
+    fn offload(&mut self, tiled: &Tiled<OnGpu>, mut buffers: &[Words]) -> Result<(), Stop> {
         let mut done = 0;
         if let (Some(gpu), Some(limits)) = (&mut self.gpu, self.recovery.limits.gpu)
-            && sweep.work.bytes <= limits.budget
+            && tiled.work.bytes <= limits.budget
         {
-            let Err(fault) = gpu.stream(sweep, buffers, &mut done, limits.budget, self.meter) else {
+            let Err(fault) = gpu.stream(tiled, buffers, &mut done, limits.budget, self.meter) else {
                 return Ok(());
             };
-            self.recovery.note(fault, sweep.work.bytes)?;
+            self.recovery.note(fault, tiled.work.bytes)?;
             if !(self.resumes && (self.started || done > 0)) {
                 return Err(Stop::Replan);
             }
             self.started = true;
         }
-        let program = sweep.work.program();
+        let program = tiled.work.program();
         let route = match Planner::new(self.recovery.limits).route(program.clone()) {
             Some(route) => route,
             None => {
@@ -205,6 +205,6 @@ impl Scheduler<'_, '_> {
                 Route::cpu(program.clone())
             }
         };
-        self.copied(&sweep.tiles, &route, &mut buffers, done)
+        self.copied(&tiled.tiles, &route, &mut buffers, done)
     }
 }

@@ -1,13 +1,13 @@
 //! Streams tiles between RAM and the GPU.
 
 use super::segments::Loaded;
-use super::{Fault, Offload};
+use super::{GpuError, Offload};
 use crate::Error;
 use crate::cpu::Words;
 use crate::gpu::{Gpu, Ticket, Trouble};
-use crate::memory::Buffer;
+use crate::memory::AlignedWords;
 use crate::plan::route::OnGpu;
-use crate::plan::tiles::Sweep;
+use crate::plan::tiles::Tiled;
 use crate::progress::Meter;
 
 /// An open GPU, and what has gone wrong with it.
@@ -19,16 +19,16 @@ pub struct WatchedGpu {
 
 impl WatchedGpu {
     /// Does some work on the GPU, unless it has failed before.
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>) -> Result<T, Fault> {
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>) -> Result<T, GpuError> {
         if let Some(reason) = &self.failure {
-            return Err(Fault::Failed(reason.clone()));
+            return Err(GpuError::Failed(reason.clone()));
         }
         work(&mut self.gpu).map_err(|trouble| match trouble {
-            Trouble::Cancelled => Fault::Host(Error::Cancelled),
-            Trouble::Failed(reason) => Fault::Failed(self.failure.insert(reason).clone()),
+            Trouble::Cancelled => GpuError::Host(Error::Cancelled),
+            Trouble::Failed(reason) => GpuError::Failed(self.failure.insert(reason).clone()),
             Trouble::OutOfMemory => {
                 self.gpu.release();
-                Fault::OutOfMemory
+                GpuError::OutOfMemory
             }
         })
     }
@@ -37,21 +37,22 @@ impl WatchedGpu {
 impl Offload for WatchedGpu {
     fn stream(
         &mut self,
-        sweep: &Sweep<OnGpu>,
+        tiled: &Tiled<OnGpu>,
         buffers: &[Words],
         done: &mut u64,
         budget: u64,
         meter: &Meter,
-    ) -> Result<(), Fault> {
-        let Sweep { tiles, work } = sweep;
+    ) -> Result<(), GpuError> {
+        let Tiled { tiles, work } = tiled;
         let (program, home) = (work.program(), buffers[tiles.output.buffer]);
         let words = program.buffers[program.output].words;
         // An output that replaces an input may not be written until all of it has come down.
         let straight = tiles.count() == 1
             && program.output >= program.inputs
             && tiles.walk(&tiles.output, 0).runs().len() == 1;
-        let mut landing = Buffer::zeroed(if words > work.chunk && !straight { words as usize } else { 0 })
-            .map_err(Fault::Host)?;
+        let mut landing =
+            AlignedWords::zeroed(if words > work.chunk && !straight { words as usize } else { 0 })
+                .map_err(GpuError::Host)?;
         let commit = |done: &mut u64, output: &[u32]| {
             for (at, offset, len) in tiles.walk(&tiles.output, *done).runs() {
                 home.from(offset as usize).copy_from_slice(&output[at as usize..][..len as usize]);

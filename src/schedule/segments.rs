@@ -1,8 +1,8 @@
 //! Arrays on the GPU that may be longer than a binding, and the running of programs on them.
 
 use crate::gpu::{Gpu, Need, Store, Trouble};
-use crate::plan::launch::Launch;
-use crate::plan::route::{Method, OnGpu};
+use crate::plan::gpu::Launch;
+use crate::plan::route::{OnGpu, Placement};
 use crate::plan::view::Walk;
 use crate::progress::Meter;
 
@@ -117,15 +117,15 @@ impl<'a> Loaded<'a> {
 
     /// Submits the program, without waiting for its end.
     pub fn run(&self, gpu: &mut Gpu, meter: &Meter) -> Result<(), Trouble> {
-        let sweeps = match &self.work.method {
-            Method::Whole(launch) => {
+        let steps = match &self.work.placement {
+            Placement::Whole(launch) => {
                 let stores: Vec<Store> = self.arrays.iter().map(|array| array.stores[0].clone()).collect();
                 return submit(gpu, launch, &stores, meter);
             }
-            Method::Split(_, sweeps) => sweeps,
+            Placement::Split(_, steps) => steps,
         };
-        for sweep in sweeps {
-            let (tiles, program) = (&sweep.tiles, &sweep.work.program);
+        for tiled in steps {
+            let (tiles, program) = (&tiled.tiles, &tiled.work.program);
             let needs: Vec<Need> =
                 program.buffers.iter().map(|it| Need { words: it.words, table: it.table.clone() }).collect();
             let stores = gpu.reserve(&needs, self.work.chunk, self.budget)?;
@@ -133,7 +133,7 @@ impl<'a> Loaded<'a> {
                 for (view, store) in tiles.inputs.iter().zip(&stores) {
                     self.arrays[view.buffer].exchange(gpu, tiles.walk(view, tile), store, false)?;
                 }
-                submit(gpu, &sweep.work, &stores, meter)?;
+                submit(gpu, &tiled.work, &stores, meter)?;
                 let walk = tiles.walk(&tiles.output, tile);
                 self.arrays[tiles.output.buffer].exchange(gpu, walk, &stores[program.output], true)?;
             }

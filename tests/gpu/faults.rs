@@ -47,7 +47,7 @@ fn operations(options: Options, work: impl Fn(&Engine) -> Result<Vec<u64>>) -> u
 fn assert_survives(device: Device, case: &Case, limits: Limits, work: impl Fn(&Engine) -> Result<Vec<u64>>) {
     let expected = case.expected();
     let operations = operations(faulty(device, None, limits), &work);
-    // A long sweep repeats a few operations for each tile. A prime step meets each of them in some tile.
+    // A long job repeats a few operations for each tile. A prime step meets each of them in some tile.
     let step = if operations > 50 { 11 } else { 1 };
     for (first, fault) in (0..).zip(FAULTS) {
         for operation in (first % step..operations).step_by(step as usize) {

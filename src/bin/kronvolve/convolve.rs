@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use kronvolve::{Job, Op, Result, io};
 
-use crate::job::Request;
-use crate::options::Shared;
+use crate::job::Invocation;
+use crate::options::SharedArgs;
 use crate::parse;
 
 /// Convolve two arrays: entry t is the sum of the products whose indices OP combines into t
@@ -26,9 +26,9 @@ Examples:
   kronvolve convolve xor a.txt b.txt
   kronvolve convolve subset rows.u32 b.u32 --len 1024 -o c.npy";
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let op = io::parse_op(&args.op, shared.modulus)?;
     let is_poly = op == Op::Poly;
     let (name, job) = (format!("convolve {}", args.op), Job::convolve(op, shared.modulus));
-    Request { name, job, inputs: vec![&args.a, &args.b], is_poly }.run(shared)
+    Invocation { name, job, inputs: vec![&args.a, &args.b], is_poly }.run(shared)
 }

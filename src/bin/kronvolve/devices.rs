@@ -5,9 +5,9 @@ use kronvolve::internals::simd_levels;
 use kronvolve::{Adapter, Engine, Result};
 
 use crate::console;
-use crate::options::Shared;
+use crate::options::SharedArgs;
 
-pub fn run(shared: &Shared) -> Result<()> {
+pub fn run(shared: &SharedArgs) -> Result<()> {
     let engine = Engine::with_options(shared.resources());
     let adapters = engine.adapters();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);

@@ -6,7 +6,7 @@ use clap::CommandFactory;
 use kronvolve::io::{self, Array, ReadOptions, Shape};
 use kronvolve::{Result, Word};
 
-use crate::options::Shared;
+use crate::options::SharedArgs;
 use crate::{Cli, console};
 
 pub type Reader<'a, W> = &'a dyn Fn(&Path, &ReadOptions) -> Result<Array<W>>;
@@ -19,14 +19,14 @@ pub struct Input<'a, W> {
 }
 
 pub struct Loader<'a, W> {
-    shared: &'a Shared,
+    shared: &'a SharedArgs,
     read: Reader<'a, W>,
     /// The bytes of the inputs loaded so far.
     held: u64,
 }
 
 impl<'a, W: Word> Loader<'a, W> {
-    pub fn new(shared: &'a Shared, read: Reader<'a, W>) -> Self {
+    pub fn new(shared: &'a SharedArgs, read: Reader<'a, W>) -> Self {
         Self { shared, read, held: 0 }
     }
 

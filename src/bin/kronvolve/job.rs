@@ -8,9 +8,9 @@ use kronvolve::{Engine, Error, Job, Plan, Result, Word};
 use crate::batch;
 use crate::console::{self, Progress};
 use crate::inputs::{Input, Loader, Reader, refuse_stdin_twice};
-use crate::options::Shared;
+use crate::options::SharedArgs;
 
-pub struct Request<'a> {
+pub struct Invocation<'a> {
     /// The command and its op, as errors name the job.
     pub name: String,
     pub job: Job,
@@ -19,13 +19,13 @@ pub struct Request<'a> {
     pub is_poly: bool,
 }
 
-impl<'a> Request<'a> {
+impl<'a> Invocation<'a> {
     pub fn new(name: String, job: Job, input: &'a Path) -> Self {
         Self { name, job, inputs: vec![input], is_poly: false }
     }
 
     /// Runs a job on residues, in the narrowest words that hold them.
-    pub fn run(self, shared: &Shared) -> Result<()> {
+    pub fn run(self, shared: &SharedArgs) -> Result<()> {
         let modulus = shared.modulus;
         if modulus.get() <= 1 << 32 {
             self.run_with::<u32>(shared, &|path, options| io::read(path, modulus, options))
@@ -34,7 +34,7 @@ impl<'a> Request<'a> {
         }
     }
 
-    pub fn run_with<W: Word>(mut self, shared: &Shared, read: Reader<W>) -> Result<()> {
+    pub fn run_with<W: Word>(mut self, shared: &SharedArgs, read: Reader<W>) -> Result<()> {
         refuse_stdin_twice(&self.inputs);
         io::check_output(shared.destination(), shared.modulus)?;
         let progress = Progress::new();
@@ -46,7 +46,7 @@ impl<'a> Request<'a> {
         let paths: Vec<&Path> = inputs.iter().map(|input| input.path).collect();
         let can_stream = inputs.iter().all(|input| input.values.is_none());
 
-        let runner = Runner { request: &self, shared, engine: &engine, progress, is_batch };
+        let runner = Runner { invocation: &self, shared, engine: &engine, progress, is_batch };
         match runner.in_memory(inputs, loader) {
             Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
             outcome => outcome?,
@@ -58,7 +58,7 @@ impl<'a> Request<'a> {
     }
 
     /// Makes the job a batch if `--len` or a 2-D file asks for one, and says whether it did.
-    fn split_into_rows<W>(&mut self, shared: &Shared, inputs: &mut [Input<W>]) -> bool {
+    fn split_into_rows<W>(&mut self, shared: &SharedArgs, inputs: &mut [Input<W>]) -> bool {
         let shapes: Vec<Shape> = inputs.iter().map(|input| input.shape).collect();
         let Some(batch) = batch::find(shared.row_len, &shapes, self.is_poly) else { return false };
         if batch.swap {
@@ -96,8 +96,8 @@ impl<'a> Request<'a> {
 }
 
 struct Runner<'a> {
-    request: &'a Request<'a>,
-    shared: &'a Shared,
+    invocation: &'a Invocation<'a>,
+    shared: &'a SharedArgs,
     engine: &'a Engine,
     progress: Progress,
     is_batch: bool,
@@ -105,23 +105,23 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn in_memory<W: Word>(&self, inputs: Vec<Input<W>>, mut loader: Loader<W>) -> Result<()> {
-        let Self { request, shared, engine, .. } = self;
+        let Self { invocation, shared, engine, .. } = self;
         let lens: Vec<u64> = inputs.iter().map(|input| input.shape.len).collect();
-        let plan = engine.plan::<W>(&request.job, &lens).map_err(|error| request.named(error))?;
+        let plan = engine.plan::<W>(&invocation.job, &lens).map_err(|error| invocation.named(error))?;
         self.announce(&plan);
         let mut arrays =
             inputs.into_iter().map(|input| loader.complete(input)).collect::<Result<Vec<_>>>()?;
-        let result = self.progress.during(|| compute(engine, &request.job, &plan, &mut arrays));
-        let result = result.map_err(|error| request.named(error))?;
+        let result = self.progress.during(|| compute(engine, &invocation.job, &plan, &mut arrays));
+        let result = result.map_err(|error| invocation.named(error))?;
         let options = shared.writing(self.is_batch.then(|| plan.row_len()));
         io::write(shared.destination(), result.as_deref().unwrap_or(&arrays[0]), shared.modulus, &options)
     }
 
     fn streamed(&self, paths: &[&Path]) -> Result<()> {
-        let Self { request, shared, engine, .. } = self;
-        self.announce(&engine.plan_files(&request.job, paths).map_err(|error| request.named(error))?);
-        let stream = || engine.run_files(&request.job, paths, shared.output.as_deref(), shared.signed);
-        self.progress.during(stream).map_err(|error| request.named(error))
+        let Self { invocation, shared, engine, .. } = self;
+        self.announce(&engine.plan_files(&invocation.job, paths).map_err(|error| invocation.named(error))?);
+        let stream = || engine.run_files(&invocation.job, paths, shared.output.as_deref(), shared.signed);
+        self.progress.during(stream).map_err(|error| invocation.named(error))
     }
 
     fn announce(&self, plan: &Plan) {

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use kronvolve::{Error, Result};
 
-use options::Shared;
+use options::SharedArgs;
 
 /// Exact transforms and convolutions over bitmasks and digit vectors, on the GPU and the CPU
 #[derive(Parser)]
@@ -33,7 +33,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    shared: Shared,
+    shared: SharedArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -78,7 +78,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command, shared: &Shared) -> Result<()> {
+fn run(command: Command, shared: &SharedArgs) -> Result<()> {
     match command {
         Command::Transform(args) => transform::run(&args, shared),
         Command::Convolve(args) => convolve::run(&args, shared),

@@ -10,7 +10,7 @@ use crate::parse;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Shared options")]
-pub struct Shared {
+pub struct SharedArgs {
     /// The modulus: 1 to 2^32, or a power of two up to 2^64, such as 1e9+7 or 2^58
     #[arg(
         long = "mod",
@@ -34,10 +34,10 @@ pub struct Shared {
     pub column: Option<String>,
     /// auto takes the faster and falls back to the CPU; gpu takes even a software adapter, and never falls back
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "auto")]
-    device: Device,
+    device: DeviceName,
     /// On the GPU: several butterfly stages a dispatch, or one
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "fused")]
-    schedule: Schedule,
+    schedule: ScheduleName,
     /// CPU threads [default: all]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
@@ -56,25 +56,25 @@ pub struct Shared {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Device {
+enum DeviceName {
     Auto,
     Cpu,
     Gpu,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Schedule {
+enum ScheduleName {
     Fused,
     PerStage,
 }
 
-impl Shared {
+impl SharedArgs {
     /// The device, threads and memory that the command may use.
     pub fn resources(&self) -> Options {
         let mut options = Options::new().quiet_drivers(true).device(match self.device {
-            Device::Auto => kronvolve::Device::Auto,
-            Device::Cpu => kronvolve::Device::Cpu,
-            Device::Gpu => kronvolve::Device::Gpu,
+            DeviceName::Auto => kronvolve::Device::Auto,
+            DeviceName::Cpu => kronvolve::Device::Cpu,
+            DeviceName::Gpu => kronvolve::Device::Gpu,
         });
         if let Some(threads) = self.threads {
             options = options.threads(threads.into());
@@ -90,8 +90,8 @@ impl Shared {
 
     pub fn schedule(&self) -> kronvolve::Schedule {
         match self.schedule {
-            Schedule::Fused => kronvolve::Schedule::Fused,
-            Schedule::PerStage => kronvolve::Schedule::PerStage,
+            ScheduleName::Fused => kronvolve::Schedule::Fused,
+            ScheduleName::PerStage => kronvolve::Schedule::PerStage,
         }
     }
 

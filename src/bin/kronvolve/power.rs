@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use kronvolve::{Job, Result, io};
 
-use crate::job::Request;
-use crate::options::Shared;
+use crate::job::Invocation;
+use crate::options::SharedArgs;
 use crate::parse;
 
 /// Convolve an array with itself, EXPONENT factors in all
@@ -22,7 +22,7 @@ pub struct Args {
     exponent: u64,
 }
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let job = Job::power(io::parse_op(&args.op, shared.modulus)?, args.exponent, shared.modulus);
-    Request::new(format!("power {}", args.op), job, &args.a).run(shared)
+    Invocation::new(format!("power {}", args.op), job, &args.a).run(shared)
 }

@@ -7,7 +7,7 @@ use kronvolve::io::Writer;
 use kronvolve::{Engine, Result};
 
 use crate::console::{self, Progress};
-use crate::options::Shared;
+use crate::options::SharedArgs;
 use crate::parse;
 
 /// Values made and written at a time, so that any length takes the same memory.
@@ -25,7 +25,7 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(0));
     if shared.explain {
         console::say(format!(

@@ -6,8 +6,8 @@ use kronvolve::{Job, Result, io};
 
 use crate::console;
 use crate::inputs::refuse_stdin_twice;
-use crate::job::Request;
-use crate::options::Shared;
+use crate::job::Invocation;
+use crate::options::SharedArgs;
 
 /// Set power series under subset convolution: exp, log, inverse and compose
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ struct Series {
     a: PathBuf,
 }
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let modulus = shared.modulus;
     let (name, job, series) = match &args.function {
         Function::Exp(series) => ("exp".into(), Job::exp(modulus), series),
@@ -63,5 +63,5 @@ pub fn run(args: &Args, shared: &Shared) -> Result<()> {
             (format!("compose {}", f.display()), Job::compose(&coefficients, modulus), series)
         }
     };
-    Request::new(format!("series {name}"), job, &series.a).run(shared)
+    Invocation::new(format!("series {name}"), job, &series.a).run(shared)
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use kronvolve::{Job, Result, io};
 
-use crate::job::Request;
-use crate::options::Shared;
+use crate::job::Invocation;
+use crate::options::SharedArgs;
 use crate::parse;
 
 /// Count the subsets of a multiset by their sum: the product of (1 + x^v)^COUNTS(v) over all v
@@ -19,8 +19,8 @@ pub struct Args {
     counts: PathBuf,
 }
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let job = Job::subset_sums(io::parse_op(&args.op, shared.modulus)?, shared.modulus);
-    let request = Request::new(format!("subset-sums {}", args.op), job, &args.counts);
-    request.run_with(shared, &|path, options| io::read_counts(path, options))
+    let invocation = Invocation::new(format!("subset-sums {}", args.op), job, &args.counts);
+    invocation.run_with(shared, &|path, options| io::read_counts(path, options))
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use kronvolve::{Job, Result, io};
 
-use crate::job::Request;
-use crate::options::Shared;
+use crate::job::Invocation;
+use crate::options::SharedArgs;
 use crate::parse;
 
 /// Transform an array: Walsh-Hadamard, subset sums, DFT, prefix sums or your own matrix
@@ -27,12 +27,12 @@ Examples:
   echo 1 2 3 4 | kronvolve transform xor - --signed
   kronvolve transform or a.u32 --inverse --memory 256M -o a.u32";
 
-pub fn run(args: &Args, shared: &Shared) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let op = io::parse_op(&args.op, shared.modulus)?;
     let job = if args.inverse {
         Job::inverse_transform(op, shared.modulus)
     } else {
         Job::transform(op, shared.modulus)
     };
-    Request::new(format!("transform {}", args.op), job, &args.a).run(shared)
+    Invocation::new(format!("transform {}", args.op), job, &args.a).run(shared)
 }

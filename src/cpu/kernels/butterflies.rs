@@ -6,7 +6,7 @@ use crate::cpu::words::Words;
 use crate::plan::program::Butterfly;
 
 #[derive(Clone, Copy)]
-pub struct Stages<'a> {
+pub struct StageArgs<'a> {
     pub butterfly: Butterfly,
     pub backward: bool,
     /// Whether the entries may be any words.
@@ -71,7 +71,7 @@ fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
 
 /// The one, two or three stages of lines of 2, 4 or 8 entries.
 #[inline(always)]
-pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: Stages) {
+pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: StageArgs) {
     match lines.len {
         2 => specialised!(stages, radix::<L, 2>(ring, lines, stages)),
         4 => specialised!(stages, radix::<L, 4>(ring, lines, stages)),
@@ -83,7 +83,7 @@ pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: Stages) {
 fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
     ring: L,
     lines: Lines,
-    stages: Stages,
+    stages: StageArgs,
 ) {
     let (pitch, words) = (lines.stride * L::WIDTH, lines.columns * L::WIDTH);
     for block in 0..lines.blocks {
@@ -134,7 +134,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
 
 /// The stages on these `bits` of the index within each pair of vectors, which is then a block.
 #[inline(always)]
-pub fn within_vectors<L: Lanes>(ring: L, words: Words, bits: u32, stages: Stages) {
+pub fn within_vectors<L: Lanes>(ring: L, words: Words, bits: u32, stages: StageArgs) {
     specialised!(stages, shuffled::<L>(ring, words, bits, stages));
 }
 
@@ -145,7 +145,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     ring: L,
     words: Words,
     bits: u32,
-    stages: Stages,
+    stages: StageArgs,
 ) {
     const PAIRS: usize = 4;
     let (top, group) = (L::LANES.ilog2() as usize, 2 * PAIRS * L::WORDS);

@@ -7,12 +7,12 @@ mod lines;
 mod pointwise;
 mod ranked;
 
-pub use butterflies::Stages;
+pub use butterflies::StageArgs;
 pub use lines::Lines;
 pub use pointwise::Scale;
 pub use ranked::Leaf;
 
-use super::lanes::{Isa, Lanes, Level, Narrow, Wide};
+use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Wide};
 use super::words::Words;
 use crate::algebra::Ring;
 use crate::plan::program::Mode;
@@ -39,8 +39,8 @@ macro_rules! kernels {
 }
 
 kernels! {
-    butterflies::across_vectors(lines: Lines, stages: Stages);
-    butterflies::within_vectors(words: Words, bits: u32, stages: Stages);
+    butterflies::across_vectors(lines: Lines, stages: StageArgs);
+    butterflies::within_vectors(words: Words, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
     lines::matrix(lines: Lines, entries: &[u32]);
     lines::transpose(target: Words, source: Words, pitches: (usize, usize));
@@ -52,24 +52,24 @@ kernels! {
 }
 
 /// Calls `work` with the kernels of a ring.
-pub fn with_kernels(level: Level, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+pub fn with_kernels(instructions: InstructionSet, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
     fn narrow(isa: impl Isa, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
         match ring.modulus > 1 << 30 {
             true => work(&Narrow::<_, true>::new(isa, ring)),
             false => work(&Narrow::<_, false>::new(isa, ring)),
         }
     }
-    match (level, ring.width) {
+    match (instructions, ring.width) {
         #[cfg(target_arch = "x86_64")]
-        (Level::Avx512(isa), 1) => narrow(isa, ring, work),
+        (InstructionSet::Avx512(isa), 1) => narrow(isa, ring, work),
         #[cfg(target_arch = "x86_64")]
-        (Level::Avx2(isa), 1) => narrow(isa, ring, work),
+        (InstructionSet::Avx2(isa), 1) => narrow(isa, ring, work),
         #[cfg(target_arch = "x86_64")]
-        (Level::Avx512(isa), 2) => work(&Wide::<_, u64, 8>::new(isa, ring)),
+        (InstructionSet::Avx512(isa), 2) => work(&Wide::<_, u64, 8>::new(isa, ring)),
         #[cfg(target_arch = "x86_64")]
-        (Level::Avx2(isa), 2) => work(&Wide::<_, u64, 4>::new(isa, ring)),
-        (_, 1) => narrow(Level::baseline(), ring, work),
-        (_, 2) => work(&Wide::<_, u64, 1>::new(Level::baseline(), ring)),
-        _ => work(&Wide::<_, u128, 1>::new(Level::baseline(), ring)),
+        (InstructionSet::Avx2(isa), 2) => work(&Wide::<_, u64, 4>::new(isa, ring)),
+        (_, 1) => narrow(InstructionSet::baseline(), ring, work),
+        (_, 2) => work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring)),
+        _ => work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring)),
     }
 }

@@ -53,7 +53,7 @@ pub trait Isa: Simd {
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum InstructionSet {
     #[cfg(target_arch = "x86_64")]
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "x86_64")]
@@ -61,15 +61,15 @@ pub enum Level {
     Baseline,
 }
 
-impl Level {
+impl InstructionSet {
     /// Best first, with their names.
-    pub fn available() -> Vec<(&'static str, Level)> {
+    pub fn available() -> Vec<(&'static str, InstructionSet)> {
         let found = [
             #[cfg(target_arch = "x86_64")]
-            fearless_simd::Level::new().as_avx512().map(|isa| ("avx512", Level::Avx512(isa))),
+            fearless_simd::Level::new().as_avx512().map(|isa| ("avx512", InstructionSet::Avx512(isa))),
             #[cfg(target_arch = "x86_64")]
-            fearless_simd::Level::new().as_avx2().map(|isa| ("avx2", Level::Avx2(isa))),
-            Some((baseline::NAME, Level::Baseline)),
+            fearless_simd::Level::new().as_avx2().map(|isa| ("avx2", InstructionSet::Avx2(isa))),
+            Some((baseline::NAME, InstructionSet::Baseline)),
         ];
         found.into_iter().flatten().collect()
     }
@@ -77,7 +77,7 @@ impl Level {
 
 pub use baseline::Baseline;
 
-impl Level {
+impl InstructionSet {
     /// What every processor of this architecture has.
     pub fn baseline() -> Baseline {
         baseline::token().expect("the target guarantees this instruction set")

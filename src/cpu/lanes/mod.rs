@@ -4,7 +4,7 @@ mod isa;
 mod narrow;
 mod wide;
 
-pub use isa::{Isa, Level};
+pub use isa::{InstructionSet, Isa};
 pub use narrow::Narrow;
 pub use wide::{Limb, Wide};
 

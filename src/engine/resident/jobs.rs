@@ -64,10 +64,10 @@ impl Engine {
                 loaded: 0,
             };
             let plan = self.0.plans.plan(question, Limits { gpu: Some(limits), ..self.cpu_limits() })?;
-            let Some([Phase::Gpu(sweep)]) = plan.0.route.phases.as_deref() else {
+            let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else {
                 unreachable!("a resident plan is one tile")
             };
-            let program = sweep.work.program();
+            let program = tiled.work.program();
             if in_place {
                 check_in_place(&plan, lens[0])?;
             }
@@ -89,7 +89,7 @@ impl Engine {
             }
             let meter = self.meter(&plan);
             attempt(gpu, |gpu| {
-                let loaded = Loaded::new(gpu, &sweep.work, &given, limits.budget)?;
+                let loaded = Loaded::new(gpu, &tiled.work, &given, limits.budget)?;
                 *began = true;
                 for (index, input) in inputs.iter().enumerate() {
                     if !in_place && (program.writes(index) || index == program.output) {

@@ -13,7 +13,7 @@ use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
 use crate::plan::on_gpu::GpuLimits;
 use crate::plan::view::{View, Walk};
-use crate::schedule::Fault;
+use crate::schedule::GpuError;
 use crate::schedule::segments::{Segments, lengths};
 use crate::{Error, Result, Word, memory};
 
@@ -130,9 +130,9 @@ fn copy_all(gpu: &mut Gpu, from: &Segments, to: &Segments) -> Result<(), Trouble
 
 fn attempt<T>(gpu: &mut OpenGpu, work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>) -> Result<T> {
     gpu.0.attempt(work).map_err(|fault| match fault {
-        Fault::Host(error) => error,
-        Fault::Failed(reason) => Error::Gpu(format!("the GPU failed: {reason}")),
-        Fault::OutOfMemory => Error::Gpu(
+        GpuError::Host(error) => error,
+        GpuError::Failed(reason) => Error::Gpu(format!("the GPU failed: {reason}")),
+        GpuError::OutOfMemory => Error::Gpu(
             "the GPU ran out of memory; drop some resident arrays, raise the limit, or run the job from RAM"
                 .into(),
         ),

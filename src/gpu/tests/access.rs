@@ -7,7 +7,7 @@ use super::{execute, fused, open, samples};
 use crate::algebra::Ring;
 use crate::gpu::Gpu;
 use crate::gpu::source::join;
-use crate::plan::launch::{Dispatch, Launch, Shader};
+use crate::plan::gpu::{Dispatch, Launch, Shader};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 

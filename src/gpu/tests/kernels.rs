@@ -4,7 +4,7 @@ use super::samples::{self, Sample};
 use super::{execute, fused, model, open};
 use crate::algebra::Ring;
 use crate::gpu::Gpu;
-use crate::plan::launch::{Launch, Tiling};
+use crate::plan::gpu::{Launch, Tiling};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 

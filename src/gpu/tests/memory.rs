@@ -3,7 +3,7 @@
 use super::{BUDGET, CHUNK, execute, fetch, fused, noise, open, samples, send};
 use crate::algebra::Ring;
 use crate::gpu::{Gpu, Need, Trouble};
-use crate::plan::launch::{Launch, overhead};
+use crate::plan::gpu::{Launch, overhead};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 

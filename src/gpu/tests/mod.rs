@@ -9,7 +9,7 @@ mod shaders;
 mod troubles;
 
 use super::{Gpu, Need, Store, Trouble};
-use crate::plan::launch::{Launch, SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::{Launch, SUBMISSION_WORK, Tiling};
 use crate::tuning::Tuning;
 
 const BUDGET: u64 = 1 << 28;

@@ -2,7 +2,7 @@
 
 use crate::algebra::Ring;
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Mode, Step, Transform};
-use crate::plan::view::{INNER, MID, PLANE, Shape, View, point_of};
+use crate::plan::view::{Dims, INNER, MID, PLANE, View, point_of};
 
 pub fn entry(words: &[u32], width: u64, index: u64) -> u128 {
     let limbs = &words[(index * width) as usize..][..width as usize];
@@ -13,11 +13,11 @@ pub fn set_entry(words: &mut [u32], width: u64, index: u64, value: u128) {
     (0..width).for_each(|limb| words[(index * width + limb) as usize] = (value >> (32 * limb)) as u32);
 }
 
-fn points(view: View) -> impl Iterator<Item = Shape> {
+fn points(view: View) -> impl Iterator<Item = Dims> {
     (0..view.entries()).map(move |index| point_of(index, view.shape))
 }
 
-fn moved(mut point: Shape, dim: usize, to: u64) -> Shape {
+fn moved(mut point: Dims, dim: usize, to: u64) -> Dims {
     point[dim] = to;
     point
 }
@@ -42,11 +42,11 @@ pub fn apply(step: &Step, buffers: &[Vec<u32>]) -> Vec<u32> {
     let plane = |source: usize, point, plane| read(sources[source], moved(point, PLANE, plane));
     let planes = target.shape[PLANE];
     // The coefficient of x^p[PLANE] in x^shift times a source's polynomial.
-    let shifted = |source: usize, p: Shape, shift: u64, negacyclic: bool| {
+    let shifted = |source: usize, p: Dims, shift: u64, negacyclic: bool| {
         let from = (p[PLANE] + planes - shift % planes) % planes;
         signed(ring, negacyclic && (from + shift) / planes % 2 == 1, plane(source, p, from))
     };
-    let value = |p: Shape| match step.kernel {
+    let value = |p: Dims| match step.kernel {
         Kernel::Fill(value) => value.into(),
         Kernel::Map { mode, factor } => match (mode, ring.mul(factor, read(sources[0], p))) {
             (Mode::Set, value) => value,

@@ -5,7 +5,7 @@ use super::noise;
 use crate::algebra::Ring;
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
-use crate::plan::view::{Shape, View};
+use crate::plan::view::{Dims, View};
 
 /// The target is in buffer 0, and the sources in the next.
 pub struct Sample {
@@ -23,7 +23,7 @@ enum Holds {
 }
 
 /// Each view starts `offset` entries into its buffer, and has more after it that must stay as they are.
-fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Shape, Holds)]) -> Sample {
+fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -> Sample {
     let (mut program, mut views, mut contents) = (Program::default(), Vec::new(), Vec::new());
     for (seed, &(shape, holds)) in (0..).zip(operands) {
         let width = if let Holds::Words(width) = holds { width } else { ring.width };

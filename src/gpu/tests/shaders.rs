@@ -9,7 +9,7 @@ use naga::{BinaryOperator, Expression, Module, ResourceBinding, TypeInner};
 use super::{fused, samples};
 use crate::algebra::Ring;
 use crate::gpu::source::join;
-use crate::plan::launch::{Args, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
+use crate::plan::gpu::{Args, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
 use crate::plan::program::Butterfly;
 
 /// One dispatch of each pipeline that the samples reach.

@@ -4,7 +4,7 @@ use super::samples::{self, Sample};
 use super::{BUDGET, CHUNK, execute, fetch, model, open, send};
 use crate::algebra::Ring;
 use crate::gpu::{Gpu, Need, Trouble, adapters, faults::Faults};
-use crate::plan::launch::{LOG_ENTRIES, Launch, Tiling};
+use crate::plan::gpu::{LOG_ENTRIES, Launch, Tiling};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::{Fault, Tuning};
 

@@ -1,17 +1,17 @@
 //! From bytes in any common encoding to text whose digits, signs, quotes and spaces are ASCII.
 
 use crate::Result;
+use crate::io::budget::Budget;
 use crate::io::message::invalid;
-use crate::io::read::Budget;
 
 /// The size in bytes and the byte order of the code units of UTF-16 or UTF-32.
 #[derive(Clone, Copy)]
-struct Wide {
+struct CodeUnits {
     size: usize,
     big_endian: bool,
 }
 
-impl Wide {
+impl CodeUnits {
     /// Found from the byte-order mark, or else from where the zero bytes of ASCII characters lie.
     fn detect(bytes: &[u8]) -> Option<Self> {
         let (size, big_endian) = match bytes {
@@ -36,7 +36,7 @@ impl Wide {
 /// Refuses, from its first bytes, a file that is not text at all.
 pub(in crate::io) fn refuse_foreign(start: &[u8], name: &str) -> Result<()> {
     let is_control = |unit: u32| matches!(unit, 0..=8 | 14..=25);
-    let has_controls = match Wide::detect(start) {
+    let has_controls = match CodeUnits::detect(start) {
         Some(wide) => wide.units(start).any(is_control),
         None => start.iter().any(|&byte| is_control(byte.into())),
     };
@@ -55,7 +55,7 @@ pub(in crate::io) fn refuse_foreign(start: &[u8], name: &str) -> Result<()> {
 }
 
 pub(super) fn decode(bytes: Vec<u8>, budget: &Budget) -> Result<String> {
-    let mut text = match Wide::detect(&bytes) {
+    let mut text = match CodeUnits::detect(&bytes) {
         Some(wide) if !bytes.len().is_multiple_of(wide.size) => {
             let cause = format!("the file is cut off in the middle of a UTF-{} character", 8 * wide.size);
             return Err(invalid(budget.name, cause));

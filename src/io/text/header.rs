@@ -3,7 +3,8 @@
 use super::cells::{self, Delimiter};
 use super::decode::fold_name;
 use super::number::{is_number, resembles_number};
-use super::{Text, syntax};
+use super::place::Text;
+use super::syntax;
 use crate::Result;
 use crate::io::limits;
 use crate::io::message::quote;
@@ -15,10 +16,10 @@ const LONGEST_HEADER: usize = 1 << 22;
 
 pub(super) enum Start<'a> {
     List(usize),
-    Table(Table<'a>),
+    TextTable(TextTable<'a>),
 }
 
-pub(super) struct Table<'a> {
+pub(super) struct TextTable<'a> {
     pub(super) delimiter: Delimiter,
     /// The header's cells. They are empty strings if there is no header.
     pub(super) names: Vec<&'a str>,
@@ -91,7 +92,7 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
         return Ok(top.under_header(text, index, column, notes));
     }
     if let Some(table) = column.and_then(|name| top.under_comment(name)) {
-        return Ok(Start::Table(table));
+        return Ok(Start::TextTable(table));
     }
     if let Some(index) = top.likely_header() {
         top.refuse_doubtful_header(text, index)?;
@@ -101,7 +102,7 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
         let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
         let width = top.lines[0].cells(delimiter).len();
         if top.lines.len() > 1 && width > 1 {
-            return Ok(Start::Table(Table { delimiter, names: vec![""; width], top: at, rows: at }));
+            return Ok(Start::TextTable(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
         }
     }
     Ok(Start::List(at))
@@ -181,11 +182,11 @@ impl<'a> Top<'a> {
         self.candidates().filter(names).find(above_values).or_else(|| self.candidates().find(names))
     }
 
-    fn under_comment(&self, column: &str) -> Option<Table<'a>> {
+    fn under_comment(&self, column: &str) -> Option<TextTable<'a>> {
         let (comment, row) = (self.comment?, self.lines[0]);
         let delimiter = self.delimiter(comment, row);
         let names = comment.cells(delimiter);
-        has_name(&names, column).then_some(Table { delimiter, names, top: comment.at, rows: row.at })
+        has_name(&names, column).then_some(TextTable { delimiter, names, top: comment.at, rows: row.at })
     }
 
     /// The first line of names that has values below it.
@@ -253,7 +254,7 @@ impl<'a> Top<'a> {
                 .push(format!("{title} was taken for a title, and the values were read from line {line} on"));
             return Start::List(below[0].at);
         }
-        Start::Table(Table { delimiter, names, top: header.at, rows: below[0].at })
+        Start::TextTable(TextTable { delimiter, names, top: header.at, rows: below[0].at })
     }
 }
 

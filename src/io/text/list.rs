@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::arrangement::Arrangement;
 use super::cells::unquoted;
 use super::decode::fold_name;
-use super::layout::Layout;
 use super::number::is_number;
+use super::place::Text;
+use super::syntax;
 use super::values::Values;
-use super::{Text, syntax};
 use crate::io::limits;
 use crate::io::meaning::Flaw;
 use crate::io::message::quote;
@@ -25,7 +26,7 @@ pub(super) fn read<W: Word>(
         text,
         bytes: text.content.as_bytes(),
         values,
-        layout: Layout::new(text),
+        arrangement: Arrangement::new(text),
         open: Vec::new(),
         bracketed: false,
         after_item: false,
@@ -40,7 +41,7 @@ pub(super) fn read<W: Word>(
             .notes
             .push("it is a list with no columns, so all of it was read, whatever --column says".into());
     }
-    list.layout.finish(&mut list.values.notes)
+    list.arrangement.finish(&mut list.values.notes)
 }
 
 /// Whether the first line is a row of a semicolon table, in which `3,0` is one number.
@@ -65,7 +66,7 @@ struct List<'a, 'b, W> {
     text: Text<'a>,
     bytes: &'a [u8],
     values: &'a mut Values<'b, W>,
-    layout: Layout<'a>,
+    arrangement: Arrangement<'a>,
     open: Vec<Bracket>,
     /// A bracket has opened, so that a value outside all brackets is out of place.
     bracketed: bool,
@@ -86,7 +87,7 @@ impl<W: Word> List<'_, '_, W> {
                 b'0'..=b'9' | b'-' => self.numbers(at)?,
                 b' ' | b'\x0b' | b'\x0c' => at + 1,
                 b'\n' | b'\r' => self.end_line(at),
-                b'\t' => self.layout.tabs(at, self.open.is_empty()),
+                b'\t' => self.arrangement.tabs(at, self.open.is_empty()),
                 b',' | b';' => self.separator(at)?,
                 b'[' | b'{' | b'(' => self.open(at, true)?,
                 b']' | b'}' | b')' => self.close(at)?,
@@ -109,7 +110,7 @@ impl<W: Word> List<'_, '_, W> {
         let is_end =
             |end: usize| bytes.get(end).is_some_and(|&b| ends_word(b) && !(b == b',' && decimal_comma));
         let Some(end) = self.values.push_plain(at, is_end) else { return self.word(at) };
-        let gap = &bytes[self.layout.last_end()..at];
+        let gap = &bytes[self.arrangement.last_end()..at];
         self.placed(at..end)?;
 
         let starts_with_gap = |text: &[u8]| text.iter().take(gap.len()).eq(gap);
@@ -117,10 +118,10 @@ impl<W: Word> List<'_, '_, W> {
         let repeats = (earlier.0.len(), earlier.1 + 1) == (gap.len(), self.values.len())
             && starts_with_gap(earlier.0)
             && starts_with_gap(&bytes[end..]);
-        if repeats && self.layout.can_repeat(gap, self.open.is_empty()) {
+        if repeats && self.arrangement.can_repeat(gap, self.open.is_empty()) {
             let before = self.values.len();
             if let Some(last) = self.values.push_run(end + gap.len(), gap) {
-                self.layout.repeat(gap, self.values.len() - before, last.clone());
+                self.arrangement.repeat(gap, self.values.len() - before, last.clone());
                 return Ok(last.end);
             }
         }
@@ -133,7 +134,7 @@ impl<W: Word> List<'_, '_, W> {
             return Err(self.mixed_brackets(span.start));
         }
         self.after_item = true;
-        self.layout.value(span);
+        self.arrangement.value(span);
         Ok(())
     }
 
@@ -148,20 +149,20 @@ impl<W: Word> List<'_, '_, W> {
     #[inline]
     fn end_line(&mut self, at: usize) -> usize {
         self.after_item &= !self.open.is_empty();
-        self.layout.end_line();
+        self.arrangement.end_line();
         at + 1
     }
 
     fn separator(&mut self, at: usize) -> Result<usize> {
         if self.after_item {
             self.after_item = false;
-            self.layout.separator(at, self.open.is_empty());
+            self.arrangement.separator(at, self.open.is_empty());
             return Ok(at + 1);
         }
         // Nothing but separators up to the end of a line is an empty row, or empty columns.
         let end = at + self.bytes[at..].iter().take_while(|b| b",; \t".contains(b)).count();
         if self.open.is_empty() && matches!(self.bytes.get(end), None | Some(b'\n' | b'\r')) {
-            self.layout.spare_separators(at..end);
+            self.arrangement.spare_separators(at..end);
             return Ok(end);
         }
         Err(self.text.empty_cell(at))
@@ -196,7 +197,7 @@ impl<W: Word> List<'_, '_, W> {
             return Err(self.text.error_at(bracket.at, cause));
         }
         if bracket.groups {
-            self.layout.end_group();
+            self.arrangement.end_group();
         }
         self.after_item = true;
         Ok(at + 1)

@@ -1,27 +1,26 @@
 //! Text inputs. They are decoded, and then read as one list, or as a table if they have a header.
 
+mod arrangement;
 mod cells;
 mod decode;
 mod digits;
 mod header;
-mod layout;
 mod list;
 mod number;
+mod place;
 mod syntax;
 mod table;
 mod values;
 
-use std::fmt::Display;
-
 pub(super) use decode::refuse_foreign;
 use header::Start;
+use place::Text;
 use values::Values;
 
 use super::Array;
+use super::budget::Budget;
 use super::meaning::Meaning;
-use super::message::invalid;
-use super::read::Budget;
-use crate::{Error, Result, Word};
+use crate::{Result, Word};
 
 pub(super) fn read<W: Word>(
     bytes: Vec<u8>,
@@ -41,7 +40,9 @@ pub(super) fn read<W: Word>(
     let mut values = Values::new(text, meaning, &mut array);
     let written_rows = match header::find(text, column, &mut values.notes)? {
         Start::List(at) => list::read(text, at, column, &mut values)?,
-        Start::Table(table) => table::read(text, &table, column, &mut values).map(|()| Some(values.len()))?,
+        Start::TextTable(table) => {
+            table::read(text, &table, column, &mut values).map(|()| Some(values.len()))?
+        }
     };
     let (len, notes) = values.finish()?;
     array.truncate(len);
@@ -59,32 +60,4 @@ fn most_values(bytes: &[u8]) -> u64 {
         u64::from(before.iter().zip(block).map(start).fold(0, u8::wrapping_add))
     };
     1 + bytes.chunks(BLOCK).zip(bytes.get(1..).unwrap_or_default().chunks(BLOCK)).map(starts).sum::<u64>()
-}
-
-/// A decoded input. Places in it are byte offsets until a message needs their line.
-#[derive(Clone, Copy, Default)]
-struct Text<'a> {
-    name: &'a str,
-    content: &'a str,
-}
-
-impl Text<'_> {
-    /// The number, from 1, of the line that holds `at`.
-    fn line(self, at: usize) -> usize {
-        let bytes = self.content.as_bytes();
-        let ends = |&i: &usize| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'));
-        1 + (0..at).filter(ends).count()
-    }
-
-    #[cold]
-    fn error_at(self, at: usize, cause: impl Display) -> Error {
-        let character =
-            1 + self.content[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
-        invalid(&format!("{}, line {}, character {character}", self.name, self.line(at)), cause)
-    }
-
-    #[cold]
-    fn empty_cell(self, at: usize) -> Error {
-        self.error_at(at, "an empty cell, which would shift every value after it; put the value or 0 there")
-    }
 }

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::cells::{self, BadRow, Delimiter};
 use super::decode::fold_name;
-use super::header::Table;
+use super::header::TextTable;
 use super::number::{is_number, resembles_number};
+use super::place::Text;
+use super::syntax;
 use super::values::Values;
-use super::{Text, syntax};
 use crate::io::limits;
 use crate::io::meaning::Flaw;
 use crate::io::message::{quote, quote_all};
@@ -18,7 +19,7 @@ const SAMPLE: usize = 1000;
 
 pub(super) fn read<W: Word>(
     text: Text,
-    table: &Table,
+    table: &TextTable,
     wanted: Option<&str>,
     values: &mut Values<W>,
 ) -> Result<()> {
@@ -66,7 +67,7 @@ pub(super) fn read<W: Word>(
     Ok(())
 }
 
-fn numeric_columns(text: Text, table: &Table) -> Result<Vec<usize>> {
+fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
     let (mut rows, mut numeric) = (Rows::new(text, table), vec![false; table.names.len()]);
     for _ in 0..SAMPLE {
         if !rows.advance()? {
@@ -85,7 +86,7 @@ fn is_truth(cell: &str) -> bool {
     cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false")
 }
 
-fn only_column(text: Text, table: &Table, numeric: &[usize]) -> Result<usize> {
+fn only_column(text: Text, table: &TextTable, numeric: &[usize]) -> Result<usize> {
     let names = quote_all(numeric.iter().map(|&column| table.names[column]));
     let cause = match numeric {
         [column] => return Ok(*column),
@@ -98,7 +99,7 @@ fn only_column(text: Text, table: &Table, numeric: &[usize]) -> Result<usize> {
     Err(text.error_at(table.top, cause))
 }
 
-fn named_column(text: Text, table: &Table, wanted: &str) -> Result<usize> {
+fn named_column(text: Text, table: &TextTable, wanted: &str) -> Result<usize> {
     let (width, folded) = (table.names.len(), fold_name(wanted));
     if let Ok(number @ 1..) = wanted.parse::<usize>()
         && number <= width
@@ -120,14 +121,14 @@ fn named_column(text: Text, table: &Table, wanted: &str) -> Result<usize> {
 /// The rows of a table that have anything in them.
 struct Rows<'a> {
     text: Text<'a>,
-    table: &'a Table<'a>,
+    table: &'a TextTable<'a>,
     start: usize,
     end: usize,
     cells: Vec<Range<usize>>,
 }
 
 impl<'a> Rows<'a> {
-    fn new(text: Text<'a>, table: &'a Table) -> Self {
+    fn new(text: Text<'a>, table: &'a TextTable) -> Self {
         Self { text, table, start: table.rows, end: table.rows, cells: Vec::new() }
     }
 

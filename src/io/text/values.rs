@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::digits;
 use super::number::{self, Spelling};
-use super::{Text, digits};
+use super::place::Text;
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::{invalid, quote};
 use crate::{Error, Result, Word};

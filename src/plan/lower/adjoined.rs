@@ -4,9 +4,8 @@
 //! multiplying by it is a rotation. Only the last step reduces by the cyclotomic polynomial.
 
 use super::builder::Builder;
-use super::convolve::squarings;
 use super::spectrum::Spectral;
-use crate::algebra::number::lcm;
+use crate::algebra::number::{lcm, squarings};
 use crate::algebra::roots::cyclotomic_constants;
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};

@@ -10,7 +10,7 @@ use crate::plan::view::{INNER, View};
 
 /// How large the pieces may be that no later tiling can cut.
 #[derive(Clone, Copy, Debug)]
-pub struct Grain {
+pub struct Pieces {
     /// The most low bits in one ranked product. A loop covers the bits above.
     pub ranked_bits: u32,
     /// How many points of that loop have scratch of their own, and so can run side by side.
@@ -19,7 +19,7 @@ pub struct Grain {
     pub ntt_bits: u32,
 }
 
-impl Grain {
+impl Pieces {
     pub const WHOLE: Self = Self { ranked_bits: u32::MAX, strands: 1, ntt_bits: 32 };
 }
 
@@ -28,7 +28,7 @@ pub type TableKey = (&'static str, u128, u128, u64);
 
 pub struct Builder {
     pub program: Program,
-    pub grain: Grain,
+    pub pieces: Pieces,
     /// The methods chosen, for `--explain`.
     pub notes: Vec<String>,
     free: Vec<usize>,
@@ -36,10 +36,10 @@ pub struct Builder {
 }
 
 impl Builder {
-    pub fn new(grain: Grain) -> Self {
+    pub fn new(pieces: Pieces) -> Self {
         Self {
             program: Program::default(),
-            grain,
+            pieces,
             notes: Vec::new(),
             free: Vec::new(),
             tables: HashMap::new(),

@@ -4,6 +4,7 @@ use super::adjoined::MAX_POWER_PLANES;
 use super::builder::Builder;
 use super::dft::has_large_prime;
 use super::spectrum::{Digit, Operand, Spectral};
+use crate::algebra::number::squarings;
 use crate::algebra::roots::primes_for_products;
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};
@@ -176,11 +177,4 @@ impl Builder {
         self.release(&[base]);
         Ok(())
     }
-}
-
-/// The products that lead from the first power to a positive one: true to square, false to multiply by the base.
-pub fn squarings(exponent: u64) -> impl Iterator<Item = bool> {
-    (0..exponent.ilog2())
-        .rev()
-        .flat_map(move |bit| [true, false].into_iter().take(1 + (exponent >> bit & 1) as usize))
 }

@@ -80,7 +80,7 @@ impl Builder {
         let key = ("leg", ring.modulus, root, len);
         if len == 2 {
             Some(LegKind::Stages(Butterfly::Xor, None))
-        } else if dft.split(self.grain.ntt_bits).is_some() || has_large_prime(len) {
+        } else if dft.split(self.pieces.ntt_bits).is_some() || has_large_prime(len) {
             None
         } else if is_ntt(len) {
             Some(LegKind::Stages(Butterfly::Ntt, Some(self.table(key, || Table::twiddles(ring, root, len)))))
@@ -100,7 +100,7 @@ impl Builder {
             self.one_leg(dft.ring, array.digit(dft.len, dft.stride), kind, backward);
             return Ok(());
         }
-        let ntt_bits = self.grain.ntt_bits;
+        let ntt_bits = self.pieces.ntt_bits;
         let Some((high, low)) = dft.split(ntt_bits) else { return self.bluestein(dft, array, backward) };
         self.note(format!(
             "add:{} is split into add:{} and add:{}, with twiddles",
@@ -123,7 +123,7 @@ impl Builder {
 
     /// Sorts a spectrum by frequency, or with `backward` puts a sorted one in the order that the DFT takes.
     pub fn sort_spectrum(&mut self, dft: Dft, array: View, backward: bool) {
-        let ntt_bits = self.grain.ntt_bits;
+        let ntt_bits = self.pieces.ntt_bits;
         if dft.split(ntt_bits).is_none() && !is_ntt(dft.len) {
             return;
         }

@@ -8,7 +8,7 @@ mod poly;
 mod spectrum;
 mod subset;
 
-pub use builder::Grain;
+pub use builder::Pieces;
 
 use super::job::{Series, Task};
 use super::program::Program;
@@ -24,8 +24,8 @@ use spectrum::Spectral;
 
 /// The program, and notes on its methods. A series other than exp has a second input: for each row, the
 /// function's derivatives at the constant term, from order 0 to n.
-pub fn lower(request: &Request, grain: Grain) -> Result<(Program, Vec<String>)> {
-    let mut builder = Builder::new(grain);
+pub fn lower(request: &Request, pieces: Pieces) -> Result<(Program, Vec<String>)> {
+    let mut builder = Builder::new(pieces);
     let ring = Ring::new(request.job.modulus.get());
     let (rows, len) = (request.rows(), request.work_len);
     let mut inputs: Vec<View> =

@@ -1,9 +1,9 @@
 //! Products and powers of polynomials, from cyclic convolutions whose length is a power of two.
 
 use super::builder::Builder;
-use super::convolve::squarings;
 use super::spectrum::Spectral;
 use crate::Result;
+use crate::algebra::number::squarings;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::Mode;

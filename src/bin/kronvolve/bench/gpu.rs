@@ -3,8 +3,8 @@
 use kronvolve::internals::Tuning;
 use kronvolve::{Adapter, Device, Engine, Options, Resident, Result, Schedule, Word};
 
-use super::device::{Timed, best_of, end_to_end};
 use super::report::{DeviceReport, GpuTiming, Timing};
+use super::timing::{Timed, best_of, end_to_end};
 use super::workload::Case;
 
 pub struct Gpu {

@@ -1,14 +1,17 @@
 //! `kronvolve bench`: times checked jobs on the CPU and on every adapter.
 
-mod device;
+mod args;
+mod cpu;
+mod devices;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod json;
 mod page;
 mod plot;
 mod report;
-mod sweep;
+mod series;
 mod table;
+mod timing;
 mod workload;
 
 use std::io::Write;
@@ -17,23 +20,7 @@ use std::path::{Path, PathBuf};
 use kronvolve::{Error, Modulus, Options, Result};
 use tempfile::NamedTempFile;
 
-use workload::Workload;
-
-#[derive(clap::Args)]
-pub struct Args {
-    /// Start no case that is expected to end more than this many seconds into the run
-    #[arg(long, value_name = "N", default_value_t = 40, value_parser = clap::value_parser!(u32).range(1..))]
-    seconds: u32,
-    /// The largest input has 2^BITS entries
-    #[arg(long, value_name = "BITS", default_value_t = 24, value_parser = clap::value_parser!(u32).range(10..=28))]
-    max_bits: u32,
-    /// Time only these jobs
-    #[arg(long, value_name = "JOB", value_delimiter = ',')]
-    jobs: Vec<Workload>,
-    /// Time only the adapters whose name or backend contains this text
-    #[arg(long, value_name = "TEXT")]
-    adapter: Option<String>,
-}
+pub use args::Args;
 
 /// Prints the table, and writes `output` with the extensions `.json` and `.html`.
 pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path>) -> Result<()> {
@@ -45,11 +32,11 @@ pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path
     // Better to learn of a bad path now than after the measurements.
     drop(draft(&json_path)?);
 
-    let devices = device::open_all(&options, args.adapter.as_deref())?;
+    let devices = devices::open_all(&options, args.adapter.as_deref())?;
     let report = if modulus.get() <= 1 << 32 {
-        sweep::run::<u32>(args, &devices, modulus)?
+        series::run::<u32>(args, &devices, modulus)?
     } else {
-        sweep::run::<u64>(args, &devices, modulus)?
+        series::run::<u64>(args, &devices, modulus)?
     };
 
     save(&json_path, &format!("{:#}\n", json::render(&report)))?;

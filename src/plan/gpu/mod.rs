@@ -4,6 +4,7 @@
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
 mod args;
+mod array;
 mod dispatch;
 mod legs;
 mod ranked;
@@ -14,10 +15,10 @@ mod tests;
 mod transform;
 
 pub use args::Args;
-pub use dispatch::{Dispatch, Phase, Shader};
+pub use dispatch::{Direction, Dispatch, Shader};
 
 use super::program::Program;
-use super::view::{Shape, View};
+use super::view::{Dims, View};
 use crate::algebra::Ring;
 
 /// The most work in one submission, in additions of one word. It is an estimate of what the slowest
@@ -100,7 +101,7 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn scratch(&mut self, slot: usize, shape: Shape) -> View {
+    fn scratch(&mut self, slot: usize, shape: Dims) -> View {
         let program = &mut self.launch.program;
         let buffer = *self.scratch[slot].get_or_insert_with(|| program.add_buffer(0));
         let view = View::dense(buffer, self.ring.width, shape);

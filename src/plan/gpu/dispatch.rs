@@ -25,22 +25,22 @@ pub enum Shader {
     RankSplit,
     RankProduct,
     RankPick,
-    Stage(Butterfly, Phase),
+    Stage(Butterfly, Direction),
     /// Many stages on tiles of `2^tile_bits` entries. A `packed` pass moves four one-word entries at a time.
     Pass {
         butterfly: Butterfly,
-        phase: Phase,
+        direction: Direction,
         packed: bool,
         tile_bits: u32,
     },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Phase {
+pub enum Direction {
     Forward,
     Backward,
     /// The last forward stages, the pointwise product and the first backward stages, in one fused pass.
-    Product,
+    Both,
 }
 
 #[derive(Clone, Debug)]
@@ -103,8 +103,13 @@ impl Shader {
 impl fmt::Display for Shader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())?;
-        if let Self::Stage(butterfly, phase) | Self::Pass { butterfly, phase, .. } = self {
-            f.write_str(&format!(" {butterfly:?} {phase:?}").to_lowercase())?;
+        if let Self::Stage(butterfly, direction) | Self::Pass { butterfly, direction, .. } = self {
+            let direction = match direction {
+                Direction::Forward => "forward",
+                Direction::Backward => "backward",
+                Direction::Both => "product",
+            };
+            write!(f, " {} {direction}", format!("{butterfly:?}").to_lowercase())?;
         }
         Ok(())
     }

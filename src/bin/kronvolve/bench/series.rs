@@ -6,8 +6,8 @@ use clap::ValueEnum;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use kronvolve::{Error, Modulus, Result, Word};
 
-use super::Args;
-use super::device::Devices;
+use super::args::Args;
+use super::devices::Devices;
 use super::report::{Report, Timing};
 use super::workload::{Case, ROW_BITS, Workload};
 

@@ -1,7 +1,7 @@
 //! Butterfly stages: how they are grouped into passes, and the dispatch of each.
 
-use super::transform::Operand;
-use super::{Args, Lowering, Phase, Shader, Tiling};
+use super::array::Array;
+use super::{Args, Direction, Lowering, Shader, Tiling};
 use crate::plan::program::Butterfly;
 use crate::plan::view::View;
 
@@ -78,46 +78,46 @@ fn ceil_log2(value: u64) -> u32 {
 
 impl Lowering<'_> {
     /// One of the passes that [`Stages::passes`] gave.
-    pub(super) fn stages(&mut self, stages: &Stages, phase: Phase, data: &mut Operand) {
+    pub(super) fn stages(&mut self, stages: &Stages, direction: Direction, data: &mut Array) {
         // Xor is its own inverse, so one pipeline serves both ways.
-        let phase = if stages.butterfly == Butterfly::Xor { Phase::Forward } else { phase };
+        let direction = if stages.butterfly == Butterfly::Xor { Direction::Forward } else { direction };
         if self.launch.tiling.per_stage {
-            return self.stage(stages, phase, data);
+            return self.stage(stages, direction, data);
         }
         if self.ring.width > 1 {
             // Sixteen wide products in a row would take longer to compile than most jobs take to run.
             self.settle(data);
         }
-        self.pass(stages, phase, data, Operand { owed: None, ..*data }, false);
+        self.pass(stages, direction, data, Array { owed: None, ..*data }, false);
     }
 
     /// The forward stages, the product with `other`, and the backward stages.
     pub(super) fn product_pass(
         &mut self,
         stages: &Stages,
-        data: &mut Operand,
-        other: Operand,
-        sweeps_other: bool,
+        data: &mut Array,
+        other: Array,
+        transforms_other: bool,
     ) {
-        self.pass(stages, Phase::Product, data, other, sweeps_other);
+        self.pass(stages, Direction::Both, data, other, transforms_other);
     }
 
-    fn stage(&mut self, stages: &Stages, phase: Phase, data: &mut Operand) {
-        let Operand { view, .. } = *data;
+    fn stage(&mut self, stages: &Stages, direction: Direction, data: &mut Array) {
+        let Array { view, .. } = *data;
         let pairs = [1, 1, view.entries() / (2 * stages.stride), 1, stages.stride];
         let args = Args::grid(pairs).word("offset", view.offset).word("stride", stages.stride);
         let args = self.scaled(stages.with_twiddles(args), data);
-        let shader = Shader::Stage(stages.butterfly, phase);
+        let shader = Shader::Stage(stages.butterfly, direction);
         self.push_grid(shader, &stages.buffers(view, view), args, self.product_work());
     }
 
     fn pass(
         &mut self,
         stages: &Stages,
-        phase: Phase,
-        data: &mut Operand,
-        other: Operand,
-        sweeps_other: bool,
+        direction: Direction,
+        data: &mut Array,
+        other: Array,
+        transforms_other: bool,
     ) {
         let Stages { butterfly, count, stride, .. } = *stages;
         let (view, tile_bits) = (data.view, self.launch.tiling.tile_bits);
@@ -132,16 +132,16 @@ impl Lowering<'_> {
             .word("columns", stride)
             .word("column_bits", column_bits)
             .word("stages", ((1u32 << count) - 1) << column_bits)
-            .word("sweeps_source", sweeps_other)
-            .word("reduces_source", sweeps_other && other.owed.is_some());
+            .word("transforms_source", transforms_other)
+            .word("reduces_source", transforms_other && other.owed.is_some());
         let args = self.scaled(stages.with_twiddles(args), data);
 
         let packed = stages.packs(view) && stages.packs(other.view);
         let stage_work = if butterfly == Butterfly::Ntt { 3 } else { 1 };
-        let sweeps = if phase == Phase::Product { 3 } else { 1 };
-        let work = (sweeps * (u64::from(count) * stage_work + self.product_work())) << tile_bits;
+        let transforms = if direction == Direction::Both { 3 } else { 1 };
+        let work = (transforms * (u64::from(count) * stage_work + self.product_work())) << tile_bits;
         let groups = rows.div_ceil(1 << (tile_bits - column_bits)) * tiles_across;
-        let shader = Shader::Pass { butterfly, phase, packed, tile_bits };
+        let shader = Shader::Pass { butterfly, direction, packed, tile_bits };
         self.push(shader, &stages.buffers(view, other.view), args, groups, work);
     }
 }

@@ -1,23 +1,13 @@
-//! A transform as a list of sweeps through memory, and the pointwise work that rides on them.
-//!
-//! Every leg is linear, so a constant factor can be applied anywhere on its side of a power. It goes into the
-//! multiplication that has to reduce the input anyway, which makes 1/N free.
+//! A transform as a list of passes, and the pointwise work that rides on them.
 
+use super::array::Array;
 use super::stages::Stages;
-use super::{Args, Lowering, Phase, Shader};
+use super::{Args, Direction, Lowering, Shader};
 use crate::plan::program::{Leg, LegKind, Middle, Mode, Transform};
 use crate::plan::view::{INNER, View};
 
-/// A dense array part of the way through a transform.
-#[derive(Clone, Copy)]
-pub(super) struct Operand {
-    pub view: View,
-    /// The residue that the entries have yet to be multiplied by. Until then they are any words.
-    pub owed: Option<u128>,
-}
-
 /// What is done in one go. Strides count entries.
-enum Sweep {
+enum Part {
     Stages(Stages),
     Scan { len: u64, stride: u64, reversed: bool },
     Matrix { len: u64, stride: u64, table: usize },
@@ -27,18 +17,18 @@ impl Lowering<'_> {
     pub(super) fn transform(&mut self, transform: &Transform, target: View, source: Option<View>) {
         let Transform { forward, middle, backward, .. } = *transform;
         let factor = transform.factor % self.ring.modulus;
-        let mut sweeps = self.sweeps(&transform.legs, target.shape[INNER]);
+        let mut parts = self.parts(&transform.legs, target.shape[INNER]);
         let home = target.reshape([1, 1, 1, 1, target.entries()]);
         let multiplies = matches!(middle, Middle::Convolve | Middle::Multiply);
         let fuses =
             multiplies && forward && backward && self.ring.width == 1 && !self.launch.tiling.per_stage;
-        let fused = sweeps.pop_if(|last| fuses && matches!(last, Sweep::Stages(_)));
-        let forward_sweeps = if forward { &sweeps[..] } else { &[] };
+        let fused = parts.pop_if(|last| fuses && matches!(last, Part::Stages(_)));
+        let forward_parts = if forward { &parts[..] } else { &[] };
 
-        let mut other = source.filter(|_| multiplies).map(|view| Operand { view, owed: Some(1) });
+        let mut other = source.filter(|_| multiplies).map(|view| Array { view, owed: Some(1) });
         if let Some(other) = other.as_mut().filter(|_| middle == Middle::Convolve) {
             let its_home = other.view;
-            forward_sweeps.iter().for_each(|it| self.sweep(it, Phase::Forward, other, its_home));
+            forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, other, its_home));
             self.bring_home(other, its_home);
         }
 
@@ -48,10 +38,10 @@ impl Lowering<'_> {
             _ if fused.is_some() => self.ring.encode(factor),
             _ => 1,
         };
-        let mut data = Operand { view: home, owed: Some(owed) };
-        forward_sweeps.iter().for_each(|it| self.sweep(it, Phase::Forward, &mut data, home));
+        let mut data = Array { view: home, owed: Some(owed) };
+        forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, &mut data, home));
         match (middle, other, &fused) {
-            (_, Some(other), Some(Sweep::Stages(stages))) => {
+            (_, Some(other), Some(Part::Stages(stages))) => {
                 self.product_pass(stages, &mut data, other, middle == Middle::Convolve);
             }
             (_, Some(other), _) => {
@@ -67,75 +57,59 @@ impl Lowering<'_> {
             _ => {}
         }
         if backward {
-            sweeps.iter().rev().for_each(|it| self.sweep(it, Phase::Backward, &mut data, home));
+            parts.iter().rev().for_each(|it| self.part(it, Direction::Backward, &mut data, home));
         }
         self.bring_home(&mut data, home);
         self.settle(&mut data);
     }
 
-    fn sweeps(&mut self, legs: &[Leg], inner: u64) -> Vec<Sweep> {
+    fn parts(&mut self, legs: &[Leg], inner: u64) -> Vec<Part> {
         let mut whole = Vec::new();
         for leg in legs {
             let (len, stride) = (leg.len, leg.stride * inner);
             let program = &mut self.launch.program;
             match &leg.kind {
                 LegKind::Matrix(table) => {
-                    whole.push(Sweep::Matrix { len, stride, table: program.add_table(table) })
+                    whole.push(Part::Matrix { len, stride, table: program.add_table(table) })
                 }
                 _ if len == 1 => {}
-                LegKind::Scan { reversed } => whole.push(Sweep::Scan { len, stride, reversed: *reversed }),
+                LegKind::Scan { reversed } => whole.push(Part::Scan { len, stride, reversed: *reversed }),
                 LegKind::Stages(butterfly, table) => {
                     let table = table.as_ref().map(|table| program.add_table(table));
                     let stages = Stages::new(*butterfly, len.ilog2(), stride, table);
                     match whole.last_mut() {
-                        Some(Sweep::Stages(above)) if above.adjoins(&stages) => {
+                        Some(Part::Stages(above)) if above.adjoins(&stages) => {
                             *above = Stages::new(*butterfly, above.count + stages.count, stride, None);
                         }
-                        _ => whole.push(Sweep::Stages(stages)),
+                        _ => whole.push(Part::Stages(stages)),
                     }
                 }
             }
         }
-        let cut = |sweep| match sweep {
-            Sweep::Stages(stages) => {
-                stages.passes(self.launch.tiling).into_iter().map(Sweep::Stages).collect()
-            }
+        let cut = |part| match part {
+            Part::Stages(stages) => stages.passes(self.launch.tiling).into_iter().map(Part::Stages).collect(),
             other => vec![other],
         };
         whole.into_iter().flat_map(cut).collect()
     }
 
-    fn sweep(&mut self, sweep: &Sweep, phase: Phase, data: &mut Operand, home: View) {
-        match *sweep {
-            Sweep::Stages(ref stages) => self.stages(stages, phase, data),
-            Sweep::Scan { len, stride, reversed } => self.scan(len, stride, reversed, phase, data),
-            Sweep::Matrix { len, stride, table } => {
+    fn part(&mut self, part: &Part, direction: Direction, data: &mut Array, home: View) {
+        match *part {
+            Part::Stages(ref stages) => self.stages(stages, direction, data),
+            Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, data),
+            Part::Matrix { len, stride, table } => {
                 // A matrix cannot work in place, so the array goes to and fro between its home and scratch.
                 let target = if data.view == home { self.scratch(0, home.shape) } else { home };
-                self.matrix(len, stride, table, phase, data, target);
+                self.matrix(len, stride, table, direction, data, target);
             }
         }
     }
 
-    fn bring_home(&mut self, data: &mut Operand, home: View) {
+    fn bring_home(&mut self, data: &mut Array, home: View) {
         if data.view != home {
             self.map(home, data.view, Mode::Set, data.owed.take().unwrap_or(1));
             data.view = home;
         }
-    }
-
-    /// Pays what is owed in a dispatch of its own.
-    pub(super) fn settle(&mut self, data: &mut Operand) {
-        if let Some(factor) = data.owed.take() {
-            self.map(data.view, data.view, Mode::Set, factor);
-        }
-    }
-
-    /// Has a shader pay what is owed as it loads.
-    pub(super) fn scaled(&self, args: Args, data: &mut Operand) -> Args {
-        let owed = data.owed.take();
-        let factor = self.ring.encode(owed.unwrap_or(1) % self.ring.modulus);
-        args.wide("factor", factor).word("scales", owed.is_some())
     }
 
     fn power(&mut self, view: View, exponent: u64, factor: u128) {

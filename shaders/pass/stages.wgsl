@@ -93,7 +93,7 @@ fn stage(deal: Deal, stages: u32, turn: u32, backward: bool) {
 }
 
 // Starts and ends in the outer deal. From the top, the four rounds take 2, 4, up to 4, and 2 bits.
-fn sweep(backward: bool) {
+fn run_stages(backward: bool) {
     var deal = OUTER_DEAL;
     var left = args.stages;
     for (var turn = 0u; turn < 4u; turn++) {

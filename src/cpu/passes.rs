@@ -1,24 +1,24 @@
-//! Groups a transform's legs into sweeps that keep their entries in registers, and runs one sweep.
+//! Groups a transform's legs into passes that keep their entries in registers, and runs one pass.
 
-use super::kernels::{Lines, Scale, Stages};
+use super::kernels::{Lines, Scale, StageArgs};
 use super::lanes::Limb;
 use super::words::Words;
-use super::{Context, pack};
+use super::{StepRun, pack};
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
 /// Eight lines at a power-of-two stride fill a set of an 8-way cache, and eight vectors fit AVX2's registers.
 const MAX_STAGES: u32 = 3;
 
-/// The columns in one task of a sweep over a wide block.
+/// The columns in one task of a pass over a wide block.
 const COLUMNS: usize = 4096;
 
 /// The entries from which a block is unlikely to stay in a cache that other cores share.
 const UNCACHED: usize = 1 << 20;
 
-/// One sweep, over blocks of `len * stride` entries.
+/// One pass, over blocks of `len * stride` entries.
 #[derive(Clone, Copy)]
-pub struct Level<'a> {
-    kind: Kind,
+pub struct Pass<'a> {
+    kind: PassKind,
     len: usize,
     stride: usize,
     /// The forward half of the leg's table, then the backward half.
@@ -30,20 +30,20 @@ pub struct Level<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum PassKind {
     AcrossVectors(Butterfly),
     WithinVectors(Butterfly),
     Scan { reversed: bool },
     Matrix,
 }
 
-impl Level<'_> {
+impl Pass<'_> {
     pub fn span(&self) -> usize {
         self.len * self.stride
     }
 
-    /// Whether the next level's blocks are too large for the caches, so that both should share one trip through memory.
-    pub fn joins(&self, next: &Level) -> bool {
+    /// Whether the next pass's blocks are too large for the caches, so that both should share one trip through memory.
+    pub fn joins(&self, next: &Pass) -> bool {
         self.stride == next.span()
             && next.span() >= UNCACHED
             && next.stride > COLUMNS
@@ -51,23 +51,23 @@ impl Level<'_> {
     }
 }
 
-/// The sweeps of these legs, by falling stride.
-pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
+/// The passes of these legs, by falling stride.
+pub fn passes(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Pass<'_>> {
     let continues = |high: &Leg, low: &Leg| match (&high.kind, &low.kind) {
         (LegKind::Stages(one, None), LegKind::Stages(other, None)) => {
             one == other && high.stride == low.span()
         }
         _ => false,
     };
-    let mut levels = Vec::with_capacity(8);
+    let mut passes = Vec::with_capacity(8);
     for run in legs.chunk_by(continues) {
         let stride = run[run.len() - 1].stride as usize * inner;
         let len = run[0].span() as usize * inner / stride;
         let table = run[0].table().map_or(&[][..], |table| table.words());
-        let whole = |kind| Level { kind, len, stride, table, block_mask: 0, lowest: true };
+        let whole = |kind| Pass { kind, len, stride, table, block_mask: 0, lowest: true };
         match run[0].kind {
-            LegKind::Scan { reversed } => levels.push(whole(Kind::Scan { reversed })),
-            LegKind::Matrix(_) => levels.push(whole(Kind::Matrix)),
+            LegKind::Scan { reversed } => passes.push(whole(PassKind::Scan { reversed })),
+            LegKind::Matrix(_) => passes.push(whole(PassKind::Matrix)),
             LegKind::Stages(butterfly, _) => {
                 let shuffles =
                     if butterfly == Butterfly::Ntt { stride == 1 } else { stride.is_power_of_two() };
@@ -76,7 +76,7 @@ pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
                 let mut push = |kind, part: usize, rest: &mut usize| {
                     let block_mask = len / *rest - 1;
                     *rest /= part;
-                    levels.push(Level {
+                    passes.push(Pass {
                         kind,
                         len: part,
                         stride: stride * *rest,
@@ -86,23 +86,23 @@ pub fn levels(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Level<'_>> {
                     });
                 };
                 while rest > low {
-                    // The widest sweeps go through the slowest memory, so they are the full ones.
+                    // The widest passes go through the slowest memory, so they are the full ones.
                     let left = (rest / low).ilog2();
                     let stages = if left == MAX_STAGES + 1 { 2 } else { left.min(MAX_STAGES) };
-                    push(Kind::AcrossVectors(butterfly), 1 << stages, &mut rest);
+                    push(PassKind::AcrossVectors(butterfly), 1 << stages, &mut rest);
                 }
                 if low > 1 {
-                    push(Kind::WithinVectors(butterfly), low, &mut rest);
+                    push(PassKind::WithinVectors(butterfly), low, &mut rest);
                 }
             }
         }
     }
-    levels
+    passes
 }
 
-/// Which way a sweep goes, and over what.
+/// Which way a pass goes, and over what.
 #[derive(Clone, Copy)]
-pub struct Sweep<'a> {
+pub struct Blocks<'a> {
     /// Whole blocks.
     pub words: Words<'a>,
     /// The place of their first entry in the array.
@@ -112,23 +112,23 @@ pub struct Sweep<'a> {
     pub reduce: bool,
 }
 
-impl Context<'_> {
-    /// Runs one level, or two that [join](Level::joins).
-    pub(super) fn sweep(&self, levels: &[Level], sweep: Sweep) {
-        let lowest = &levels[levels.len() - 1];
-        if let Kind::WithinVectors(_) = lowest.kind {
+impl StepRun<'_> {
+    /// Runs one pass, or two that [join](Pass::joins).
+    pub(super) fn run_passes(&self, passes: &[Pass], over: Blocks) {
+        let lowest = &passes[passes.len() - 1];
+        if let PassKind::WithinVectors(_) = lowest.kind {
             let bits = (lowest.span() - lowest.stride) as u32;
-            return self.kernels.within_vectors(sweep.words, bits, Self::stages(lowest, sweep));
+            return self.kernels.within_vectors(over.words, bits, Self::stages(lowest, over));
         }
         let columns = |first: usize, columns: usize| {
-            for step in 0..levels.len() {
-                let level = &levels[if sweep.backward { levels.len() - 1 - step } else { step }];
-                let stages = Self::stages(level, Sweep { reduce: sweep.reduce && step == 0, ..sweep });
+            for step in 0..passes.len() {
+                let pass = &passes[if over.backward { passes.len() - 1 - step } else { step }];
+                let stages = Self::stages(pass, Blocks { reduce: over.reduce && step == 0, ..over });
                 let (len, stride, blocks) =
-                    (level.len, level.stride, sweep.words.len() / (level.span() * self.width));
+                    (pass.len, pass.stride, over.words.len() / (pass.span() * self.width));
                 for column in (first..stride).step_by(lowest.stride) {
-                    let words = sweep.words.from(column * self.width);
-                    self.sweep_lines(level.kind, Lines { words, blocks, len, stride, columns }, stages);
+                    let words = over.words.from(column * self.width);
+                    self.run_lines(pass.kind, Lines { words, blocks, len, stride, columns }, stages);
                 }
             }
         };
@@ -136,7 +136,7 @@ impl Context<'_> {
             return columns(0, lowest.stride);
         }
         // A caller's array may start anywhere. The columns before a cache line go apart, so the rest are aligned.
-        let head = sweep.words.to_next_line() / self.width;
+        let head = over.words.to_next_line() / self.width;
         columns(0, head);
         self.for_each((lowest.stride - head).div_ceil(COLUMNS), COLUMNS * lowest.len, &|task| {
             let first = head + task * COLUMNS;
@@ -144,25 +144,25 @@ impl Context<'_> {
         });
     }
 
-    fn stages<'a>(level: &Level<'a>, sweep: Sweep) -> Stages<'a> {
-        let half = level.table.len() / 2;
-        Stages {
-            butterfly: match level.kind {
-                Kind::AcrossVectors(butterfly) | Kind::WithinVectors(butterfly) => butterfly,
-                Kind::Scan { .. } | Kind::Matrix => Butterfly::Xor,
+    fn stages<'a>(pass: &Pass<'a>, over: Blocks) -> StageArgs<'a> {
+        let half = pass.table.len() / 2;
+        StageArgs {
+            butterfly: match pass.kind {
+                PassKind::AcrossVectors(butterfly) | PassKind::WithinVectors(butterfly) => butterfly,
+                PassKind::Scan { .. } | PassKind::Matrix => Butterfly::Xor,
             },
-            backward: sweep.backward,
-            reduce: sweep.reduce,
-            last: if sweep.backward { level.block_mask == 0 } else { level.lowest },
-            twiddles: &level.table[if sweep.backward { half } else { 0 }..][..half],
-            first_block: if half == 0 { 0 } else { sweep.position / level.span() },
-            block_mask: level.block_mask,
+            backward: over.backward,
+            reduce: over.reduce,
+            last: if over.backward { pass.block_mask == 0 } else { pass.lowest },
+            twiddles: &pass.table[if over.backward { half } else { 0 }..][..half],
+            first_block: if half == 0 { 0 } else { over.position / pass.span() },
+            block_mask: pass.block_mask,
         }
     }
 
-    fn sweep_lines(&self, kind: Kind, lines: Lines, stages: Stages) {
+    fn run_lines(&self, kind: PassKind, lines: Lines, stages: StageArgs) {
         let (width, lanes) = (self.width, self.kernels.lanes());
-        if stages.reduce && !matches!(kind, Kind::AcrossVectors(_)) {
+        if stages.reduce && !matches!(kind, PassKind::AcrossVectors(_)) {
             let rows = lines.blocks * lines.len;
             let (runs, len) =
                 if lines.columns == lines.stride { (1, rows * lines.stride) } else { (rows, lines.columns) };
@@ -170,9 +170,9 @@ impl Context<'_> {
                 self.kernels.map(run, run, Mode::Set, Scale::ONE);
             }
         }
-        let kernel = |lines: Lines, stages: Stages| match kind {
-            Kind::Scan { reversed } => self.kernels.scan(lines, reversed, stages.backward),
-            Kind::Matrix => self.kernels.matrix(lines, stages.twiddles),
+        let kernel = |lines: Lines, stages: StageArgs| match kind {
+            PassKind::Scan { reversed } => self.kernels.scan(lines, reversed, stages.backward),
+            PassKind::Matrix => self.kernels.matrix(lines, stages.twiddles),
             _ => self.kernels.across_vectors(lines, stages),
         };
         let spare = lines.columns & (lanes - 1);
@@ -184,7 +184,7 @@ impl Context<'_> {
         }
         let rest =
             Lines { words: lines.words.from((lines.columns - spare) * width), columns: spare, ..lines };
-        if let Kind::Scan { reversed } = kind {
+        if let PassKind::Scan { reversed } = kind {
             let scan = [scan_singly::<u32>, scan_singly::<u64>, scan_singly::<u128>][width / 2];
             return scan(rest, self.ring.modulus, reversed, stages.backward);
         }
@@ -200,7 +200,7 @@ impl Context<'_> {
             pack::transfer(some, packed, pitch, width, false);
             kernel(
                 Lines { words: packed, blocks: 1, len: lines.len, stride: pitch, columns: pitch },
-                Stages { first_block: stages.first_block + block, ..stages },
+                StageArgs { first_block: stages.first_block + block, ..stages },
             );
             pack::transfer(some, packed, pitch, width, true);
         }

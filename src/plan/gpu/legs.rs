@@ -1,8 +1,8 @@
 //! The legs that are not butterflies: scans and matrices. They serve both schedules.
 
+use super::array::Array;
 use super::steps::views;
-use super::transform::Operand;
-use super::{Args, Lowering, Phase, Shader};
+use super::{Args, Direction, Lowering, Shader};
 use crate::plan::view::{INNER, MID, OUTER, View};
 
 /// The entries that one thread of a scan runs over; `BLOCK` in the shader.
@@ -12,12 +12,19 @@ impl Lowering<'_> {
     /// Brent and Kung's scan, in place and with linear work. Level 0 is the line, and each further level is the
     /// last entries of the full blocks of the one before. Blocks are summed on the way up, and take the carry
     /// from their neighbour on the way down. Backward, the same dispatches are undone from last to first.
-    pub(super) fn scan(&mut self, len: u64, stride: u64, reversed: bool, phase: Phase, data: &mut Operand) {
+    pub(super) fn scan(
+        &mut self,
+        len: u64,
+        stride: u64,
+        reversed: bool,
+        direction: Direction,
+        data: &mut Array,
+    ) {
         let gaps = std::iter::successors(Some(1), |gap| Some(gap * BLOCK).filter(|next| len / next > 1));
         let gaps: Vec<u64> = gaps.collect();
         let down = gaps.iter().rev().filter(|&gap| len / gap > BLOCK).map(|&gap| (gap, true));
         let mut levels: Vec<(u64, bool)> = gaps.iter().map(|&gap| (gap, false)).chain(down).collect();
-        if phase == Phase::Backward {
+        if direction == Direction::Backward {
             levels.reverse();
         }
         for (gap, carries) in levels {
@@ -35,7 +42,7 @@ impl Lowering<'_> {
                 .word("gap", step)
                 .word("count", count)
                 .word("carries", carries)
-                .word("undoes", phase == Phase::Backward);
+                .word("undoes", direction == Direction::Backward);
             let args = self.scaled(args, data);
             self.push_grid(Shader::Scan, &[blocks.buffer], args, BLOCK * self.product_work());
         }
@@ -47,11 +54,11 @@ impl Lowering<'_> {
         len: u64,
         stride: u64,
         table: usize,
-        phase: Phase,
-        data: &mut Operand,
+        direction: Direction,
+        data: &mut Array,
         target: View,
     ) {
-        let first = if phase == Phase::Backward { len * len } else { 0 };
+        let first = if direction == Direction::Backward { len * len } else { 0 };
         let args = views(lines(target, len, stride), lines(data.view, len, stride));
         let args = self.scaled(args.word("first", first).word("len", len), data);
         self.push_grid(

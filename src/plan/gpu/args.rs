@@ -1,6 +1,6 @@
 //! The uniform data of a dispatch, laid out as WGSL lays out a struct.
 
-use crate::plan::view::{Shape, View};
+use crate::plan::view::{Dims, View};
 
 /// Named fields in order. A test holds the names and offsets against the shader's own struct.
 ///
@@ -16,7 +16,7 @@ pub struct Args {
 
 impl Args {
     /// Starts with the `Grid` of a shader that has one thread for each point of this shape.
-    pub fn grid(shape: Shape) -> Self {
+    pub fn grid(shape: Dims) -> Self {
         let points = shape.iter().product();
         let divisors = shape[1..].iter().flat_map(|&len| divisor(len));
         let words: Vec<u32> = divisors.chain([points as u32]).collect();

@@ -1,9 +1,9 @@
 //! The ranked product. All ranks and rows lie in one array, so they share every dispatch.
 
+use super::array::Array;
 use super::stages::Stages;
 use super::steps::views;
-use super::transform::Operand;
-use super::{Args, Lowering, Phase, Shader};
+use super::{Args, Direction, Lowering, Shader};
 use crate::plan::program::Butterfly;
 use crate::plan::view::{MID, PLANE, View};
 
@@ -39,7 +39,7 @@ impl Lowering<'_> {
             work,
         );
 
-        self.zeta(ours.slice(PLANE, 0, results), Phase::Backward);
+        self.zeta(ours.slice(PLANE, 0, results), Direction::Backward);
         self.push_grid(Shader::RankPick, &[target.buffer, ours.buffer], views(target, ours), 8);
     }
 
@@ -52,12 +52,12 @@ impl Lowering<'_> {
             .word("ranks", ranks.shape[PLANE])
             .word("source_planes", source.shape[PLANE]);
         self.push_grid(Shader::RankSplit, &[ranks.buffer, source.buffer], args, 4 * ranks.shape[PLANE]);
-        self.zeta(ranks, Phase::Forward);
+        self.zeta(ranks, Direction::Forward);
     }
 
-    fn zeta(&mut self, view: View, phase: Phase) {
+    fn zeta(&mut self, view: View, direction: Direction) {
         for pass in Stages::new(Butterfly::Or, view.shape[MID].ilog2(), 1, None).passes(self.launch.tiling) {
-            self.stages(&pass, phase, &mut Operand { view, owed: None });
+            self.stages(&pass, direction, &mut Array { view, owed: None });
         }
     }
 }

@@ -4,14 +4,14 @@
 
 use std::ops::Range;
 
-use super::Text;
 use super::number::{all_digits, is_first_group};
+use super::place::Text;
 use crate::Result;
 use crate::io::message::quote;
 
 /// The lengths of a sequence of rows.
 #[derive(Default)]
-struct Rows {
+struct RowLengths {
     count: usize,
     first: usize,
     last: usize,
@@ -19,7 +19,7 @@ struct Rows {
     like_first: usize,
 }
 
-impl Rows {
+impl RowLengths {
     #[inline]
     fn push(&mut self, len: usize, times: usize) {
         if self.count == 0 {
@@ -43,21 +43,21 @@ struct Edge {
 }
 
 #[derive(Default)]
-pub(super) struct Layout<'a> {
+pub(super) struct Arrangement<'a> {
     text: Text<'a>,
     values: usize,
     first_value: Range<usize>,
     last_value: Range<usize>,
 
-    lines: Rows,
+    lines: RowLengths,
     line_start: usize,
     /// The rows that brackets, or semicolons inside them, mark out.
-    groups: Rows,
+    groups: RowLengths,
     group_start: usize,
 
     edge: Edge,
     /// The separators at the edges of each line, counted as the values of a row are.
-    edges: Rows,
+    edges: RowLengths,
     /// The last separator of the first line that is one value short of the line above, with the values so far.
     short_line: Option<(usize, usize)>,
     spare_separator: Option<usize>,
@@ -73,7 +73,7 @@ pub(super) struct Layout<'a> {
     three_wide: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Arrangement<'a> {
     pub(super) fn new(text: Text<'a>) -> Self {
         Self { text, ..Self::default() }
     }
@@ -231,8 +231,8 @@ impl<'a> Layout<'a> {
             .or(self.double_tab.filter(|_| self.single_tab))
     }
 
-    fn other_reading(&self, rows: &Rows) -> Option<String> {
-        let (values, &Rows { count, first, like_first, .. }) = (self.values, rows);
+    fn other_reading(&self, rows: &RowLengths) -> Option<String> {
+        let (values, &RowLengths { count, first, like_first, .. }) = (self.values, rows);
         let read = format!("read as one array of {values} values");
         // Contest inputs start with the length, or with its logarithm, and may hold two arrays.
         let is_length = |n: usize| {

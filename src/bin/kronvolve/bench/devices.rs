@@ -1,0 +1,56 @@
+//! The devices of a run.
+
+use kronvolve::{Device, Engine, Error, Options, Result, Word};
+
+use super::cpu::Cpu;
+use super::report::DeviceReport;
+use super::timing::Timed;
+
+pub struct Devices {
+    pub cpu: Cpu,
+    #[cfg(feature = "gpu")]
+    gpus: Vec<super::gpu::Gpu>,
+}
+
+impl Devices {
+    /// Each device with its empty report, the CPU first.
+    pub fn list<W: Word>(&self) -> Vec<(&dyn Timed<W>, DeviceReport)> {
+        let all = [(&self.cpu as &dyn Timed<W>, self.cpu.describe())].into_iter();
+        #[cfg(feature = "gpu")]
+        let all = all.chain(self.gpus.iter().map(|gpu| (gpu as &dyn Timed<W>, gpu.describe())));
+        all.collect()
+    }
+}
+
+/// The CPU, which every crossover needs, and the adapters that the options allow.
+pub fn open_all(options: &Options, filter: Option<&str>) -> Result<Devices> {
+    let engine = Engine::with_options(options.clone());
+    let mut adapters = match options.get_device() {
+        Device::Cpu => Vec::new(),
+        _ => engine.adapters().into_iter().enumerate().collect(),
+    };
+    if adapters.is_empty() && options.get_device() == Device::Gpu {
+        // The library's own error says what to install.
+        engine.adapter()?;
+    }
+    if let Some(text) = filter {
+        adapters.retain(|(_, adapter)| {
+            let known_as = format!("{} {}", adapter.name, adapter.backend);
+            known_as.to_lowercase().contains(&text.to_lowercase())
+        });
+        if adapters.is_empty() {
+            return Err(Error::Invalid(format!(
+                "no adapter in this run has {text:?} in its name or backend; \
+                 `kronvolve devices` lists them"
+            )));
+        }
+    }
+    Ok(Devices {
+        cpu: Cpu::new(options),
+        #[cfg(feature = "gpu")]
+        gpus: adapters
+            .into_iter()
+            .map(|(index, adapter)| super::gpu::Gpu::new(options, index, adapter))
+            .collect(),
+    })
+}

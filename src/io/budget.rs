@@ -1,0 +1,33 @@
+//! The limit on memory while an input is read.
+
+use crate::memory::{self, Bytes};
+use crate::{Error, Result};
+
+/// The memory that reading one input may take.
+pub(super) struct Budget<'a> {
+    pub(super) name: &'a str,
+    pub(super) asked: Option<u64>,
+}
+
+impl Budget<'_> {
+    /// Refuses to hold `bytes` if the caller or the machine doesn't allow that many.
+    pub(super) fn admit(&self, bytes: u64) -> Result<()> {
+        // Below this, asking the system what is free would take longer than the reading.
+        const SURELY_FREE: u64 = 16 << 20;
+        let free = || (bytes > SURELY_FREE).then(memory::available).flatten();
+        let (limit, advice) = match self.asked {
+            Some(asked) => (asked, "raise --memory"),
+            None => (free().unwrap_or(u64::MAX), "free some"),
+        };
+        if bytes <= limit {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "{}: reading it needs at least {} of memory, and there is {}; {advice}, or give the job \
+             .npy, .u32 or .u64 files, from which a transform, a convolution or a power can stream",
+            self.name,
+            Bytes(bytes),
+            Bytes(limit)
+        )))
+    }
+}

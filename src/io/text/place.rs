@@ -1,0 +1,34 @@
+//! A decoded input, and errors that name a place in it.
+
+use std::fmt::Display;
+
+use crate::Error;
+use crate::io::message::invalid;
+
+/// A decoded input. Places in it are byte offsets until a message needs their line.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Text<'a> {
+    pub(super) name: &'a str,
+    pub(super) content: &'a str,
+}
+
+impl Text<'_> {
+    /// The number, from 1, of the line that holds `at`.
+    pub(super) fn line(self, at: usize) -> usize {
+        let bytes = self.content.as_bytes();
+        let ends = |&i: &usize| bytes[i] == b'\n' || (bytes[i] == b'\r' && bytes.get(i + 1) != Some(&b'\n'));
+        1 + (0..at).filter(ends).count()
+    }
+
+    #[cold]
+    pub(super) fn error_at(self, at: usize, cause: impl Display) -> Error {
+        let character =
+            1 + self.content[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
+        invalid(&format!("{}, line {}, character {character}", self.name, self.line(at)), cause)
+    }
+
+    #[cold]
+    pub(super) fn empty_cell(self, at: usize) -> Error {
+        self.error_at(at, "an empty cell, which would shift every value after it; put the value or 0 there")
+    }
+}

@@ -1,0 +1,32 @@
+//! An array between the passes of a transform, and the factor that it still owes.
+//!
+//! Every leg is linear, so a constant factor can be applied anywhere on its side of a power. It goes into the
+//! multiplication that has to reduce the input anyway, which makes 1/N free.
+
+use super::{Args, Lowering};
+use crate::plan::program::Mode;
+use crate::plan::view::View;
+
+/// A dense array part of the way through a transform.
+#[derive(Clone, Copy)]
+pub(super) struct Array {
+    pub view: View,
+    /// The residue that the entries have yet to be multiplied by. Until then they are any words.
+    pub owed: Option<u128>,
+}
+
+impl Lowering<'_> {
+    /// Pays what is owed in a dispatch of its own.
+    pub(super) fn settle(&mut self, data: &mut Array) {
+        if let Some(factor) = data.owed.take() {
+            self.map(data.view, data.view, Mode::Set, factor);
+        }
+    }
+
+    /// Has a shader pay what is owed as it loads.
+    pub(super) fn scaled(&self, args: Args, data: &mut Array) -> Args {
+        let owed = data.owed.take();
+        let factor = self.ring.encode(owed.unwrap_or(1) % self.ring.modulus);
+        args.wide("factor", factor).word("scales", owed.is_some())
+    }
+}
