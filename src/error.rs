@@ -32,6 +32,13 @@ pub enum Error {
     Cancelled,
 }
 
+#[cfg(feature = "gpu")]
+impl Error {
+    pub(crate) fn no_thread(source: std::io::Error) -> Self {
+        Self::Io { context: "cannot start a thread".into(), source }
+    }
+}
+
 /// The result of every call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

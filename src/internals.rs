@@ -1,13 +1,14 @@
-//! What the tests and the program's `check` and `bench` need. None of it is part of the supported API.
+//! What the tests and the program need. None of it is part of the supported API.
 
 pub use crate::algebra::parse_integer;
 pub use crate::cpu::simd_levels;
+pub use crate::plan::batch::Batch;
 use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
-use crate::plan::on_gpu::GpuLimits;
-use crate::plan::planner::Limits;
+use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::{Place, Plan};
+use crate::plan::{Plan, Tables};
 pub use crate::reference;
+pub use crate::setting::Setting;
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
 
@@ -21,12 +22,17 @@ pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule
     let tiling =
         Tiling { tile_bits: 12, per_stage: schedule == Schedule::PerStage, submission_work: SUBMISSION_WORK };
     let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling });
-    Plan::new(request(job, lens)?, Limits { memory: u64::MAX, threads: 1, gpu }, Place::Memory)
+    Plan::new(
+        request(job, lens)?,
+        Place::Memory,
+        Limits { memory: u64::MAX, threads: 1, gpu },
+        &Tables::default(),
+    )
 }
 
 /// The plan for streaming from files through this much RAM.
 pub fn plan_for_disk(job: &Job, lens: &[u64], memory: u64) -> Result<Plan> {
-    Plan::new(request(job, lens)?, Limits { memory, threads: 1, gpu: None }, Place::Files)
+    Plan::new(request(job, lens)?, Place::Files, Limits { memory, threads: 1, gpu: None }, &Tables::default())
 }
 
 fn request(job: &Job, lens: &[u64]) -> Result<Request> {

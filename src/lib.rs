@@ -21,6 +21,7 @@
 //! | choose how indices combine | [`Op`] |
 //! | run powers, subset sums, set power series or batches | [`Job`], [`Engine::run`] |
 //! | work without a copy | [`Engine::run_in_place`] |
+//! | run one job many times, from any threads, with no large allocation | [`Prepared`] |
 //! | work on arrays larger than RAM | [`Engine::run_files`] |
 //! | choose the device, limit memory, follow progress | [`Options`] |
 //! | see the method, the passes and the memory beforehand | [`Engine::plan`] |
@@ -39,6 +40,7 @@ mod algebra;
 mod cpu;
 mod engine;
 mod error;
+mod fork;
 #[cfg(feature = "gpu")]
 mod gpu;
 #[doc(hidden)]
@@ -51,10 +53,11 @@ mod progress;
 pub mod reference;
 mod report;
 mod schedule;
+mod setting;
 mod tuning;
 
 pub use algebra::{Matrix, Modulus, Op, Word};
-pub use engine::{Engine, Options, Schedule};
+pub use engine::{Call, Engine, Options, Prepared, Schedule};
 #[cfg(feature = "gpu")]
 pub use engine::{Resident, interop};
 pub use error::{Error, Result};

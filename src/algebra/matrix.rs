@@ -1,7 +1,7 @@
 //! A user's own axis, and its inverse under any modulus.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 use super::Ring;
@@ -27,12 +27,14 @@ const MAX_SIZE: usize = 1024;
 #[derive(Clone)]
 pub struct Matrix {
     entries: Arc<[i128]>,
-    /// The last inverse found, since a planner may try many lowerings.
+    /// A hash of the entries, since every call looks its job up.
+    digest: u64,
+    /// The last inverse found, since a planner may try many lowerings. Nobody waits for this lock.
     known: Arc<Mutex<Option<Inverse>>>,
 }
 
 /// A modulus, and the residues of the inverse under it.
-type Inverse = (u128, Vec<u128>);
+type Inverse = (u128, Arc<[u64]>);
 
 impl PartialEq for Matrix {
     fn eq(&self, other: &Self) -> bool {
@@ -44,7 +46,7 @@ impl Eq for Matrix {}
 
 impl Hash for Matrix {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.entries.hash(state);
+        self.digest.hash(state);
     }
 }
 
@@ -66,7 +68,9 @@ impl Matrix {
             let found = if entries.len() > wanted { "more".into() } else { entries.len().to_string() };
             refuse!("a matrix of {size} rows must be square, with {wanted} entries; this one has {found}");
         }
-        Ok(Self { entries, known: Arc::default() })
+        let mut hasher = DefaultHasher::new();
+        entries.hash(&mut hasher);
+        Ok(Self { entries, digest: hasher.finish(), known: Arc::default() })
     }
 
     /// K.
@@ -79,24 +83,31 @@ impl Matrix {
         &self.entries
     }
 
-    pub(crate) fn residues(&self, ring: &Ring) -> Vec<u128> {
-        self.entries.iter().map(|&entry| ring.residue(entry)).collect()
+    pub(crate) fn residues(&self, ring: Ring) -> impl Iterator<Item = u128> {
+        self.entries.iter().map(move |&entry| ring.residue(entry))
     }
 
-    pub(crate) fn inverse(&self, ring: &Ring) -> Result<Vec<u128>> {
-        match &mut *crate::lock(&self.known) {
-            Some((modulus, inverse)) if *modulus == ring.modulus => Ok(inverse.clone()),
-            known => Ok(known.insert((ring.modulus, self.eliminate(ring)?)).1.clone()),
+    /// The residues of the inverse, row by row, in the ring of a job's own modulus.
+    pub(crate) fn inverse(&self, ring: &Ring) -> Result<Arc<[u64]>> {
+        let known = self.known.try_lock().ok().and_then(|known| known.clone());
+        if let Some((_, inverse)) = known.filter(|(modulus, _)| *modulus == ring.modulus) {
+            return Ok(inverse);
         }
+        let inverse = self.eliminate(ring)?;
+        if let Ok(mut known) = self.known.try_lock() {
+            *known = Some((ring.modulus, inverse.clone()));
+        }
+        Ok(inverse)
     }
 
     /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
     /// its column, found by Euclid's steps on whole rows.
-    fn eliminate(&self, ring: &Ring) -> Result<Vec<u128>> {
+    fn eliminate(&self, ring: &Ring) -> Result<Arc<[u64]>> {
         let size = self.size();
-        let mut rows: Vec<Vec<u128>> = self.residues(ring).chunks(size).map(<[_]>::to_vec).collect();
-        for (index, row) in rows.iter_mut().enumerate() {
-            row.extend((0..size).map(|column| u128::from(column == index) % ring.modulus));
+        let mut rows: Vec<Vec<u128>> = Vec::new();
+        for (index, entries) in self.entries.chunks(size).enumerate() {
+            let identity = (0..size).map(|column| i128::from(column == index));
+            rows.push(entries.iter().copied().chain(identity).map(|entry| ring.residue(entry)).collect());
         }
         let subtract = |row: &mut [u128], times: u128, pivot: &[u128]| {
             for (entry, &by) in row.iter_mut().zip(pivot).filter(|(_, by)| times != 0 && **by != 0) {
@@ -127,6 +138,6 @@ impl Matrix {
             }
             rows[column] = pivot;
         }
-        Ok(rows.iter().flat_map(|row| &row[size..]).copied().collect())
+        Ok(rows.iter().flat_map(|row| &row[size..]).map(|&residue| residue as u64).collect())
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Matrix, parse_integer};
+use super::{Axis, Matrix, parse_integer};
 use crate::error::refuse;
 use crate::{Error, Result};
 
@@ -47,27 +47,6 @@ pub enum Op {
     Subset,
     /// `i + j`: the product of polynomials, with `len(a) + len(b) - 1` terms. It has no transform. O(N log N).
     Poly,
-}
-
-/// The op of one digit.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Axis {
-    Add(u64),
-    /// `max`, or `min` if reversed.
-    Order {
-        len: u64,
-        reversed: bool,
-    },
-    Matrix(Matrix),
-}
-
-impl Axis {
-    pub fn len(&self) -> u64 {
-        match self {
-            Axis::Add(len) | Axis::Order { len, .. } => *len,
-            Axis::Matrix(matrix) => matrix.size() as u64,
-        }
-    }
 }
 
 impl Op {

@@ -1,6 +1,24 @@
 //! Roots of unity: those that a modulus has, primes that have them, and adjoined ones.
 
+use super::memo::{Memo, remembered};
 use super::number::{factors, inverse, is_prime, pow_mod};
+
+thread_local! {
+    static FACTORS: Memo<u32, Vec<PrimePower>> = Memo::default();
+    /// By order and modulus.
+    static ROOTS: Memo<(u64, u32), Option<u128>> = Memo::default();
+    /// By order, terms and modulus.
+    static PRIMES: Memo<(u64, u64, u128), Option<Vec<u64>>> = Memo::default();
+}
+
+/// The highest power of a prime that divides a modulus.
+#[derive(Clone, Copy)]
+struct PrimePower {
+    prime: u64,
+    power: u64,
+    /// The prime's smallest primitive root.
+    generator: u128,
+}
 
 /// A root of unity by which a DFT of this order is invertible, up to its factor `order`.
 ///
@@ -10,18 +28,30 @@ pub fn root_of_unity(order: u64, modulus: u128) -> Option<u128> {
     if order <= 2 {
         return Some(if order == 1 { 1 % modulus } else { modulus - 1 });
     }
-    let primes = factors(u32::try_from(modulus).ok()?.into());
+    let modulus = u32::try_from(modulus).ok()?;
+    remembered(&ROOTS, (order, modulus), || root_from_factors(order, modulus))
+}
+
+fn root_from_factors(order: u64, modulus: u32) -> Option<u128> {
     let mut root = 0;
-    for repeats in primes.chunk_by(|x, y| x == y) {
-        let (prime, power) = (repeats[0], repeats.iter().product::<u64>());
+    for PrimePower { prime, power, generator } in remembered(&FACTORS, modulus, || prime_powers(modulus)) {
         if !(prime - 1).is_multiple_of(order) {
             return None;
         }
-        let part = pow_mod(primitive_root(prime), power / prime * ((prime - 1) / order), power.into());
-        let rest = modulus / u128::from(power);
+        let part = pow_mod(generator, power / prime * ((prime - 1) / order), power.into());
+        let rest = u128::from(modulus) / u128::from(power);
         root += part * rest * inverse(rest, power.into())?;
     }
-    Some(root % modulus)
+    Some(root % u128::from(modulus))
+}
+
+fn prime_powers(modulus: u32) -> Vec<PrimePower> {
+    let of_repeats = |repeats: &[u64]| PrimePower {
+        prime: repeats[0],
+        power: repeats.iter().product(),
+        generator: primitive_root(repeats[0]),
+    };
+    factors(modulus.into()).chunk_by(|x, y| x == y).map(of_repeats).collect()
 }
 
 fn primitive_root(prime: u64) -> u128 {
@@ -40,6 +70,10 @@ pub fn primes_with_root(order: u64) -> impl Iterator<Item = u64> {
 
 /// Enough such primes to tell apart all sums of `terms` products of two residues.
 pub fn primes_for_products(order: u64, terms: u64, modulus: u128) -> Option<Vec<u64>> {
+    remembered(&PRIMES, (order, terms, modulus), || search_primes(order, terms, modulus))
+}
+
+fn search_primes(order: u64, terms: u64, modulus: u128) -> Option<Vec<u64>> {
     // The margin covers the logarithms' rounding many times over.
     let mut bits = (terms as f64).log2() + 2.0 * ((modulus - 1).max(1) as f64).log2() + 1e-6;
     let mut primes = Vec::new();

@@ -1,18 +1,18 @@
 //! Steps that move entries between strided views.
 
-use super::StepRun;
 use super::kernels::Scale;
-use super::words::Words;
+use super::step::{StepRun, TASK};
+use super::words::{Words, WordsMut};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::Mode;
-use crate::plan::view::{INNER, MID, View, Walk, point_of};
+use crate::plan::view::{INNER, MID, Walk, point_of};
 
 /// The most entries in a run, so that a copy of one stays in the first-level cache.
 const RUN: usize = 1024;
 
 /// Entries that are evenly spaced in the target and in the source.
 struct Run<'a> {
-    target: Words<'a>,
+    target: WordsMut<'a>,
     source: Words<'a>,
     steps: (usize, usize),
     count: usize,
@@ -20,8 +20,8 @@ struct Run<'a> {
 
 impl StepRun<'_> {
     /// Covers the target with runs. Where its innermost dimension is too short, they go along its longest.
-    fn for_each_run(&self, source: View, task: &(dyn Fn(Run, Words) + Sync)) {
-        let Walk { target, source } = Walk::new(self.step.target, source);
+    fn for_each_run(&self, task: &(dyn Fn(Run, WordsMut) + Sync)) {
+        let Walk { target, source } = Walk::new(*self.target.view, *self.sources[0].view);
         let longest = (0..5).max_by_key(|&dim| target.shape[dim]).unwrap_or(INNER);
         let along = if target.shape[INNER] >= 16 { INNER } else { longest };
         let len = target.shape[along] as usize;
@@ -29,8 +29,8 @@ impl StepRun<'_> {
         others[along] = 1;
         let lines = others.iter().product::<u64>() as usize;
         let runs = lines * len.div_ceil(RUN);
-        let together = (super::TASK / len.min(RUN)).max(1);
-        self.for_each(runs.div_ceil(together), super::TASK, &|group| {
+        let together = (TASK / len.min(RUN)).max(1);
+        let run_group = |group: usize| {
             let mut spare = vec![0; 2 * len.min(RUN) * self.width];
             for index in group * together..runs.min((group + 1) * together) {
                 // Neighbouring runs share cache lines.
@@ -43,38 +43,40 @@ impl StepRun<'_> {
                 let mut point = point_of(line as u64, others);
                 point[along] = (piece * RUN) as u64;
                 let run = Run {
-                    target: self.words_at(&target, target.at(point)),
-                    source: self.words_at(&source, source.at(point)),
+                    target: self.target.at(target.at(point)),
+                    source: self.sources[0].at(source.at(point)),
                     steps: (target.strides[along].max(1) as usize, source.strides[along] as usize),
                     count: RUN.min(len - piece * RUN),
                 };
-                task(run, Words::new(&mut spare));
+                task(run, WordsMut::new(&mut spare));
             }
-        });
+        };
+        // SAFETY: runs cover different entries, and a task that is `Sync` has no words but those that it is given.
+        unsafe { self.for_each(runs.div_ceil(together), TASK, &run_group) }
     }
 
     pub(super) fn fill(&self, residue: u64) {
         let entry = [residue as u32, (residue >> 32) as u32, 0, 0];
-        self.for_each_run(self.step.target, &|run, _| {
-            let mut entry = entry;
-            run.target.copy_strided(Words::new(&mut entry), (run.steps.0, 0), run.count, self.width);
+        let width = self.width;
+        self.for_each_run(&|run, _| {
+            run.target.copy_strided(Words::of(&entry), (run.steps.0, 0), run.count, width)
         });
     }
 
     pub(super) fn map(&self, mode: Mode, factor: u128) {
-        let (ring, width, source) = (self.ring, self.width, self.step.sources[0]);
-        let (scale, source_width) = (Scale::new(ring, mode, factor), source.width as usize);
+        let Self { ring, width, kernels, .. } = *self;
+        let (scale, source_width) = (Scale::new(ring, mode, factor), self.sources[0].view.width as usize);
         let high_scale = Scale::new(ring, Mode::Add, ring.pow(2, 32 * u64::from(source_width > width)));
-        self.for_each_run(source, &|run, mut spare| {
+        self.for_each_run(&|run, mut spare| {
             let (words, count) = (run.count * width, run.count);
             let (ours, theirs) = (spare.take(words), spare.take(words));
             let step = run.steps.1 * source_width;
-            let mut source = theirs;
+            let mut source = theirs.read_only();
             if source_width > width {
                 theirs.copy_strided(run.source, (1, step), count, 1);
                 ours.copy_strided(run.source.from(1), (1, step), count, 1);
-                self.kernels.map(theirs, theirs, Mode::Set, Scale::ONE);
-                self.kernels.map(theirs, ours, Mode::Add, high_scale);
+                kernels.map(theirs, theirs.read_only(), Mode::Set, Scale::ONE);
+                kernels.map(theirs, ours.read_only(), Mode::Add, high_scale);
             } else if (source_width, width, step) == (1, 2, 1) {
                 let narrow = run.source.slice(0, count);
                 (0..count).for_each(|at| theirs.write(2 * at, u64::from(narrow.read::<u32>(at))));
@@ -87,12 +89,12 @@ impl StepRun<'_> {
                 source = run.source;
             }
             if run.steps.0 == 1 {
-                return self.kernels.map(run.target.slice(0, words), source, mode, scale);
+                return kernels.map(run.target.slice(0, words), source, mode, scale);
             }
             if mode != Mode::Set {
                 ours.copy_strided(run.target, (1, run.steps.0), count, width);
             }
-            self.kernels.map(ours, source, mode, scale);
+            kernels.map(ours, source, mode, scale);
             run.target.copy_strided(ours, (run.steps.0, 1), count, width);
         });
     }
@@ -101,11 +103,11 @@ impl StepRun<'_> {
     pub(super) fn divide(&self, divisor: u64) {
         let shift = divisor.trailing_zeros();
         let inverse = wrapping_inverse((divisor >> shift).into()) as u64;
-        let target_width = self.step.target.width as usize;
-        self.for_each_run(self.step.sources[0], &|run, _| {
+        let (width, target_width) = (self.width, self.step.target.width as usize);
+        self.for_each_run(&|run, _| {
             for index in 0..run.count {
-                let (to, from) = (index * run.steps.0 * target_width, index * run.steps.1 * self.width);
-                let entry: u128 = match self.width {
+                let (to, from) = (index * run.steps.0 * target_width, index * run.steps.1 * width);
+                let entry: u128 = match width {
                     1 => run.source.read::<u32>(from).into(),
                     2 => run.source.read::<u64>(from).into(),
                     _ => run.source.read(from),
@@ -125,20 +127,18 @@ impl StepRun<'_> {
         let (mut lines, inner) = (target.shape, target.shape[INNER] as usize);
         (lines[MID], lines[INNER]) = (1, 1);
         let pieces = order.len().div_ceil(RUN);
-        self.for_each(
-            lines.iter().product::<u64>() as usize * pieces,
-            order.len().min(RUN) * inner,
-            &|task| {
-                let point = point_of((task / pieces) as u64, lines);
-                let (to, from) =
-                    (self.words_at(target, target.at(point)), self.words_at(source, source.at(point)));
-                for (mid, &chosen) in order.iter().enumerate().skip(task % pieces * RUN).take(RUN) {
-                    match inner {
-                        1 => to.write(mid, from.read::<u32>(chosen as usize)),
-                        _ => to.from(mid * inner).copy_from(from.slice(chosen as usize * inner, inner)),
-                    }
+        let move_piece = |task: usize| {
+            let point = point_of((task / pieces) as u64, lines);
+            let (to, from) = (self.target.at(target.at(point)), self.sources[0].at(source.at(point)));
+            for (mid, &chosen) in order.iter().enumerate().skip(task % pieces * RUN).take(RUN) {
+                match inner {
+                    1 => to.write(mid, from.read::<u32>(chosen as usize)),
+                    _ => to.from(mid * inner).copy_from(from.slice(chosen as usize * inner, inner)),
                 }
-            },
-        );
+            }
+        };
+        let tasks = lines.iter().product::<u64>() as usize * pieces;
+        // SAFETY: each task writes its own piece of a line, and the source is in another buffer.
+        unsafe { self.for_each(tasks, order.len().min(RUN) * inner, &move_piece) }
     }
 }

@@ -6,37 +6,31 @@ mod lanes;
 mod pack;
 mod passes;
 mod planes;
-mod pool;
 mod ranked;
+mod rotate;
+mod step;
+mod tasks;
+mod threads;
 mod transform;
 mod words;
 
-use std::sync::OnceLock;
-
 use rayon::prelude::*;
 
-pub use pool::{Pool, Scratch};
-pub use words::Words;
+pub use threads::Threads;
 
-use crate::algebra::Ring;
-use crate::plan::program::{Kernel, STRAND, Step, groups};
-use crate::plan::view::View;
+use crate::memory::{LINE_WORDS, Region};
+use crate::plan::program::{Group, Kernel, Program, Step};
 use crate::progress::Meter;
-use kernels::Kernels;
 use lanes::InstructionSet;
+use step::StepRun;
+use words::WordsMut;
 
 /// Below this much work, waking a second thread costs more than it saves.
 const PARALLEL_WORK: f64 = 4e6;
 
-/// The entries that one task of a simple step takes.
-const TASK: usize = 1 << 14;
-
 pub struct Cpu {
     instructions: InstructionSet,
-    pub threads: usize,
-    /// `None` if the system would not start the threads, which leaves the caller's own.
-    workers: OnceLock<Option<rayon::ThreadPool>>,
-    pub pool: Pool,
+    pub threads: Threads,
 }
 
 /// The instruction sets that this processor has, best first.
@@ -45,89 +39,116 @@ pub fn simd_levels() -> Vec<&'static str> {
 }
 
 impl Cpu {
-    pub fn new(simd: Option<&str>, threads: usize) -> Self {
-        let levels = InstructionSet::available();
-        let (_, level) = levels.iter().find(|(name, _)| Some(*name) == simd).unwrap_or(&levels[0]);
-        Self { instructions: *level, threads, workers: OnceLock::new(), pool: Pool::default() }
+    pub fn new(simd: Option<&str>, threads: Threads) -> Self {
+        let sets = InstructionSet::available();
+        let (_, instructions) = *sets.iter().find(|(name, _)| Some(*name) == simd).unwrap_or(&sets[0]);
+        Self { instructions, threads }
     }
 
-    /// Runs steps on their buffers, until they end or the meter is cancelled.
-    pub fn run(&self, steps: &[Step], buffers: &[Words], workspace: Words, meter: &Meter) {
-        let in_order = |steps: &[Step], workspace: Words, threads: usize| {
-            for step in steps.iter().take_while(|_| !meter.is_cancelled()) {
-                let threads = if threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { threads } else { 1 };
-                kernels::with_kernels(self.instructions, &step.ring, &mut |kernels| {
-                    let (ring, width) = (&step.ring, step.ring.width as usize);
-                    StepRun { step, ring, width, kernels, buffers, threads, meter }.run(workspace);
-                });
+    /// Runs a program on its buffers, until it ends or the meter is cancelled.
+    pub fn run(&self, program: &Program, buffers: &mut [Region], workspace: &mut [u32], meter: &Meter) {
+        self.with_threads(program.steps(), meter, |runner| {
+            for group in &program.groups {
+                match group {
+                    Group::Branches(branches) if runner.threads > 1 => {
+                        runner.at_once(branches, buffers, workspace)
+                    }
+                    _ => runner.in_order(group.steps(), buffers, workspace),
+                }
             }
-        };
-        // A strand's scratch stays in its own core's cache, where halves of one product would pass theirs around.
-        let in_parallel = || {
-            for (steps, strands) in groups(steps) {
-                let share = workspace.len() / strands / 16 * 16;
-                steps.par_chunks(STRAND).enumerate().for_each(|(strand, steps)| {
-                    in_order(steps, workspace.slice(strand * share, share), self.threads.div_ceil(strands));
-                });
-            }
-        };
-        let large = self.threads > 1 && steps.iter().map(Step::work).sum::<f64>() >= PARALLEL_WORK;
-        let start = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
-        match large.then(|| self.workers.get_or_init(start)) {
-            Some(Some(workers)) => workers.install(in_parallel),
-            _ => in_order(steps, workspace, 1),
+        });
+    }
+
+    /// Runs one step that needs no workspace.
+    pub fn run_step(&self, step: &Step, buffers: &mut [Region], meter: &Meter) {
+        self.with_threads([step], meter, |runner| runner.in_order([step], buffers, &mut []));
+    }
+
+    fn with_threads<'a>(
+        &self,
+        steps: impl IntoIterator<Item = &'a Step>,
+        meter: &Meter,
+        work: impl FnOnce(Runner) + Send,
+    ) {
+        let runner = |threads| Runner { instructions: self.instructions, threads, meter };
+        if self.threads.count > 1 && steps.into_iter().map(Step::work).sum::<f64>() >= PARALLEL_WORK {
+            self.threads.run(|threads| work(runner(threads)));
+        } else {
+            work(runner(1));
         }
     }
 }
 
-/// One step and all that running it takes.
 #[derive(Clone, Copy)]
-struct StepRun<'a> {
-    step: &'a Step,
-    ring: &'a Ring,
-    /// The ring's.
-    width: usize,
-    kernels: &'a dyn Kernels,
-    buffers: &'a [Words<'a>],
+struct Runner<'a> {
+    instructions: InstructionSet,
     threads: usize,
     meter: &'a Meter<'a>,
 }
 
-impl<'a> StepRun<'a> {
-    fn run(self, workspace: Words) {
-        match &self.step.kernel {
-            // These two may take long, and count their work as they go.
-            Kernel::Transform(transform) => return self.transform(transform),
-            Kernel::Ranked => return self.ranked(workspace),
-            &Kernel::Fill(residue) => self.fill(residue),
-            &Kernel::Map { mode, factor } => self.map(mode, factor),
-            &Kernel::Divide(divisor) => self.divide(divisor),
-            Kernel::Permute(order) => self.permute(order.words()),
-            &Kernel::Rotate { root, negacyclic } => self.rotate(root as usize, negacyclic),
-            Kernel::Multiply => self.multiply_planes(),
-            &Kernel::Binomial { shift, bit } => self.binomial(shift as usize, bit),
-            &Kernel::Gather { top } => self.gather(top as usize),
-            &Kernel::Scatter { top } => self.scatter(top as usize),
-        }
-        self.meter.add(self.step.work());
-    }
-
-    /// A view's buffer, from one of its entries on.
-    fn words_at(&self, view: &View, entry: u64) -> Words<'a> {
-        self.buffers[view.buffer].from((entry * view.width) as usize)
-    }
-
-    /// Runs tasks of `size` entries each, which touch different entries.
-    fn for_each(&self, count: usize, size: usize, task: &(dyn Fn(usize) + Sync)) {
-        if self.threads > 1 && count > 1 && count * size > TASK {
-            (0..count).into_par_iter().with_min_len(TASK.div_ceil(size)).for_each(task);
-        } else {
-            (0..count).for_each(task);
+impl Runner<'_> {
+    fn in_order<'s>(
+        self,
+        steps: impl IntoIterator<Item = &'s Step>,
+        buffers: &mut [Region],
+        workspace: &mut [u32],
+    ) {
+        for step in steps.into_iter().take_while(|_| !self.meter.is_cancelled()) {
+            let threads =
+                if self.threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { self.threads } else { 1 };
+            kernels::with_kernels(self.instructions, &step.ring, &mut |kernels| {
+                run_kernel(
+                    &StepRun::new(step, buffers, kernels, threads, self.meter),
+                    WordsMut::new(workspace),
+                );
+            });
         }
     }
 
-    /// 1, encoded twice: a product by this word makes up for one product of plain residues.
-    fn encoder(&self) -> u128 {
-        self.ring.encode(self.ring.one)
+    /// A branch's scratch stays in its own core's cache, where halves of one product would pass theirs around.
+    fn at_once(self, branches: &[Vec<Step>], buffers: &mut [Region], workspace: &mut [u32]) {
+        let runner = Self { threads: self.threads.div_ceil(branches.len()), ..self };
+        let share = workspace.len() / branches.len() / LINE_WORDS * LINE_WORDS;
+        let mut rest = workspace;
+        let workspaces: Vec<&mut [u32]> =
+            branches.iter().filter_map(|_| rest.split_off_mut(..share)).collect();
+        let work = branches.par_iter().zip(deal(buffers, branches)).zip(workspaces);
+        work.for_each(|((steps, mut buffers), workspace)| runner.in_order(steps, &mut buffers, workspace));
     }
+}
+
+fn run_kernel(run: &StepRun, workspace: WordsMut) {
+    match &run.step.kernel {
+        // These two may take long, and count their work as they go.
+        Kernel::Transform(transform) => return run.transform(transform),
+        Kernel::Ranked => return run.ranked(workspace),
+        &Kernel::Fill(residue) => run.fill(residue),
+        &Kernel::Map { mode, factor } => run.map(mode, factor),
+        &Kernel::Divide(divisor) => run.divide(divisor),
+        Kernel::Permute(order) => run.permute(order.words()),
+        &Kernel::Rotate { root, negacyclic } => run.rotate(root as usize, negacyclic, workspace),
+        Kernel::Multiply => run.multiply_planes(),
+        &Kernel::Binomial { shift, bit } => run.binomial(shift as usize, bit),
+        &Kernel::Gather { top } => run.gather(top as usize),
+        &Kernel::Scatter { top } => run.scatter(top as usize),
+    }
+    run.meter.add(run.step.work());
+}
+
+/// The buffers for each branch. One that a branch writes is empty for the others, so they cannot race.
+fn deal<'a>(buffers: &'a mut [Region], branches: &[Vec<Step>]) -> Vec<Vec<Region<'a>>> {
+    let mut hands: Vec<Vec<Region>> = branches.iter().map(|_| Vec::with_capacity(buffers.len())).collect();
+    for (index, buffer) in buffers.iter_mut().enumerate() {
+        match branches.iter().position(|steps| steps.iter().any(|step| step.writes(index))) {
+            Some(writer) => {
+                hands.iter_mut().for_each(|hand| hand.push(Region::ReadOnly(&[])));
+                hands[writer][index] = buffer.reborrow();
+            }
+            None => {
+                let words = Region::words(buffer);
+                hands.iter_mut().for_each(|hand| hand.push(Region::ReadOnly(words)));
+            }
+        }
+    }
+    hands
 }

@@ -2,8 +2,9 @@
 
 use super::kernels::{Lines, Scale, StageArgs};
 use super::lanes::Limb;
-use super::words::Words;
-use super::{StepRun, pack};
+use super::pack;
+use super::step::StepRun;
+use super::words::WordsMut;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
 /// Eight lines at a power-of-two stride fill a set of an 8-way cache, and eight vectors fit AVX2's registers.
@@ -104,7 +105,7 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Pass<'_>> {
 #[derive(Clone, Copy)]
 pub struct Blocks<'a> {
     /// Whole blocks.
-    pub words: Words<'a>,
+    pub words: WordsMut<'a>,
     /// The place of their first entry in the array.
     pub position: usize,
     pub backward: bool,
@@ -138,10 +139,14 @@ impl StepRun<'_> {
         // A caller's array may start anywhere. The columns before a cache line go apart, so the rest are aligned.
         let head = over.words.to_next_line() / self.width;
         columns(0, head);
-        self.for_each((lowest.stride - head).div_ceil(COLUMNS), COLUMNS * lowest.len, &|task| {
+        let some_columns = |task: usize| {
             let first = head + task * COLUMNS;
             columns(first, COLUMNS.min(lowest.stride - first));
-        });
+        };
+        // SAFETY: a line lies within one column, and each task has columns of its own.
+        unsafe {
+            self.for_each((lowest.stride - head).div_ceil(COLUMNS), COLUMNS * lowest.len, &some_columns)
+        }
     }
 
     fn stages<'a>(pass: &Pass<'a>, over: Blocks) -> StageArgs<'a> {
@@ -167,7 +172,7 @@ impl StepRun<'_> {
             let (runs, len) =
                 if lines.columns == lines.stride { (1, rows * lines.stride) } else { (rows, lines.columns) };
             for run in (0..runs).map(|row| lines.words.slice(row * lines.stride * width, len * width)) {
-                self.kernels.map(run, run, Mode::Set, Scale::ONE);
+                self.kernels.map(run, run.read_only(), Mode::Set, Scale::ONE);
             }
         }
         let kernel = |lines: Lines, stages: StageArgs| match kind {
@@ -193,16 +198,16 @@ impl StepRun<'_> {
             if stages.butterfly == Butterfly::Ntt { 1 } else { pack::blocks_in_pack(lines.len, spare) };
         let pitch = (together.min(lines.blocks) * spare).next_multiple_of(lanes);
         let mut packed = vec![0; lines.len * pitch * width];
-        let packed = Words::new(&mut packed);
+        let packed = WordsMut::new(&mut packed);
         for block in (0..lines.blocks).step_by(together) {
             let words = rest.words.from(block * lines.len * lines.stride * width);
             let some = Lines { words, blocks: together.min(lines.blocks - block), ..rest };
-            pack::transfer(some, packed, pitch, width, false);
+            pack::pack(some, packed, pitch, width);
             kernel(
                 Lines { words: packed, blocks: 1, len: lines.len, stride: pitch, columns: pitch },
                 StageArgs { first_block: stages.first_block + block, ..stages },
             );
-            pack::transfer(some, packed, pitch, width, true);
+            pack::unpack(some, packed.read_only(), pitch, width);
         }
     }
 }

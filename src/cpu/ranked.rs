@@ -5,18 +5,19 @@
 //! results. So a node whose path has k ones carries k + 1 coefficients, and returns one for each zero and one
 //! more. No rank that is zero or unwanted is ever stored, added or multiplied.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::ops::Range;
 
-use super::StepRun;
 use super::kernels::Leaf;
-use super::words::Words;
-use crate::plan::cost::{LEAF_BITS, RankedLayout};
-use crate::plan::view::{MID, PLANE, ROW, View};
+use super::step::{Shares, StepRun, TASK, Window};
+use super::tasks;
+use super::words::{Words, WordsMut};
+use crate::plan::cpu::{LEAF_BITS, RankedLayout};
+use crate::plan::view::{MID, PLANE, ROW};
 
 /// The planes of a node's two sources and of its target.
 struct Node<'a> {
     sources: [Vec<Words<'a>>; 2],
-    target: Vec<Words<'a>>,
+    target: Vec<WordsMut<'a>>,
 }
 
 /// What stays the same all the way down.
@@ -27,8 +28,8 @@ struct Recursion<'a> {
     encoder: u128,
 }
 
-impl<'a> StepRun<'a> {
-    pub(super) fn ranked(&'a self, workspace: Words) {
+impl StepRun<'_> {
+    pub(super) fn ranked(&self, workspace: WordsMut) {
         let (target, lanes) = (&self.step.target, self.kernels.lanes());
         let (rows, len) = (target.rows() as usize, target.shape[MID] as usize);
         let layout = RankedLayout::new(self.step, self.threads);
@@ -36,85 +37,100 @@ impl<'a> StepRun<'a> {
         let recursion = Recursion { on: self, lanes_are_bits, encoder: self.encoder() };
         let together = if lanes_are_bits { 1 } else { lanes };
         // Workers claim a few thousand entries at a time.
-        let claim = (super::TASK / (len * together)).max(1) * together;
-        let (next, share) = (AtomicUsize::new(0), layout.worker_words as usize);
-        self.for_each(layout.workers, super::TASK, &|worker| {
-            let workspace = workspace.slice(worker * share, share);
-            let claims = std::iter::repeat_with(|| next.fetch_add(claim, Relaxed));
-            for first in claims.take_while(|&first| first < rows && !self.meter.is_cancelled()) {
-                let end = rows.min(first + claim);
-                for row in (first..end).step_by(together) {
-                    match lanes_are_bits {
-                        true => recursion.solve(&self.row_node(row), workspace, layout.forks),
-                        false => recursion.solve_rows(row..end.min(row + together), workspace),
-                    }
+        let claim = (TASK / (len * together)).max(1) * together;
+        let solve_claim = |index: usize, workspace: WordsMut| {
+            let (first, end) = (index * claim, rows.min((index + 1) * claim));
+            for row in (first..end).step_by(together) {
+                match lanes_are_bits {
+                    true => recursion.solve(&self.row_node(row), workspace, layout.forks),
+                    false => recursion.solve_rows(row..end.min(row + together), workspace),
                 }
-                self.meter.add(self.step.work() * (end - first) as f64 / rows as f64);
             }
-        });
+            self.meter.add(self.step.work() * (end - first) as f64 / rows as f64);
+        };
+        let shares = Shares { workspace, count: layout.workers, words: layout.worker_words as usize };
+        // SAFETY: each claim has its own rows of the target, which overlaps no source.
+        unsafe { self.for_each_with(shares, rows.div_ceil(claim), &solve_claim) }
     }
 
-    fn row_planes(&self, view: &View, row: usize) -> Vec<Words<'a>> {
-        let plane = |plane| self.words_at(view, view.at([plane, row as u64, 0, 0, 0]));
-        (0..view.shape[PLANE])
-            .map(|index| plane(index).slice(0, view.shape[MID] as usize * self.width))
-            .collect()
+    fn row_node(&self, row: usize) -> Node<'_> {
+        let sources = self.sources.each_ref().map(|source| row_planes(source, row));
+        Node { sources, target: row_planes(&self.target, row) }
     }
+}
 
-    fn row_node(&self, row: usize) -> Node<'a> {
-        let sources = [0, 1].map(|index| self.row_planes(&self.step.sources[index], row));
-        Node { sources, target: self.row_planes(&self.step.target, row) }
-    }
+/// A window's buffer from the start of a row, in one plane.
+fn row_start<'a, A>(window: &Window<'a, A>, plane: u64, row: usize) -> Words<'a, A> {
+    window.at(window.view.at([plane, row as u64, 0, 0, 0]))
+}
+
+fn row_planes<'a, A>(window: &Window<'a, A>, row: usize) -> Vec<Words<'a, A>> {
+    let words = (window.view.shape[MID] * window.view.width) as usize;
+    (0..window.view.shape[PLANE]).map(|plane| row_start(window, plane, row).slice(0, words)).collect()
+}
+
+/// The entries from one row of a grid to the next, and from one entry of a row to the next.
+#[derive(Clone, Copy)]
+struct Steps {
+    row: usize,
+    entry: usize,
 }
 
 impl Recursion<'_> {
     /// Solves a few rows at once, one in each lane.
-    fn solve_rows(self, rows: std::ops::Range<usize>, mut workspace: Words) {
+    fn solve_rows(self, rows: Range<usize>, mut workspace: WordsMut) {
+        let StepRun { target, sources, width, kernels, .. } = self.on;
+        let plane_words = target.view.shape[MID] as usize * kernels.lanes() * width;
+        let in_lanes = Steps { row: 1, entry: kernels.lanes() };
+        let sources = sources.each_ref().map(|source| {
+            let at_home = Steps { row: source.view.strides[ROW] as usize, entry: 1 };
+            let pack = |plane| {
+                let packed = workspace.take(plane_words);
+                self.transpose(
+                    (packed, in_lanes),
+                    (row_start(source, plane, rows.start), at_home),
+                    rows.len(),
+                );
+                packed.read_only()
+            };
+            (0..source.view.shape[PLANE]).map(pack).collect()
+        });
+        let products = (0..target.view.shape[PLANE]).map(|_| workspace.take(plane_words)).collect();
+        let node = Node { sources, target: products };
+        self.solve(&node, workspace, 0);
+        let at_home = Steps { row: target.view.strides[ROW] as usize, entry: 1 };
+        for (packed, plane) in node.target.iter().zip(0..) {
+            let home = row_start(target, plane, rows.start);
+            self.transpose((home, at_home), (packed.read_only(), in_lanes), rows.len());
+        }
+    }
+
+    /// Copies rows between their places and the lanes, in either direction.
+    fn transpose(self, (target, to): (WordsMut, Steps), (source, from): (Words, Steps), rows: usize) {
         let StepRun { step, width, kernels, .. } = *self.on;
         let (len, lanes) = (step.target.shape[MID] as usize, kernels.lanes());
-        let mut planes =
-            |view: &View| (0..view.shape[PLANE]).map(|_| workspace.take(len * lanes * width)).collect();
-        let node = Node {
-            sources: [planes(&step.sources[0]), planes(&step.sources[1])],
-            target: planes(&step.target),
-        };
-        let transpose = |view: &View, planes: &[Words], back: bool| {
-            let pitch = view.strides[ROW] as usize;
-            // The longer way round goes inside.
-            let (outer, outer_steps, count, steps) = match len > rows.len() {
-                true => (rows.len(), (1, pitch), len, (lanes, 1)),
-                false => (len, (lanes, 1), rows.len(), (1, pitch)),
-            };
-            for (plane, index) in planes.iter().zip(0..) {
-                let home = self.on.words_at(view, view.at([index, rows.start as u64, 0, 0, 0]));
-                if rows.len() == lanes && len >= lanes {
-                    for first in (0..len).step_by(lanes) {
-                        let (packed, home) = (plane.from(first * lanes * width), home.from(first * width));
-                        match back {
-                            true => kernels.transpose(home, packed, (pitch * width, lanes * width)),
-                            false => kernels.transpose(packed, home, (lanes * width, pitch * width)),
-                        }
-                    }
-                    continue;
-                }
-                for line in 0..outer {
-                    let (packed, home) =
-                        (plane.from(line * outer_steps.0 * width), home.from(line * outer_steps.1 * width));
-                    match back {
-                        true => home.copy_strided(packed, (steps.1, steps.0), count, width),
-                        false => packed.copy_strided(home, steps, count, width),
-                    }
-                }
+        let at_entry =
+            |entry: usize| (target.from(entry * to.entry * width), source.from(entry * from.entry * width));
+        if rows == lanes && len >= lanes && lanes > 1 {
+            // On each side one step is 1, and the other leads to the next vector.
+            let pitch = |steps: Steps| width * if steps.entry == 1 { steps.row } else { steps.entry };
+            for (target, source) in (0..len).step_by(lanes).map(at_entry) {
+                kernels.transpose(target, source, (pitch(to), pitch(from)));
             }
-        };
-        transpose(&step.sources[0], &node.sources[0], false);
-        transpose(&step.sources[1], &node.sources[1], false);
-        self.solve(&node, workspace, 0);
-        transpose(&step.target, &node.target, true);
+        } else if len > rows {
+            for row in 0..rows {
+                let source = source.from(row * from.row * width);
+                target.from(row * to.row * width).copy_strided(source, (to.entry, from.entry), len, width);
+            }
+        } else {
+            for (target, source) in (0..len).map(at_entry) {
+                target.copy_strided(source, (to.row, from.row), rows, width);
+            }
+        }
     }
 
     /// The top `forks` levels give their two halves to different threads.
-    fn solve(self, node: &Node, mut workspace: Words, forks: u32) {
+    fn solve(self, node: &Node, mut workspace: WordsMut, forks: u32) {
         let StepRun { kernels, width, .. } = *self.on;
         let words = node.target[0].len();
         if words <= (kernels.lanes() * width) << LEAF_BITS {
@@ -137,14 +153,14 @@ impl Recursion<'_> {
             target: halves(&node.target, half),
         };
         let sums = workspace.take(2 * (node.sources[0].len() - 1) * half);
-        let solve_high = |workspace: Words| {
+        let solve_high = |workspace: WordsMut| {
             let mut sums = sums;
             let sources = [0, 1].map(|it| {
                 let (lows, highs) = (&low.sources[it], &high.sources[it]);
                 let between = lows[1..].iter().zip(highs).map(|(&low, &high)| {
                     let sum = sums.take(half);
                     kernels.sum(sum, &[low, high], &[]);
-                    sum
+                    sum.read_only()
                 });
                 [lows[0]].into_iter().chain(between).chain(highs.last().copied()).collect()
             });
@@ -152,19 +168,20 @@ impl Recursion<'_> {
         };
         if forks > 0 {
             let other = workspace.take(workspace.len() / 32 * 16);
-            rayon::join(|| solve_high(workspace), || self.solve(&low, other, forks - 1));
+            // SAFETY: each half writes its own half of the target and its own workspace. Sources are only read.
+            unsafe { tasks::join(&|| solve_high(workspace), &|| self.solve(&low, other, forks - 1)) }
         } else {
             self.solve(&low, workspace, 0);
             solve_high(workspace);
         }
         for (&high, &low) in high.target.iter().zip(&low.target[1..]) {
-            kernels.sum(high, &[high], &[low]);
+            kernels.sum(high, &[high.read_only()], &[low.read_only()]);
         }
     }
 }
 
 /// The half of each plane that starts at this word.
-fn halves<'a>(planes: &[Words<'a>], start: usize) -> Vec<Words<'a>> {
+fn halves<'a, A>(planes: &[Words<'a, A>], start: usize) -> Vec<Words<'a, A>> {
     let mut halves = Vec::with_capacity(planes.len() + 1);
     halves.extend(planes.iter().map(|plane| plane.slice(start, plane.len() / 2)));
     halves

@@ -3,10 +3,10 @@
 //! One pass over a block leaves independent smaller blocks, so each is finished (forward, the middle, and
 //! backward) before the next begins. Whatever the caches' sizes, only the widest passes miss them.
 
-use super::StepRun;
 use super::kernels::Scale;
 use super::passes::{Blocks, Pass, passes};
-use super::words::Words;
+use super::step::{StepRun, Window};
+use super::words::{Words, WordsMut};
 use crate::plan::program::{Middle, Mode, Transform};
 use crate::plan::view::INNER;
 
@@ -20,7 +20,9 @@ struct Descent<'a> {
     on: &'a StepRun<'a>,
     transform: &'a Transform,
     passes: &'a [Pass<'a>],
-    target: Words<'a>,
+    target: WordsMut<'a>,
+    /// The second array, if it takes the forward legs too.
+    ruined: Option<WordsMut<'a>>,
     /// The second array. One row that serves many is repeated to fill a leaf.
     other: Words<'a>,
     scale: Scale,
@@ -28,20 +30,19 @@ struct Descent<'a> {
 
 impl StepRun<'_> {
     pub(super) fn transform(&self, transform: &Transform) {
-        let whole = |view| self.words_at(view, view.offset).slice(0, view.words() as usize);
-        let target = whole(&self.step.target);
-        let mut other = self.step.sources.first().map_or(target, whole);
+        let (target, mut other) = (self.target.whole(), self.sources[0].whole());
+        let ruined = self.ruined.as_ref().map(Window::whole);
         let mut repeated;
         if other.len() < target.len().min(LEAF_WORDS) {
             repeated = vec![0; LEAF_WORDS.next_multiple_of(other.len())];
-            let repeated = Words::new(&mut repeated);
+            let repeated = WordsMut::new(&mut repeated);
             (0..repeated.len()).step_by(other.len()).for_each(|at| repeated.from(at).copy_from(other));
-            other = repeated;
+            other = repeated.read_only();
         }
         let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
         let passes = passes(&transform.legs, self.step.target.shape[INNER] as usize, self.kernels.lanes());
         let scale = Scale::new(self.ring, mode, transform.factor);
-        Descent { on: self, transform, passes: &passes, target, other, scale }.descend(
+        Descent { on: self, transform, passes: &passes, target, ruined, other, scale }.descend(
             0,
             0,
             target.len(),
@@ -65,9 +66,10 @@ impl Descent<'_> {
         } else {
             let leaf = (LEAF_WORDS / block).max(1) * block;
             let part = if counted { leaf } else { (COUNTED_WORDS / leaf).max(1) * leaf };
-            on.for_each(len.div_ceil(part), part, &|index| {
-                self.descend(depth, start + index * part, part.min(len - index * part), counted);
-            });
+            let finish_part =
+                |index| self.descend(depth, start + index * part, part.min(len - index * part), counted);
+            // SAFETY: each part is whole blocks, and writes only its own range of the target and of `ruined`.
+            unsafe { on.for_each(len.div_ceil(part), part, &finish_part) }
         }
     }
 
@@ -78,14 +80,14 @@ impl Descent<'_> {
         }
         let count = 1 + usize::from(self.passes.get(depth + 1).is_some_and(|next| pass.joins(next)));
         let passes = &self.passes[depth..][..count];
-        let run = |array: Words, backward: bool| {
+        let run = |array: WordsMut, backward: bool| {
             let (words, position) = (array.slice(start, len), start / self.on.width);
             self.on.run_passes(passes, Blocks { words, position, backward, reduce: depth == 0 && !backward });
         };
         if self.transform.forward {
             run(self.target, false);
-            if self.transform.middle == Middle::Convolve {
-                run(self.other, false);
+            if let Some(other) = self.ruined {
+                run(other, false);
             }
         }
         self.descend(depth + count, start, len, counted);
@@ -100,13 +102,13 @@ impl Descent<'_> {
         let reduced = self.transform.forward && !self.passes.is_empty();
         match self.transform.middle {
             Middle::Nothing if reduced && self.transform.factor == 1 => {}
-            Middle::Nothing => kernels.map(words, words, Mode::Set, self.scale),
+            Middle::Nothing => kernels.map(words, words.read_only(), Mode::Set, self.scale),
             Middle::Power(exponent) => {
                 kernels.power(words, exponent, self.on.encoder(), self.transform.factor % ring.modulus)
             }
             Middle::Convolve | Middle::Multiply => {
                 if !reduced {
-                    kernels.map(words, words, Mode::Set, Scale::ONE);
+                    kernels.map(words, words.read_only(), Mode::Set, Scale::ONE);
                 }
                 let mut done = 0;
                 while done < len {

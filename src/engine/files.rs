@@ -3,42 +3,46 @@
 use std::path::Path;
 
 use super::Engine;
-use super::plans::{Question, Sizes};
-use crate::io::{Sink, Source};
-use crate::plan::{Place, Plan};
-use crate::{Job, Result};
+use super::execute::Execution;
+use super::plans::Question;
+use crate::io::{Shape, Sink, Source};
+use crate::plan::Plan;
+use crate::plan::batch::Batch;
+use crate::plan::place::Place;
+use crate::{Job, Result, Stats};
 
 /// A job's open inputs, and the job with the batch that their shapes imply.
 struct Opened {
     job: Job,
     sources: Vec<Source>,
-    lens: Vec<u64>,
 }
 
 impl Opened {
     fn new(job: &Job, inputs: &[&Path]) -> Result<Self> {
-        let sources: Vec<Source> =
+        let mut sources: Vec<Source> =
             inputs.iter().map(|path| Source::open(path, job.modulus)).collect::<Result<_>>()?;
-        let lens: Vec<u64> = sources.iter().map(Source::len).collect();
-        let mut job = job.clone();
-        if let (None, Some(first)) = (job.batch, sources.first().and_then(Source::row_len)) {
-            let second = sources
-                .get(1)
-                .map_or(first, |b| b.row_len().unwrap_or(if b.len() == lens[0] { first } else { b.len() }));
-            job.batch = Some([first, second]);
-        }
-        Ok(Self { job, sources, lens })
+        let shapes: Vec<Shape> = sources.iter().map(Source::shape).collect();
+        let job = match Batch::find(job, None, &shapes).filter(|_| job.batch.is_none()) {
+            Some(batch) => batch.apply(job.clone(), &mut sources),
+            None => job.clone(),
+        };
+        Ok(Self { job, sources })
     }
 
-    fn question(&self) -> Question<'_> {
-        let sizes = Sizes { width: self.job.modulus.width(), count_bits: 0, place: Place::Files };
-        Question { job: &self.job, sizes, lens: &self.lens, loaded: 0 }
+    fn plan(&self, engine: &Engine, stats: &mut Stats) -> Result<Plan> {
+        let (job, lens): (_, Vec<u64>) = (&self.job, self.sources.iter().map(Source::len).collect());
+        let question =
+            Question { job, lens: &lens, width: job.modulus.width(), count_bits: 0, place: Place::Files };
+        let plan = engine.choose(question, stats)?;
+        let scratch_bytes = 4 * plan.0.scratch_words;
+        engine.fit_to_machine(plan, scratch_bytes, &engine.state().scratch)
     }
 }
 
 impl Engine {
     /// Runs a job from `.u32`, `.u64` or `.npy` files to a file, within [`Options::memory`](crate::Options::memory)
-    /// or the RAM that is free. A 2-D `.npy` is a batch.
+    /// or the RAM that is free. Unless the job is a batch already, a 2-D `.npy` makes it one, and a single row in
+    /// the other input serves for all.
     ///
     /// The output's name gives its format, as for [`io::write`](crate::io::write); `None` is text on stdout. With
     /// `signed` it holds [`Modulus::signed`](crate::Modulus::signed) values. It is written whole or not at all, and
@@ -60,13 +64,20 @@ impl Engine {
     /// ```
     pub fn run_files(&self, job: &Job, inputs: &[&Path], output: Option<&Path>, signed: bool) -> Result<()> {
         let opened = Opened::new(job, inputs)?;
-        let question = opened.question();
         let sink = self.timed(|stats| {
-            self.execute(question, stats, |plan, scheduler| {
+            let (plan, pool) = (opened.plan(self, stats)?, &self.state().scratch);
+            Execution::new(self, stats).until_finished(plan, |plan, scheduler| {
+                let mut scratch = pool.take(plan.0.scratch_words)?;
                 let rows = opened.job.batch.map(|_| plan.rows());
                 let mut sink = Sink::create(output, job.modulus, signed, rows, plan.row_len())?;
                 scheduler.resumes = true;
-                scheduler.run_on_disk(&plan.0.route, question.sizes.width, &opened.sources, &mut sink)?;
+                scheduler.run_on_disk(
+                    &plan.0.route,
+                    job.modulus.width(),
+                    &opened.sources,
+                    &mut sink,
+                    scratch.spare(),
+                )?;
                 Ok(sink)
             })
         })?;
@@ -78,6 +89,6 @@ impl Engine {
     /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers.
     pub fn plan_files(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
         let opened = Opened::new(job, inputs)?;
-        self.timed(|stats| Ok(self.choose(opened.question(), stats)?.plan))
+        self.timed(|stats| opened.plan(self, stats))
     }
 }

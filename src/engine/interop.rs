@@ -22,9 +22,9 @@
 use super::arrays::width;
 use super::{Engine, Options, Resident};
 use crate::error::refuse;
-use crate::gpu::Gpu;
 /// The version of wgpu that this crate is built with.
 pub use crate::gpu::wgpu;
+use crate::gpu::{Gpu, Store};
 use crate::schedule::segments::Segments;
 use crate::{Error, Result, Word};
 
@@ -33,7 +33,7 @@ use crate::{Error, Result, Word};
 pub fn engine(device: wgpu::Device, queue: wgpu::Queue, options: Options) -> Result<Engine> {
     let gpu = Gpu::adopt(device, queue, &options.tuning).map_err(Error::Gpu)?;
     let engine = Engine::with_options(options);
-    engine.0.gpu.fill(gpu);
+    engine.state().gpu.fill(gpu, &engine.0.options);
     Ok(engine)
 }
 
@@ -44,12 +44,18 @@ pub fn wrap<W: Word>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Resul
         refuse!("cannot wrap an empty array");
     }
     let size = (len as u64).saturating_mul(width::<W>());
-    let store = engine.on_gpu(|gpu| gpu.0.gpu.wrap(buffer, size).map_err(Error::Invalid))?;
+    let store = engine.on_gpu(|_| Store::wrap(buffer, size).map_err(Error::Invalid))?;
     Ok(Resident::new(engine, Segments { stores: vec![store], size }, len))
 }
 
 /// The buffers that hold an array, in order. There are several only if it is longer than a binding; then each but
-/// the last is full.
+/// the last is full. The child of a `fork` gets none.
 pub fn buffers<W: Word>(array: &Resident<W>) -> Vec<wgpu::Buffer> {
-    array.segments.stores.iter().map(|store| store.buffer().clone()).collect()
+    array
+        .segments
+        .get()
+        .into_iter()
+        .flat_map(|segments| &segments.stores)
+        .map(|store| store.buffer().clone())
+        .collect()
 }

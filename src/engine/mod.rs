@@ -1,15 +1,18 @@
 //! What a caller holds: options, caches and devices, behind the calls that run jobs.
 
 mod arrays;
+mod choose;
 #[cfg_attr(feature = "gpu", path = "with_gpu.rs")]
 #[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
 mod device;
 mod execute;
 mod files;
+mod in_memory;
 #[cfg(feature = "gpu")]
 pub mod interop;
 mod options;
 mod plans;
+mod prepared;
 #[cfg(feature = "gpu")]
 mod resident;
 #[cfg(feature = "gpu")]
@@ -17,18 +20,28 @@ mod spawn;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 pub use options::{Options, Schedule};
+pub use prepared::{Call, Prepared};
 #[cfg(feature = "gpu")]
 pub use resident::Resident;
 
-use crate::cpu::Cpu;
-use crate::{Adapter, Job, Modulus, Op, Result, Stats, Word};
+use crate::cpu::{Cpu, Threads};
+use crate::fork::PerProcess;
+use crate::memory::{self, Pool};
+use crate::{Adapter, Device, Job, Modulus, Op, Result, Stats, Word};
+
+/// The most words of scratch that an engine keeps between jobs.
+const KEPT_WORDS: usize = 64 << 20;
 
 /// Runs jobs, and keeps their plans, pipelines and scratch for the next.
 ///
 /// It is cheap to make: threads start, and a GPU is opened, with the first job that gains from them. Clones share
-/// everything, and may be used from many threads at once.
+/// everything, and may be used from many threads at once. On a rayon worker, a job uses that worker's pool.
+///
+/// It also works in the child of a `fork`, where its threads, caches and statistics start afresh. If the parent had
+/// started a GPU's driver, the child has no GPU: [`Device::Auto`] takes the CPU, and [`Device::Gpu`] is an error.
 ///
 /// ```
 /// use kronvolve::{Engine, Modulus, Op};
@@ -43,8 +56,14 @@ pub struct Engine(Arc<Shared>);
 struct Shared {
     options: Options,
     cpu: Cpu,
+    state: PerProcess<State>,
+}
+
+/// All that has a lock or a device in it.
+struct State {
     gpu: device::Slot,
     plans: plans::Cache,
+    scratch: Pool,
     stats: Mutex<Stats>,
 }
 
@@ -56,9 +75,8 @@ impl Engine {
 
     /// An engine with these options.
     pub fn with_options(options: Options) -> Self {
-        let cpu = Cpu::new(options.tuning.simd, options.get_threads());
-        let (gpu, plans, stats) = Default::default();
-        Self(Arc::new(Shared { options, cpu, gpu, plans, stats }))
+        let cpu = Cpu::new(options.tuning.simd, Threads::new(options.get_threads(), options.threads > 0));
+        Self(Arc::new(Shared { options, cpu, state: PerProcess::new() }))
     }
 
     /// [`Job::transform`], in place. The length must need no padding; [`run`](Engine::run) pads.
@@ -120,18 +138,23 @@ impl Engine {
     pub fn subset_sums<W: Word>(&self, op: Op, counts: &[u64], modulus: Modulus) -> Result<Vec<W>> {
         crate::plan::request::check_width(modulus, arrays::width::<W>())?;
         let ways = self.run(&Job::subset_sums(op, modulus), &[counts])?;
-        let low_word = |way: &u64| bytemuck::pod_read_unaligned(&way.to_le_bytes()[..size_of::<W>()]);
-        Ok(ways.iter().map(low_word).collect())
+        bytemuck::try_cast_vec(ways).or_else(|(_, ways)| {
+            let mut narrow: Vec<W> = memory::zeroed(ways.len())?;
+            for (entry, way) in narrow.iter_mut().zip(ways) {
+                *entry = bytemuck::pod_read_unaligned(&way.to_le_bytes()[..size_of::<W>()]);
+            }
+            Ok(narrow)
+        })
     }
 
     /// The counts and times of all jobs so far.
     pub fn stats(&self) -> Stats {
-        *crate::lock(&self.0.stats)
+        *crate::lock(&self.state().stats)
     }
 
     /// As [`stats`](Engine::stats), and counts from zero again.
     pub fn take_stats(&self) -> Stats {
-        std::mem::take(&mut crate::lock(&self.0.stats))
+        std::mem::take(&mut crate::lock(&self.state().stats))
     }
 
     /// Every adapter that wgpu can reach. It is empty without the `gpu` feature.
@@ -141,11 +164,27 @@ impl Engine {
 
     /// Opens the adapter that this engine's GPU jobs use, or says what to install.
     pub fn adapter(&self) -> Result<Adapter> {
-        self.timed(|clock| Ok(self.open_gpu(true, clock)?.adapter()))
+        self.timed(|stats| Ok(self.open_gpu(true, stats)?.adapter()))
     }
 
     pub(crate) fn gpu_operations(&self) -> u64 {
-        self.0.gpu.operations()
+        self.state().gpu.get().map_or(0, |gpu| gpu.operations())
+    }
+
+    fn state(&self) -> &State {
+        self.0.state.get_or_init(|| {
+            let (gpu, plans, stats) = Default::default();
+            State { gpu, plans, scratch: Pool::keeping(KEPT_WORDS), stats }
+        })
+    }
+
+    /// Adds a call's time, and whatever else it counts, to the engine's statistics.
+    fn timed<T>(&self, call: impl FnOnce(&mut Stats) -> Result<T>) -> Result<T> {
+        let (start, mut stats) = (Instant::now(), Stats { device: Device::Auto, ..Stats::default() });
+        let result = call(&mut stats);
+        stats.compute_seconds = (start.elapsed().as_secs_f64() - stats.setup_seconds).max(0.0);
+        crate::lock(&self.state().stats).absorb(stats);
+        result
     }
 }
 

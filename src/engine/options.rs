@@ -38,15 +38,16 @@ pub enum Schedule {
 pub struct Options {
     pub(super) device: Device,
     pub(super) schedule: Schedule,
-    threads: usize,
+    pub(super) threads: usize,
     pub(super) memory: Option<u64>,
     pub(super) gpu_memory: Option<u64>,
     pub(super) quiet_drivers: bool,
-    pub(super) on_progress: Option<Arc<Callback>>,
+    on_progress: Option<Arc<Progress>>,
     pub(super) on_warning: Option<Arc<Warning>>,
     pub(super) tuning: Tuning,
 }
 
+type Progress = dyn Fn(f64) -> ControlFlow<()> + Send + Sync;
 type Warning = dyn Fn(&str) + Send + Sync;
 
 /// More threads than this would only take memory.
@@ -69,12 +70,18 @@ impl Options {
     }
 
     /// The most CPU threads for a job, up to 1024. 0 means one for each core.
+    ///
+    /// A job that starts on a rayon worker uses that worker's pool, unless the pool is larger than a number given here.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
     /// The most bytes of RAM that a job may hold, with its inputs and its result. A job that needs more is
     /// refused before it starts; [`Engine::run_files`](crate::Engine::run_files) streams within it.
+    ///
+    /// A call that leaves its inputs as they are works in copies of those that the job overwrites. The plan leaves
+    /// room for both if it can. If it cannot, the copy counts instead of the original, so the same limit admits a job
+    /// in place or not, and no call allocates more than the limit.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), ..self }
     }
@@ -90,10 +97,11 @@ impl Options {
         Self { quiet_drivers, ..self }
     }
 
-    /// Calls back with the fraction of a job that is done, from any of the job's threads, and last with 1.
+    /// Calls back with the fraction of a job that is done, from any of the job's threads, and last with 1. A job
+    /// makes one such call at a time, and holds no lock meanwhile, so the callback may use any engine.
     ///
     /// `Break` ends the job with [`Error::Cancelled`](crate::Error::Cancelled). An array that the job was changing
-    /// in place then holds nothing of use. The callback may not start another job on the same engine.
+    /// in place then holds nothing of use.
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -111,6 +119,10 @@ impl Options {
     /// Calls back once in a job whose GPU failed and which the CPU finishes. By default this goes to stderr.
     pub fn on_warning(self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { on_warning: Some(Arc::new(callback)), ..self }
+    }
+
+    pub(super) fn progress(&self) -> Option<&Callback<'_>> {
+        self.on_progress.as_deref().map(|callback| callback as &Callback)
     }
 
     #[doc(hidden)]

@@ -1,93 +1,123 @@
-//! Remembers plans, so that a warm call computes no root and allocates no table.
+//! Remembers plans, and through them the tables that they share.
 
+use std::collections::{HashMap, VecDeque};
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Mutex;
 
-use crate::plan::planner::Limits;
+use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::{Place, Plan};
-use crate::{Job, Result, memory};
+use crate::plan::{Plan, Tables};
+use crate::{Job, Result};
 
-const MAX_PLANS: usize = 32;
+/// The oldest plans go once all have this many steps, which is a few megabytes.
+const MAX_STEPS: u64 = 1 << 14;
 
-/// Older plans go once all plans' tables take this many bytes.
+/// They also go once their tables take this many bytes, or an eighth of the memory allowed.
 const MAX_TABLE_BYTES: u64 = 64 << 20;
 
-/// A job that needs less than this many bytes doesn't ask the system how much there is.
-pub const SURELY_AVAILABLE: u64 = 16 << 20;
-
 /// A job and its sizes, before they are checked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Question<'a> {
     pub job: &'a Job,
-    pub sizes: Sizes,
     pub lens: &'a [u64],
-    /// The bytes of input that are in RAM already, and so no longer count as available.
-    pub loaded: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Sizes {
+    /// The words in an entry.
     pub width: u64,
+    /// As in a [`Request`].
     pub count_bits: u32,
     pub place: Place,
 }
 
-struct Remembered {
-    sizes: Sizes,
-    lens: Vec<u64>,
-    limits: Limits,
-    plan: Plan,
+impl Question<'_> {
+    pub fn request(&self) -> Result<Request> {
+        Request::new(self.job, self.width, self.lens, self.count_bits)
+    }
+
+    fn is_answered_by(&self, plan: &Plan, limits: Limits) -> bool {
+        let request = &plan.0.request;
+        (plan.0.place, request.width, request.count_bits) == (self.place, self.width, self.count_bits)
+            && request.lens().eq(self.lens.iter().copied())
+            && plan.0.limits == limits
+            && request.job == *self.job
+    }
+}
+
+#[derive(Default)]
+pub struct Cache {
+    kept: Mutex<Kept>,
+    tables: Tables,
+    hasher: RandomState,
+}
+
+#[derive(Default)]
+struct Kept {
+    /// The plan that was last asked for, which a loop finds without hashing.
+    latest: Option<Plan>,
+    /// By the hash of their question.
+    plans: HashMap<u64, Plan>,
+    /// Those hashes, oldest first.
+    ages: VecDeque<u64>,
+    steps: u64,
+    /// How many of the plans hold each table, by its id.
+    holders: HashMap<u64, usize>,
     table_bytes: u64,
 }
 
-/// Newest last.
-#[derive(Default)]
-pub struct Cache(Mutex<Vec<Remembered>>);
-
 impl Cache {
     pub fn plan(&self, question: Question, limits: Limits) -> Result<Plan> {
-        let Question { job, sizes, lens, loaded } = question;
-        let matches = |it: &&Remembered| {
-            it.sizes == sizes && it.lens == lens && it.limits == limits && it.plan.0.request.job == *job
-        };
-        let known = crate::lock(&self.0).iter().rev().find(matches).map(|entry| entry.plan.clone());
-        let request = || Request::new(job, sizes.width, lens, sizes.count_bits);
-        let mut plan = match &known {
-            Some(plan) => plan.clone(),
-            None => Plan::new(request()?, limits, sizes.place)?,
-        };
-        if known.is_none() {
-            self.remember(Remembered {
-                sizes,
-                lens: lens.to_vec(),
-                limits,
-                table_bytes: plan.0.route.program.table_bytes(),
-                plan: plan.clone(),
-            });
+        let answers = |plan: &&Plan| question.is_answered_by(plan, limits);
+        let mut kept = crate::lock(&self.kept);
+        if let Some(plan) = kept.latest.as_ref().filter(answers) {
+            return Ok(plan.clone());
         }
-        if plan.memory() > SURELY_AVAILABLE
-            && sizes.place != Place::Gpu
-            && let Some(available) = memory::available()
-        {
-            // Streaming leaves half to the page cache, which does its reading ahead and writing behind.
-            let memory =
-                if sizes.place == Place::Files { available / 2 } else { available / 16 * 15 + loaded };
-            if plan.memory() > memory {
-                plan = Plan::new(request()?, Limits { memory, ..limits }, sizes.place)?;
-            }
+        let hash = self.hasher.hash_one((question, limits));
+        if let Some(plan) = kept.plans.get(&hash).filter(answers).cloned() {
+            return Ok(kept.latest.insert(plan).clone());
         }
+        drop(kept);
+        let plan = Plan::new(question.request()?, question.place, limits, &self.tables)?;
+        crate::lock(&self.kept).add(hash, plan.clone(), MAX_TABLE_BYTES.min(limits.memory / 8));
         Ok(plan)
     }
 
-    fn remember(&self, entry: Remembered) {
-        let mut entries = crate::lock(&self.0);
-        let mut bytes = entry.table_bytes;
-        let older = entries.iter().rev().take(MAX_PLANS - 1).take_while(|older| {
-            bytes += older.table_bytes;
-            bytes <= MAX_TABLE_BYTES.min(entry.limits.memory / 8)
-        });
-        let dropped = entries.len() - older.count();
-        entries.drain(..dropped);
-        entries.push(entry);
+    /// The plan for the same job under other limits.
+    pub fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
+        let Request { job, width, count_bits, .. } = &plan.0.request;
+        let lens: Vec<u64> = plan.0.request.lens().collect();
+        self.plan(
+            Question { job, lens: &lens, width: *width, count_bits: *count_bits, place: plan.0.place },
+            limits,
+        )
+    }
+}
+
+impl Kept {
+    /// The new plan stays whatever its size.
+    fn add(&mut self, hash: u64, plan: Plan, most_table_bytes: u64) {
+        self.latest = Some(plan.clone());
+        if self.plans.contains_key(&hash) {
+            return;
+        }
+        self.steps += plan.0.totals.steps;
+        for table in &plan.0.tables {
+            let holders = self.holders.entry(table.id()).or_insert(0);
+            self.table_bytes += if *holders == 0 { 4 * table.len() } else { 0 };
+            *holders += 1;
+        }
+        self.plans.insert(hash, plan);
+        self.ages.push_back(hash);
+        while self.ages.len() > 1 && (self.steps > MAX_STEPS || self.table_bytes > most_table_bytes) {
+            self.drop_oldest();
+        }
+    }
+
+    fn drop_oldest(&mut self) {
+        let Some(plan) = self.ages.pop_front().and_then(|hash| self.plans.remove(&hash)) else { return };
+        self.steps -= plan.0.totals.steps;
+        for table in &plan.0.tables {
+            match self.holders.remove(&table.id()) {
+                Some(holders @ 2..) => drop(self.holders.insert(table.id(), holders - 1)),
+                _ => self.table_bytes -= 4 * table.len(),
+            }
+        }
     }
 }

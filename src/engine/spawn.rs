@@ -23,8 +23,7 @@ impl Engine {
         let (engine, (sender, receiver)) = (self.clone(), oneshot_channel());
         let thread = std::thread::Builder::new().spawn(move || drop(sender.send(work(&engine))));
         async move {
-            let thread =
-                thread.map_err(|source| Error::Io { context: "cannot start a thread".into(), source })?;
+            let thread = thread.map_err(Error::no_thread)?;
             match receiver.receive().await {
                 Some(result) => result,
                 // The sender went unused, so the caller's closure panicked.

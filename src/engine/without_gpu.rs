@@ -1,56 +1,52 @@
 //! An engine's GPU in a build that has none.
 
-use std::convert::Infallible;
-use std::marker::PhantomData;
-
 use super::{Engine, Options};
-use crate::plan::on_gpu::GpuLimits;
-use crate::schedule::Offload;
+use crate::plan::place::GpuLimits;
+use crate::progress::Meter;
+use crate::schedule::{GpuError, Offload, Stream};
 use crate::{Adapter, Error, Result, Stats};
 
 #[derive(Default)]
 pub struct Slot(());
 
-pub struct OpenGpu<'a>(Infallible, PhantomData<&'a ()>);
+pub enum NoGpu {}
 
 pub fn adapters(_: &Options) -> Vec<Adapter> {
     Vec::new()
 }
 
 impl Slot {
-    pub fn is_open(&self) -> bool {
-        false
-    }
-
-    pub fn operations(&self) -> u64 {
-        0
+    pub fn get(&self) -> Option<&NoGpu> {
+        None
     }
 }
 
 impl Engine {
-    pub(super) fn open_gpu(&self, _: bool, _: &mut Stats) -> Result<OpenGpu<'_>> {
+    pub(super) fn open_gpu(&self, _: bool, _: &mut Stats) -> Result<&NoGpu> {
         Err(Error::Gpu("this build has no GPU support; build kronvolve with its `gpu` feature".into()))
     }
 }
 
-impl OpenGpu<'_> {
+impl NoGpu {
     pub fn adapter(&self) -> Adapter {
-        match self.0 {}
+        match *self {}
     }
 
     pub fn has_failed(&self) -> bool {
-        match self.0 {}
+        match *self {}
     }
 
-    pub fn limits(&self, _: &Options) -> GpuLimits {
-        match self.0 {}
+    pub fn limits(&self) -> GpuLimits {
+        match *self {}
     }
 
-    pub fn offload(&mut self) -> &mut dyn Offload {
-        match self.0 {}
+    pub fn operations(&self) -> u64 {
+        match *self {}
     }
+}
 
-    pub fn take_stats(&mut self) -> Stats {
-        match self.0 {}
+impl Offload for NoGpu {
+    fn stream(&self, _: &mut Stream, _: &Meter, _: &mut Stats) -> Result<(), GpuError> {
+        match *self {}
     }
 }

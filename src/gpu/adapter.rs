@@ -1,17 +1,11 @@
 //! Finding adapters, choosing one and opening it.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, PoisonError};
-
 use wgpu::{Backends, DeviceType, Features};
 
-use super::quiet::Quiet;
+use super::drivers::{INSTALL, with_drivers};
 use crate::plan::gpu::THREADS;
 use crate::report::Adapter;
 use crate::tuning::Tuning;
-
-const INSTALL: &str = "install your GPU's Vulkan driver; with no GPU, Mesa's software driver will do \
-                       (Debian and Ubuntu: apt install mesa-vulkan-drivers libvulkan1)";
 
 /// OpenGL is searched last, and only if it could matter, since it is slow to start.
 const FAMILIES: [Backends; 2] = [Backends::PRIMARY, Backends::GL];
@@ -66,16 +60,7 @@ pub(super) fn open(
         });
         pollster::block_on(request).map_err(|error| format!("{} could not be opened: {error}", info.name))
     };
-    with_drivers(quiet, open)
-        .unwrap_or_else(|| Err(format!("the GPU driver failed as it started: {INSTALL}")))
-}
-
-/// One thread at a time, since EGL's start-up is not thread-safe and stderr belongs to the whole process.
-fn with_drivers<T>(quiet: bool, work: impl FnOnce() -> T) -> Option<T> {
-    static DRIVERS: Mutex<()> = Mutex::new(());
-    let _turn = DRIVERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let _quiet = quiet.then(Quiet::begin);
-    catch_unwind(AssertUnwindSafe(work)).ok()
+    with_drivers(quiet, open)?
 }
 
 fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapter> {

@@ -4,6 +4,7 @@
 
 mod adapter;
 mod context;
+mod drivers;
 mod faults;
 mod markers;
 mod pipelines;
@@ -19,11 +20,11 @@ mod tests;
 mod transfer;
 
 use std::fmt;
-use std::time::Instant;
 
 pub use adapter::adapters;
+pub use drivers::INHERITED;
 pub use pool::Need;
-pub use store::Store;
+pub use store::{Ledger, Store};
 pub use transfer::Ticket;
 pub use wgpu;
 
@@ -72,16 +73,15 @@ pub struct Gpu {
 impl Gpu {
     /// Opens the preferred adapter, or the one that `tuning` names. `quiet` keeps drivers off stderr meanwhile.
     pub fn open(tuning: &Tuning, allow_software: bool, quiet: bool) -> Result<Self, String> {
-        let start = Instant::now();
         let (device, queue) = adapter::open(tuning, allow_software, quiet)?;
-        let mut gpu = Self::adopt(device, queue, tuning)?;
+        let gpu = Self::adopt(device, queue, tuning)?;
         gpu.context.listen();
-        gpu.stats.setup_seconds = start.elapsed().as_secs_f64();
         Ok(gpu)
     }
 
     /// Works on a caller's device, and leaves its error handlers alone.
     pub fn adopt(device: wgpu::Device, queue: wgpu::Queue, tuning: &Tuning) -> Result<Self, String> {
+        drivers::note_start();
         let (limits, features) = (device.limits(), device.features());
         let adapter = adapter::describe(&device.adapter_info(), &limits, features, true);
         if !adapter::suffices(&limits) {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::submit::{Extras, Recording};
 use super::{Gpu, Store, Trouble};
 use crate::plan::gpu::{Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
+use crate::plan::program::Step;
 use crate::plan::view::View;
 
 /// Some workgroups of a dispatch, on a grid of `columns` by as many rows as they need.
@@ -63,8 +64,7 @@ impl Gpu {
     /// The shaders have no bounds checks, so this is what keeps them inside their buffers.
     fn check_stores(&self, launch: &Launch, stores: &[Store]) -> Result<(), Trouble> {
         let buffers = &launch.program.buffers;
-        let mut views =
-            launch.program.steps.iter().flat_map(|step| step.sources.iter().chain([&step.target]));
+        let mut views = launch.program.steps().flat_map(Step::views);
         let end = |view: &View| (view.at(view.shape.map(|len| len.saturating_sub(1))) + 1) * view.width;
         if let Some(view) = views.find(|view| view.entries() > 0 && end(view) > buffers[view.buffer].words) {
             return Err(Trouble::Failed(format!("a step reaches past its buffer: {view:?}")));

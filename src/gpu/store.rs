@@ -12,7 +12,7 @@ pub(super) const STORAGE: BufferUsages =
 
 /// A count of bytes. Buffers may be dropped on any thread.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Ledger(Arc<AtomicU64>);
+pub struct Ledger(Arc<AtomicU64>);
 
 impl Ledger {
     pub fn bytes(&self) -> u64 {
@@ -50,6 +50,21 @@ pub struct Store {
 }
 
 impl Store {
+    /// A caller's own buffer, which counts against no budget.
+    pub fn wrap(buffer: wgpu::Buffer, words: u64) -> Result<Store, String> {
+        let bytes = words.saturating_mul(4);
+        if !buffer.usage().contains(STORAGE) {
+            let missing = STORAGE - buffer.usage();
+            return Err(format!(
+                "the buffer needs the usages STORAGE, COPY_SRC and COPY_DST, and lacks {missing:?}"
+            ));
+        }
+        if buffer.size() < bytes {
+            return Err(format!("the buffer holds {} bytes, but the array needs {bytes}", buffer.size()));
+        }
+        Ok(Store { allocation: Arc::new(Allocation { buffer, ledgers: Vec::new() }), words })
+    }
+
     pub fn words(&self) -> u64 {
         self.words
     }
@@ -72,24 +87,14 @@ pub(super) fn padded_bytes(words: u64) -> u64 {
 }
 
 impl Gpu {
-    /// A caller's own buffer, which counts against no budget.
-    pub fn wrap(&mut self, buffer: wgpu::Buffer, words: u64) -> Result<Store, String> {
-        let bytes = words.saturating_mul(4);
-        if !buffer.usage().contains(STORAGE) {
-            let missing = STORAGE - buffer.usage();
-            return Err(format!(
-                "the buffer needs the usages STORAGE, COPY_SRC and COPY_DST, and lacks {missing:?}"
-            ));
-        }
-        if buffer.size() < bytes {
-            return Err(format!("the buffer holds {} bytes, but the array needs {bytes}", buffer.size()));
-        }
-        Ok(Store { allocation: Arc::new(Allocation { buffer, ledgers: Vec::new() }), words })
-    }
-
     /// The bytes in stores from [`Gpu::allocate`] that are still alive.
     pub fn resident_bytes(&self) -> u64 {
         self.context.resident.bytes()
+    }
+
+    /// The same count, for those who cannot wait for the GPU.
+    pub fn resident_ledger(&self) -> Ledger {
+        self.context.resident.clone()
     }
 
     /// A buffer for writing from the host starts mapped.

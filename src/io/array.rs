@@ -5,17 +5,8 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use crate::memory::AlignedWords;
+use crate::plan::batch::Shape;
 use crate::{Error, Result, Word};
-
-/// How many entries a file holds, and in what rows. [`peek`](super::peek) has an example.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Shape {
-    /// The number of entries, over all rows.
-    pub len: u64,
-    /// The length of a row of a 2-D `.npy` file. Every other file is one array, and has `None`.
-    pub row_len: Option<u64>,
-}
 
 /// The values that [`read`](super::read) found: a slice of words, aligned for the engines to work in place.
 ///
@@ -45,7 +36,7 @@ impl<W: Word> Array<W> {
     pub(super) fn zeroed(len: u64) -> Result<Self> {
         let words = len.checked_mul(size_of::<W>() as u64 / 4).and_then(|words| usize::try_from(words).ok());
         let words = words.ok_or_else(|| Error::TooLarge(format!("{len} entries don't fit in memory")))?;
-        let buffer = AlignedWords::zeroed(words.max(2))?;
+        let buffer = AlignedWords::in_huge_pages(words.max(2))?;
         Ok(Self {
             buffer,
             len: len as usize,

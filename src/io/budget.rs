@@ -1,6 +1,7 @@
 //! The limit on memory while an input is read.
 
 use crate::memory::{self, Bytes};
+use crate::setting::Setting;
 use crate::{Error, Result};
 
 /// The memory that reading one input may take.
@@ -12,12 +13,10 @@ pub(super) struct Budget<'a> {
 impl Budget<'_> {
     /// Refuses to hold `bytes` if the caller or the machine doesn't allow that many.
     pub(super) fn admit(&self, bytes: u64) -> Result<()> {
-        // Below this, asking the system what is free would take longer than the reading.
-        const SURELY_FREE: u64 = 16 << 20;
-        let free = || (bytes > SURELY_FREE).then(memory::available).flatten();
+        let free = || (bytes > memory::SURELY_AVAILABLE).then(memory::available).flatten();
         let (limit, advice) = match self.asked {
-            Some(asked) => (asked, "raise --memory"),
-            None => (free().unwrap_or(u64::MAX), "free some"),
+            Some(asked) => (asked, format!("raise {}", Setting::Memory)),
+            None => (free().unwrap_or(u64::MAX), "free some".into()),
         };
         if bytes <= limit {
             return Ok(());

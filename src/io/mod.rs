@@ -31,10 +31,11 @@ mod read;
 mod text;
 mod write;
 
-pub use array::{Array, Shape};
+pub use crate::plan::batch::Shape;
+pub use array::Array;
 pub(crate) use binary::Source;
 pub use matrix::parse_op;
 pub(crate) use output::Sink;
-pub use output::abandon_outputs;
+pub use output::{abandon_outputs, write_bytes};
 pub use read::{ReadOptions, peek, read, read_counts};
 pub use write::{WriteOptions, Writer, check_output, write};

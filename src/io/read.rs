@@ -106,7 +106,7 @@ pub fn read_counts(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Arra
 /// ```
 pub fn peek(path: impl AsRef<Path>) -> Result<Option<Shape>> {
     let source = Source::open_if_binary(path.as_ref(), Meaning::Counts)?;
-    Ok(source.map(|source| Shape { len: source.len(), row_len: source.row_len() }))
+    Ok(source.map(|source| source.shape()))
 }
 
 fn load<W: Word>(path: &Path, meaning: Meaning, options: &ReadOptions) -> Result<Array<W>> {

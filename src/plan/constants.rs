@@ -1,26 +1,34 @@
 //! The linear-time look at its input that a series or a subset sum needs before it starts.
 
-use super::job::{Job, Series};
+use super::job::{Job, Series, Task};
+use super::request::Request;
 use crate::Result;
 use crate::algebra::Ring;
 use crate::error::refuse;
 
-/// Checks each row's constant term. For every function but exp, returns the second input of the series' program:
-/// its derivatives there, of orders 0 to `bits`, in words of the modulus's width.
-pub fn derivatives(
-    job: &Job,
-    series: &Series,
-    constants: impl ExactSizeIterator<Item = u64>,
-    bits: u32,
-) -> Result<Option<Vec<u32>>> {
-    let ring = Ring::new(job.modulus.get());
-    let (rows, mut previous) = (constants.len(), None);
-    let row_words = (bits as usize + 1) * ring.width as usize;
-    let mut words = Vec::with_capacity(if *series == Series::Exp { 0 } else { rows * row_words });
-    for (row, constant) in constants.enumerate() {
-        let constant = u128::from(constant) % ring.modulus;
+/// The length of the second input of a series' program, which every function but exp has. It holds the derivatives
+/// at each row's constant term, of orders 0 to n, in words of the modulus's width.
+pub fn derivative_words(request: &Request) -> u64 {
+    match &request.job.task {
+        Task::Series(series) if *series != Series::Exp => {
+            request.rows() * (u64::from(request.work_len.ilog2()) + 1) * request.job.modulus.width()
+        }
+        _ => 0,
+    }
+}
+
+/// For a series, checks the first entry in each row of `input`, and fills `words` with the derivatives there.
+pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32]) -> Result<()> {
+    let (job, rows) = (&request.job, request.rows() as usize);
+    let Task::Series(series) = &job.task else { return Ok(()) };
+    let (ring, bits) = (Ring::new(job.modulus.get()), request.work_len.ilog2());
+    let (row_words, mut previous) = (words.len() / rows, None);
+    for (row, entries) in input.chunks(input.len() / rows).enumerate() {
+        let limbs = entries[..request.width as usize].iter().rev();
+        let constant = limbs.fold(0, |high, &limb| high << 32 | u128::from(limb)) % ring.modulus;
+        let start = row * row_words;
         if previous.replace(constant) == Some(constant) {
-            words.extend_from_within(words.len().saturating_sub(row_words)..);
+            words.copy_within(start - row_words..start, start);
             continue;
         }
         let needed = match series {
@@ -35,11 +43,12 @@ pub fn derivatives(
             let place = if rows > 1 { format!(" in row {}", row + 1) } else { String::new() };
             refuse!("{job} needs {needed}, but A[0] is {constant} modulo {}{place}", job.modulus);
         }
-        for derivative in derivatives_at(&ring, series, constant, bits.into()) {
-            words.extend((0..ring.width).map(|limb| (derivative >> (32 * limb)) as u32));
+        let entries = words[start..].chunks_mut(ring.width as usize);
+        for (entry, derivative) in entries.zip(derivatives_at(&ring, series, constant, bits.into())) {
+            entry.iter_mut().zip(0..).for_each(|(word, limb)| *word = (derivative >> (32 * limb)) as u32);
         }
     }
-    Ok((*series != Series::Exp).then_some(words))
+    Ok(())
 }
 
 fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Vec<u128> {
@@ -78,8 +87,12 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
     }
 }
 
-/// The bits in the largest total of a row of counts.
-pub fn count_bits<W: Copy + Into<u64>>(counts: &[W], row_len: usize) -> Result<u32> {
+/// For subset sums, the bits in the largest total of a row of counts. It is 0 for any other job.
+pub fn count_bits<W: Copy + Into<u64>>(job: &Job, counts: &[W]) -> Result<u32> {
+    if !job.takes_counts() {
+        return Ok(0);
+    }
+    let row_len = job.batch.map_or(counts.len(), |lens| lens[0] as usize);
     let totals =
         counts.chunks(row_len.max(1)).map(|row| row.iter().map(|&count| u128::from(count.into())).sum());
     let total: u128 = totals.max().unwrap_or(0);

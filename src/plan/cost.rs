@@ -1,6 +1,6 @@
-//! What steps cost in time and in host memory.
+//! What steps cost in time.
 
-use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step, groups};
+use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step};
 use super::view::{MID, PLANE};
 
 /// Estimates, for choosing a device. The CPU's is from a Zen 4 core; the GPU's are guesses for a discrete card of
@@ -72,89 +72,10 @@ impl Step {
         };
         self.target.entries() as f64 * each * self.ring.width.pow(2) as f64
     }
-
-    /// The words of scratch that the CPU needs for this step.
-    pub fn workspace(&self, threads: usize) -> u64 {
-        if !matches!(self.kernel, Kernel::Ranked) {
-            return 0;
-        }
-        // A small step runs on one thread whatever the engine has.
-        let layouts = [1, threads].map(|threads| RankedLayout::new(self, threads));
-        layouts.map(|layout| layout.workers as u64 * layout.worker_words).into_iter().fold(0, u64::max)
-    }
 }
 
 impl Program {
     pub fn work(&self) -> f64 {
-        self.steps.iter().map(Step::work).sum()
-    }
-
-    pub fn workspace(&self, threads: usize) -> u64 {
-        let each = |(steps, strands): (&[Step], usize)| {
-            strands as u64
-                * steps.iter().map(|step| step.workspace(threads.div_ceil(strands))).fold(0, u64::max)
-        };
-        groups(&self.steps).map(each).max().unwrap_or(0)
-    }
-
-    /// The bytes of all tables.
-    pub fn table_bytes(&self) -> u64 {
-        let in_buffers = self.buffers.iter().filter(|it| it.table.is_some()).map(|it| 4 * it.words);
-        in_buffers.sum::<u64>() + self.own_table_bytes()
-    }
-
-    /// The bytes of the tables that steps hold themselves, rather than in buffers.
-    pub fn own_table_bytes(&self) -> u64 {
-        let mut tables = Vec::new();
-        for step in &self.steps {
-            match &step.kernel {
-                Kernel::Transform(transform) => {
-                    tables.extend(transform.legs.iter().filter_map(|leg| leg.table()))
-                }
-                Kernel::Permute(order) => tables.push(order),
-                _ => {}
-            }
-        }
-        tables.sort_by_key(|table| table.id());
-        tables.dedup_by_key(|table| table.id());
-        tables.iter().map(|table| 4 * table.len()).sum()
-    }
-}
-
-/// log2 of the vectors in a leaf of the CPU's ranked product.
-pub const LEAF_BITS: u32 = 6;
-
-/// How the CPU shares out a ranked product.
-pub struct RankedLayout {
-    /// Whether there are enough short rows to give each its own SIMD lane.
-    pub rows_in_lanes: bool,
-    /// The threads that take whole rows.
-    pub workers: usize,
-    /// The levels of one row's recursion whose halves go to different threads.
-    pub forks: u32,
-    pub worker_words: u64,
-}
-
-impl RankedLayout {
-    pub fn new(step: &Step, threads: usize) -> Self {
-        /// The most words in a vector.
-        const VECTOR: u64 = 16;
-        let (rows, len) = (step.target.rows(), step.target.shape[MID]);
-        let (bits, inputs, outputs) = (len.ilog2(), step.sources[0].shape[PLANE], step.target.shape[PLANE]);
-        let rows_in_lanes = bits <= 10 && rows >= 12;
-        let by_rows = rows >= 4 * threads as u64 || bits < 13 || threads == 1;
-        let forks = if by_rows { 0 } else { (threads.next_power_of_two().ilog2() + 1).min(bits - 11) };
-        let (entry, transposed) = match rows_in_lanes || len <= VECTOR {
-            true => (VECTOR, (2 * inputs + outputs) * len * VECTOR),
-            false => (step.ring.width, 0),
-        };
-        // A node whose path has k ones holds 2k + 1 half planes while its children run.
-        let leaf = 3 * (len * entry).min(VECTOR << LEAF_BITS) * (inputs.max(outputs) + u64::from(bits) + 6);
-        let words = (0..bits.saturating_sub(LEAF_BITS)).rev().fold(leaf, |below, depth| {
-            let own = (2 * (inputs + u64::from(depth)) - 1) * (len >> (depth + 1)) * entry;
-            own + if depth < forks { 2 * (below + VECTOR) } else { below }
-        });
-        let workers = if by_rows { threads.min(rows as usize) } else { 1 };
-        Self { rows_in_lanes, workers, forks, worker_words: (transposed + words).next_multiple_of(VECTOR) }
+        self.steps().map(Step::work).sum()
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Plan;
 use super::gpu::Launch;
+use super::place::Place;
 use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
 use super::route::{OnGpu, Phase, Placement, Route};
 use super::tiles::Tiles;
@@ -26,7 +27,7 @@ impl fmt::Display for Plan {
         if totals.gpu_bytes > 0 {
             write!(out, "; gpu memory: {}; dispatches: {}", Bytes(totals.gpu_bytes), totals.dispatches)?;
         }
-        if self.0.on_disk {
+        if self.0.place == Place::Files {
             write!(out, "; passes over the disk: {}", self.disk_passes())?;
         }
         for note in self.0.notes.iter().take(MAX_LINES) {
@@ -61,7 +62,7 @@ impl Outline {
 
     fn route(&mut self, route: &Route, depth: usize) {
         let Some(phases) = &route.phases else {
-            return route.program.steps.iter().for_each(|step| self.add(depth, step));
+            return route.program.steps().for_each(|step| self.add(depth, step));
         };
         for phase in phases {
             match phase {

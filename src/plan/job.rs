@@ -19,7 +19,7 @@ use crate::{Modulus, Op};
 /// assert_eq!(Engine::new().run(&job, &[&two_rows, &one_row])?, [12, 21, 34, 43]);
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Job {
     pub(crate) task: Task,
@@ -28,7 +28,7 @@ pub struct Job {
     pub(crate) batch: Option<[u64; 2]>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Task {
     Transform { op: Op, inverse: bool },
     Convolve(Op),
@@ -39,7 +39,7 @@ pub enum Task {
 }
 
 /// A function of a set power series.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Series {
     Exp,
     Log,
@@ -170,6 +170,17 @@ impl Job {
 
     pub(crate) fn inputs(&self) -> usize {
         if matches!(self.task, Task::Convolve(_) | Task::Multiply) { 2 } else { 1 }
+    }
+
+    /// Whether the job can work on arrays in files.
+    #[doc(hidden)]
+    pub fn can_stream(&self) -> bool {
+        !matches!(self.task, Task::Series(_) | Task::SubsetSums(_))
+    }
+
+    /// Whether the input holds counts, on whose size the plan depends.
+    pub(crate) fn takes_counts(&self) -> bool {
+        matches!(self.task, Task::SubsetSums(_))
     }
 
     /// Whether the job is made of subset convolutions.

@@ -1,17 +1,20 @@
 //! Turns a job and its limits into a plan, which is plain data.
 //!
-//! A [`request`] is [`lower`]ed to a [`program`] of steps. The [`planner`] then finds it a [`route`]: straight to
-//! the CPU, or in [`tiles`] through a smaller memory, ending on the GPU in a [`gpu`] launch.
+//! A [`request`] is [`lower`]ed to a [`program`] of steps, in one of the ways that [`choices`] lists. [`place`] finds
+//! it a [`route`]: straight to the CPU, or in [`tiles`] through a smaller memory, ending in a launch on the [`gpu`].
 
+pub mod batch;
+mod choices;
 pub mod constants;
 pub mod cost;
+pub mod cpu;
 mod explain;
 pub mod gpu;
 pub mod job;
 mod lower;
-pub mod on_gpu;
-pub mod planner;
+pub mod place;
 pub mod program;
+mod refusal;
 pub mod request;
 pub mod route;
 pub mod table;
@@ -20,10 +23,14 @@ pub mod view;
 
 use std::sync::Arc;
 
-use crate::{Device, Result};
-use planner::{Limits, Planner};
+pub use lower::Tables;
+
+use crate::{Device, Error, Result};
+use lower::Noted;
+use place::{Limits, Place};
 use request::Request;
 use route::{Route, Totals};
+use table::Table;
 
 /// How a job will run: its device, its methods, its passes and its memory. Print it to see them all.
 ///
@@ -42,37 +49,47 @@ pub struct Plan(pub(crate) Arc<Details>);
 #[derive(Debug)]
 pub struct Details {
     pub request: Request,
+    pub place: Place,
+    pub limits: Limits,
     pub route: Route,
-    pub on_disk: bool,
     pub totals: Totals,
+    pub tables: Vec<Arc<Table>>,
+    /// What the route takes besides its ends and its tables.
+    pub scratch_words: u64,
+    /// Whether the route may change A, and B.
+    pub overwrites: [bool; 2],
     /// In bytes.
     pub memory: u64,
     notes: Vec<String>,
 }
 
-/// Where a job's inputs and its result are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    Memory,
-    Files,
-    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
-    Gpu,
-}
-
 impl Plan {
-    pub(crate) fn new(request: Request, limits: Limits, place: Place) -> Result<Self> {
-        let (planner, on_disk) = (Planner::new(limits), place == Place::Files);
-        let (route, notes) = match place {
-            Place::Memory => planner.in_memory(&request),
-            Place::Files => planner.on_disk(&request),
-            Place::Gpu => planner.resident(&request),
-        }?;
-        let memory = if on_disk {
-            route.working_bytes(limits.threads) + route.program.table_bytes()
-        } else {
-            route.host_bytes(limits.threads)
+    pub(crate) fn new(request: Request, place: Place, limits: Limits, tables: &Tables) -> Result<Self> {
+        if place == Place::Files && !request.job.can_stream() {
+            let job = request.job;
+            return Err(Error::TooLarge(format!(
+                "{job} cannot be streamed from files; read them into memory"
+            )));
+        }
+        let Some(Noted { value: route, notes }) = place::find(&request, place, limits, tables)? else {
+            return Err(refusal::refusal(&request, place, limits, tables));
         };
-        Ok(Self(Arc::new(Details { request, totals: route.totals(), route, on_disk, memory, notes })))
+        Ok(Self(Arc::new(Details {
+            place,
+            limits,
+            totals: route.totals(),
+            tables: route.tables(),
+            scratch_words: place.scratch_words(&route, limits.threads),
+            overwrites: [0, 1].map(|input| input < request.inputs.len() && route.writes(input)),
+            memory: place.memory(&route, limits.threads),
+            request,
+            route,
+            notes,
+        })))
+    }
+
+    pub(crate) fn make_tables(&self) -> Result<()> {
+        self.0.tables.iter().try_for_each(|table| table.make())
     }
 
     /// The rows of the result: 1, unless the job is a batch.
@@ -95,7 +112,10 @@ impl Plan {
         if self.0.totals.gpu_bytes > 0 { Device::Gpu } else { Device::Cpu }
     }
 
-    /// The most bytes of RAM that the job holds when it works in its inputs, these included.
+    /// The most bytes of RAM that the job holds when it works in its inputs: these, the result, scratch and tables.
+    ///
+    /// A call that leaves its inputs as they are works in copies of those that the job would overwrite. So no call
+    /// allocates more than this, apart from the plan itself and less than 256 KiB for each thread.
     pub fn memory(&self) -> u64 {
         self.0.memory
     }
@@ -112,7 +132,12 @@ impl Plan {
 
     /// How often a job on files goes through one of its arrays. It is 0 for a job in memory.
     pub fn disk_passes(&self) -> u64 {
-        self.0.route.phases.as_ref().filter(|_| self.0.on_disk).map_or(0, |phases| phases.len() as u64)
+        self.0
+            .route
+            .phases
+            .as_ref()
+            .filter(|_| self.0.place == Place::Files)
+            .map_or(0, |phases| phases.len() as u64)
     }
 
     /// The trips that the data makes through the GPU's memory.

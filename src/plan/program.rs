@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use super::table::Table;
+use super::table::{self, Table};
 use super::view::View;
 use crate::algebra::Ring;
+use crate::memory::LINE_WORDS;
 
 /// Steps over numbered buffers. Buffers `0..inputs` hold the inputs, which steps may overwrite.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +17,15 @@ pub struct Program {
     pub inputs: usize,
     /// The buffer that is the result, whole. It is 0 for a job that works in place.
     pub output: usize,
-    pub steps: Vec<Step>,
+    /// Each ends before the next begins.
+    pub groups: Vec<Group>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Group {
+    Alone(Step),
+    /// Lists of steps that may run at once, or in any order. A buffer that one writes, no other uses.
+    Branches(Vec<Vec<Step>>),
 }
 
 /// A buffer that is neither an input nor a table starts with any words at all.
@@ -163,29 +172,98 @@ impl Step {
             _ => false,
         }
     }
+
+    /// Whether the step ruins its first source.
+    pub fn ruins_source(&self) -> bool {
+        matches!(&self.kernel, Kernel::Transform(transform) if transform.middle == Middle::Convolve)
+    }
+
+    pub fn writes(&self, buffer: usize) -> bool {
+        self.target.buffer == buffer || (self.ruins_source() && self.sources[0].buffer == buffer)
+    }
+
+    /// The target and the sources.
+    pub fn views(&self) -> impl Iterator<Item = &View> {
+        [&self.target].into_iter().chain(&self.sources)
+    }
+
+    /// The tables that the step holds itself, rather than reads from a buffer.
+    fn tables(&self) -> impl Iterator<Item = &Arc<Table>> {
+        let (legs, order) = match &self.kernel {
+            Kernel::Transform(transform) => (&transform.legs[..], None),
+            Kernel::Permute(order) => (&[][..], Some(order)),
+            _ => (&[][..], None),
+        };
+        legs.iter().filter_map(Leg::table).chain(order)
+    }
 }
 
-/// The steps in a strand: one point of a subset convolution's loop, up to its scatter.
-pub const STRAND: usize = 3;
+impl Group {
+    /// In an order in which one thread may run them.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        let (alone, branches) = match self {
+            Group::Alone(step) => (Some(step), &[][..]),
+            Group::Branches(branches) => (None, &branches[..]),
+        };
+        alone.into_iter().chain(branches.iter().flatten())
+    }
+}
 
-/// Splits steps into groups, each with the number of strands in it. Strands that follow each other share nothing
-/// that they write, so they may run at once. Any other step is a group of its own.
-pub fn groups(mut steps: &[Step]) -> impl Iterator<Item = (&[Step], usize)> {
-    std::iter::from_fn(move || {
-        let is_strand =
-            |it: &&[Step]| matches!((&it[0].kernel, &it[2].kernel), (Kernel::Gather { .. }, Kernel::Ranked));
-        let strands = steps.chunks_exact(STRAND).take_while(is_strand).count();
-        Some((steps.split_off(..(strands * STRAND).max(1))?, strands.max(1)))
-    })
+/// Whether a branch writes a buffer that another uses.
+fn collide(branches: &[Vec<Step>]) -> bool {
+    let uses_what_is_written = |user: &[Step], writer: &[Step]| {
+        user.iter().flat_map(Step::views).any(|view| writer.iter().any(|step| step.writes(view.buffer)))
+    };
+    let mut pairs = (0..branches.len()).flat_map(|one| (0..branches.len()).map(move |other| (one, other)));
+    pairs.any(|(one, other)| one != other && uses_what_is_written(&branches[one], &branches[other]))
 }
 
 impl Program {
+    pub fn push(&mut self, step: Step) {
+        self.groups.push(Group::Alone(step));
+    }
+
+    pub fn push_branches(&mut self, branches: Vec<Vec<Step>>) {
+        debug_assert!(!collide(&branches), "a branch writes a buffer that another uses");
+        self.groups.push(Group::Branches(branches));
+    }
+
+    /// In an order in which one thread may run them.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.groups.iter().flat_map(Group::steps)
+    }
+
     /// Whether running the program may change a buffer.
     pub fn writes(&self, buffer: usize) -> bool {
-        self.steps.iter().any(|step| {
-            let ruins = matches!(&step.kernel, Kernel::Transform(it) if it.middle == Middle::Convolve);
-            step.target.buffer == buffer || (ruins && step.sources[0].buffer == buffer)
-        })
+        self.steps().any(|step| step.writes(buffer))
+    }
+
+    /// Whether a buffer is an input or the output, which whoever runs the program provides.
+    pub fn is_end(&self, buffer: usize) -> bool {
+        buffer < self.inputs || buffer == self.output
+    }
+
+    /// The inputs, and then the output unless it is one of them.
+    pub fn ends(&self) -> impl Iterator<Item = &Buffer> {
+        let output = (self.output >= self.inputs).then(|| &self.buffers[self.output]);
+        self.buffers[..self.inputs].iter().chain(output)
+    }
+
+    pub fn end_words(&self) -> u64 {
+        self.ends().map(|end| end.words).sum()
+    }
+
+    /// The words in the buffers that are neither ends nor tables, each in whole cache lines.
+    pub fn own_words(&self) -> u64 {
+        let is_own = |&(index, buffer): &(usize, &Buffer)| buffer.table.is_none() && !self.is_end(index);
+        let own = self.buffers.iter().enumerate().filter(is_own);
+        own.map(|(_, buffer)| buffer.words.next_multiple_of(LINE_WORDS as u64)).sum()
+    }
+
+    /// Each table once.
+    pub fn tables(&self) -> Vec<Arc<Table>> {
+        let in_buffers = self.buffers.iter().filter_map(|buffer| buffer.table.as_ref());
+        table::distinct(in_buffers.chain(self.steps().flat_map(Step::tables)))
     }
 
     pub fn add_buffer(&mut self, words: u64) -> usize {
@@ -204,5 +282,24 @@ impl Program {
 
     pub fn bytes(&self) -> u64 {
         self.buffers.iter().map(|buffer| 4 * buffer.words).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn copy(from: usize, to: usize) -> Vec<Step> {
+        let [source, target] = [from, to].map(|buffer| View::dense(buffer, 1, [1; 5]));
+        let kernel = Kernel::Map { mode: Mode::Set, factor: 1 };
+        vec![Step { kernel, ring: Ring::new(7), target, sources: vec![source] }]
+    }
+
+    #[test]
+    fn branches_may_share_only_what_they_read() {
+        assert!(!collide(&[copy(0, 1), copy(0, 2)]));
+        assert!(collide(&[copy(0, 2), copy(1, 2)]));
+        assert!(collide(&[copy(0, 1), copy(1, 2)]));
+        assert!(collide(&[copy(1, 2), copy(0, 1)]));
     }
 }

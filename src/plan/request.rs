@@ -73,6 +73,32 @@ impl Request {
         Self { inputs, ..self.clone() }
     }
 
+    /// The entries in each input.
+    pub fn lens(&self) -> impl Iterator<Item = u64> {
+        self.inputs.iter().map(|(rows, len)| rows * len)
+    }
+
+    pub fn output_len(&self) -> u64 {
+        self.rows() * self.row_len
+    }
+
+    pub fn check_in_place(&self) -> Result<()> {
+        let (job, needed, len) = (&self.job, self.output_len(), self.rows() * self.inputs[0].1);
+        if needed != len {
+            refuse!(
+                "{job} gives {needed} values, which cannot replace an input of {len}; pad the input, or give the \
+                 result an array of its own"
+            );
+        }
+        Ok(())
+    }
+
+    /// The bytes of the inputs and the result, which may share one array.
+    pub fn least_bytes(&self) -> u64 {
+        let in_place = !self.job.is_ranked() && self.row_len == self.inputs[0].1;
+        4 * self.width * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
+    }
+
     /// The length to which the caller sees rows padded, if any is.
     pub fn padded_len(&self) -> Option<u64> {
         let poly = matches!(self.job.task, Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _));

@@ -1,7 +1,11 @@
 //! Where a program's buffers live, and how its steps reach the device.
 
+use std::sync::Arc;
+
+use super::cpu::workspace;
 use super::gpu::Launch;
 use super::program::{Program, Step};
+use super::table::{self, Table};
 use super::tiles::Tiled;
 
 /// A way to run a program whose buffers are on the host: in RAM, or in files if its phases are all `Copied`.
@@ -48,6 +52,12 @@ impl OnGpu {
         }
     }
 
+    /// The words of RAM in which an output of several chunks is put together.
+    pub fn landing_words(&self) -> u64 {
+        let program = self.program();
+        Some(program.buffers[program.output].words).filter(|&words| words > self.chunk).unwrap_or(0)
+    }
+
     /// Each launch, with the times that it runs.
     fn launches(&self) -> Vec<(u64, &Launch)> {
         match &self.placement {
@@ -64,6 +74,10 @@ impl OnGpu {
         let ends = (0..program.inputs).chain([program.output]);
         Totals {
             work: program.work(),
+            steps: launches
+                .iter()
+                .map(|(_, it)| (it.program.steps().count() + it.dispatches.len()) as u64)
+                .sum(),
             dispatches: launches.iter().map(|(times, launch)| times * launch.dispatch_count()).sum(),
             passes: launches.iter().map(|(_, launch)| launch.passes()).sum(),
             transfer_bytes: ends.map(|buffer| 4 * program.buffers[buffer].words).sum(),
@@ -72,10 +86,23 @@ impl OnGpu {
     }
 }
 
+impl Tiled<OnGpu> {
+    /// Whether the output may be downloaded straight to its place. One that replaces an input may not be written
+    /// until all of it has come down, so that a fault leaves its tile as it was.
+    pub fn lands_in_place(&self) -> bool {
+        let (program, tiles) = (self.work.program(), &self.tiles);
+        tiles.count() == 1
+            && program.output >= program.inputs
+            && tiles.walk(&tiles.output, 0).runs().len() == 1
+    }
+}
+
 /// What a route adds up to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
     pub work: f64,
+    /// The steps and dispatches that are written down, as a measure of the plan's own size.
+    pub steps: u64,
     pub dispatches: u64,
     /// Trips of the data through the GPU's memory.
     pub passes: u64,
@@ -90,10 +117,11 @@ impl Route {
     }
 
     pub fn totals(&self) -> Totals {
+        let own = Totals { steps: 1 + self.program.steps().count() as u64, ..Totals::default() };
         let Some(phases) = &self.phases else {
-            return Totals { work: self.program.work(), ..Totals::default() };
+            return Totals { work: self.program.work(), ..own };
         };
-        phases.iter().fold(Totals::default(), |sum, phase| {
+        phases.iter().fold(own, |sum, phase| {
             let (times, each) = match phase {
                 Phase::Host(step) => (1, Totals { work: step.work(), ..Totals::default() }),
                 Phase::Copied(tiled) => (tiled.tiles.count(), tiled.work.totals()),
@@ -101,6 +129,7 @@ impl Route {
             };
             Totals {
                 work: sum.work + times as f64 * each.work,
+                steps: sum.steps + each.steps,
                 dispatches: sum.dispatches + times * each.dispatches,
                 passes: sum.passes + each.passes,
                 transfer_bytes: sum.transfer_bytes + times * each.transfer_bytes,
@@ -120,23 +149,38 @@ impl Route {
         })
     }
 
-    /// The RAM that the route needs, with its program's buffers.
-    pub fn host_bytes(&self, threads: usize) -> u64 {
-        self.program.bytes() + self.working_bytes(threads)
+    /// Each table once.
+    pub fn tables(&self) -> Vec<Arc<Table>> {
+        let mut tables = self.program.tables();
+        for phase in self.phases.iter().flatten() {
+            match phase {
+                Phase::Host(_) => {}
+                Phase::Copied(tiled) => tables.extend(tiled.work.tables()),
+                Phase::Gpu(tiled) => tables.extend(tiled.work.program().tables()),
+            }
+        }
+        table::distinct(&tables)
     }
 
-    /// The RAM that the route needs besides its program's buffers.
-    pub fn working_bytes(&self, threads: usize) -> u64 {
-        let working = self.phases.iter().flatten().map(|phase| match phase {
+    /// The words of scratch that a run in RAM needs: for the program's other buffers, and then for its work.
+    pub fn scratch_words(&self, threads: usize) -> u64 {
+        self.program.own_words() + self.working_words(threads)
+    }
+
+    /// The words of scratch that a run needs if even its ends are copies, as a tile's are.
+    pub fn tile_words(&self, threads: usize) -> u64 {
+        self.program.end_words() + self.scratch_words(threads)
+    }
+
+    /// The words of scratch that a run needs besides the program's buffers.
+    pub fn working_words(&self, threads: usize) -> u64 {
+        let Some(phases) = &self.phases else { return workspace(&self.program, threads) };
+        let of_phase = |phase: &Phase| match phase {
             Phase::Host(_) => 0,
-            Phase::Copied(tiled) => tiled.work.host_bytes(threads),
-            Phase::Gpu(tiled) => {
-                let program = tiled.work.program();
-                let output = program.buffers[program.output].words;
-                // An output of several chunks lands in a copy, so that a fault leaves its tile as it was.
-                program.own_table_bytes() + if output > tiled.work.chunk { 4 * output } else { 0 }
-            }
-        });
-        working.max().unwrap_or_else(|| 4 * self.program.workspace(threads) + self.program.own_table_bytes())
+            Phase::Copied(tiled) => tiled.work.tile_words(threads),
+            Phase::Gpu(tiled) if tiled.lands_in_place() => 0,
+            Phase::Gpu(tiled) => tiled.work.landing_words(),
+        };
+        phases.iter().map(of_phase).fold(0, u64::max)
     }
 }

@@ -1,49 +1,36 @@
-//! Constants that steps read: roots, matrices and orders. Each is computed when it is first used.
+//! Constants that steps read: roots, matrices and orders.
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::algebra::Ring;
+use crate::{Result, memory};
 
-type Recipe = Box<dyn FnOnce() -> Vec<u32> + Send>;
+type Fill = Box<dyn Fn(&mut [u32]) + Send + Sync>;
 
 /// Planning knows only a table's length, so a plan that is refused has allocated nothing large.
 pub struct Table {
     id: u64,
     len: u64,
-    words: LazyLock<Vec<u32>, Recipe>,
+    fill: Fill,
+    words: OnceLock<Vec<u32>>,
+    /// Lets jobs that start together wait for one copy.
+    making: Mutex<()>,
 }
 
 impl Table {
-    pub fn new(len: u64, recipe: impl FnOnce() -> Vec<u32> + Send + 'static) -> Arc<Self> {
+    /// `fill` is given `len` zeros, and allocates nothing large.
+    pub fn new(len: u64, fill: impl Fn(&mut [u32]) + Send + Sync + 'static) -> Arc<Self> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Arc::new(Self { id: NEXT.fetch_add(1, Relaxed), len, words: LazyLock::new(Box::new(recipe)) })
+        let id = NEXT.fetch_add(1, Relaxed);
+        Arc::new(Self { id, len, fill: Box::new(fill), words: OnceLock::new(), making: Mutex::new(()) })
     }
 
-    /// Matrices for [`LegKind::Matrix`](super::program::LegKind::Matrix), from their residues.
-    pub fn matrices(ring: Ring, residues: Vec<u128>) -> Arc<Self> {
-        Self::new(residues.len() as u64 * ring.width, move || {
-            let limbs = |entry: u128| (0..ring.width).map(move |limb| (entry >> (32 * limb)) as u32);
-            residues.into_iter().flat_map(|entry| limbs(ring.encode(entry))).collect()
-        })
-    }
-
-    /// The twiddles of [`Butterfly::Ntt`](super::program::Butterfly::Ntt), for a root of order `len`.
-    pub fn twiddles(ring: Ring, root: u128, len: u64) -> Arc<Self> {
-        Self::new(len, move || {
-            let mut words = vec![ring.one as u32; len as usize];
-            let roots = [root, ring.pow(root, len - 1)];
-            for (half, root) in words.chunks_mut(len as usize / 2).zip(roots) {
-                // Entry i is the root to the power of i's bits reversed.
-                for bit in 0..half.len().ilog2() {
-                    let (known, next) = half.split_at_mut(1 << bit);
-                    let factor = Scaler::new(&ring, ring.pow(root, len >> (bit + 2)));
-                    next.iter_mut().zip(known).for_each(|(next, known)| *next = factor.times(*known));
-                }
-            }
-            words
-        })
+    #[cfg(all(test, feature = "gpu"))]
+    pub fn of(words: Vec<u32>) -> Arc<Self> {
+        let table = Self::new(words.len() as u64, move |table| table.copy_from_slice(&words));
+        table.make().unwrap();
+        table
     }
 
     /// A number that no other table has.
@@ -56,8 +43,26 @@ impl Table {
         self.len
     }
 
+    pub fn is_made(&self) -> bool {
+        self.words.get().is_some()
+    }
+
+    /// Computes the words, unless that has been done.
+    pub fn make(&self) -> Result<()> {
+        if self.is_made() {
+            return Ok(());
+        }
+        let _alone = crate::lock(&self.making);
+        if !self.is_made() {
+            let mut words = memory::zeroed(self.len as usize)?;
+            (self.fill)(&mut words);
+            self.words.get_or_init(|| words);
+        }
+        Ok(())
+    }
+
     pub fn words(&self) -> &[u32] {
-        &self.words
+        self.words.get().expect("a plan's tables are made before it runs")
     }
 }
 
@@ -67,29 +72,14 @@ impl fmt::Debug for Table {
     }
 }
 
-/// Shoup's multiplication by a fixed residue of a one-word ring, with no division for each entry.
-#[derive(Clone, Copy)]
-struct Scaler {
-    factor: u64,
-    quotient: u64,
-    modulus: u64,
+/// Some tables, each once.
+pub fn distinct<'a>(tables: impl IntoIterator<Item = &'a Arc<Table>>) -> Vec<Arc<Table>> {
+    let mut tables: Vec<&Arc<Table>> = tables.into_iter().collect();
+    tables.sort_unstable_by_key(|table| table.id);
+    tables.dedup_by_key(|table| table.id);
+    tables.into_iter().cloned().collect()
 }
 
-impl Scaler {
-    fn new(ring: &Ring, factor: u128) -> Self {
-        let quotient = ((factor << 32) / ring.modulus) as u64;
-        Self { factor: factor as u64, quotient, modulus: ring.modulus as u64 }
-    }
-
-    fn times(self, word: u32) -> u32 {
-        let word = u64::from(word);
-        let rest = word * self.factor - ((word * self.quotient) >> 32) * self.modulus;
-        rest.min(rest.wrapping_sub(self.modulus)) as u32
-    }
-}
-
-/// 1, `base`, `base^2` and so on, in a one-word ring.
-pub fn powers(ring: &Ring, base: u128) -> impl Iterator<Item = u32> + use<> {
-    let scaler = Scaler::new(ring, base);
-    std::iter::successors(Some((1 % ring.modulus) as u32), move |&power| Some(scaler.times(power)))
+pub fn bytes(tables: &[Arc<Table>]) -> u64 {
+    tables.iter().map(|table| 4 * table.len).sum()
 }

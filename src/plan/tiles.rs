@@ -11,8 +11,29 @@ pub enum Fit<T> {
     Well(T),
     /// It fits, but a smaller tile would let transfers overlap the work.
     Barely(T),
-    /// It would need this many bytes.
-    No(u64),
+    No,
+}
+
+impl<T> Fit<T> {
+    pub fn well_if_any(work: Option<T>) -> Self {
+        work.map_or(Fit::No, Fit::Well)
+    }
+
+    /// The same fit, unless `more` finds that it doesn't fit after all.
+    pub fn and_then<U>(self, more: impl FnOnce(T) -> Option<U>) -> Fit<U> {
+        match self {
+            Fit::Well(work) => more(work).map_or(Fit::No, Fit::Well),
+            Fit::Barely(work) => more(work).map_or(Fit::No, Fit::Barely),
+            Fit::No => Fit::No,
+        }
+    }
+
+    pub fn any(self) -> Option<T> {
+        match self {
+            Fit::Well(work) | Fit::Barely(work) => Some(work),
+            Fit::No => None,
+        }
+    }
 }
 
 /// Windows on a program's buffers that move together over a grid of tiles.
@@ -81,25 +102,22 @@ impl Tiles {
         let mut sources: Vec<View> = self.inputs.iter().map(&mut pack).collect();
         let target = if step.reads_target() { sources.remove(0) } else { pack(&self.output) };
         program.output = target.buffer;
-        program.steps.push(Step { target, sources, ..step.clone() });
+        program.push(Step { target, sources, ..step.clone() });
         program
     }
 }
 
-/// The largest of ever smaller tiles that fits well, or else the largest that fits, or the least bytes needed.
-pub fn largest<T>(extent: Dims, mut fit: impl FnMut(Dims) -> Fit<T>) -> Result<(Dims, T), u64> {
+/// The largest of ever smaller tiles that fits well, or else the largest that fits.
+pub fn largest<T>(extent: Dims, mut fit: impl FnMut(Dims) -> Fit<T>) -> Option<(Dims, T)> {
     let (mut tile, mut fallback) = (extent, None);
     loop {
-        let needed = match fit(tile) {
-            Fit::Well(work) => return Ok((tile, work)),
-            Fit::Barely(work) => {
-                fallback.get_or_insert((tile, work));
-                0
-            }
-            Fit::No(bytes) => bytes,
-        };
+        match fit(tile) {
+            Fit::Well(work) => return Some((tile, work)),
+            Fit::Barely(work) if fallback.is_none() => fallback = Some((tile, work)),
+            Fit::Barely(_) | Fit::No => {}
+        }
         // Outer dimensions shrink first, which keeps the runs long.
-        let Some(len) = tile.iter_mut().find(|len| **len > 1) else { return fallback.ok_or(needed) };
+        let Some(len) = tile.iter_mut().find(|len| **len > 1) else { return fallback };
         *len = len.div_ceil(2);
     }
 }
@@ -114,8 +132,8 @@ fn tiles_of(step: &Step) -> Tiles {
     Tiles { inputs, output: step.target, extent, tile: extent }
 }
 
-/// The tiled work that carries out a step, or the least bytes that it would need.
-pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Result<Vec<Tiled<T>>, u64> {
+/// The tiled work that carries out a step, if it can be cut to fit.
+pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Option<Vec<Tiled<T>>> {
     let parts = match &step.kernel {
         Kernel::Transform(transform) => group_legs(step, transform, fit),
         _ => vec![step.clone()],
@@ -123,7 +141,7 @@ pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Result<Vec<
     let tiled = |step: &Step| {
         let tiles = tiles_of(step);
         let (tile, work) = largest(tiles.extent, |tile| fit(Tiles { tile, ..tiles.clone() }.program(step)))?;
-        Ok(Tiled { tiles: Tiles { tile, ..tiles }, work })
+        Some(Tiled { tiles: Tiles { tile, ..tiles }, work })
     };
     parts.iter().map(tiled).collect()
 }

@@ -4,9 +4,8 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::{Home, Scheduler, Stop};
-use crate::cpu::Words;
 use crate::io::{Sink, Source};
-use crate::memory::Bytes;
+use crate::memory::{Bytes, Spare};
 use crate::plan::program::Program;
 use crate::plan::route::{Phase, Route};
 use crate::{Error, Result};
@@ -17,7 +16,7 @@ const PIECE: u64 = 1 << 14;
 struct Disk<'a> {
     program: &'a Program,
     width: u64,
-    /// An input is read from the caller's file, which is never written, until a tiled has replaced all of it.
+    /// An input is read from the caller's file, which is never written, until a phase has replaced all of it.
     sources: Vec<Option<&'a Source>>,
     /// Each buffer's own file, and the byte at which it starts there.
     files: Vec<Option<(File, u64)>>,
@@ -32,6 +31,7 @@ impl Scheduler<'_, '_> {
         width: u64,
         sources: &[Source],
         sink: &mut Sink,
+        mut spare: Spare,
     ) -> Result<(), Stop> {
         let program = &route.program;
         let mut disk = Disk {
@@ -49,11 +49,9 @@ impl Scheduler<'_, '_> {
             let Phase::Copied(tiled) = phase else { unreachable!("files are reached only by copying tiles") };
             let (buffer, words) = (tiled.tiles.output.buffer, tiled.tiles.output.words());
             if disk.sources[buffer].is_some() && words < program.buffers[buffer].words {
-                disk.for_each_piece(buffer, |disk, offset, piece| {
-                    disk.write(buffer, offset, Words::new(piece))
-                })?;
+                disk.for_each_piece(buffer, |disk, offset, piece| disk.write(buffer, offset, piece))?;
             }
-            self.copied(&tiled.tiles, &tiled.work, &mut disk, 0)?;
+            self.copied(&tiled.tiles, &tiled.work, &mut disk, 0, spare.reborrow())?;
             disk.sources[buffer] = None;
         }
         if !is_direct {
@@ -86,7 +84,7 @@ impl Disk<'_> {
         let (words, mut piece) = (self.program.buffers[buffer].words, vec![0; PIECE as usize]);
         for offset in (0..words).step_by(PIECE as usize) {
             let piece = &mut piece[..PIECE.min(words - offset) as usize];
-            self.read(buffer, offset, Words::new(piece))?;
+            self.read(buffer, offset, piece)?;
             each(self, offset, piece)?;
         }
         Ok(())
@@ -113,13 +111,11 @@ impl Disk<'_> {
 }
 
 impl Home for Disk<'_> {
-    fn read(&mut self, buffer: usize, offset: u64, into: Words) -> Result<()> {
+    fn read(&mut self, buffer: usize, offset: u64, into: &mut [u32]) -> Result<()> {
         if let Some(table) = &self.program.buffers[buffer].table {
             into.copy_from_slice(&table.words()[offset as usize..][..into.len()]);
             return Ok(());
         }
-        // SAFETY: no step runs while a tile is copied.
-        let into = unsafe { into.as_mut_slice() };
         if let Some(source) = self.sources[buffer] {
             return source.read_at(offset / self.width, into);
         }
@@ -129,9 +125,8 @@ impl Home for Disk<'_> {
             .map_err(|it| self.failure(it))
     }
 
-    fn write(&mut self, buffer: usize, offset: u64, from: Words) -> Result<()> {
-        // SAFETY: no step runs while a tile is copied.
-        let bytes = bytemuck::cast_slice(unsafe { from.as_slice() });
+    fn write(&mut self, buffer: usize, offset: u64, from: &[u32]) -> Result<()> {
+        let bytes = bytemuck::cast_slice(from);
         self.seek(buffer, offset)
             .and_then(|file| std::io::Write::write_all(file, bytes))
             .map_err(|it| self.failure(it))

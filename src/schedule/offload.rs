@@ -1,94 +1,73 @@
 //! Streams tiles between RAM and the GPU.
 
-use super::segments::Loaded;
-use super::{GpuError, Offload};
-use crate::Error;
-use crate::cpu::Words;
+use super::recovery::GpuError;
+use super::segments::{Loaded, Segments};
+use super::shared_gpu::SharedGpu;
+use super::{Offload, Stream};
+use crate::Stats;
 use crate::gpu::{Gpu, Ticket, Trouble};
-use crate::memory::AlignedWords;
-use crate::plan::route::OnGpu;
 use crate::plan::tiles::Tiled;
 use crate::progress::Meter;
 
-/// An open GPU, and what has gone wrong with it.
-pub struct WatchedGpu {
-    pub gpu: Gpu,
-    /// Once set, the device is not used again.
-    pub failure: Option<String>,
-}
-
-impl WatchedGpu {
-    /// Does some work on the GPU, unless it has failed before.
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>) -> Result<T, GpuError> {
-        if let Some(reason) = &self.failure {
-            return Err(GpuError::Failed(reason.clone()));
-        }
-        work(&mut self.gpu).map_err(|trouble| match trouble {
-            Trouble::Cancelled => GpuError::Host(Error::Cancelled),
-            Trouble::Failed(reason) => GpuError::Failed(self.failure.insert(reason).clone()),
-            Trouble::OutOfMemory => {
-                self.gpu.release();
-                GpuError::OutOfMemory
-            }
+impl Offload for SharedGpu {
+    fn stream(&self, stream: &mut Stream, meter: &Meter, stats: &mut Stats) -> Result<(), GpuError> {
+        self.attempt_metered(meter, stats, |gpu, count| {
+            // Resident arrays may have come since the job was planned. It keeps its own room if the limit allows.
+            let (planned, now) = (stream.limits, self.limits());
+            let budget = now.budget.min(planned.budget + now.taken.saturating_sub(planned.taken));
+            stream.run(gpu, budget, count)
         })
     }
 }
 
-impl Offload for WatchedGpu {
-    fn stream(
-        &mut self,
-        tiled: &Tiled<OnGpu>,
-        buffers: &[Words],
-        done: &mut u64,
-        budget: u64,
-        meter: &Meter,
-    ) -> Result<(), GpuError> {
-        let Tiled { tiles, work } = tiled;
-        let (program, home) = (work.program(), buffers[tiles.output.buffer]);
-        let words = program.buffers[program.output].words;
-        // An output that replaces an input may not be written until all of it has come down.
-        let straight = tiles.count() == 1
-            && program.output >= program.inputs
-            && tiles.walk(&tiles.output, 0).runs().len() == 1;
-        let mut landing =
-            AlignedWords::zeroed(if words > work.chunk && !straight { words as usize } else { 0 })
-                .map_err(GpuError::Host)?;
-        let commit = |done: &mut u64, output: &[u32]| {
-            for (at, offset, len) in tiles.walk(&tiles.output, *done).runs() {
-                home.from(offset as usize).copy_from_slice(&output[at as usize..][..len as usize]);
-            }
-            *done += 1;
-        };
-        self.attempt(|gpu| {
-            let loaded = Loaded::new(gpu, work, &[], budget)?;
-            let (first, output) = (*done, &loaded.arrays[program.output]);
-            let mut pending: Option<Ticket> = None;
-            for tile in first..tiles.count() {
-                for (index, view) in tiles.inputs.iter().enumerate() {
-                    if tile == first || !tiles.is_fixed(view) || program.writes(index) {
-                        // SAFETY: nothing is written on the host during an upload.
-                        let source = unsafe { buffers[view.buffer].as_slice() };
-                        let run = |(at, offset, len)| (at, &source[offset as usize..][..len as usize]);
-                        loaded.arrays[index].upload(gpu, || tiles.walk(view, tile).runs().map(run))?;
-                    }
+impl Stream<'_, '_> {
+    fn run(&mut self, gpu: &mut Gpu, budget: u64, count: &dyn Fn(f64) -> bool) -> Result<(), Trouble> {
+        let Tiled { tiles, work } = self.tiled;
+        let program = work.program();
+        let loaded = Loaded::new(gpu, work, &[], budget)?;
+        let (output, words) = (&loaded.arrays[program.output], program.buffers[program.output].words);
+        let landing = self.spare.take(if self.tiled.lands_in_place() { 0 } else { work.landing_words() });
+        let mut pending: Option<Ticket> = None;
+        for tile in 0..tiles.count() {
+            self.upload(gpu, &loaded.arrays, tile)?;
+            loaded.run(gpu, count)?;
+            if words <= work.chunk {
+                // The host stores the tile before, and fetches the next, while the GPU works on this one.
+                if let Some(earlier) = pending.replace(gpu.request(&output.stores[0], 0, words)?) {
+                    gpu.collect(earlier, &mut |output| self.store(output))?;
                 }
-                loaded.run(gpu, meter)?;
-                if words <= work.chunk {
-                    // The host stores the tile before, and fetches the next, while the GPU works on this one.
-                    if let Some(earlier) = pending.replace(gpu.request(&output.stores[0], 0, words)?) {
-                        gpu.collect(earlier, &mut |output| commit(done, output))?;
-                    }
-                } else if straight {
-                    let home =
-                        home.slice((tiles.output.offset * tiles.output.width) as usize, words as usize);
-                    // SAFETY: nothing else touches the host's buffers during a download.
-                    output.download(gpu, 0, work.chunk, unsafe { home.as_mut_slice() })?;
-                } else {
-                    output.download(gpu, 0, work.chunk, &mut landing)?;
-                    commit(done, &landing);
-                }
+            } else if self.tiled.lands_in_place() {
+                let start = (tiles.output.offset * tiles.output.width) as usize;
+                let home = &mut self.buffers[tiles.output.buffer].words_mut()[start..][..words as usize];
+                output.download(gpu, 0, work.chunk, home)?;
+            } else {
+                output.download(gpu, 0, work.chunk, landing)?;
+                self.store(landing);
             }
-            pending.map_or(Ok(()), |last| gpu.collect(last, &mut |output| commit(done, output)))
-        })
+        }
+        pending.map_or(Ok(()), |last| gpu.collect(last, &mut |output| self.store(output)))
+    }
+
+    /// Sends up those of a tile's inputs that are not there from the tile before.
+    fn upload(&self, gpu: &mut Gpu, arrays: &[Segments], tile: u64) -> Result<(), Trouble> {
+        let Tiled { tiles, work } = self.tiled;
+        for (index, view) in tiles.inputs.iter().enumerate() {
+            if tile == 0 || !tiles.is_fixed(view) || work.program().writes(index) {
+                let source = self.buffers[view.buffer].words();
+                let run = |(at, offset, len)| (at, &source[offset as usize..][..len as usize]);
+                arrays[index].upload(gpu, || tiles.walk(view, tile).runs().map(run))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts the next tile's output in its place.
+    fn store(&mut self, output: &[u32]) {
+        let tiles = &self.tiled.tiles;
+        let home = self.buffers[tiles.output.buffer].words_mut();
+        for (at, offset, len) in tiles.walk(&tiles.output, self.done).runs() {
+            home[offset as usize..][..len as usize].copy_from_slice(&output[at as usize..][..len as usize]);
+        }
+        self.done += 1;
     }
 }

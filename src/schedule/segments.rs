@@ -4,7 +4,6 @@ use crate::gpu::{Gpu, Need, Store, Trouble};
 use crate::plan::gpu::Launch;
 use crate::plan::route::{OnGpu, Placement};
 use crate::plan::view::Walk;
-use crate::progress::Meter;
 
 /// An array in consecutive stores. All but the last hold `size` words.
 #[derive(Clone)]
@@ -115,12 +114,12 @@ impl<'a> Loaded<'a> {
         Ok(Self { work, budget, arrays })
     }
 
-    /// Submits the program, without waiting for its end.
-    pub fn run(&self, gpu: &mut Gpu, meter: &Meter) -> Result<(), Trouble> {
+    /// Submits the program, without waiting for its end. `count` hears of the work, and says whether to go on.
+    pub fn run(&self, gpu: &mut Gpu, count: &dyn Fn(f64) -> bool) -> Result<(), Trouble> {
         let steps = match &self.work.placement {
             Placement::Whole(launch) => {
                 let stores: Vec<Store> = self.arrays.iter().map(|array| array.stores[0].clone()).collect();
-                return submit(gpu, launch, &stores, meter);
+                return submit(gpu, launch, &stores, count);
             }
             Placement::Split(_, steps) => steps,
         };
@@ -133,7 +132,7 @@ impl<'a> Loaded<'a> {
                 for (view, store) in tiles.inputs.iter().zip(&stores) {
                     self.arrays[view.buffer].exchange(gpu, tiles.walk(view, tile), store, false)?;
                 }
-                submit(gpu, &tiled.work, &stores, meter)?;
+                submit(gpu, &tiled.work, &stores, count)?;
                 let walk = tiles.walk(&tiles.output, tile);
                 self.arrays[tiles.output.buffer].exchange(gpu, walk, &stores[program.output], true)?;
             }
@@ -142,9 +141,14 @@ impl<'a> Loaded<'a> {
     }
 }
 
-fn submit(gpu: &mut Gpu, launch: &Launch, stores: &[Store], meter: &Meter) -> Result<(), Trouble> {
+fn submit(
+    gpu: &mut Gpu,
+    launch: &Launch,
+    stores: &[Store],
+    count: &dyn Fn(f64) -> bool,
+) -> Result<(), Trouble> {
     let (work, mut reported) = (launch.program.work(), 0.0);
     gpu.run(launch, stores, &mut |fraction| {
-        meter.add(work * (fraction - std::mem::replace(&mut reported, fraction)))
+        count(work * (fraction - std::mem::replace(&mut reported, fraction)))
     })
 }

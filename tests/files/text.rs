@@ -126,7 +126,7 @@ fn a_column_is_found_by_a_json_key_or_a_numeric_name() {
     assert_eq!(integers("a", records, Some("count")), Ok(vec![3, -1]));
     assert_eq!(integers("a", "name,2023,2024\na,1,2\nb,3,4\n", Some("2024")), Ok(vec![2, 4]));
     assert_eq!(integers("a", "a,2\nb,7\n", Some("2")), Ok(vec![2, 7]));
-    assert_refused("a.json", records, None, &["--column"]);
+    assert_refused("a.json", records, None, &["the column option"]);
     assert_refused("a.json", r#"[{"count": 3}, {"id": 1}]"#, Some("count"), &["character 16", "no values"]);
 }
 
@@ -189,7 +189,7 @@ fn damage_and_ambiguity_are_refused_with_the_place_and_the_cause() {
         ("3\n4.000\n5", &["`4.000`", "ambiguous"]),
         ("3,0;4.000;5,0", &["`4.000`", "ambiguous"]),
         ("3;4,000;5", &["`4,000`", "ambiguous"]),
-        ("index,count\n0,3\n1,4", &["--column", "`index`, `count`"]),
+        ("index,count\n0,3\n1,4", &["the column option", "`index`, `count`"]),
         ("name,count\na,oops\nb,3", &["`oops`"]),
         ("name,count\na,3\nb,oops\nc,4", &["line 3", "`oops`"]),
         ("PK\x03\x04", &["zip"]),
@@ -241,8 +241,8 @@ fn a_note_tells_of_any_other_likely_reading() {
     assert!(notes("count\n7\n8\n", None).contains("header"));
     assert!(notes("1.23457E+11", None).contains("rounded"));
     assert!(notes("1,234\n5,678\n", None).contains("thousands"));
-    assert!(notes("[[1, 2], [3, 4]]", Some("2")).contains("whatever --column says"));
-    assert!(notes("7 8 9", Some("count")).contains("--column"));
+    assert!(notes("[[1, 2], [3, 4]]", Some("2")).contains("whatever the column option says"));
+    assert!(notes("7 8 9", Some("count")).contains("the column option"));
     for plain in ["3 7 8 9", "5\n7\n8\n9\n", "[1, 2, 3,\n 4]", "100,200,300", "100 010 001"] {
         assert_eq!(notes(plain, None), "", "{plain}");
     }
@@ -255,7 +255,7 @@ fn each_limit_is_refused_by_name() {
     assert_refused("a.txt", "7".repeat(1_000_001), None, &["1000000 digits"]);
     assert_refused("a.txt", format!("a,b\n{}", "1,".repeat(1 << 17)), Some("a"), &["65536 columns"]);
     let large = load("a", "1 ".repeat(1 << 16), prime(), &ReadOptions::new().memory(1 << 18));
-    assert!(matches!(large, Err(Error::TooLarge(message)) if message.contains("--memory")));
+    assert!(matches!(large, Err(Error::TooLarge(message)) if message.contains("the memory limit")));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::CommandFactory;
+use kronvolve::internals::Setting;
 use kronvolve::io::{self, Array, ReadOptions, Shape};
 use kronvolve::{Result, Word};
 
@@ -52,8 +53,9 @@ impl<'a, W: Word> Loader<'a, W> {
         let values = (self.read)(path, &self.shared.reading(self.held))?;
         self.held += size_of_val(&*values) as u64;
         // A note that advises the very `--len` that was given is no news.
-        let followed =
-            |note: &str| self.shared.row_len.is_some_and(|len| note.contains(&format!("--len {len} ")));
+        let followed = |note: &str| {
+            self.shared.row_len.is_some_and(|len| note.contains(&format!("{} {len} ", Setting::RowLen)))
+        };
         values.notes().iter().filter(|note| !followed(note)).for_each(console::note);
         Ok(values)
     }

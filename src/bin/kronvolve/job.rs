@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use kronvolve::internals::Batch;
 use kronvolve::io::{self, Array, Shape};
 use kronvolve::{Engine, Error, Job, Plan, Result, Word};
 
-use crate::batch;
 use crate::console::{self, Progress};
 use crate::inputs::{Input, Loader, Reader, refuse_stdin_twice};
 use crate::options::SharedArgs;
@@ -15,7 +15,7 @@ pub struct Invocation<'a> {
     pub name: String,
     pub job: Job,
     pub inputs: Vec<&'a Path>,
-    /// The rows of B may be of any length.
+    /// The rows of B may be longer than those of A.
     pub is_poly: bool,
 }
 
@@ -42,9 +42,9 @@ impl<'a> Invocation<'a> {
 
         let mut loader = Loader::new(shared, read);
         let mut inputs = self.inputs.iter().map(|path| loader.survey(path)).collect::<Result<Vec<_>>>()?;
-        let is_batch = self.split_into_rows(shared, &mut inputs);
+        let is_batch = self.split_into_rows(shared, &mut inputs)?;
         let paths: Vec<&Path> = inputs.iter().map(|input| input.path).collect();
-        let can_stream = inputs.iter().all(|input| input.values.is_none());
+        let can_stream = self.job.can_stream() && inputs.iter().all(|input| input.values.is_none());
 
         let runner = Runner { invocation: &self, shared, engine: &engine, progress, is_batch };
         match runner.in_memory(inputs, loader) {
@@ -58,15 +58,23 @@ impl<'a> Invocation<'a> {
     }
 
     /// Makes the job a batch if `--len` or a 2-D file asks for one, and says whether it did.
-    fn split_into_rows<W>(&mut self, shared: &SharedArgs, inputs: &mut [Input<W>]) -> bool {
+    fn split_into_rows<W>(&mut self, shared: &SharedArgs, inputs: &mut [Input<W>]) -> Result<bool> {
         let shapes: Vec<Shape> = inputs.iter().map(|input| input.shape).collect();
-        let Some(batch) = batch::find(shared.row_len, &shapes, self.is_poly) else { return false };
-        if batch.swap {
-            inputs.reverse();
+        let Some(batch) = Batch::find(&self.job, shared.row_len, &shapes) else { return Ok(false) };
+        self.job = batch.apply(self.job.clone(), inputs);
+        // Padding every row of a table to the length of a plain list is seldom what was meant.
+        if let ([_, b], [row_len, b_len]) = (&*inputs, batch.row_lens)
+            && b.shape.row_len.is_none()
+            && b_len > row_len
+            && !self.is_poly
+        {
+            return Err(self.named(Error::Invalid(format!(
+                "{} has {b_len} values, which is neither one row of at most {row_len} nor as many rows as the other \
+                 input has",
+                b.path.display()
+            ))));
         }
-        let (len_a, len_b) = batch.row_lens;
-        self.job = self.job.clone().batch_of(len_a as usize, len_b as usize);
-        for (input, used) in inputs.iter().zip([len_a, len_b]) {
+        for (input, used) in inputs.iter().zip(batch.row_lens) {
             let path = input.path.display();
             match input.shape.row_len {
                 Some(own) if own != used => {
@@ -79,7 +87,7 @@ impl<'a> Invocation<'a> {
                 _ => {}
             }
         }
-        true
+        Ok(true)
     }
 
     /// Puts the job before an error of the engine, which knows no file names.
@@ -142,10 +150,11 @@ fn compute<W: Word>(
     plan: &Plan,
     arrays: &mut [Array<W>],
 ) -> Result<Option<Vec<W>>> {
-    match arrays {
-        [a, others @ ..] if plan.rows() * plan.row_len() == a.len() as u64 => {
-            engine.run_in_place(job, a, others.first_mut().map(|b| &mut **b)).map(|()| None)
-        }
-        _ => engine.run(job, &arrays.iter().map(|array| &**array).collect::<Vec<_>>()).map(Some),
+    let (a, others) = arrays.split_at_mut(1);
+    let (a, b) = (&mut *a[0], others.first_mut().map(|b| &mut **b));
+    if plan.rows() * plan.row_len() == a.len() as u64 {
+        engine.run_in_place(job, a, b).map(|()| None)
+    } else {
+        engine.run_overwriting(job, a, b).map(Some)
     }
 }

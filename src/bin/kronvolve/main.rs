@@ -1,12 +1,12 @@
 //! The `kronvolve` program: a thin layer over the library, with a command a file.
 
-mod batch;
 mod bench;
 mod check;
 mod completions;
 mod console;
 mod convolve;
 mod devices;
+mod flags;
 mod inputs;
 mod job;
 mod options;
@@ -66,13 +66,15 @@ enum Command {
 
 fn main() -> ExitCode {
     let Cli { command, shared } = Cli::parse();
-    signals::install(shared.output.is_some());
-    match run(command, &shared) {
+    signals::install(shared.output.is_some() || matches!(command, Command::Bench(_)));
+    let outcome = run(command, &shared);
+    signals::yield_to_any_that_came();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all that it wants, as `head` does.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
-            console::say(format!("error: {error}"));
+            console::say(format!("error: {}", flags::named_in(error)));
             ExitCode::FAILURE
         }
     }

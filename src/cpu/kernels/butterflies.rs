@@ -2,7 +2,7 @@
 
 use super::Lines;
 use crate::cpu::lanes::{Lanes, unrolled};
-use crate::cpu::words::Words;
+use crate::cpu::words::WordsMut;
 use crate::plan::program::Butterfly;
 
 #[derive(Clone, Copy)]
@@ -134,7 +134,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
 
 /// The stages on these `bits` of the index within each pair of vectors, which is then a block.
 #[inline(always)]
-pub fn within_vectors<L: Lanes>(ring: L, words: Words, bits: u32, stages: StageArgs) {
+pub fn within_vectors<L: Lanes>(ring: L, words: WordsMut, bits: u32, stages: StageArgs) {
     specialised!(stages, shuffled::<L>(ring, words, bits, stages));
 }
 
@@ -143,7 +143,7 @@ pub fn within_vectors<L: Lanes>(ring: L, words: Words, bits: u32, stages: StageA
 #[inline(always)]
 fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     ring: L,
-    words: Words,
+    words: WordsMut,
     bits: u32,
     stages: StageArgs,
 ) {
@@ -155,7 +155,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         let mut whole = own;
         if own.len() < group {
             padded = [0; 2 * PAIRS * 16];
-            whole = Words::new(&mut padded);
+            whole = WordsMut::new(&mut padded);
             whole.copy_from(own);
         }
         let whole = whole.slice(0, group);

@@ -1,13 +1,12 @@
 //! Scans and matrices along one digit, a vector of lines at a time, and the transposition that lines rows up.
 
 use crate::cpu::lanes::Lanes;
-use crate::cpu::words::Words;
+use crate::cpu::words::{Words, WordsMut, Writable};
 
 /// Blocks of `len` rows, `stride` entries apart. A line is one column of one block.
-#[derive(Clone, Copy)]
-pub struct Lines<'a> {
+pub struct Lines<'a, Access = Writable> {
     /// From the first line's first entry.
-    pub words: Words<'a>,
+    pub words: Words<'a, Access>,
     pub blocks: usize,
     pub len: usize,
     pub stride: usize,
@@ -15,9 +14,17 @@ pub struct Lines<'a> {
     pub columns: usize,
 }
 
+impl<A> Clone for Lines<'_, A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A> Copy for Lines<'_, A> {}
+
 impl<'a> Lines<'a> {
     #[inline(always)]
-    pub fn row(&self, block: usize, row: usize, width: usize) -> Words<'a> {
+    pub fn row(&self, block: usize, row: usize, width: usize) -> WordsMut<'a> {
         self.words.slice((block * self.len + row) * self.stride * width, self.columns * width)
     }
 }
@@ -63,7 +70,7 @@ pub fn matrix<L: Lanes>(ring: L, lines: Lines, entries: &[u32]) {
 
 /// Transposes a square with a vector in each row. The rows lie `pitches` (the target's, the source's) words apart.
 #[inline(always)]
-pub fn transpose<L: Lanes>(ring: L, target: Words, source: Words, pitches: (usize, usize)) {
+pub fn transpose<L: Lanes>(ring: L, target: WordsMut, source: Words, pitches: (usize, usize)) {
     let half = L::LANES / 2;
     let mut rows = [ring.splat(0); 16];
     for (index, row) in rows[..L::LANES].iter_mut().enumerate() {

@@ -13,7 +13,7 @@ pub use pointwise::Scale;
 pub use ranked::Leaf;
 
 use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Wide};
-use super::words::Words;
+use super::words::{Words, WordsMut};
 use crate::algebra::Ring;
 use crate::plan::program::Mode;
 
@@ -40,14 +40,14 @@ macro_rules! kernels {
 
 kernels! {
     butterflies::across_vectors(lines: Lines, stages: StageArgs);
-    butterflies::within_vectors(words: Words, bits: u32, stages: StageArgs);
+    butterflies::within_vectors(words: WordsMut, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
     lines::matrix(lines: Lines, entries: &[u32]);
-    lines::transpose(target: Words, source: Words, pitches: (usize, usize));
-    pointwise::map(target: Words, source: Words, mode: Mode, scale: Scale);
-    pointwise::power(words: Words, exponent: u64, encoder: u128, factor: u128);
-    pointwise::sum(target: Words, plus: &[Words], minus: &[Words]);
-    pointwise::multiply_planes(target: &[Words], first: &[Words], second: &[Words], encoder: u128);
+    lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize));
+    pointwise::map(target: WordsMut, source: Words, mode: Mode, scale: Scale);
+    pointwise::power(words: WordsMut, exponent: u64, encoder: u128, factor: u128);
+    pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]);
+    pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128);
     ranked::ranked_leaf(leaf: Leaf);
 }
 

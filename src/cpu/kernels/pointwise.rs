@@ -2,7 +2,7 @@
 
 use crate::algebra::Ring;
 use crate::cpu::lanes::{Lanes, unrolled};
-use crate::cpu::words::Words;
+use crate::cpu::words::{Words, WordsMut};
 use crate::plan::program::Mode;
 
 /// A constant factor of [`map`], encoded for its mode. `None` is the factor 1, which needs no product.
@@ -21,7 +21,7 @@ impl Scale {
 }
 
 #[inline(always)]
-pub fn map<L: Lanes>(ring: L, target: Words, source: Words, mode: Mode, Scale(scale): Scale) {
+pub fn map<L: Lanes>(ring: L, target: WordsMut, source: Words, mode: Mode, Scale(scale): Scale) {
     let factor = ring.splat(scale.unwrap_or(0));
     let odd = ring.known_odd();
     // The commonest cases have loops with no test in them.
@@ -60,7 +60,7 @@ pub fn map<L: Lanes>(ring: L, target: Words, source: Words, mode: Mode, Scale(sc
 #[inline(always)]
 fn zip_runs<L: Lanes>(
     ring: L,
-    mut target: Words,
+    mut target: WordsMut,
     source: Words,
     new: impl Fn(L::Vector, L::Vector) -> L::Vector,
 ) {
@@ -76,7 +76,7 @@ fn zip_runs<L: Lanes>(
 
 /// `factor * x^exponent` for a positive exponent. `encoder` is 1, encoded twice.
 #[inline(always)]
-pub fn power<L: Lanes>(ring: L, words: Words, exponent: u64, encoder: u128, factor: u128) {
+pub fn power<L: Lanes>(ring: L, words: WordsMut, exponent: u64, encoder: u128, factor: u128) {
     // Each product waits for the one before, so a whole chunk takes each step together.
     const CHUNK: usize = 32;
     let mut bases = [ring.splat(0); CHUNK];
@@ -106,16 +106,13 @@ pub fn power<L: Lanes>(ring: L, words: Words, exponent: u64, encoder: u128, fact
 
 /// The sum of some runs of any words, less the sum of others. The target may be one of them.
 #[inline(always)]
-pub fn sum<L: Lanes>(ring: L, target: Words, plus: &[Words], minus: &[Words]) {
+pub fn sum<L: Lanes>(ring: L, target: WordsMut, plus: &[Words], minus: &[Words]) {
     const GROUP: usize = 4;
     let whole = target.len() / (GROUP * L::WORDS) * (GROUP * L::WORDS);
     if let ([x, y], []) | ([x], [y]) = (plus, minus) {
         for at in (0..whole).step_by(GROUP * L::WORDS) {
-            let [target, x, y] = [
-                target.slice(at, GROUP * L::WORDS),
-                x.slice(at, GROUP * L::WORDS),
-                y.slice(at, GROUP * L::WORDS),
-            ];
+            let target = target.slice(at, GROUP * L::WORDS);
+            let (x, y) = (x.slice(at, GROUP * L::WORDS), y.slice(at, GROUP * L::WORDS));
             let mut terms = [ring.splat(0); 2 * GROUP];
             unrolled!(place < GROUP => (terms[place], terms[GROUP + place]) = (ring.load(x, place * L::WORDS), ring.load(y, place * L::WORDS)));
             ring.reduce(&mut terms);
@@ -156,7 +153,7 @@ pub fn sum<L: Lanes>(ring: L, target: Words, plus: &[Words], minus: &[Words]) {
 #[inline(always)]
 pub fn multiply_planes<L: Lanes>(
     ring: L,
-    target: &[Words],
+    target: &[WordsMut],
     first: &[Words],
     second: &[Words],
     encoder: u128,

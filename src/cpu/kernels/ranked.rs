@@ -4,7 +4,7 @@
 //! of the sources from the highest down, so that shifting a polynomial moves nothing.
 
 use crate::cpu::lanes::{Lanes, unrolled};
-use crate::cpu::words::Words;
+use crate::cpu::words::{Words, WordsMut};
 
 /// The coefficients of a product that are summed together, and the zeros that this needs on each side of a factor.
 const BLOCK: usize = 4;
@@ -14,10 +14,10 @@ const MARGIN: usize = BLOCK - 1;
 pub struct Leaf<'a> {
     /// The planes of each source and of the target.
     pub sources: [&'a [Words<'a>]; 2],
-    pub target: &'a [Words<'a>],
+    pub target: &'a [WordsMut<'a>],
     /// Whether a vector's lanes are the lowest bits of the index. If not, they are separate rows.
     pub lanes_are_bits: bool,
-    pub scratch: Words<'a>,
+    pub scratch: WordsMut<'a>,
     /// 1, encoded twice.
     pub encoder: u128,
 }
@@ -110,7 +110,7 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
 /// Coefficient i of the target sums the products whose places add up to `top - i`. The second factor comes with
 /// room for its margins.
 #[inline(always)]
-fn multiply<L: Lanes>(ring: L, target: Words, first: Words, padded: Words, top: usize) {
+fn multiply<L: Lanes>(ring: L, target: WordsMut, first: WordsMut, padded: WordsMut, top: usize) {
     let count = first.len() / L::WORDS;
     unrolled!(place < MARGIN => {
         ring.store(padded, place * L::WORDS, ring.splat(0));
@@ -140,7 +140,7 @@ fn multiply<L: Lanes>(ring: L, target: Words, first: Words, padded: Words, top: 
 /// Loads the planes and takes the steps of the lanes' bits, two vectors at a time. The coefficients stream through
 /// all the steps, each of which delays its lower halves by one.
 #[inline(always)]
-fn enter_lanes<L: Lanes>(ring: L, planes: &[Words], ranks: Words, pitch: usize) {
+fn enter_lanes<L: Lanes>(ring: L, planes: &[Words], ranks: WordsMut, pitch: usize) {
     let spread = L::LANES.ilog2() as usize;
     for vector in (0..planes[0].len() / L::WORDS).step_by(2) {
         let mut delayed = [ring.splat(0); 4];
@@ -164,7 +164,7 @@ fn enter_lanes<L: Lanes>(ring: L, planes: &[Words], ranks: Words, pitch: usize) 
 
 /// Undoes the steps of the lanes' bits, from the highest coefficient down, and stores the planes.
 #[inline(always)]
-fn leave_lanes<L: Lanes>(ring: L, ranks: Words, pitch: usize, planes: &[Words], encoder: L::Vector) {
+fn leave_lanes<L: Lanes>(ring: L, ranks: WordsMut, pitch: usize, planes: &[WordsMut], encoder: L::Vector) {
     let spread = L::LANES.ilog2() as usize;
     for vector in (0..planes[0].len() / L::WORDS).step_by(2) {
         let mut delayed = [ring.splat(0); 4];

@@ -8,7 +8,7 @@ pub use isa::{InstructionSet, Isa};
 pub use narrow::Narrow;
 pub use wide::{Limb, Wide};
 
-use super::words::Words;
+use super::words::{Words, WordsMut};
 
 /// Repeats a body with a constant, so that an array of vectors is never indexed at run time and stays in registers.
 macro_rules! unrolled {
@@ -35,8 +35,8 @@ pub trait Lanes: Copy + Sync {
     fn enable(self, kernel: impl FnOnce());
 
     /// From a place counted in words.
-    fn load(self, words: Words, at: usize) -> Self::Vector;
-    fn store(self, words: Words, at: usize, vector: Self::Vector);
+    fn load<A>(self, words: Words<A>, at: usize) -> Self::Vector;
+    fn store(self, words: WordsMut, at: usize, vector: Self::Vector);
     fn splat(self, entry: u128) -> Self::Vector;
     /// The first `period` entries of a table from `at`, over and over.
     fn repeat(self, table: &[u32], at: usize, period: usize) -> Self::Vector;
@@ -95,23 +95,23 @@ pub trait Lanes: Copy + Sync {
 
     /// Loads the words from `at`, of which there may be fewer than a vector holds.
     #[inline(always)]
-    fn load_rest(self, words: Words, at: usize) -> Self::Vector {
+    fn load_rest<A>(self, words: Words<A>, at: usize) -> Self::Vector {
         if at + Self::WORDS <= words.len() {
             return self.load(words, at);
         }
         let mut padded = [0; 16];
-        let padded = Words::new(&mut padded);
+        let padded = WordsMut::new(&mut padded);
         padded.copy_from(words.from(at));
         self.load(padded, 0)
     }
 
     #[inline(always)]
-    fn store_rest(self, words: Words, at: usize, vector: Self::Vector) {
+    fn store_rest(self, words: WordsMut, at: usize, vector: Self::Vector) {
         if at + Self::WORDS <= words.len() {
             return self.store(words, at, vector);
         }
         let mut padded = [0; 16];
-        let padded = Words::new(&mut padded);
+        let padded = WordsMut::new(&mut padded);
         self.store(padded, 0, vector);
         words.from(at).copy_from(padded.slice(0, words.len() - at));
     }

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::{Isa, Lanes, reduced_ntt, unrolled};
 use crate::algebra::Ring;
-use crate::cpu::words::Words;
+use crate::cpu::words::{Words, WordsMut};
 
 /// Arithmetic modulo M. Without `FULL`, M is at most 2^30, so that four residues add up within a word.
 #[derive(Clone, Copy)]
@@ -160,12 +160,12 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
-    fn load(self, words: Words, at: usize) -> S::u32s {
+    fn load<A>(self, words: Words<A>, at: usize) -> S::u32s {
         S::u32s::from_slice(self.isa, bytemuck::cast_slice(&[words.read::<S::Packed>(at)]))
     }
 
     #[inline(always)]
-    fn store(self, words: Words, at: usize, vector: S::u32s) {
+    fn store(self, words: WordsMut, at: usize, vector: S::u32s) {
         words.write(at, bytemuck::pod_read_unaligned::<S::Packed>(bytemuck::cast_slice(vector.as_slice())));
     }
 

@@ -6,7 +6,7 @@ use bytemuck::Pod;
 
 use super::{Isa, Lanes};
 use crate::algebra::Ring;
-use crate::cpu::words::Words;
+use crate::cpu::words::{Words, WordsMut};
 
 /// An entry as one integer, with wrapping arithmetic.
 pub trait Limb: Pod + Ord + Send + Sync + BitAnd<Output = Self> {
@@ -118,12 +118,12 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     }
 
     #[inline(always)]
-    fn load(self, words: Words, at: usize) -> [T; N] {
+    fn load<A>(self, words: Words<A>, at: usize) -> [T; N] {
         words.read(at)
     }
 
     #[inline(always)]
-    fn store(self, words: Words, at: usize, vector: [T; N]) {
+    fn store(self, words: WordsMut, at: usize, vector: [T; N]) {
         words.write(at, vector);
     }
 

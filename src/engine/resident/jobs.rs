@@ -1,22 +1,39 @@
 //! Jobs on resident arrays.
 
-use super::{Resident, attempt, copy_all};
-use crate::engine::arrays::{check_in_place, series_input, width};
-use crate::engine::plans::{Question, Sizes};
+use super::Resident;
+use super::device::{GpuCall, copy_all, explain};
+use crate::engine::arrays::width;
+use crate::engine::plans::Question;
+use crate::gpu::{Gpu, Trouble};
+use crate::plan::Plan;
+use crate::plan::constants::{count_bits, derivative_words, derivatives};
 use crate::plan::job::Task;
-use crate::plan::planner::Limits;
-use crate::plan::route::Phase;
-use crate::plan::{Place, constants};
+use crate::plan::place::{Limits, Place};
+use crate::plan::route::{OnGpu, Phase};
+use crate::progress::Meter;
 use crate::schedule::segments::{Loaded, Segments};
-use crate::{Engine, Job, Result, Word};
+use crate::{Engine, Job, Result, Word, memory};
+
+/// A job whose inputs have been checked and which has a plan.
+struct ResidentJob<'a> {
+    plan: Plan,
+    inputs: Vec<&'a Segments>,
+    /// The second input of a series' program.
+    derivatives: Vec<u32>,
+}
 
 impl Engine {
     /// As [`run`](Engine::run), from resident arrays to a new one. See [`Resident`].
     ///
     /// No array crosses to the host, except that a series reads its constant terms, and subset sums their counts.
     pub fn run_resident<W: Word>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
-        let result = self.resident_job(job, inputs, false, &mut false)?;
-        Ok(result.expect("a job that is not in place has an array of its own"))
+        self.on_gpu(|call| {
+            let ready = self.plan_resident(call, job, inputs, false)?;
+            let len = ready.plan.0.request.output_len();
+            let output = call.allocate(len * width::<W>())?;
+            self.run_planned(call, &ready, Some(&output), &mut false)?;
+            Ok(Resident::new(self, output, len as usize))
+        })
     }
 
     /// As [`run_in_place`](Engine::run_in_place), in the arrays' own buffers. See [`Resident`].
@@ -26,87 +43,109 @@ impl Engine {
         a: &mut Resident<W>,
         b: Option<&mut Resident<W>>,
     ) -> Result<()> {
-        let (inputs, mut began): (Vec<&Resident<W>>, _) =
-            ([&*a].into_iter().chain(b.as_deref()).collect(), false);
-        let result = self.resident_job(job, &inputs, true, &mut began);
+        let mut began = false;
+        let result = self.on_gpu(|call| {
+            let inputs: Vec<&Resident<W>> = [&*a].into_iter().chain(b.as_deref()).collect();
+            let ready = self.plan_resident(call, job, &inputs, true)?;
+            ready.plan.0.request.check_in_place()?;
+            self.run_planned(call, &ready, None, &mut began)
+        });
         for array in [a].into_iter().chain(b) {
             array.spoiled |= began && result.is_err();
         }
-        result.map(drop)
+        result
     }
 
-    fn resident_job<W: Word>(
+    fn plan_resident<'a, W: Word>(
         &self,
+        call: &mut GpuCall,
         job: &Job,
-        inputs: &[&Resident<W>],
+        arrays: &[&'a Resident<W>],
         in_place: bool,
-        began: &mut bool,
-    ) -> Result<Option<Resident<W>>> {
-        inputs.iter().try_for_each(|input| input.check(self))?;
-        let lens: Vec<u64> = inputs.iter().map(|input| input.len as u64).collect();
-        let request = crate::plan::request::Request::new(job, width::<W>(), &lens, 0)?;
-        self.on_gpu(|gpu| {
-            let seen = match job.task {
-                Task::Series(_) if request.rows() == 1 => inputs[0].read(gpu, 1)?,
-                Task::Series(_) | Task::SubsetSums(_) => inputs[0].read(gpu, inputs[0].len)?,
-                _ => Vec::new(),
-            };
-            let counts = if matches!(job.task, Task::SubsetSums(_)) { &seen[..] } else { &[] };
-            let count_bits = constants::count_bits(counts, request.inputs[0].1 as usize)?;
-            // The plan counts its inputs again, so those that it works in are not counted as taken.
-            let mut limits = gpu.limits(&self.0.options);
-            let own: u64 = inputs.iter().map(|input| 4 * input.words()).sum();
-            limits.taken = limits.taken.saturating_sub(if in_place { own } else { 0 });
-            let question = Question {
-                job,
-                sizes: Sizes { width: width::<W>(), count_bits, place: Place::Gpu },
-                lens: &lens,
-                loaded: 0,
-            };
-            let plan = self.0.plans.plan(question, Limits { gpu: Some(limits), ..self.cpu_limits() })?;
-            let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else {
-                unreachable!("a resident plan is one tile")
-            };
-            let program = tiled.work.program();
-            if in_place {
-                check_in_place(&plan, lens[0])?;
-            }
-            let extra = series_input(&plan, &seen)?;
-            let result = if in_place {
-                None
-            } else {
-                Some(self.allocate::<W>(gpu, (plan.rows() * plan.row_len()) as usize)?)
-            };
+    ) -> Result<ResidentJob<'a>> {
+        let inputs: Vec<&Segments> =
+            arrays.iter().map(|array| array.segments_on(self)).collect::<Result<_>>()?;
+        let lens: Vec<u64> = arrays.iter().map(|array| array.len as u64).collect();
+        let question = Question { job, lens: &lens, width: width::<W>(), count_bits: 0, place: Place::Gpu };
+        let request = question.request()?;
+        let seen: Vec<W> = match job.task {
+            Task::Series(_) if request.rows() == 1 => call.read(inputs[0], 1)?,
+            Task::Series(_) | Task::SubsetSums(_) => call.read(inputs[0], arrays[0].len)?,
+            _ => Vec::new(),
+        };
+        // The plan counts its inputs again, so those that it works in are not counted as taken.
+        let mut gpu = call.gpu.limits();
+        let own_bytes: u64 = arrays.iter().map(|array| 4 * array.words()).sum();
+        gpu.taken = gpu.taken.saturating_sub(if in_place { own_bytes } else { 0 });
+        let question = Question { count_bits: count_bits(job, &seen)?, ..question };
+        let plan = self.state().plans.plan(question, Limits { gpu: Some(gpu), ..self.cpu_limits() })?;
+        plan.make_tables()?;
+        let mut series_input = memory::zeroed(derivative_words(&request) as usize)?;
+        derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input)?;
+        Ok(ResidentJob { plan, inputs, derivatives: series_input })
+    }
 
-            let mut given: Vec<Option<Segments>> = vec![None; program.buffers.len()];
-            for (index, input) in
-                inputs.iter().enumerate().filter(|&(index, _)| in_place || !program.writes(index))
-            {
-                given[index] = Some(input.segments.clone());
+    /// Without an output, the result replaces A. `began` is set once the inputs may have changed.
+    fn run_planned(
+        &self,
+        call: &mut GpuCall,
+        job: &ResidentJob,
+        output: Option<&Segments>,
+        began: &mut bool,
+    ) -> Result<()> {
+        let (shared, meter) = (call.gpu, Meter::new(self.0.options.progress(), job.plan.0.totals.work));
+        let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
+            let loaded = Loaded::new(gpu, job.work(), &job.given(output), shared.limits().budget)?;
+            *began = true;
+            job.run(gpu, &loaded, output.is_none(), count)
+        };
+        shared.attempt_metered(&meter, call.stats, work).map_err(explain)?;
+        meter.finish();
+        Ok(())
+    }
+}
+
+impl ResidentJob<'_> {
+    fn work(&self) -> &OnGpu {
+        match self.plan.0.route.phases.as_deref() {
+            Some([Phase::Gpu(tiled)]) => &tiled.work,
+            _ => unreachable!("a resident plan is one tile"),
+        }
+    }
+
+    /// The caller's arrays, as those of the program's buffers that they can be.
+    fn given(&self, output: Option<&Segments>) -> Vec<Option<Segments>> {
+        let program = self.work().program();
+        let mut given = vec![None; program.buffers.len()];
+        for (index, &input) in self.inputs.iter().enumerate() {
+            given[index] = (output.is_none() || !program.writes(index)).then(|| input.clone());
+        }
+        if let Some(output) = output {
+            given[program.output] = Some(output.clone());
+        }
+        given
+    }
+
+    fn run(
+        &self,
+        gpu: &mut Gpu,
+        loaded: &Loaded,
+        in_place: bool,
+        count: &dyn Fn(f64) -> bool,
+    ) -> Result<(), Trouble> {
+        let program = self.work().program();
+        for (index, input) in self.inputs.iter().enumerate() {
+            if !in_place && (program.writes(index) || index == program.output) {
+                copy_all(gpu, input, &loaded.arrays[index])?;
             }
-            if let Some(result) = &result {
-                given[program.output] = Some(result.segments.clone());
-            }
-            let meter = self.meter(&plan);
-            attempt(gpu, |gpu| {
-                let loaded = Loaded::new(gpu, &tiled.work, &given, limits.budget)?;
-                *began = true;
-                for (index, input) in inputs.iter().enumerate() {
-                    if !in_place && (program.writes(index) || index == program.output) {
-                        copy_all(gpu, &input.segments, &loaded.arrays[index])?;
-                    }
-                }
-                if let Some(extra) = &extra {
-                    loaded.arrays[1].upload(gpu, || std::iter::once((0, &extra[..])))?;
-                }
-                loaded.run(gpu, &meter)?;
-                if in_place && program.output != 0 {
-                    copy_all(gpu, &loaded.arrays[program.output], &inputs[0].segments)?;
-                }
-                gpu.finish()
-            })?;
-            meter.finish();
-            Ok(result)
-        })
+        }
+        if !self.derivatives.is_empty() {
+            loaded.arrays[1].upload(gpu, || std::iter::once((0, &self.derivatives[..])))?;
+        }
+        loaded.run(gpu, count)?;
+        if in_place && program.output != 0 {
+            copy_all(gpu, &loaded.arrays[program.output], self.inputs[0])?;
+        }
+        gpu.finish()
     }
 }

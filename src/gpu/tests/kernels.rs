@@ -28,10 +28,12 @@ const MODULI: [u128; 11] = [
 fn check(gpu: &mut Gpu, tiling: Tiling, samples: impl IntoIterator<Item = Sample>) {
     for Sample { program, contents } in samples {
         let (launch, before) = (Launch::new(&program, tiling), gpu.stats.dispatches);
-        let (got, wanted) =
-            (execute(gpu, &launch, &contents).unwrap(), model::apply(&program.steps[0], &contents));
+        let (got, wanted) = (
+            execute(gpu, &launch, &contents).unwrap(),
+            model::apply(program.steps().next().unwrap(), &contents),
+        );
         let wrong = got.iter().zip(&wanted).position(|(got, wanted)| got != wanted);
-        assert_eq!(wrong, None, "{:?} with {tiling:?}", program.steps[0]);
+        assert_eq!(wrong, None, "{:?} with {tiling:?}", program.groups);
         assert!(gpu.stats.dispatches >= before + launch.passes() && launch.passes() > 0);
     }
 }

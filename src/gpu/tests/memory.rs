@@ -2,7 +2,7 @@
 
 use super::{BUDGET, CHUNK, execute, fetch, fused, noise, open, samples, send};
 use crate::algebra::Ring;
-use crate::gpu::{Gpu, Need, Trouble};
+use crate::gpu::{Gpu, Need, Store, Trouble};
 use crate::plan::gpu::{Launch, overhead};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
@@ -91,11 +91,11 @@ fn a_callers_buffer_is_checked_and_used_in_place() {
             mapped_at_creation: false,
         })
     };
-    assert!(gpu.wrap(create(wgpu::BufferUsages::STORAGE), 3).unwrap_err().contains("COPY_SRC"));
+    assert!(Store::wrap(create(wgpu::BufferUsages::STORAGE), 3).unwrap_err().contains("COPY_SRC"));
     let buffer = create(crate::gpu::store::STORAGE);
-    assert!(gpu.wrap(buffer.clone(), 4).unwrap_err().contains("needs 16"));
+    assert!(Store::wrap(buffer.clone(), 4).unwrap_err().contains("needs 16"));
     queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&[5u32, 6, 7]));
-    let store = gpu.wrap(buffer, 3).unwrap();
+    let store = Store::wrap(buffer, 3).unwrap();
     gpu.reserve(&[], CHUNK, BUDGET).unwrap();
     assert_eq!(fetch(&mut gpu, &store), Ok(vec![5, 6, 7]));
 }

@@ -48,7 +48,7 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -
         views.push(View { offset, ..View::dense(program.add_buffer(entries * width), width, shape) });
         contents.push(words);
     }
-    program.steps.push(Step { kernel, ring, target: views[0], sources: views[1..].to_vec() });
+    program.push(Step { kernel, ring, target: views[0], sources: views[1..].to_vec() });
     Sample { program, contents }
 }
 
@@ -56,7 +56,7 @@ pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)
     if butterfly == Butterfly::Ntt {
         // The stages are defined for any table, and one without structure shows any wrong index.
         let words = noise(7, 1 << bits).into_iter().map(move |word| (u128::from(word) % ring.modulus) as u32);
-        let table = Table::new(1 << bits, || words.collect());
+        let table = Table::of(words.collect());
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
     vec![(LegKind::Stages(butterfly, None), 2); bits as usize]
@@ -102,7 +102,11 @@ pub fn transforms(ring: Ring, legs: &[(LegKind, u64)], layout: [u64; 3]) -> Vec<
 pub fn scans_and_matrices(ring: Ring) -> Vec<Sample> {
     let matrix = |len: u64| {
         let residues = noise(len, 2 * len * len).into_iter().map(|word| ring.residue(-i128::from(word)));
-        (LegKind::Matrix(Table::matrices(ring, residues.collect())), len)
+        let mut words = vec![0; (2 * len * len * ring.width) as usize];
+        residues
+            .zip(0..)
+            .for_each(|(residue, at)| set_entry(&mut words, ring.width, at, ring.encode(residue)));
+        (LegKind::Matrix(Table::of(words)), len)
     };
     let scan = |reversed, len| (LegKind::Scan { reversed }, len);
     let xor = (LegKind::Stages(Butterfly::Xor, None), 2);
@@ -138,7 +142,7 @@ pub fn pointwise(ring: Ring) -> Vec<Sample> {
         );
     }
     if ring.width == 1 {
-        add(Kernel::Permute(Table::new(5, || vec![3, 0, 4, 2, 1])), &[reduced(1), reduced(1)]);
+        add(Kernel::Permute(Table::of(vec![3, 0, 4, 2, 1])), &[reduced(1), reduced(1)]);
     }
     for (root, negacyclic) in [(1, false), (2, true), (9, true)] {
         add(Kernel::Rotate { root, negacyclic }, &[reduced(5), reduced(5)]);

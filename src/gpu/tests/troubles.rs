@@ -5,7 +5,7 @@ use super::{BUDGET, CHUNK, execute, fetch, model, open, send};
 use crate::algebra::Ring;
 use crate::gpu::{Gpu, Need, Trouble, adapters, faults::Faults};
 use crate::plan::gpu::{LOG_ENTRIES, Launch, Tiling};
-use crate::plan::program::{Butterfly, Middle};
+use crate::plan::program::{Butterfly, Group, Middle};
 use crate::tuning::{Fault, Tuning};
 
 /// A job with a table, and more submissions than the log of markers holds.
@@ -24,7 +24,7 @@ fn job() -> (Launch, Sample) {
 #[test]
 fn a_fault_at_any_operation_is_reported_and_spoils_no_later_job() {
     let (mut gpu, (launch, Sample { program, contents })) = (open(Tuning::default()), job());
-    let wanted = Ok(model::apply(&program.steps[0], &contents));
+    let wanted = Ok(model::apply(program.steps().next().unwrap(), &contents));
     assert_eq!(execute(&mut gpu, &launch, &contents), wanted);
     let operations = gpu.operations();
     assert!(operations > LOG_ENTRIES);
@@ -76,7 +76,8 @@ fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     assert_eq!(gpu.stats.dispatches, launch.dispatch_count() / 2);
     assert!(gpu.run(&launch, &[stores[1].clone(), stores[1].clone()], &mut |_| true).is_err());
     let mut overreaching = launch.clone();
-    overreaching.program.steps[0].target.offset += 5;
+    let Group::Alone(step) = &mut overreaching.program.groups[0] else { panic!("a sample is one step") };
+    step.target.offset += 5;
     assert!(gpu.run(&overreaching, &stores, &mut |_| true).is_err());
     assert!(gpu.request(&stores[1], 60, 10).is_err());
     assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());

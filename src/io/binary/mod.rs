@@ -12,10 +12,10 @@ use dtype::Dtype;
 pub(super) use npy::MAGIC as NPY_MAGIC;
 use storage::Storage;
 
-use super::Array;
 use super::format::Format;
 use super::meaning::Meaning;
 use super::message::{cannot_read, input_name, invalid};
+use super::{Array, Shape};
 use crate::algebra::MAX_ENTRIES;
 use crate::{Modulus, Result, Word};
 
@@ -89,8 +89,12 @@ impl Source {
         self.layout.len
     }
 
+    pub(crate) fn shape(&self) -> Shape {
+        Shape { len: self.len(), row_len: self.row_len() }
+    }
+
     /// The length of a row, for a 2-D file.
-    pub(crate) fn row_len(&self) -> Option<u64> {
+    fn row_len(&self) -> Option<u64> {
         self.layout.row_len
     }
 

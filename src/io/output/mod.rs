@@ -2,6 +2,7 @@
 
 mod decimal;
 mod destination;
+mod durable;
 mod encoding;
 mod temporary;
 
@@ -122,6 +123,13 @@ impl Sink {
         let opening = std::mem::take(&mut self.opening);
         self.destination.write(&opening).map_err(|source| cannot_write(&self.name, source))
     }
+}
+
+/// Writes any bytes as an output is written: whole or not at all.
+#[doc(hidden)]
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = |mut destination: Destination| destination.write(bytes).and_then(|()| destination.commit());
+    Destination::open(path).and_then(write).map_err(|source| cannot_write(&output_name(path), source))
 }
 
 fn output_name(path: &Path) -> String {

@@ -5,12 +5,16 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
+use super::durable;
+use crate::fork::PerProcess;
+
 /// The temporary files that exist, or `None` once they are abandoned. Each is created, renamed and removed
 /// under this lock, so that [`abandon_outputs`] misses none.
-static LIVE: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+/// A forked child has none of its parent's.
+static LIVE: PerProcess<Mutex<Option<Vec<PathBuf>>>> = PerProcess::new();
 
 fn live() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
-    crate::lock(&LIVE)
+    crate::lock(LIVE.get_or_init(|| Mutex::new(Some(Vec::new()))))
 }
 
 /// Removes the temporary file of every unfinished output, for a program that is about to exit on a signal.
@@ -37,9 +41,12 @@ pub fn abandon_outputs() {
 
 pub(super) struct Temporary {
     file: File,
-    path: PathBuf,
+    name: TemporaryName,
     target: PathBuf,
 }
+
+/// Dropping it removes the file, if that still has this name.
+struct TemporaryName(PathBuf);
 
 impl Temporary {
     /// An empty file beside `target`, which is an absolute path and no link.
@@ -66,7 +73,7 @@ impl Temporary {
             let created = builder.tempfile_in(folder).map_err(|error| error.kind())?;
             let (file, path) = created.keep()?;
             live.push(path.clone());
-            Self { file, path, target }
+            Self { file, name: TemporaryName(path), target }
         };
         existing.inspect(|existing| temporary.inherit(existing));
         Ok(temporary)
@@ -88,22 +95,32 @@ impl Temporary {
     }
 
     pub(super) fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
+        folder_of(&self.target)
     }
 
+    /// Some systems report a failed write only now, and a rename may reach the disk before the data does.
     pub(super) fn commit(self) -> io::Result<()> {
-        let mut live = live();
-        let live = live.as_mut().ok_or(ErrorKind::Interrupted)?;
-        fs::rename(&self.path, &self.target)?;
-        live.retain(|path| *path != self.path);
+        let Self { file, name, target } = self;
+        durable::sync_and_close(file)?;
+        {
+            let mut live = live();
+            let live = live.as_mut().ok_or(ErrorKind::Interrupted)?;
+            fs::rename(&name.0, &target)?;
+            live.retain(|path| *path != name.0);
+        }
+        durable::sync_folder(folder_of(&target));
         Ok(())
     }
 }
 
-impl Drop for Temporary {
+fn folder_of(target: &Path) -> &Path {
+    target.parent().unwrap_or(target)
+}
+
+impl Drop for TemporaryName {
     fn drop(&mut self) {
         if let Some(live) = live().as_mut()
-            && let Some(index) = live.iter().position(|path| *path == self.path)
+            && let Some(index) = live.iter().position(|path| *path == self.0)
         {
             let _ = fs::remove_file(live.swap_remove(index));
         }

@@ -8,6 +8,7 @@ use super::number::{all_digits, is_first_group};
 use super::place::Text;
 use crate::Result;
 use crate::io::message::quote;
+use crate::setting::Setting::{Column, RowLen};
 
 /// The lengths of a sequence of rows.
 #[derive(Default)]
@@ -245,8 +246,12 @@ impl<'a> Arrangement<'a> {
         } else if let Some(n) = length.filter(|&n| first == 1 && (!rows.are_equal() || n == values - 1)) {
             Some(format!("{read}, the {n} on the first line among them; remove that line if it is a length"))
         } else if rows.are_equal() && first > 1 {
-            let column = if self.groups.count == 0 { ", and --column N takes a column" } else { "" };
-            Some(format!("{count} rows of {first} were {read}; --len {first} makes them a batch{column}"))
+            let column = if self.groups.count == 0 {
+                format!(", and {Column} takes a column by its number")
+            } else {
+                String::new()
+            };
+            Some(format!("{count} rows of {first} were {read}; {RowLen} {first} makes them a batch{column}"))
         } else if !rows.are_equal() && (first == 1 || (like_first == 1 && count > 2)) {
             Some(format!("lines of different lengths were {read}, the first line among them"))
         } else {

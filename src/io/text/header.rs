@@ -8,6 +8,7 @@ use super::syntax;
 use crate::Result;
 use crate::io::limits;
 use crate::io::message::quote;
+use crate::setting::Setting::Column;
 
 /// Bytes of a line that are looked at to classify it. A list may be one line of any length.
 const GLANCE: usize = 512;
@@ -225,7 +226,7 @@ impl<'a> Top<'a> {
         };
         if is_doubtful {
             let line = quote(self.lines[index].text.trim());
-            let cause = "is not an integer; if it is the header, name it with --column";
+            let cause = format!("is not an integer; if it is the header, name it with {Column}");
             return Err(text.error_at(self.lines[index].at, format!("{line} {cause}")));
         }
         Ok(())

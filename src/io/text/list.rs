@@ -12,6 +12,7 @@ use super::values::Values;
 use crate::io::limits;
 use crate::io::meaning::Flaw;
 use crate::io::message::quote;
+use crate::setting::Setting::Column;
 use crate::{Result, Word};
 
 /// Reads from `at` to the end, and returns the number of rows if the text showed rows of one length.
@@ -39,7 +40,7 @@ pub(super) fn read<W: Word>(
     if key.is_some() && !list.has_keys {
         list.values
             .notes
-            .push("it is a list with no columns, so all of it was read, whatever --column says".into());
+            .push(format!("it is a list with no columns, so all of it was read, whatever {Column} says"));
     }
     list.arrangement.finish(&mut list.values.notes)
 }
@@ -193,7 +194,7 @@ impl<W: Word> List<'_, '_, W> {
         if let Some(other) = bracket.skipped_key.filter(|_| bracket.values_before == self.values.len()) {
             let other = quote(&self.text.content[other]);
             let cause =
-                format!("this object has no values under the key that --column names; it has {other}");
+                format!("this object has no values under the key that {Column} names; it has {other}");
             return Err(self.text.error_at(bracket.at, cause));
         }
         if bracket.groups {
@@ -215,7 +216,7 @@ impl<W: Word> List<'_, '_, W> {
         }
         let token = &self.text.content[inside.clone()];
         if self.has_keys && !self.key_was_chosen && !is_number(token) {
-            let cause = "is not an integer; if another key holds the values, name it with --column";
+            let cause = format!("is not an integer; if another key holds the values, name it with {Column}");
             return Err(self.text.error_at(inside.start, format!("{} {cause}", quote(token))));
         }
         if token.contains(' ') {
@@ -252,7 +253,7 @@ impl<W: Word> List<'_, '_, W> {
             let key = quote(&self.text.content[name.clone()]);
             return Err(self
                 .text
-                .error_at(name.start, format!("{key} is a second key; choose one with --column")));
+                .error_at(name.start, format!("{key} is a second key; choose one with {Column}")));
         }
         if let Some(object) = self.open.last_mut() {
             object.skipped_key.get_or_insert(name);

@@ -12,6 +12,7 @@ use super::values::Values;
 use crate::io::limits;
 use crate::io::meaning::Flaw;
 use crate::io::message::{quote, quote_all};
+use crate::setting::Setting::Column;
 use crate::{Error, Result, Word};
 
 /// Rows that are looked at to tell which columns hold numbers.
@@ -91,9 +92,11 @@ fn only_column(text: Text, table: &TextTable, numeric: &[usize]) -> Result<usize
     let cause = match numeric {
         [column] => return Ok(*column),
         [] if table.names.len() == 1 => return Ok(0),
-        [] => "no column of this table holds numbers; --column NAME would show the first bad cell".into(),
+        [] => {
+            format!("no column of this table holds numbers; name one with {Column} to see its first bad cell")
+        }
         _ => {
-            format!("this table has {} columns of numbers ({names}); choose one with --column", numeric.len())
+            format!("this table has {} columns of numbers ({names}); choose one with {Column}", numeric.len())
         }
     };
     Err(text.error_at(table.top, cause))
@@ -115,7 +118,7 @@ fn named_column(text: Text, table: &TextTable, wanted: &str) -> Result<usize> {
         [] => format!("there is no column {wanted} among {names}"),
         _ => format!("{} columns are named {wanted}", matching.len()),
     };
-    Err(text.error_at(table.top, format!("{cause}; --column also takes a number from 1 to {width}")))
+    Err(text.error_at(table.top, format!("{cause}; {Column} also takes a number from 1 to {width}")))
 }
 
 /// The rows of a table that have anything in them.

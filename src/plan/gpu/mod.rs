@@ -40,19 +40,26 @@ pub const LOG_ENTRIES: u64 = 32;
 /// Each entry of the log is a marker of one word and two timestamps.
 pub const LOG_BYTES: u64 = LOG_ENTRIES * 20;
 
+/// A submission may have one dispatch for each so many bytes of the budget, up to a limit.
+const BUDGET_A_DISPATCH: u64 = 32 << 10;
+const MOST_DISPATCHES: u64 = 64;
+
 /// The most dispatches in one submission, which sets the size of the parameter buffers.
 pub fn dispatches_per_submission(budget: u64) -> u64 {
-    (budget >> 15).clamp(1, 64)
+    (budget / BUDGET_A_DISPATCH).clamp(1, MOST_DISPATCHES)
 }
 
 /// The bytes that the GPU engine holds for itself under a budget: the parameters with a staging copy for each
 /// submission in flight, the log with three copies for reading it, and one pair of timestamps.
 pub fn overhead(budget: u64) -> u64 {
-    (IN_FLIGHT + 1) * (dispatches_per_submission(budget) * PARAMETER_BYTES + 16) + 4 * LOG_BYTES + 16
+    // Not rounded down to whole dispatches, so that more budget never leaves less for the arrays.
+    let parameters = (budget / (BUDGET_A_DISPATCH / PARAMETER_BYTES))
+        .clamp(PARAMETER_BYTES, MOST_DISPATCHES * PARAMETER_BYTES);
+    (IN_FLIGHT + 1) * (parameters + 16) + 4 * LOG_BYTES + 16
 }
 
 /// How stages are grouped into dispatches, and dispatches into submissions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tiling {
     /// A workgroup of the fused pass holds `2^tile_bits` entries, 16 in each thread. From 8 to 12.
     pub tile_bits: u32,
@@ -74,7 +81,7 @@ impl Launch {
     pub fn new(program: &Program, tiling: Tiling) -> Self {
         let mut launch = Self { program: program.clone(), dispatches: Vec::new(), tiling };
         let mut scratch = [None; 2];
-        for step in &program.steps {
+        for step in program.steps() {
             Lowering { launch: &mut launch, scratch: &mut scratch, ring: step.ring }.step(step);
         }
         launch

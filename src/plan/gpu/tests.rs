@@ -13,7 +13,7 @@ fn program(kernel: Kernel, rows: u64, bits: u32) -> Program {
     let mut program = Program::default();
     let [target, a, b] =
         [0; 3].map(|_| View::dense(program.add_buffer(rows << bits), 1, [1, rows, 1, 1 << bits, 1]));
-    program.steps.push(Step { kernel, ring: Ring::new(998_244_353), target, sources: vec![a, b] });
+    program.push(Step { kernel, ring: Ring::new(998_244_353), target, sources: vec![a, b] });
     program
 }
 
@@ -58,7 +58,7 @@ fn ranks_and_rows_share_dispatches() {
 #[test]
 fn steps_share_their_scratch() {
     let mut twice = program(Kernel::Ranked, 1, 40);
-    twice.steps.extend_from_within(..);
+    twice.groups.extend_from_within(..);
     let launch = Launch::new(&twice, FUSED);
     assert_eq!(launch.program.bytes(), twice.bytes() + 2 * 41 * (4 << 40));
     assert!(launch.dispatch_count() > launch.passes());

@@ -4,10 +4,10 @@
 //! multiplying by it is a rotation. Only the last step reduces by the cyclotomic polynomial.
 
 use super::builder::Builder;
-use super::spectrum::Spectral;
+use super::digits::Spectral;
+use crate::algebra::Ring;
 use crate::algebra::number::{lcm, squarings};
 use crate::algebra::roots::cyclotomic_constants;
-use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};
 use crate::plan::view::{PLANE, View};
 use crate::{Error, Result};
@@ -25,7 +25,7 @@ impl Spectral {
 
     /// The digits that need no adjoined root.
     fn plain(&self) -> Self {
-        self.only(|axis| !matches!(axis, Axis::Add(3..)))
+        self.only(|axis| axis.root_order() <= 2)
     }
 }
 
@@ -70,7 +70,7 @@ fn rotated_cycles(spectral: &Spectral) -> Vec<(u64, u64)> {
     spectral.cycles().filter(|&(len, _)| len > 2).collect()
 }
 
-impl Builder {
+impl Builder<'_> {
     pub fn adjoined_power(&mut self, spectral: &Spectral, array: View, exponent: u64) -> Result<()> {
         let lifted = spectral.lifted();
         let (ring, count) = (lifted.ring, lifted.adjoined_planes());

@@ -1,8 +1,8 @@
 //! Collects the buffers and steps of a program.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::recipe::{Recipe, Tables};
 use crate::algebra::Ring;
 use crate::plan::program::{Kernel, Mode, Program, Step};
 use crate::plan::table::Table;
@@ -14,36 +14,27 @@ pub struct Pieces {
     /// The most low bits in one ranked product. A loop covers the bits above.
     pub ranked_bits: u32,
     /// How many points of that loop have scratch of their own, and so can run side by side.
-    pub strands: usize,
+    pub branches: usize,
     /// log2 of the longest NTT in one leg. A longer one is split, with twiddles between its parts.
     pub ntt_bits: u32,
 }
 
 impl Pieces {
-    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, strands: 1, ntt_bits: 32 };
+    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32 };
 }
 
-/// What a table is for, its modulus, its root and its length.
-pub type TableKey = (&'static str, u128, u128, u64);
-
-pub struct Builder {
+pub struct Builder<'a> {
     pub program: Program,
     pub pieces: Pieces,
-    /// The methods chosen, for `--explain`.
+    /// The methods chosen, for a printed plan.
     pub notes: Vec<String>,
     free: Vec<usize>,
-    tables: HashMap<TableKey, Arc<Table>>,
+    tables: &'a Tables,
 }
 
-impl Builder {
-    pub fn new(pieces: Pieces) -> Self {
-        Self {
-            program: Program::default(),
-            pieces,
-            notes: Vec::new(),
-            free: Vec::new(),
-            tables: HashMap::new(),
-        }
+impl<'a> Builder<'a> {
+    pub fn new(pieces: Pieces, tables: &'a Tables) -> Self {
+        Self { program: Program::default(), pieces, notes: Vec::new(), free: Vec::new(), tables }
     }
 
     /// The next input. All inputs come before any other buffer.
@@ -78,15 +69,15 @@ impl Builder {
         self.free.extend(arrays.iter().map(|array| array.buffer));
     }
 
-    pub fn table(&mut self, key: TableKey, make: impl FnOnce() -> Arc<Table>) -> Arc<Table> {
-        self.tables.entry(key).or_insert_with(make).clone()
+    pub fn table(&self, recipe: Recipe) -> Arc<Table> {
+        self.tables.get(recipe)
     }
 
     /// A table of one-word entries as a source that runs along one dimension and serves all the others.
-    pub fn along(&mut self, table: &Arc<Table>, dim: usize) -> View {
-        let mut shape = [1; 5];
+    pub fn along(&mut self, recipe: Recipe, dim: usize) -> View {
+        let (table, mut shape) = (self.table(recipe), [1; 5]);
         shape[dim] = table.len();
-        View::dense(self.program.add_table(table), 1, shape)
+        View::dense(self.program.add_table(&table), 1, shape)
     }
 
     pub fn note(&mut self, note: String) {
@@ -97,7 +88,7 @@ impl Builder {
 
     pub fn step(&mut self, kernel: Kernel, ring: Ring, target: View, sources: &[View]) {
         if target.entries() > 0 {
-            self.program.steps.push(Step { kernel, ring, target, sources: sources.to_vec() });
+            self.program.push(Step { kernel, ring, target, sources: sources.to_vec() });
         }
     }
 

@@ -2,8 +2,9 @@
 
 use super::adjoined::MAX_POWER_PLANES;
 use super::builder::Builder;
-use super::dft::has_large_prime;
-use super::spectrum::{Digit, Operand, Spectral};
+use super::digits::{Digit, Spectral};
+use super::spectrum::Operand;
+use super::split::has_large_prime;
 use crate::algebra::number::squarings;
 use crate::algebra::roots::primes_for_products;
 use crate::algebra::{Axis, Ring};
@@ -15,7 +16,7 @@ use crate::{Error, Result};
 /// Padding an axis up to quadruples the array, so only this many are padded by choice.
 const PADDED_AXES: usize = 2;
 
-impl Builder {
+impl Builder<'_> {
     /// Convolves `array` with `other` in place. `other` has as many rows or one, and is ruined.
     pub fn convolve(&mut self, spectral: Spectral, array: View, other: View) -> Result<()> {
         self.convolve_padding(spectral, array, other, PADDED_AXES)
@@ -24,7 +25,7 @@ impl Builder {
     fn convolve_padding(&mut self, spectral: Spectral, array: View, other: View, pads: usize) -> Result<()> {
         let awkward = spectral.cycles().filter(|&(len, _)| has_large_prime(len)).max().filter(|_| pads > 0);
         if awkward.is_none() {
-            if spectral.has_root() {
+            if spectral.has_transform() {
                 return self.exact_round_trip(&spectral, array, Operand::Array(other));
             }
             if let Some(primes) =
@@ -63,7 +64,7 @@ impl Builder {
         let mut padded = spectral;
         for digit in padded.digits.iter_mut().filter(|digit| digit.stride >= stride) {
             *digit = match digit.stride == stride {
-                true => Digit { axis: Axis::Add(size), stride },
+                true => Digit { axis: Axis::cycle(size), stride },
                 false => Digit { axis: digit.axis.clone(), stride: digit.stride / len * size },
             };
         }
@@ -114,8 +115,8 @@ impl Builder {
     fn over_primes(&mut self, spectral: &Spectral, primes: &[u64], array: View, other: View) -> Result<()> {
         let order = spectral.order();
         self.note(format!("no root of order {order}, so the product is found from the primes {primes:?}"));
-        let adds = spectral.only(|axis| matches!(axis, Axis::Add(_)));
-        let rest = spectral.only(|axis| !matches!(axis, Axis::Add(_)));
+        let adds = spectral.only(Axis::wraps);
+        let rest = spectral.only(|axis| !axis.wraps());
         // Even with no digit this reduces the inputs, which bounds the product.
         self.one_way(&rest, array, false, 1)?;
         self.one_way(&rest, other, false, 1)?;
@@ -148,15 +149,15 @@ impl Builder {
     pub fn power(&mut self, spectral: Spectral, array: View, exponent: u64) -> Result<()> {
         let ring = spectral.ring;
         if exponent == 0 {
-            // The identity has the spectrum 1. Along `add` it is the first index, as along `max`.
-            let mut orders = spectral;
-            for digit in orders.digits.iter_mut().filter(|digit| matches!(digit.axis, Axis::Add(_))) {
-                digit.axis = Axis::Order { len: digit.axis.len(), reversed: false };
+            // The identity has the spectrum 1.
+            let mut rootless = spectral;
+            for digit in &mut rootless.digits {
+                digit.axis = digit.axis.with_same_identity();
             }
             self.fill(ring, array, 1);
-            return self.one_way(&orders, array, true, 1);
+            return self.one_way(&rootless, array, true, 1);
         }
-        if spectral.has_root() {
+        if spectral.has_transform() {
             return self.exact_round_trip(&spectral, array, Operand::Exponent(exponent));
         }
         if spectral.adjoined_planes() <= MAX_POWER_PLANES {
@@ -167,7 +168,7 @@ impl Builder {
             spectral.order()
         ));
         // A round trip that leaves the array as it is: it reduces it, and refuses a singular matrix.
-        self.round_trip(&spectral.only(|axis| matches!(axis, Axis::Matrix(_))), array, Operand::Exponent(1))?;
+        self.round_trip(&spectral.only(Axis::may_be_singular), array, Operand::Exponent(1))?;
         let base = self.duplicate(ring, array);
         for squares in squarings(exponent) {
             let factor = self.duplicate(ring, if squares { array } else { base });

@@ -4,11 +4,15 @@ mod adjoined;
 mod builder;
 mod convolve;
 mod dft;
+mod digits;
 mod poly;
+mod recipe;
 mod spectrum;
+mod split;
 mod subset;
 
 pub use builder::Pieces;
+pub use recipe::Tables;
 
 use super::job::{Series, Task};
 use super::program::Program;
@@ -20,12 +24,18 @@ use crate::algebra::roots::primes_with_root;
 use crate::error::refuse;
 use crate::{Op, Result};
 use builder::Builder;
-use spectrum::Spectral;
+use digits::Spectral;
 
-/// The program, and notes on its methods. A series other than exp has a second input: for each row, the
+/// A program, or whatever was made of one, with notes on the methods in it.
+pub struct Noted<T> {
+    pub value: T,
+    pub notes: Vec<String>,
+}
+
+/// A series other than exp has a second input: for each row, the
 /// function's derivatives at the constant term, from order 0 to n.
-pub fn lower(request: &Request, pieces: Pieces) -> Result<(Program, Vec<String>)> {
-    let mut builder = Builder::new(pieces);
+pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted<Program>> {
+    let mut builder = Builder::new(pieces, tables);
     let ring = Ring::new(request.job.modulus.get());
     let (rows, len) = (request.rows(), request.work_len);
     let mut inputs: Vec<View> =
@@ -77,10 +87,10 @@ pub fn lower(request: &Request, pieces: Pieces) -> Result<(Program, Vec<String>)
         builder.copy(Ring::new(1 << (32 * request.width)), output, result.range(0, request.row_len));
     }
     builder.program.output = output.buffer;
-    Ok((builder.program, builder.notes))
+    Ok(Noted { value: builder.program, notes: builder.notes })
 }
 
-impl Builder {
+impl Builder<'_> {
     /// The input itself if it has the ring's width and this length, and otherwise a padded copy that has.
     fn conform(&mut self, ring: Ring, input: View, len: u64) -> View {
         if (input.width, input.row_len()) == (ring.width, len) {
@@ -101,7 +111,7 @@ impl Builder {
     ) -> Result<()> {
         let (job, modulus, order) = (&request.job, request.job.modulus, spectral.order());
         let prime = u32::try_from(modulus.get()).is_ok_and(is_prime);
-        if order > 2 && !(prime && spectral.has_root()) {
+        if order > 2 && !(prime && spectral.has_transform()) {
             let example = primes_with_root(order)
                 .next()
                 .map_or("none is below 2^32".into(), |p| format!("such as {p}"));

@@ -1,7 +1,7 @@
 //! Products and powers of polynomials, from cyclic convolutions whose length is a power of two.
 
 use super::builder::Builder;
-use super::spectrum::Spectral;
+use super::digits::Spectral;
 use crate::Result;
 use crate::algebra::number::squarings;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
@@ -60,7 +60,7 @@ fn cheapest(costs: &[f64], long: u64, short: u64, shared: bool) -> Option<(f64, 
     choices.into_iter().min_by(|x, y| x.0.total_cmp(&y.0))
 }
 
-impl Builder {
+impl Builder<'_> {
     /// Sets `target` to the product of two arrays, which are left as they are. Either may have one row for all.
     pub fn poly(&mut self, ring: Ring, target: View, first: View, second: View) -> Result<()> {
         let (long, short) =
@@ -188,5 +188,5 @@ impl Builder {
 }
 
 fn cycle(ring: Ring, size: u64) -> Spectral {
-    Spectral::new(ring, (size > 1).then_some(Axis::Add(size)).as_slice())
+    Spectral::new(ring, (size > 1).then_some(Axis::cycle(size)).as_slice())
 }

@@ -2,10 +2,10 @@
 
 use super::builder::Builder;
 use crate::algebra::Ring;
-use crate::plan::program::Kernel;
+use crate::plan::program::{Kernel, Step};
 use crate::plan::view::{PLANE, ROW, View};
 
-impl Builder {
+impl Builder<'_> {
     /// Sets `target` to the subset convolution of two arrays, which are left as they are.
     pub fn subset(&mut self, ring: Ring, target: View, first: View, second: View) {
         let len = target.row_len();
@@ -23,20 +23,31 @@ impl Builder {
         let mut tops: Vec<u64> = (0..1 << top_bits).collect();
         // Points that run side by side should cost the same. The empty set stays first, since it sets the target.
         tops.sort_by_key(|top| top.count_ones());
-        let scratch: Vec<[View; 3]> = (0..self.pieces.strands.min(tops.len()))
+        let scratch: Vec<[View; 3]> = (0..self.pieces.branches.min(tops.len()))
             .map(|_| [first, second, target].map(|array| self.planes(ring.width, most, array.rows(), block)))
             .collect();
         for tops in tops.chunks(scratch.len()) {
-            let mut products = Vec::new();
+            let (mut branches, mut products) = (Vec::new(), Vec::new());
             for (&top, scratch) in tops.iter().zip(&scratch) {
                 let ones = u64::from(top.count_ones());
                 let sums = [scratch[0], scratch[1]].map(|sums| sums.slice(PLANE, 0, ones + 1));
                 let product = scratch[2].slice(PLANE, 0, most - ones);
-                self.step(Kernel::Gather { top }, ring, sums[0], &[blocks(first)]);
-                self.step(Kernel::Gather { top }, ring, sums[1], &[blocks(second)]);
-                self.step(Kernel::Ranked, ring, ranked(product), &sums.map(ranked));
+                let gather = |target, source| Step {
+                    kernel: Kernel::Gather { top },
+                    ring,
+                    target,
+                    sources: vec![blocks(source)],
+                };
+                let multiply = Step {
+                    kernel: Kernel::Ranked,
+                    ring,
+                    target: ranked(product),
+                    sources: sums.map(ranked).into(),
+                };
+                branches.push(vec![gather(sums[0], first), gather(sums[1], second), multiply]);
                 products.push((top, product));
             }
+            self.program.push_branches(branches);
             for (top, product) in products {
                 self.step(Kernel::Scatter { top }, ring, blocks(target), &[product]);
             }

@@ -17,8 +17,7 @@ mod workload;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use kronvolve::{Error, Modulus, Options, Result};
-use tempfile::NamedTempFile;
+use kronvolve::{Error, Modulus, Options, Result, io};
 
 pub use args::Args;
 
@@ -30,7 +29,7 @@ pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path
     };
     let (json_path, page_path) = (sibling(name, "json"), sibling(name, "html"));
     // Better to learn of a bad path now than after the measurements.
-    drop(draft(&json_path)?);
+    io::check_output(&json_path, modulus)?;
 
     let devices = devices::open_all(&options, args.adapter.as_deref())?;
     let report = if modulus.get() <= 1 << 32 {
@@ -39,8 +38,8 @@ pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path
         series::run::<u64>(args, &devices, modulus)?
     };
 
-    save(&json_path, &format!("{:#}\n", json::render(&report)))?;
-    save(&page_path, &page::render(&report))?;
+    io::write_bytes(&json_path, format!("{:#}\n", json::render(&report)).as_bytes())?;
+    io::write_bytes(&page_path, page::render(&report).as_bytes())?;
     std::io::stdout()
         .write_all(table::render(&report).as_bytes())
         .map_err(|source| Error::Io { context: "cannot write to stdout".into(), source })?;
@@ -61,21 +60,4 @@ fn sibling(name: &Path, extension: &str) -> PathBuf {
     let mut path = name.as_os_str().to_owned();
     path.push(format!(".{extension}"));
     path.into()
-}
-
-fn cannot_write(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    move |source| Error::Io { context: format!("cannot write {}", path.display()), source }
-}
-
-fn draft(path: &Path) -> Result<NamedTempFile> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    tempfile::Builder::new()
-        .make_in(folder, |name| std::fs::File::create_new(name))
-        .map_err(cannot_write(path))
-}
-
-fn save(path: &Path, text: &str) -> Result<()> {
-    let mut file = draft(path)?;
-    file.write_all(text.as_bytes()).map_err(cannot_write(path))?;
-    file.persist(path).map(drop).map_err(|failed| cannot_write(path)(failed.error))
 }

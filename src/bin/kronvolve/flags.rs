@@ -1,0 +1,16 @@
+//! The library's messages speak of its settings in plain words. The program names its flags instead.
+
+use kronvolve::internals::Setting;
+
+const FLAGS: [(Setting, &str); 4] = [
+    (Setting::Memory, "--memory"),
+    (Setting::GpuMemory, "--gpu-memory"),
+    (Setting::Column, "--column"),
+    (Setting::RowLen, "--len"),
+];
+
+pub fn named_in(message: impl ToString) -> String {
+    FLAGS
+        .iter()
+        .fold(message.to_string(), |message, (setting, flag)| message.replace(&setting.to_string(), flag))
+}

@@ -1,0 +1,56 @@
+//! Which threads a job runs on.
+
+use std::cell::Cell;
+use std::sync::OnceLock;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::fork::PerProcess;
+
+thread_local! {
+    /// Whether this thread is inside a job that has handed work to other threads.
+    static SHARING: Cell<bool> = const { Cell::new(false) };
+}
+
+pub struct Threads {
+    pub count: usize,
+    /// Whether the caller chose the count, so that a larger pool of the caller's won't do.
+    is_limit: bool,
+    /// `None` if the system would not start the threads, which leaves the caller's own.
+    own_pool: PerProcess<OnceLock<Option<ThreadPool>>>,
+}
+
+impl Threads {
+    pub fn new(count: usize, is_limit: bool) -> Self {
+        Self { count, is_limit, own_pool: PerProcess::new() }
+    }
+
+    /// Calls `work` with the threads that it may use. If they are several, it is on a worker of their pool.
+    pub fn run(&self, work: impl FnOnce(usize) + Send) {
+        let on_worker = rayon::current_thread_index().is_some();
+        if on_worker && !(self.is_limit && rayon::current_num_threads() > self.count) {
+            return share(self.count, work);
+        }
+        let start = || ThreadPoolBuilder::new().num_threads(self.count).build().ok();
+        let Some(pool) = self.own_pool.get_or_init(OnceLock::new).get_or_init(start) else { return work(1) };
+        share(self.count, |count| if count > 1 { pool.install(|| share(count, work)) } else { work(1) });
+    }
+}
+
+/// A rayon worker that waits takes up other work, which may be another job. That one gets no further threads, so
+/// it never waits, and no stack holds more than two jobs however many are queued.
+fn share(count: usize, work: impl FnOnce(usize)) {
+    struct Leave;
+
+    impl Drop for Leave {
+        fn drop(&mut self) {
+            SHARING.set(false);
+        }
+    }
+
+    if SHARING.replace(true) {
+        return work(1);
+    }
+    let _leave = Leave;
+    work(count);
+}

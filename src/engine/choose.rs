@@ -1,0 +1,84 @@
+//! Chooses a job's device, and its plan there.
+
+use super::Engine;
+use super::plans::Question;
+use crate::memory::{self, Pool, SURELY_AVAILABLE};
+use crate::plan::Plan;
+use crate::plan::cost::GpuLoad;
+use crate::plan::place::{Limits, Place};
+use crate::{Device, Error, Result, Stats};
+
+impl Engine {
+    pub(super) fn cpu_limits(&self) -> Limits {
+        Limits {
+            memory: self.0.options.memory.unwrap_or(u64::MAX),
+            threads: self.0.cpu.threads.count,
+            gpu: None,
+        }
+    }
+
+    /// The plan within the engine's own limits.
+    pub(super) fn choose(&self, question: Question, stats: &mut Stats) -> Result<Plan> {
+        let (state, limits) = (self.state(), self.cpu_limits());
+        if self.0.options.device == Device::Gpu {
+            if state.gpu.get().is_none() {
+                // A malformed job is refused whether or not there is a GPU.
+                question.request()?;
+            }
+            let gpu = Some(self.open_gpu(true, stats)?.limits());
+            return state.plans.plan(question, Limits { gpu, ..limits });
+        }
+        let on_cpu = state.plans.plan(question, limits)?;
+        let may_offload = self.0.options.device == Device::Auto;
+        Ok(may_offload.then(|| self.faster_on_gpu(question, &on_cpu, stats)).flatten().unwrap_or(on_cpu))
+    }
+
+    /// The GPU is opened only if it could be faster at its best.
+    fn faster_on_gpu(&self, question: Question, on_cpu: &Plan, stats: &mut Stats) -> Option<Plan> {
+        let (state, forced) = (self.state(), self.0.options.tuning.auto_takes_software);
+        let (work, limits) = (on_cpu.0.totals.work, on_cpu.0.limits);
+        let is_faster = |load: GpuLoad| forced || load.beats_cpu(work, limits.threads);
+        let bytes = 4 * question.width * (question.lens.iter().sum::<u64>() + question.lens[0]);
+        if !is_faster(GpuLoad { work, bytes, dispatches: 1, needs_setup: state.gpu.get().is_none() }) {
+            return None;
+        }
+        let gpu = self.open_gpu(forced, stats).ok().filter(|gpu| !gpu.has_failed())?;
+        let plan = state.plans.plan(question, Limits { gpu: Some(gpu.limits()), ..limits }).ok()?;
+        let totals = plan.0.totals;
+        let load = GpuLoad {
+            work: totals.work,
+            bytes: totals.transfer_bytes,
+            dispatches: totals.dispatches,
+            needs_setup: false,
+        };
+        is_faster(load).then_some(plan)
+    }
+
+    /// The plan, or a smaller one if the machine cannot give what it lacks: its tables that are not made yet, and
+    /// `array_bytes` for scratch and results.
+    pub(super) fn fit_to_machine(&self, plan: Plan, array_bytes: u64, pool: &Pool) -> Result<Plan> {
+        let unmade = plan.0.tables.iter().filter(|table| !table.is_made());
+        let needed = array_bytes + unmade.map(|table| 4 * table.len()).sum::<u64>();
+        let kept = if needed > SURELY_AVAILABLE { pool.kept_bytes() } else { 0 };
+        let Some(available) = (needed > SURELY_AVAILABLE + kept).then(memory::available).flatten() else {
+            return Ok(plan);
+        };
+        let within = |room: u64| match needed.checked_sub(room + kept) {
+            None | Some(0) => Ok(plan.clone()),
+            Some(excess) => self.shrink(&plan, plan.memory().saturating_sub(excess)),
+        };
+        // Streaming leaves half to the page cache if it can, since that does its reading ahead and writing behind.
+        let generous = (plan.0.place == Place::Files).then(|| within(available / 2).ok()).flatten();
+        generous.map_or_else(|| within(available / 16 * 15), Ok)
+    }
+
+    fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
+        let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.0.limits });
+        match plans.replan(plan, limits) {
+            Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.0.options.device == Device::Auto => {
+                plans.replan(plan, Limits { gpu: None, ..limits })
+            }
+            planned => planned,
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! A job that is planned once and run many times.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::ControlFlow;
+
+use super::Engine;
+use super::arrays::with_arrays;
+use super::execute::Execution;
+use super::in_memory::Inputs;
+use crate::error::refuse;
+use crate::fork::PerProcess;
+use crate::memory::Pool;
+use crate::plan::Plan;
+use crate::progress::Callback;
+use crate::{Job, Result, Stats, Word};
+
+/// A job with its plan, its tables and its scratch, for inputs of fixed lengths. [`Engine::prepare`] makes one.
+///
+/// Any number of threads may run it at once, rayon's among them, and so may the child of a `fork`. The first run
+/// allocates scratch, and so does one that overlaps all the runs before it. That is kept until the job is dropped,
+/// so no other run allocates anything large.
+///
+/// ```
+/// use kronvolve::{Engine, Job, Modulus, Op};
+///
+/// let job = Job::convolve(Op::Xor, Modulus::new(97)?);
+/// let prepared = Engine::new().prepare::<u32>(&job, &[2, 2])?;
+///
+/// let mut product = vec![0; prepared.output_len()];
+/// prepared.run_into(&[&[1, 2], &[3, 4]], &mut product)?;
+/// assert_eq!(product, [11, 10]);
+///
+/// prepared.run_in_place(&mut product, Some(&mut [2, 1]))?;
+/// assert_eq!(product, [32, 31]);
+/// # Ok::<(), kronvolve::Error>(())
+/// ```
+pub struct Prepared<W> {
+    engine: Engine,
+    plan: Plan,
+    scratch: PerProcess<Pool>,
+    word: PhantomData<W>,
+}
+
+/// A [`Prepared`] job with a progress callback of its own. [`Prepared::on_progress`] makes one.
+#[must_use]
+pub struct Call<'a, W> {
+    prepared: &'a Prepared<W>,
+    callback: Box<dyn Fn(f64) -> ControlFlow<()> + Send + Sync + 'a>,
+}
+
+impl Engine {
+    /// Plans a job for inputs of these lengths, and computes its tables. It gives the errors that
+    /// [`plan`](Engine::plan) gives. See [`Prepared`].
+    pub fn prepare<W: Word>(&self, job: &Job, lens: &[u64]) -> Result<Prepared<W>> {
+        self.timed(|stats| {
+            let plan = self.choose_for_any::<W>(job, lens, stats)?;
+            // The caller may hold the inputs and the output already.
+            let scratch_bytes = 4 * plan.0.scratch_words;
+            let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::keeping(0))?;
+            plan.make_tables()?;
+            Ok(Prepared { engine: self.clone(), plan, scratch: PerProcess::new(), word: PhantomData })
+        })
+    }
+}
+
+impl<W: Word> Prepared<W> {
+    /// How it runs, and the shape of its result.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// The entries in the result, over all rows.
+    pub fn output_len(&self) -> usize {
+        self.plan.0.request.output_len() as usize
+    }
+
+    /// Writes the result to `output`, which has [`output_len`](Self::output_len) entries of any value. The inputs
+    /// stay as they are.
+    ///
+    /// A refusal leaves the output as it was. After any other error it holds nothing of use.
+    pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
+        self.to_output(inputs, output, self.engine.0.options.progress())
+    }
+
+    /// As [`Engine::run_in_place`]: the result replaces `a`, and `b` is left holding nothing of use.
+    pub fn run_in_place(&self, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
+        self.in_place(a, b, self.engine.0.options.progress())
+    }
+
+    /// The same job, reporting to this callback instead of to the engine's. It is called as
+    /// [`Options::on_progress`](crate::Options::on_progress) says, and its `Break` cancels only its own run.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    /// use kronvolve::{Engine, Error, Job, Modulus, Op};
+    ///
+    /// let job = Job::transform(Op::Or, Modulus::new(97)?);
+    /// let prepared = Engine::new().prepare::<u32>(&job, &[4])?;
+    ///
+    /// let stop = AtomicBool::new(false);
+    /// let call = prepared.on_progress(|_done| match stop.load(Ordering::Relaxed) {
+    ///     true => ControlFlow::Break(()),
+    ///     false => ControlFlow::Continue(()),
+    /// });
+    /// let mut values = [1, 2, 3, 4];
+    /// call.run_in_place(&mut values, None)?;
+    /// assert_eq!(values, [1, 3, 4, 10]);
+    ///
+    /// stop.store(true, Ordering::Relaxed);
+    /// assert!(matches!(call.run_in_place(&mut values, None), Err(Error::Cancelled)));
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn on_progress<'a>(
+        &'a self,
+        callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'a,
+    ) -> Call<'a, W> {
+        Call { prepared: self, callback: Box::new(callback) }
+    }
+
+    fn to_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
+        self.engine.timed(|stats| {
+            let plan = self.plan_for(inputs, stats)?;
+            self.execution(progress, stats).to_output(plan, Inputs::kept(inputs), output)
+        })
+    }
+
+    fn in_place(&self, a: &mut [W], b: Option<&mut [W]>, progress: Option<&Callback>) -> Result<()> {
+        self.engine.timed(|stats| {
+            let plan = with_arrays(a, b.as_deref(), |inputs| self.plan_for(inputs, stats))?;
+            self.execution(progress, stats).in_place(plan, Inputs::given_up(a, b))
+        })
+    }
+
+    fn execution<'a>(&'a self, progress: Option<&'a Callback>, stats: &'a mut Stats) -> Execution<'a> {
+        let pool = self.scratch.get_or_init(|| Pool::keeping(usize::MAX));
+        Execution { engine: &self.engine, pool, progress, stats }
+    }
+
+    /// Its own plan, unless that is for a GPU which is gone, or for larger counts than these.
+    fn plan_for(&self, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
+        let (request, lens) = (&self.plan.0.request, || inputs.iter().map(|input| input.len() as u64));
+        if !request.lens().eq(lens()) {
+            let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
+            refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", request.job);
+        }
+        let has_gpu = || self.engine.state().gpu.get().is_some_and(|gpu| !gpu.has_failed());
+        if request.job.takes_counts() || (self.plan.0.limits.gpu.is_some() && !has_gpu()) {
+            return self.engine.choose_for(&request.job, inputs, stats);
+        }
+        Ok(self.plan.clone())
+    }
+}
+
+impl<W: Word> Call<'_, W> {
+    /// As [`Prepared::run_into`].
+    pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
+        self.prepared.to_output(inputs, output, Some(&*self.callback))
+    }
+
+    /// As [`Prepared::run_in_place`].
+    pub fn run_in_place(&self, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
+        self.prepared.in_place(a, b, Some(&*self.callback))
+    }
+}
+
+impl<W> fmt::Debug for Prepared<W> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let request = &self.plan.0.request;
+        let lens: Vec<u64> = request.lens().collect();
+        out.debug_struct("Prepared").field("job", &request.job).field("lens", &lens).finish_non_exhaustive()
+    }
+}
+
+impl<W> fmt::Debug for Call<'_, W> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Call").field("prepared", self.prepared).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,90 @@
+//! What calls on resident arrays do with the GPU.
+
+use crate::gpu::{Gpu, Trouble};
+use crate::plan::place::GpuLimits;
+use crate::plan::view::{View, Walk};
+use crate::schedule::GpuError;
+use crate::schedule::segments::{Segments, lengths};
+use crate::schedule::shared_gpu::SharedGpu;
+use crate::setting::Setting;
+use crate::{Device, Engine, Error, Result, Stats, Word, memory};
+
+/// One call's use of the GPU.
+pub struct GpuCall<'a> {
+    pub gpu: &'a SharedGpu,
+    pub stats: &'a mut Stats,
+    has_limit: bool,
+}
+
+impl Engine {
+    pub(in crate::engine) fn on_gpu<T>(&self, work: impl FnOnce(&mut GpuCall) -> Result<T>) -> Result<T> {
+        self.timed(|stats| {
+            let gpu = self.open_gpu(true, stats)?;
+            stats.device = Device::Gpu;
+            work(&mut GpuCall { gpu, stats, has_limit: self.0.options.gpu_memory.is_some() })
+        })
+    }
+}
+
+impl GpuCall<'_> {
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu, GpuLimits) -> Result<T, Trouble>) -> Result<T> {
+        self.gpu.attempt(self.stats, |gpu| work(gpu, self.gpu.limits())).map_err(explain)
+    }
+
+    pub fn allocate(&mut self, words: u64) -> Result<Segments> {
+        // The default budget is on top of the resident arrays.
+        let more = if self.has_limit { 0 } else { 4 * words };
+        self.attempt(|gpu, limits| {
+            let size = limits.binding / 4;
+            let stores = lengths(words, size).map(|words| gpu.allocate(words, limits.budget + more));
+            Ok(Segments { stores: stores.collect::<Result<_, _>>()?, size })
+        })
+    }
+
+    pub fn write(&mut self, array: &Segments, words: &[u32]) -> Result<()> {
+        self.attempt(|gpu, limits| {
+            stage(gpu, limits, words.len() as u64)?;
+            array.upload(gpu, || std::iter::once((0, words)))?;
+            gpu.finish()
+        })
+    }
+
+    /// The first entries.
+    pub fn read<W: Word>(&mut self, array: &Segments, len: usize) -> Result<Vec<W>> {
+        let mut values = memory::zeroed(len)?;
+        let words: &mut [u32] = bytemuck::cast_slice_mut(&mut values);
+        self.attempt(|gpu, limits| {
+            let chunk = stage(gpu, limits, words.len() as u64)?;
+            array.download(gpu, 0, chunk, words)
+        })?;
+        Ok(values)
+    }
+
+    pub fn copy(&mut self, from: &Segments, to: &Segments) -> Result<()> {
+        self.attempt(|gpu, _| copy_all(gpu, from, to).and_then(|()| gpu.finish()))
+    }
+}
+
+/// Reserves staging for a transfer, and returns the words in one chunk.
+fn stage(gpu: &mut Gpu, limits: GpuLimits, words: u64) -> Result<u64, Trouble> {
+    let chunk = limits.chunk(words);
+    gpu.reserve(&[], chunk, limits.budget).map(|_| chunk)
+}
+
+pub fn copy_all(gpu: &mut Gpu, from: &Segments, to: &Segments) -> Result<(), Trouble> {
+    to.stores.iter().zip(0..).try_for_each(|(store, index)| {
+        let packed = View::dense(0, 1, [1, 1, 1, 1, store.words()]);
+        from.exchange(gpu, Walk::new(packed, View { offset: index * to.size, ..packed }), store, false)
+    })
+}
+
+pub fn explain(error: GpuError) -> Error {
+    match error {
+        GpuError::Host(error) => error,
+        GpuError::Failed(reason) => Error::Gpu(format!("the GPU failed: {reason}")),
+        GpuError::OutOfMemory => Error::Gpu(format!(
+            "the GPU ran out of memory; drop some resident arrays, raise {}, or run the job from RAM",
+            Setting::GpuMemory
+        )),
+    }
+}

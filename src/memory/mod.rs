@@ -1,0 +1,13 @@
+//! Host memory: large buffers, scratch, and how much more the machine can give.
+
+mod allocate;
+mod available;
+mod bytes;
+mod pool;
+mod region;
+
+pub use allocate::{AlignedWords, LINE_WORDS, zeroed};
+pub use available::{SURELY_AVAILABLE, available};
+pub use bytes::Bytes;
+pub use pool::{Pool, Spare};
+pub use region::Region;

@@ -1,0 +1,93 @@
+//! The one rule that makes a batch of the shapes of a job's inputs.
+
+use super::job::{Job, Task};
+use crate::Op;
+
+/// How many entries a file holds, and in what rows. [`peek`](crate::io::peek) has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shape {
+    /// The number of entries, over all rows.
+    pub len: u64,
+    /// The length of a row of a 2-D `.npy` file. Every other file is one array, and has `None`.
+    pub row_len: Option<u64>,
+}
+
+impl Shape {
+    fn is_one_row(self) -> bool {
+        self.row_len.is_none_or(|row_len| row_len == self.len)
+    }
+}
+
+/// How a job's inputs fall into rows.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Batch {
+    /// The length of a row of A and of B, after any swap.
+    pub row_lens: [u64; 2],
+    /// B holds the rows and A serves for all of them. Every product commutes, so they change places.
+    pub swap: bool,
+}
+
+impl Batch {
+    /// The batch that the shapes imply, or that rows of `asked` entries make of them. It is `None` for a job on
+    /// whole arrays. Planning refuses rows that don't add up.
+    pub fn find(job: &Job, asked: Option<u64>, shapes: &[Shape]) -> Option<Self> {
+        let (a, b) = match *shapes {
+            [a] => return asked.or(a.row_len).map(|len| Self { row_lens: [len; 2], swap: false }),
+            [a, b] => (a, b),
+            _ => return None,
+        };
+        let a_serves_all = a.row_len.is_none() || (a.is_one_row() && !b.is_one_row());
+        let swap = asked.is_none() && b.row_len.is_some() && a_serves_all;
+        let (a, b) = if swap { (b, a) } else { (a, b) };
+        let len = asked.or(a.row_len)?;
+        // Only in a product of polynomials do rows of different lengths go together without padding.
+        let is_poly = job.task == Task::Convolve(Op::Poly);
+        let b_len = match (asked, b.row_len) {
+            (None, Some(row_len)) => row_len,
+            (None, None) if b.len != a.len => b.len,
+            (Some(_), Some(row_len)) if is_poly => row_len,
+            (Some(_), None) if is_poly && !b.len.is_multiple_of(len) => b.len,
+            _ => len,
+        };
+        Some(Self { row_lens: [len, b_len], swap })
+    }
+
+    /// The job on these rows, with its inputs put in the order that it takes.
+    pub fn apply<T>(&self, job: Job, inputs: &mut [T]) -> Job {
+        if self.swap {
+            inputs.reverse();
+        }
+        Job { batch: Some(self.row_lens), ..job }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Modulus;
+
+    #[test]
+    fn b_is_as_many_rows_or_one_row() {
+        let flat = |len| Shape { len, row_len: None };
+        let rows = |len, row_len| Shape { len, row_len: Some(row_len) };
+        let cases = [
+            (None, flat(12), flat(4), Op::Xor, None),
+            (Some(4), flat(12), flat(4), Op::Xor, Some(([4, 4], false))),
+            (Some(4), flat(12), flat(3), Op::Xor, Some(([4, 4], false))),
+            (Some(4), flat(12), flat(7), Op::Poly, Some(([4, 7], false))),
+            (None, rows(12, 4), flat(12), Op::Poly, Some(([4, 4], false))),
+            (None, rows(12, 4), flat(3), Op::Xor, Some(([4, 3], false))),
+            (None, rows(12, 4), flat(8), Op::Xor, Some(([4, 8], false))),
+            (None, rows(12, 4), flat(8), Op::Poly, Some(([4, 8], false))),
+            (None, rows(12, 4), rows(6, 2), Op::Xor, Some(([4, 2], false))),
+            (None, flat(3), rows(12, 4), Op::Xor, Some(([4, 3], true))),
+            (None, rows(2, 2), rows(12, 4), Op::Xor, Some(([4, 2], true))),
+        ];
+        for (asked, a, b, op, expected) in cases {
+            let job = Job::convolve(op, Modulus::new(7).unwrap());
+            let expected = expected.map(|(row_lens, swap)| Batch { row_lens, swap });
+            assert_eq!(Batch::find(&job, asked, &[a, b]), expected, "{job}: {asked:?} {a:?} {b:?}");
+        }
+    }
+}

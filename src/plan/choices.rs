@@ -1,0 +1,62 @@
+//! The lowerings that are worth trying for a job, best first.
+
+use super::job::Task;
+use super::lower::Pieces;
+use super::request::Request;
+use crate::Op;
+use crate::algebra::Axis;
+
+/// The most top bits that a subset convolution loops over. The loop costs 1.5^bits passes.
+const MAX_TOP_BITS: u32 = 12;
+
+/// Up to this many bits, a ranked product's scratch is too small to be worth that loop.
+const CACHED_BITS: u32 = 16;
+
+/// Past that size, the CPU loops over this many top bits at least.
+const LEAST_CPU_TOP_BITS: u32 = 4;
+
+/// It takes up to this many more to keep its scratch small, even where memory is plentiful.
+const THRIFTY_TOP_BITS: usize = 4;
+
+/// Each branch of that loop has scratch of its own. Further threads share the branches' work.
+const MAX_BRANCHES: usize = 4;
+
+/// For a memory that cuts steps into tiles: the largest pieces first.
+pub fn for_tiles(request: &Request) -> Vec<Pieces> {
+    let bits = request.work_len.ilog2();
+    if request.job.is_ranked() {
+        let fewest = bits.saturating_sub(MAX_TOP_BITS).max(bits.min(4));
+        return (fewest..=bits).rev().map(|ranked_bits| Pieces { ranked_bits, ..Pieces::WHOLE }).collect();
+    }
+    let longest = match request.job.task {
+        Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => request.work_len,
+        _ => request.axes.iter().filter(|axis| axis.wraps()).map(Axis::len).max().unwrap_or(1),
+    };
+    let shorter = [24, 20, 16, 12, 8, 5].into_iter().filter(|&bits| 1 << bits < 4 * longest && longest > 16);
+    [Pieces::WHOLE].into_iter().chain(shorter.map(|ntt_bits| Pieces { ntt_bits, ..Pieces::WHOLE })).collect()
+}
+
+/// A lowering for the CPU.
+pub struct CpuChoice {
+    pub pieces: Pieces,
+    /// If it holds more bytes than this, the next one is better.
+    pub most_bytes: u64,
+}
+
+/// For the CPU, where only a subset convolution gains from smaller pieces.
+pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
+    if !request.job.is_ranked() {
+        return vec![CpuChoice { pieces: Pieces::WHOLE, most_bytes: u64::MAX }];
+    }
+    let most_bits = CACHED_BITS.max(request.work_len.ilog2().saturating_sub(LEAST_CPU_TOP_BITS));
+    let mut all = for_tiles(request);
+    all.retain(|pieces| pieces.ranked_bits <= most_bits);
+    // Two inputs, the result, and scratch of 7/4 of an input.
+    let thrifty = 4 * request.width * request.rows() * request.work_len * 19 / 4 + (32 << 20);
+    let optional = THRIFTY_TOP_BITS.min(all.len() - 1);
+    let choice = |(index, pieces): (usize, Pieces)| CpuChoice {
+        pieces: Pieces { branches: threads.min(MAX_BRANCHES), ..pieces },
+        most_bytes: if index < optional { thrifty } else { u64::MAX },
+    };
+    all.into_iter().enumerate().map(choice).collect()
+}

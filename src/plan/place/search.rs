@@ -1,0 +1,150 @@
+//! Tries a job's lowerings and routes in turn, from where its arrays are.
+
+use super::bindings::Bindings;
+use super::placer::Placer;
+use super::rows;
+use crate::Result;
+use crate::plan::lower::{Noted, Pieces, Tables, lower};
+use crate::plan::program::Program;
+use crate::plan::request::Request;
+use crate::plan::route::{Phase, Route};
+use crate::plan::tiles::{Fit, largest, tile_step};
+use crate::plan::view::ROW;
+use crate::plan::{choices, table};
+
+/// `None` if nothing fits.
+pub type Found = Result<Option<Noted<Route>>>;
+
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub placer: Placer,
+    pub request: &'a Request,
+    pub tables: &'a Tables,
+}
+
+impl Search<'_> {
+    pub fn in_memory(&self) -> Found {
+        match &self.placer.gpu {
+            None => self.on_cpu(),
+            Some(gpu) => self.through_gpu(gpu),
+        }
+    }
+
+    fn on_cpu(&self) -> Found {
+        let (placer, choices) = (self.placer, choices::for_cpu(self.request, self.placer.threads));
+        for choice in &choices {
+            let placer = Placer { memory: placer.memory.min(choice.most_bytes), ..placer };
+            if let found @ Some(_) =
+                self.first([choice.pieces], |program| placer.admit(Route::cpu(program)))?
+            {
+                return Ok(found);
+            }
+        }
+        self.by_rows(Pieces { branches: 1, ..choices[0].pieces }, |rows, part| {
+            Fit::well_if_any(placer.admit(rows::copied(self.request, rows, Route::cpu(part))))
+        })
+    }
+
+    fn through_gpu(&self, gpu: &Bindings) -> Found {
+        let (placer, request) = (self.placer, self.request);
+        let choices = choices::for_tiles(request);
+        if request.with_rows(1).least_bytes() <= gpu.limits.budget {
+            for &pieces in &choices {
+                let whole = |program| placer.admit(rows::in_one_tile(gpu.whole(&program).any()?));
+                if let found @ Some(_) = self.first([pieces], whole)? {
+                    return Ok(found);
+                }
+                let some_rows = |rows, part| {
+                    gpu.whole(&part).and_then(|it| placer.admit(rows::uploaded(request, rows, it)))
+                };
+                if let found @ Some(_) = self.by_rows(pieces, some_rows)? {
+                    return Ok(found);
+                }
+            }
+            // Copying every block of a subset convolution for each point of its loop would cost more than streaming.
+            let splittable = choices.iter().copied().filter(|_| !request.job.is_ranked());
+            let split = |program| placer.admit(rows::in_one_tile(gpu.split(&program)?));
+            if let found @ Some(_) = self.first(splittable, split)? {
+                return Ok(found);
+            }
+        }
+        self.first(choices, |program| {
+            let spare = placer.spare_beside(&program, table::bytes(&program.tables()));
+            placer.admit(gpu.streamed(program, spare)?)
+        })
+    }
+
+    pub fn on_disk(&self) -> Found {
+        let (placer, request) = (self.placer, self.request);
+        let whole_rows = self.most_rows(|rows| {
+            let part = Search { request: &request.with_rows(rows), ..*self }.in_memory()?;
+            let found =
+                part.map(|Noted { value, notes }| Noted { value: rows::copied(request, rows, value), notes });
+            Ok(Fit::well_if_any(found))
+        })?;
+        if whole_rows.is_some() || request.job.is_ranked() {
+            return Ok(whole_rows);
+        }
+        self.first(choices::for_tiles(request), |program| {
+            // Every table stays in memory throughout.
+            let table_bytes = table::bytes(&program.tables());
+            let fit = |tile: Program| {
+                let spare = placer.spare_beside(&tile, table_bytes);
+                let fits =
+                    |route: &Route| 4 * route.tile_words(placer.threads) + table_bytes <= placer.memory;
+                Fit::well_if_any(placer.route(tile, spare).filter(fits))
+            };
+            let mut phases = Vec::new();
+            for step in program.steps() {
+                phases.extend(tile_step(step, &fit)?.into_iter().map(Phase::Copied));
+            }
+            Some(Route { program, phases: Some(phases) })
+        })
+    }
+
+    /// A route of one tile, whose work can be done on arrays that stay on the GPU.
+    pub fn resident(&self) -> Found {
+        let (gpu, choices) = (self.placer.gpu, choices::for_tiles(self.request));
+        match self.first(choices.clone(), |program| gpu?.whole(&program).any().map(rows::in_one_tile))? {
+            None => self.first(choices, |program| gpu?.split(&program).map(rows::in_one_tile)),
+            whole => Ok(whole),
+        }
+    }
+
+    /// The first lowering that `place` finds a route for.
+    fn first(
+        &self,
+        choices: impl IntoIterator<Item = Pieces>,
+        place: impl Fn(Program) -> Option<Route>,
+    ) -> Found {
+        for pieces in choices {
+            let Noted { value: program, notes } = lower(self.request, pieces, self.tables)?;
+            if let Some(route) = place(program) {
+                return Ok(Some(Noted { value: route, notes }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// One lowering on as many rows at a time as fit. `fit` gets their number and their program.
+    fn by_rows(&self, pieces: Pieces, fit: impl Fn(u64, Program) -> Fit<Route>) -> Found {
+        self.most_rows(|rows| {
+            let Noted { value: part, notes } = lower(&self.request.with_rows(rows), pieces, self.tables)?;
+            Ok(fit(rows, part).and_then(|route| Some(Noted { value: route, notes })))
+        })
+    }
+
+    fn most_rows(&self, fit: impl Fn(u64) -> Result<Fit<Noted<Route>>>) -> Found {
+        let mut failure = None;
+        let found = largest([1, self.request.rows(), 1, 1, 1], |tile| {
+            fit(tile[ROW]).unwrap_or_else(|error| {
+                failure = Some(error);
+                Fit::No
+            })
+        });
+        match (found, failure) {
+            (None, Some(error)) => Err(error),
+            (found, _) => Ok(found.map(|(_, route)| route)),
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! An open GPU, at which jobs take turns.
+
+use std::sync::{Mutex, OnceLock};
+
+use super::recovery::GpuError;
+use crate::gpu::{Gpu, Ledger, Trouble};
+use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
+use crate::plan::place::GpuLimits;
+use crate::progress::Meter;
+use crate::{Adapter, Error, Stats};
+
+/// wgpu cannot tell how much memory a GPU has. Few have less than this, and running out halves it.
+const DEFAULT_BUDGET: u64 = 2 << 30;
+
+/// What an engine's options say of its GPU.
+pub struct GpuSettings {
+    pub memory: Option<u64>,
+    pub per_stage: bool,
+    pub submission_work: Option<u64>,
+}
+
+/// Only work on the device takes the lock. Planning and questions about the GPU never wait for it.
+pub struct SharedGpu {
+    gpu: Mutex<Gpu>,
+    /// Once set, the device is not used again.
+    failure: OnceLock<String>,
+    adapter: Adapter,
+    binding: u64,
+    tiling: Tiling,
+    memory: Option<u64>,
+    resident: Ledger,
+}
+
+impl SharedGpu {
+    pub fn new(gpu: Gpu, settings: GpuSettings) -> Self {
+        let GpuSettings { memory, per_stage, submission_work } = settings;
+        let submission_work = submission_work.unwrap_or(SUBMISSION_WORK);
+        Self {
+            failure: OnceLock::new(),
+            adapter: gpu.adapter(),
+            binding: gpu.binding_bytes(),
+            tiling: Tiling { tile_bits: gpu.tile_bits(), per_stage, submission_work },
+            memory,
+            resident: gpu.resident_ledger(),
+            gpu: Mutex::new(gpu),
+        }
+    }
+
+    pub fn adapter(&self) -> Adapter {
+        self.adapter.clone()
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failure.get().is_some()
+    }
+
+    /// The limits now. They change as resident arrays come and go.
+    pub fn limits(&self) -> GpuLimits {
+        let taken = self.resident.bytes();
+        let budget = self.memory.unwrap_or(DEFAULT_BUDGET + taken);
+        GpuLimits { binding: self.binding, budget, taken, tiling: self.tiling }
+    }
+
+    pub fn operations(&self) -> u64 {
+        crate::lock(&self.gpu).operations()
+    }
+
+    /// Does some work on the GPU, unless it has failed before. The work may neither call back nor wait for rayon.
+    pub fn attempt<T>(
+        &self,
+        stats: &mut Stats,
+        work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>,
+    ) -> Result<T, GpuError> {
+        let mut gpu = crate::lock(&self.gpu);
+        if let Some(reason) = self.failure.get() {
+            return Err(GpuError::Failed(reason.clone()));
+        }
+        let outcome = work(&mut gpu).map_err(|trouble| match trouble {
+            Trouble::Cancelled => GpuError::Host(Error::Cancelled),
+            Trouble::Failed(reason) => GpuError::Failed(self.failure.get_or_init(|| reason).clone()),
+            Trouble::OutOfMemory => {
+                gpu.release();
+                GpuError::OutOfMemory
+            }
+        });
+        stats.absorb(Stats { device: crate::Device::Gpu, ..std::mem::take(&mut gpu.stats) });
+        outcome
+    }
+
+    /// As [`attempt`](Self::attempt), for work that counts its progress through the function that it is given.
+    pub fn attempt_metered(
+        &self,
+        meter: &Meter,
+        stats: &mut Stats,
+        work: impl FnOnce(&mut Gpu, &dyn Fn(f64) -> bool) -> Result<(), Trouble> + Send,
+    ) -> Result<(), GpuError> {
+        let outcome = meter.relay(|count| self.attempt(stats, |gpu| work(gpu, count)));
+        // A job that was cancelled has no use for a recovery.
+        meter.check().and(outcome).map_err(GpuError::Host)?
+    }
+}
