@@ -17,6 +17,6 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
     targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly,
-        scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, batches::against_loops
+        scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
 }
 criterion_main!(benches);

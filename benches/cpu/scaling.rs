@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::{Criterion, Throughput};
-use kronvolve::{Job, Modulus, Op};
+use kronvolve::{Engine, Job, Modulus, Op};
 
 use crate::support::{allocating, engine, group, in_place, prime, residues};
 
@@ -57,4 +57,19 @@ pub fn tiny(criterion: &mut Criterion) {
     });
     let job = Job::convolve(Op::Subset, p);
     group.bench_function("convolve subset 16", |b| allocating(b, &engine, &job, &[&x, &y]));
+}
+
+/// 800 products by 100 terms: of one length, of each length from 1101 to 1900, and those again with no plan made.
+pub fn lengths(criterion: &mut Criterion) {
+    let (p, mut group) = (prime(), group(criterion, "lengths"));
+    let (long, short) = (residues::<u32>(1900, p, 1), residues::<u32>(100, p, 2));
+    let multiply_all = |engine: &Engine, len_of: fn(usize) -> usize| {
+        for turn in 0..800 {
+            std::hint::black_box(engine.convolve(Op::Poly, &long[..len_of(turn)], &short, p).unwrap());
+        }
+    };
+    let warm = engine(1);
+    group.bench_function("one length", |b| b.iter(|| multiply_all(&warm, |_| 1900)));
+    group.bench_function("800 lengths", |b| b.iter(|| multiply_all(&warm, |turn| 1101 + turn)));
+    group.bench_function("800 new lengths", |b| b.iter(|| multiply_all(&engine(1), |turn| 1101 + turn)));
 }

@@ -47,13 +47,13 @@ impl Cpu {
 
     /// Runs a program on its buffers, until it ends or the meter is cancelled.
     pub fn run(&self, program: &Program, buffers: &mut [Region], workspace: &mut [u32], meter: &Meter) {
-        self.with_threads(program.steps(), meter, |runner| {
+        self.with_threads(program.steps(), meter, |crew| {
             for group in &program.groups {
                 match group {
-                    Group::Branches(branches) if runner.threads > 1 => {
-                        runner.at_once(branches, buffers, workspace)
+                    Group::Branches(branches) if crew.threads > 1 => {
+                        crew.at_once(branches, buffers, workspace)
                     }
-                    _ => runner.in_order(group.steps(), buffers, workspace),
+                    _ => crew.in_order(group.steps(), buffers, workspace),
                 }
             }
         });
@@ -61,32 +61,33 @@ impl Cpu {
 
     /// Runs one step that needs no workspace.
     pub fn run_step(&self, step: &Step, buffers: &mut [Region], meter: &Meter) {
-        self.with_threads([step], meter, |runner| runner.in_order([step], buffers, &mut []));
+        self.with_threads([step], meter, |crew| crew.in_order([step], buffers, &mut []));
     }
 
     fn with_threads<'a>(
         &self,
         steps: impl IntoIterator<Item = &'a Step>,
         meter: &Meter,
-        work: impl FnOnce(Runner) + Send,
+        work: impl FnOnce(Crew) + Send,
     ) {
-        let runner = |threads| Runner { instructions: self.instructions, threads, meter };
+        let crew = |threads| Crew { instructions: self.instructions, threads, meter };
         if self.threads.count > 1 && steps.into_iter().map(Step::work).sum::<f64>() >= PARALLEL_WORK {
-            self.threads.run(|threads| work(runner(threads)));
+            self.threads.run(|threads| work(crew(threads)));
         } else {
-            work(runner(1));
+            work(crew(1));
         }
     }
 }
 
+/// The threads that run some steps.
 #[derive(Clone, Copy)]
-struct Runner<'a> {
+struct Crew<'a> {
     instructions: InstructionSet,
     threads: usize,
     meter: &'a Meter<'a>,
 }
 
-impl Runner<'_> {
+impl Crew<'_> {
     fn in_order<'s>(
         self,
         steps: impl IntoIterator<Item = &'s Step>,
@@ -107,13 +108,13 @@ impl Runner<'_> {
 
     /// A branch's scratch stays in its own core's cache, where halves of one product would pass theirs around.
     fn at_once(self, branches: &[Vec<Step>], buffers: &mut [Region], workspace: &mut [u32]) {
-        let runner = Self { threads: self.threads.div_ceil(branches.len()), ..self };
+        let crew = Self { threads: self.threads.div_ceil(branches.len()), ..self };
         let share = workspace.len() / branches.len() / LINE_WORDS * LINE_WORDS;
         let mut rest = workspace;
         let workspaces: Vec<&mut [u32]> =
             branches.iter().filter_map(|_| rest.split_off_mut(..share)).collect();
         let work = branches.par_iter().zip(deal(buffers, branches)).zip(workspaces);
-        work.for_each(|((steps, mut buffers), workspace)| runner.in_order(steps, &mut buffers, workspace));
+        work.for_each(|((steps, mut buffers), workspace)| crew.in_order(steps, &mut buffers, workspace));
     }
 }
 

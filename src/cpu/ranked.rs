@@ -12,7 +12,7 @@ use super::step::{Shares, StepRun, TASK, Window};
 use super::tasks;
 use super::words::{Words, WordsMut};
 use crate::plan::cpu::{LEAF_BITS, RankedLayout};
-use crate::plan::view::{MID, PLANE, ROW};
+use crate::plan::view::{MID, PLANE, ROW, View};
 
 /// The planes of a node's two sources and of its target.
 struct Node<'a> {
@@ -40,11 +40,11 @@ impl StepRun<'_> {
         let claim = (TASK / (len * together)).max(1) * together;
         let solve_claim = |index: usize, workspace: WordsMut| {
             let (first, end) = (index * claim, rows.min((index + 1) * claim));
-            for row in (first..end).step_by(together) {
-                match lanes_are_bits {
-                    true => recursion.solve(&self.row_node(row), workspace, layout.forks),
-                    false => recursion.solve_rows(row..end.min(row + together), workspace),
+            match lanes_are_bits {
+                true => {
+                    (first..end).for_each(|row| recursion.solve(&self.row_node(row), workspace, layout.forks))
                 }
+                false => recursion.solve_rows(first..end, workspace),
             }
             self.meter.add(self.step.work() * (end - first) as f64 / rows as f64);
         };
@@ -77,31 +77,33 @@ struct Steps {
 }
 
 impl Recursion<'_> {
-    /// Solves a few rows at once, one in each lane.
+    /// Solves rows a few at a time, one in each lane.
     fn solve_rows(self, rows: Range<usize>, mut workspace: WordsMut) {
         let StepRun { target, sources, width, kernels, .. } = self.on;
-        let plane_words = target.view.shape[MID] as usize * kernels.lanes() * width;
-        let in_lanes = Steps { row: 1, entry: kernels.lanes() };
-        let sources = sources.each_ref().map(|source| {
-            let at_home = Steps { row: source.view.strides[ROW] as usize, entry: 1 };
-            let pack = |plane| {
-                let packed = workspace.take(plane_words);
-                self.transpose(
-                    (packed, in_lanes),
-                    (row_start(source, plane, rows.start), at_home),
-                    rows.len(),
-                );
-                packed.read_only()
-            };
-            (0..source.view.shape[PLANE]).map(pack).collect()
-        });
-        let products = (0..target.view.shape[PLANE]).map(|_| workspace.take(plane_words)).collect();
-        let node = Node { sources, target: products };
-        self.solve(&node, workspace, 0);
-        let at_home = Steps { row: target.view.strides[ROW] as usize, entry: 1 };
-        for (packed, plane) in node.target.iter().zip(0..) {
-            let home = row_start(target, plane, rows.start);
-            self.transpose((home, at_home), (packed.read_only(), in_lanes), rows.len());
+        let lanes = kernels.lanes();
+        let plane_words = target.view.shape[MID] as usize * lanes * width;
+        let mut planes =
+            |view: &View| -> Vec<_> { (0..view.shape[PLANE]).map(|_| workspace.take(plane_words)).collect() };
+        let packed = sources.each_ref().map(|source| planes(source.view));
+        let node = Node {
+            sources: packed.each_ref().map(|planes| planes.iter().map(|plane| plane.read_only()).collect()),
+            target: planes(target.view),
+        };
+        let in_lanes = Steps { row: 1, entry: lanes };
+        let at_home = |view: &View| Steps { row: view.strides[ROW] as usize, entry: 1 };
+        for first in rows.clone().step_by(lanes) {
+            let count = lanes.min(rows.end - first);
+            for (source, planes) in sources.iter().zip(&packed) {
+                for (&packed, plane) in planes.iter().zip(0..) {
+                    let home = row_start(source, plane, first);
+                    self.transpose((packed, in_lanes), (home, at_home(source.view)), count);
+                }
+            }
+            self.solve(&node, workspace, 0);
+            for (packed, plane) in node.target.iter().zip(0..) {
+                let home = row_start(target, plane, first);
+                self.transpose((home, at_home(target.view)), (packed.read_only(), in_lanes), count);
+            }
         }
     }
 

@@ -112,11 +112,17 @@ impl<'a> WordsMut<'a> {
     }
 
     /// Copies `count` entries of `width` words, which lie `steps` (ours, the source's) entries apart.
+    #[inline]
     pub fn copy_strided<A>(self, source: Words<A>, steps: (usize, usize), count: usize, width: usize) {
         #[inline(always)]
         fn copy<const WIDTH: usize>(target: WordsMut, source: Words, steps: (usize, usize), count: usize) {
+            let Some(last) = count.checked_sub(1) else { return };
+            let reach = |step: usize| last.saturating_mul(step).saturating_add(1).saturating_mul(WIDTH);
+            let to = target.slice(0, reach(steps.0)).start.cast_mut().cast::<[u32; WIDTH]>();
+            let from = source.slice(0, reach(steps.1)).start.cast::<[u32; WIDTH]>();
             for index in 0..count {
-                target.write(index * steps.0 * WIDTH, source.read::<[u32; WIDTH]>(index * steps.1 * WIDTH));
+                // SAFETY: `slice` has checked the last entry on each side, and the target is from a `&mut`.
+                unsafe { to.add(index * steps.0).write(from.add(index * steps.1).read()) }
             }
         }
         let source = source.read_only();

@@ -28,16 +28,16 @@ impl Engine {
     pub fn run<W: Word>(&self, job: &Job, inputs: &[&[W]]) -> Result<Vec<W>> {
         self.timed(|stats| {
             let plan = self.choose_for(job, inputs, stats)?;
-            Execution::new(self, stats).to_new(plan, Inputs::kept(inputs))
+            Execution::new(self, stats).new_result(plan, Inputs::kept(inputs))
         })
     }
 
     /// Runs a job in its inputs' own memory. The result replaces `a`, and must be as long; `b`, for a job with two
     /// inputs, is left holding nothing of use.
     ///
-    /// It allocates what [`Plan::memory`] counts beyond the inputs. That is nothing large for a transform by `Xor`,
-    /// `Or`, `And`, `Max` or `Min`, or for their convolutions and powers, unless `Xor` meets an even modulus. A
-    /// transform by a long `Add` takes a copy of its input and two tables as long as the axis.
+    /// It allocates what [`Plan::memory`] counts beyond the inputs. That is nothing large for a transform, a
+    /// convolution or a power by `Xor`, `Or`, `And`, `Max` or `Min`, on a power of K entries in the narrowest words,
+    /// unless it must undo `Xor` under an even modulus. A transform by a long `Add` takes three more times its axis.
     ///
     /// A refusal leaves both inputs as they were. After a cancellation, or a GPU's failure under
     /// [`Device::Gpu`](crate::Device::Gpu), neither holds anything of use.
@@ -62,7 +62,7 @@ impl Engine {
     pub fn run_overwriting<W: Word>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<Vec<W>> {
         self.timed(|stats| {
             let plan = with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, stats))?;
-            Execution::new(self, stats).to_new(plan, Inputs::given_up(a, b))
+            Execution::new(self, stats).new_result(plan, Inputs::given_up(a, b))
         })
     }
 

@@ -59,7 +59,7 @@ impl StandIns {
 }
 
 impl Execution<'_> {
-    pub fn to_new<W: Word>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
+    pub fn new_result<W: Word>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
         let len = plan.0.request.output_len();
         let plan = self.fit(plan, &inputs, true, len * size_of::<W>() as u64)?;
         let mut result: Vec<W> = memory::zeroed(len as usize)?;
@@ -67,7 +67,7 @@ impl Execution<'_> {
         Ok(result)
     }
 
-    pub fn to_output<W: Word>(self, plan: Plan, inputs: Inputs, output: &mut [W]) -> Result<()> {
+    pub fn fill_output<W: Word>(self, plan: Plan, inputs: Inputs, output: &mut [W]) -> Result<()> {
         let (job, needed) = (&plan.0.request.job, plan.0.request.output_len());
         if output.len() as u64 != needed {
             refuse!("{job} gives {needed} values, but the output has room for {}", output.len());

@@ -174,7 +174,7 @@ impl Engine {
     fn state(&self) -> &State {
         self.0.state.get_or_init(|| {
             let (gpu, plans, stats) = Default::default();
-            State { gpu, plans, scratch: Pool::keeping(KEPT_WORDS), stats }
+            State { gpu, plans, scratch: Pool::shared(KEPT_WORDS), stats }
         })
     }
 

@@ -9,8 +9,8 @@ use crate::plan::request::Request;
 use crate::plan::{Plan, Tables};
 use crate::{Job, Result};
 
-/// The oldest plans go once all have this many steps, which is a few megabytes.
-const MAX_STEPS: u64 = 1 << 14;
+/// The oldest plans go once all have this many steps, which is some 15 MB.
+const MAX_STEPS: u64 = 1 << 15;
 
 /// They also go once their tables take this many bytes, or an eighth of the memory allowed.
 const MAX_TABLE_BYTES: u64 = 64 << 20;

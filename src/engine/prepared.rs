@@ -17,9 +17,9 @@ use crate::{Job, Result, Stats, Word};
 
 /// A job with its plan, its tables and its scratch, for inputs of fixed lengths. [`Engine::prepare`] makes one.
 ///
-/// Any number of threads may run it at once, rayon's among them, and so may the child of a `fork`. The first run
-/// allocates scratch, and so does one that overlaps all the runs before it. That is kept until the job is dropped,
-/// so no other run allocates anything large.
+/// Any number of threads may run it at once, rayon's among them, and so may the child of a `fork`. Scratch is
+/// allocated by the first run in place, by the first into an output, and when more runs overlap than ever before.
+/// It is kept until the job is dropped, so no other run allocates anything large.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -57,7 +57,7 @@ impl Engine {
             let plan = self.choose_for_any::<W>(job, lens, stats)?;
             // The caller may hold the inputs and the output already.
             let scratch_bytes = 4 * plan.0.scratch_words;
-            let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::keeping(0))?;
+            let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
             plan.make_tables()?;
             Ok(Prepared { engine: self.clone(), plan, scratch: PerProcess::new(), word: PhantomData })
         })
@@ -80,7 +80,7 @@ impl<W: Word> Prepared<W> {
     ///
     /// A refusal leaves the output as it was. After any other error it holds nothing of use.
     pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
-        self.to_output(inputs, output, self.engine.0.options.progress())
+        self.fill_output(inputs, output, self.engine.0.options.progress())
     }
 
     /// As [`Engine::run_in_place`]: the result replaces `a`, and `b` is left holding nothing of use.
@@ -119,10 +119,10 @@ impl<W: Word> Prepared<W> {
         Call { prepared: self, callback: Box::new(callback) }
     }
 
-    fn to_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
+    fn fill_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
             let plan = self.plan_for(inputs, stats)?;
-            self.execution(progress, stats).to_output(plan, Inputs::kept(inputs), output)
+            self.execution(progress, stats).fill_output(plan, Inputs::kept(inputs), output)
         })
     }
 
@@ -134,7 +134,7 @@ impl<W: Word> Prepared<W> {
     }
 
     fn execution<'a>(&'a self, progress: Option<&'a Callback>, stats: &'a mut Stats) -> Execution<'a> {
-        let pool = self.scratch.get_or_init(|| Pool::keeping(usize::MAX));
+        let pool = self.scratch.get_or_init(Pool::for_one_job);
         Execution { engine: &self.engine, pool, progress, stats }
     }
 
@@ -156,7 +156,7 @@ impl<W: Word> Prepared<W> {
 impl<W: Word> Call<'_, W> {
     /// As [`Prepared::run_into`].
     pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
-        self.prepared.to_output(inputs, output, Some(&*self.callback))
+        self.prepared.fill_output(inputs, output, Some(&*self.callback))
     }
 
     /// As [`Prepared::run_in_place`].

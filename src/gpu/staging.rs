@@ -10,10 +10,10 @@ use super::{Gpu, Trouble};
 pub(super) struct Staging {
     allocation: Allocation,
     mode: MapMode,
-    state: State,
+    state: Turn,
 }
 
-enum State {
+enum Turn {
     /// The GPU's turn.
     Unmapped,
     /// The host's turn comes when this submission is over.
@@ -24,8 +24,8 @@ enum State {
 impl Gpu {
     pub(super) fn create_staging(&mut self, bytes: u64, mode: MapMode) -> Result<Staging, Trouble> {
         let (usage, state) = match mode {
-            MapMode::Write => (BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC, State::Mapped),
-            MapMode::Read => (BufferUsages::MAP_READ | BufferUsages::COPY_DST, State::Unmapped),
+            MapMode::Write => (BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC, Turn::Mapped),
+            MapMode::Read => (BufferUsages::MAP_READ | BufferUsages::COPY_DST, Turn::Unmapped),
         };
         Ok(Staging { allocation: self.create("staging", bytes, usage)?, mode, state })
     }
@@ -44,7 +44,7 @@ impl Staging {
             self.allocation.buffer.map_async(self.mode, .., move |result| drop(sender.send(result)));
             Ok(())
         })?;
-        self.state = State::Mapping(receiver, after);
+        self.state = Turn::Mapping(receiver, after);
         Ok(())
     }
 
@@ -68,11 +68,11 @@ impl Staging {
 
     /// Gives the buffer to the GPU, from whatever state an abandoned transfer left it in.
     pub fn hand_over(&mut self, context: &Context) -> Result<(), Trouble> {
-        if matches!(self.state, State::Unmapped) {
+        if matches!(self.state, Turn::Unmapped) {
             return Ok(());
         }
         self.await_turn(context)?;
-        self.state = State::Unmapped;
+        self.state = Turn::Unmapped;
         context.guard(|| {
             self.allocation.buffer.unmap();
             Ok(())
@@ -80,10 +80,10 @@ impl Staging {
     }
 
     fn await_turn(&mut self, context: &Context) -> Result<(), Trouble> {
-        if matches!(self.state, State::Unmapped) {
+        if matches!(self.state, Turn::Unmapped) {
             self.recall(context, None)?;
         }
-        if let State::Mapping(receiver, after) = std::mem::replace(&mut self.state, State::Unmapped) {
+        if let Turn::Mapping(receiver, after) = std::mem::replace(&mut self.state, Turn::Unmapped) {
             context.wait(after)?;
             // The callback has run by now, unless another thread that polls the device is about to run it.
             match pollster::block_on(receiver.receive()) {
@@ -91,7 +91,7 @@ impl Staging {
                 None => return Err(unmappable("the request was dropped")),
             }
         }
-        self.state = State::Mapped;
+        self.state = Turn::Mapped;
         Ok(())
     }
 }

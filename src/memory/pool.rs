@@ -16,7 +16,8 @@ const SMALL: usize = 1 << 15;
 
 pub struct Pool {
     free: Mutex<Vec<AlignedWords>>,
-    most_kept: usize,
+    /// In words. `None` for the pool of a single job.
+    most_kept: Option<usize>,
 }
 
 /// Words of any value, which return to their pool.
@@ -30,9 +31,14 @@ pub struct Scratch<'a> {
 pub struct Spare<'a>(&'a mut [u32]);
 
 impl Pool {
-    /// A pool that keeps up to this many words between calls.
-    pub fn keeping(most_kept: usize) -> Self {
-        Self { free: Mutex::default(), most_kept }
+    /// A pool for jobs of all kinds, which keeps up to this many words between calls.
+    pub fn shared(most_kept: usize) -> Self {
+        Self { free: Mutex::default(), most_kept: Some(most_kept) }
+    }
+
+    /// A pool that keeps all that it is given, and uses any buffer again that is large enough.
+    pub fn for_one_job() -> Self {
+        Self { free: Mutex::default(), most_kept: None }
     }
 
     /// The bytes that the next call would use again or free.
@@ -45,7 +51,7 @@ impl Pool {
             return Ok(Scratch { pool: self, buffer: AlignedWords::default() });
         }
         let len = usize::try_from(words).unwrap_or(usize::MAX).saturating_add(SLACK);
-        let suitable = len..=len.saturating_add(len / 8).max(SMALL);
+        let suitable = len..=self.most_kept.map_or(usize::MAX, |_| len.saturating_add(len / 8).max(SMALL));
         let mut free = crate::lock(&self.free);
         let buffer = match free.iter().rposition(|buffer| suitable.contains(&buffer.len())) {
             Some(place) => free.swap_remove(place),
@@ -70,9 +76,8 @@ impl Drop for Scratch<'_> {
     fn drop(&mut self) {
         if !self.buffer.is_empty() {
             let mut free = crate::lock(&self.pool.free);
-            if free.iter().map(|buffer| buffer.len()).sum::<usize>() + self.buffer.len()
-                <= self.pool.most_kept
-            {
+            let kept = free.iter().map(|buffer| buffer.len()).sum::<usize>();
+            if self.pool.most_kept.is_none_or(|most| kept + self.buffer.len() <= most) {
                 free.push(std::mem::take(&mut self.buffer));
             }
         }

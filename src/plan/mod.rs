@@ -115,7 +115,7 @@ impl Plan {
     /// The most bytes of RAM that the job holds when it works in its inputs: these, the result, scratch and tables.
     ///
     /// A call that leaves its inputs as they are works in copies of those that the job would overwrite. So no call
-    /// allocates more than this, apart from the plan itself and less than 256 KiB for each thread.
+    /// allocates more than this, apart from the plan itself, 256 KiB for each thread, and 1 MiB for using files.
     pub fn memory(&self) -> u64 {
         self.0.memory
     }

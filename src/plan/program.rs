@@ -22,6 +22,7 @@ pub struct Program {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "the large variant is the usual one")]
 pub enum Group {
     Alone(Step),
     /// Lists of steps that may run at once, or in any order. A buffer that one writes, no other uses.

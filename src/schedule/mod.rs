@@ -161,7 +161,7 @@ impl Scheduler<'_, '_> {
             }
         };
         // No plan has counted this.
-        let pool = Pool::keeping(0);
+        let pool = Pool::for_one_job();
         let mut scratch = pool.take(route.tile_words(self.cpu.threads.count))?;
         self.copied(&tiled.tiles, &route, buffers, done, scratch.spare())
     }

@@ -1,6 +1,7 @@
 //! What the CPU and GPU suites share: their cases, and ways to run one.
 
 pub mod cases;
+pub mod prepared;
 pub mod progress;
 pub mod random;
 pub mod streaming;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use kronvolve::internals::reference::Case;
+use kronvolve::internals::reference::{Case, Task};
 use kronvolve::{Engine, Plan, Result};
 use tempfile::TempDir;
 
@@ -64,6 +64,11 @@ impl<'a> Files<'a> {
 pub fn stream(engine: &Engine, case: &Case, memory: u64) -> Result<Vec<u64>> {
     let files = Files::new(case);
     let plan = files.plan(engine)?;
-    assert!(plan.disk_passes() >= 1 && plan.memory() <= memory, "{plan}");
+    let row_bytes = plan.row_len() * files.word_bytes() as u64;
+    assert!(plan.memory() <= memory, "{plan}");
+    assert!(
+        row_bytes <= memory || plan.disk_passes() >= 2 || matches!(case.task, Task::Multiply),
+        "no pass can see a whole row: {plan}"
+    );
     files.run(engine)
 }

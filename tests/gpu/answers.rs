@@ -74,3 +74,12 @@ fn batches_agree_row_by_row_and_with_a_shared_b() {
 fn random_shapes_and_moduli_agree() {
     agree((10_000..10_200).map(|seed| random::case(seed, 11)));
 }
+
+#[test]
+fn every_kind_of_prepared_job_agrees() {
+    for case in catalogue(10) {
+        let (found, stats) = FUSED.measure(|engine| crate::common::prepared::run_prepared(engine, &case));
+        assert_eq!(Case::difference(&found, case.expected().as_deref()), None, "{case}");
+        crate::harness::assert_ran(&stats);
+    }
+}

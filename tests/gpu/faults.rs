@@ -7,6 +7,7 @@ use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::{Fault, Tuning, gpu_operations};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
+use crate::common::prepared::run_prepared;
 use crate::common::streaming::Files;
 use crate::common::{narrow, prime, widen};
 use crate::harness::{INSTALL, assert_ran, lock, options};
@@ -145,4 +146,10 @@ fn work_on_a_resident_array_fails_even_under_auto() {
             assert!(matches!(found, Err(Error::Gpu(_))), "{fault:?} at operation {operation}: {found:?}");
         }
     }
+}
+
+#[test]
+fn a_prepared_job_goes_on_without_its_gpu_and_warns_once() {
+    let case = Case::new(Convolve(Op::Xor), prime(), 8);
+    assert_survives(Device::Auto, &case, ROOMY, |engine| run_prepared(engine, &case));
 }

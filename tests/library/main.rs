@@ -7,7 +7,9 @@ mod answers;
 mod api;
 mod budgets;
 mod large;
+mod limits;
 mod planner;
+mod prepared;
 mod refusals;
 mod streaming;
 

@@ -81,7 +81,8 @@ fn huge_jobs_keep_to_the_memory_limit() {
         for (job, inputs) in jobs() {
             let plan = plan_for_disk(&job, &vec![len; inputs], GIB).unwrap();
             assert_eq!(plan.rows() * plan.row_len(), len);
-            assert!(plan.memory() <= GIB && plan.disk_passes() >= 1, "{plan}");
+            assert!(plan.memory() <= GIB, "{plan}");
+            assert_eq!(plan.disk_passes() == 1, plan.rows() > 1, "only short rows take one pass: {plan}");
         }
         assert_eq!(plan_for_disk(&walsh(), &[len], GIB).unwrap().disk_passes(), 2);
     }

@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Engine, Error, Op, Result};
+use kronvolve::{Engine, Error, Job, Op, Result, io};
 
 use crate::common::progress::assert_reports_and_cancels;
 use crate::common::streaming::{Files, stream};
@@ -59,4 +59,24 @@ fn a_job_that_cannot_be_cut_is_refused_and_leaves_the_output() {
 fn a_streamed_job_reports_progress_and_can_be_cancelled() {
     let case = Case::new(Convolve(Op::Xor), prime(), 1 << 17);
     assert_reports_and_cancels(options().memory(128 << 10), &case, |engine| Files::new(&case).run(engine));
+}
+
+#[test]
+fn a_single_row_serves_for_the_rows_of_a_table_on_either_side() {
+    let folder = tempfile::tempdir().unwrap();
+    let [row, table, output] = ["row.npy", "table.npy", "out.txt"].map(|name| folder.path().join(name));
+    io::write(&row, &[10u32, 1], prime(), &io::WriteOptions::new()).unwrap();
+    io::write(&table, &[1u32, 2, 3, 4], prime(), &io::WriteOptions::new().row_len(2)).unwrap();
+    let cases = [
+        (Job::convolve(Op::Poly, prime()), "10 21 2\n30 43 4\n"),
+        (Job::convolve(Op::Xor, prime()), "12 21\n34 43\n"),
+        (Job::multiply(prime()), "10 2\n30 4\n"),
+    ];
+    for (job, expected) in cases {
+        for inputs in [[&*row, &*table], [&*table, &*row]] {
+            assert_eq!(engine().plan_files(&job, &inputs).unwrap().rows(), 2);
+            engine().run_files(&job, &inputs, Some(&output), false).unwrap();
+            assert_eq!(std::fs::read_to_string(&output).unwrap(), expected, "{job} {inputs:?}");
+        }
+    }
 }

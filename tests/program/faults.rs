@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -52,35 +52,91 @@ fn wait_for_output(folder: &Folder, child: &mut Child, bytes: u64) -> u64 {
     }
 }
 
+/// The tests themselves may have been started with a signal ignored.
+fn with_signal(command: &mut Command, signal: i32, action: libc::sighandler_t) -> &mut Command {
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(signal, action);
+            Ok(())
+        })
+    }
+}
+
+/// Makes every `fsync` of the program fail with this error, by a seccomp filter.
+fn with_failing_sync(command: &mut Command, error: i32) -> &mut Command {
+    use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W};
+    let instruction = |code: u32, k: u32, jf: u8| libc::sock_filter { code: code as u16, jt: 0, jf, k };
+    let mut filter = [
+        instruction(BPF_LD | BPF_W | BPF_ABS, 0, 0),
+        instruction(BPF_JMP | BPF_JEQ, libc::SYS_fsync as u32, 1),
+        instruction(BPF_RET, libc::SECCOMP_RET_ERRNO | error as u32, 0),
+        instruction(BPF_RET, libc::SECCOMP_RET_ALLOW, 0),
+    ];
+    // SAFETY: `prctl` may be called between a fork and an exec, and the filter outlives the call.
+    unsafe {
+        command.pre_exec(move || {
+            let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
+            let failed = libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0
+                || libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program) != 0;
+            if failed { Err(std::io::Error::last_os_error()) } else { Ok(()) }
+        })
+    }
+}
+
 fn send(child: &Child, signal: i32) {
     // SAFETY: the child has not been waited for, so the id is still its own.
     assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
 }
 
 #[test]
-fn a_signal_leaves_the_files_whole_and_only_a_kill_leaves_a_temporary_one() {
+fn a_job_dies_of_its_signal_with_the_files_whole_and_only_a_kill_leaves_a_temporary_one() {
     for job in LONG_JOBS {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGKILL] {
             let folder = folder();
-            let mut child = folder.command(job).spawn().unwrap();
+            let mut child = with_signal(&mut folder.command(job), signal, libc::SIG_DFL).spawn().unwrap();
             wait_for_output(&folder, &mut child, 0);
             send(&child, signal);
-            assert!(child.wait().unwrap().signal().is_some(), "{job}");
+            assert_eq!(child.wait().unwrap().signal(), Some(signal), "{job}");
             if signal == libc::SIGKILL { assert_whole(&folder) } else { assert_untouched(&folder) }
         }
     }
 }
 
 #[test]
-fn a_job_under_nohup_outlives_its_terminal() {
+fn a_signal_that_was_ignored_stays_ignored() {
+    for (ignored, last) in
+        [(libc::SIGHUP, libc::SIGINT), (libc::SIGINT, libc::SIGTERM), (libc::SIGTERM, libc::SIGINT)]
+    {
+        let folder = folder();
+        let mut command = folder.command(LONG_JOBS[0]);
+        let mut child = with_signal(with_signal(&mut command, ignored, libc::SIG_IGN), last, libc::SIG_DFL)
+            .spawn()
+            .unwrap();
+        let written = wait_for_output(&folder, &mut child, 0);
+        send(&child, ignored);
+        wait_for_output(&folder, &mut child, written + (16 << 20));
+        send(&child, last);
+        assert_eq!(child.wait().unwrap().signal(), Some(last));
+        assert_untouched(&folder);
+    }
+}
+
+#[test]
+fn an_output_that_does_not_reach_the_disk_replaces_nothing() {
     let folder = folder();
-    let mut child = after("trap '' HUP", &folder, LONG_JOBS[0]).spawn().unwrap();
-    let written = wait_for_output(&folder, &mut child, 0);
-    send(&child, libc::SIGHUP);
-    wait_for_output(&folder, &mut child, written + (16 << 20));
-    send(&child, libc::SIGINT);
-    child.wait().unwrap();
-    assert_untouched(&folder);
+    for job in ["transform xor a -o out.u32", "random 4 -o out.u32"] {
+        let run = Run::of(with_failing_sync(&mut folder.command(job), libc::EIO), b"");
+        run.assert_fails(1, &["out.u32", "Input/output error"]);
+        assert_untouched(&folder);
+    }
+}
+
+#[test]
+fn a_file_system_that_cannot_sync_still_gets_its_output() {
+    let folder = folder();
+    let run = Run::of(with_failing_sync(&mut folder.command("transform or a -o out.txt"), libc::EINVAL), b"");
+    assert_eq!((run.status, folder.read("out.txt")), (Some(0), b"1 3 4 10\n".into()));
 }
 
 #[test]

@@ -85,3 +85,17 @@ fn what_can_neither_fit_nor_stream_is_refused() {
     folder.run("transform add:2^19 a.u32 --memory 1M -o out").assert_fails(1, &["add:", "MiB"]);
     assert_eq!(folder.names(), ["a.txt", "a.u32", "b.npy"]);
 }
+
+#[test]
+fn the_memory_that_a_refusal_asks_for_is_enough() {
+    let folder = folder();
+    folder.write("counts.u32", vec![0; 4 << 18]);
+    for job in ["transform add:2^19 a.u32", "convolve subset a.u32 b.npy", "subset-sums xor counts.u32"] {
+        let refusal = folder.run(&format!("{job} --memory 1M -o out.u32"));
+        refusal.assert_fails(1, &["needs", "raise --memory"]);
+        let needed = refusal.stderr.split_once("needs ").unwrap().1.split_once(" MiB").unwrap().0;
+        folder.output(&format!("{job} --memory {needed}M -o out.u32"));
+        folder.output(&format!("{job} -o whole.u32"));
+        assert!(folder.read("out.u32") == folder.read("whole.u32"), "{job}");
+    }
+}

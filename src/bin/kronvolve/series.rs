@@ -21,25 +21,25 @@ pub struct Args {
 enum Function {
     /// Sum over the partitions of each set the product of A on the parts; A must start with 0
     #[command(after_help = "Example:\n  echo 0 1 1 1 1 1 1 1 | kronvolve series exp -")]
-    Exp(Series),
+    Exp(SeriesFile),
     /// The series whose exp is A; A must start with 1
     #[command(after_help = "Example:\n  echo 1 1 1 2 1 2 2 5 | kronvolve series log -")]
-    Log(Series),
+    Log(SeriesFile),
     /// The series whose subset convolution with A is 1; A must start with an invertible value
     #[command(after_help = "Example:\n  echo 1 -1 -1 -1 | kronvolve series inverse -")]
-    Inverse(Series),
+    Inverse(SeriesFile),
     /// The polynomial F at A: the sum of F's coefficient i times A^i
     #[command(after_help = "Example, 7 + A^2:\n  echo 7 0 1 | kronvolve series compose - a.txt")]
     Compose {
         /// The file of F's coefficients, the constant first
         f: PathBuf,
         #[command(flatten)]
-        series: Series,
+        series: SeriesFile,
     },
 }
 
 #[derive(clap::Args)]
-struct Series {
+struct SeriesFile {
     /// The file of the series, a value for each subset, or - for stdin
     a: PathBuf,
 }

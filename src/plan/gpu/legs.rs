@@ -1,6 +1,6 @@
 //! The legs that are not butterflies: scans and matrices. They serve both schedules.
 
-use super::array::Array;
+use super::owing::Owing;
 use super::steps::views;
 use super::{Args, Direction, Lowering, Shader};
 use crate::plan::view::{INNER, MID, OUTER, View};
@@ -18,7 +18,7 @@ impl Lowering<'_> {
         stride: u64,
         reversed: bool,
         direction: Direction,
-        data: &mut Array,
+        data: &mut Owing,
     ) {
         let gaps = std::iter::successors(Some(1), |gap| Some(gap * BLOCK).filter(|next| len / next > 1));
         let gaps: Vec<u64> = gaps.collect();
@@ -55,7 +55,7 @@ impl Lowering<'_> {
         stride: u64,
         table: usize,
         direction: Direction,
-        data: &mut Array,
+        data: &mut Owing,
         target: View,
     ) {
         let first = if direction == Direction::Backward { len * len } else { 0 };

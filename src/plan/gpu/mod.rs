@@ -4,9 +4,9 @@
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
 mod args;
-mod array;
 mod dispatch;
 mod legs;
+mod owing;
 mod ranked;
 mod stages;
 mod steps;

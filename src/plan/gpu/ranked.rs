@@ -1,6 +1,6 @@
 //! The ranked product. All ranks and rows lie in one array, so they share every dispatch.
 
-use super::array::Array;
+use super::owing::Owing;
 use super::stages::Stages;
 use super::steps::views;
 use super::{Args, Direction, Lowering, Shader};
@@ -57,7 +57,7 @@ impl Lowering<'_> {
 
     fn zeta(&mut self, view: View, direction: Direction) {
         for pass in Stages::new(Butterfly::Or, view.shape[MID].ilog2(), 1, None).passes(self.launch.tiling) {
-            self.stages(&pass, direction, &mut Array { view, owed: None });
+            self.stages(&pass, direction, &mut Owing { view, owed: None });
         }
     }
 }

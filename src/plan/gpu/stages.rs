@@ -1,6 +1,6 @@
 //! Butterfly stages: how they are grouped into passes, and the dispatch of each.
 
-use super::array::Array;
+use super::owing::Owing;
 use super::{Args, Direction, Lowering, Shader, Tiling};
 use crate::plan::program::Butterfly;
 use crate::plan::view::View;
@@ -78,7 +78,7 @@ fn ceil_log2(value: u64) -> u32 {
 
 impl Lowering<'_> {
     /// One of the passes that [`Stages::passes`] gave.
-    pub(super) fn stages(&mut self, stages: &Stages, direction: Direction, data: &mut Array) {
+    pub(super) fn stages(&mut self, stages: &Stages, direction: Direction, data: &mut Owing) {
         // Xor is its own inverse, so one pipeline serves both ways.
         let direction = if stages.butterfly == Butterfly::Xor { Direction::Forward } else { direction };
         if self.launch.tiling.per_stage {
@@ -88,22 +88,22 @@ impl Lowering<'_> {
             // Sixteen wide products in a row would take longer to compile than most jobs take to run.
             self.settle(data);
         }
-        self.pass(stages, direction, data, Array { owed: None, ..*data }, false);
+        self.pass(stages, direction, data, Owing { owed: None, ..*data }, false);
     }
 
     /// The forward stages, the product with `other`, and the backward stages.
     pub(super) fn product_pass(
         &mut self,
         stages: &Stages,
-        data: &mut Array,
-        other: Array,
+        data: &mut Owing,
+        other: Owing,
         transforms_other: bool,
     ) {
         self.pass(stages, Direction::Both, data, other, transforms_other);
     }
 
-    fn stage(&mut self, stages: &Stages, direction: Direction, data: &mut Array) {
-        let Array { view, .. } = *data;
+    fn stage(&mut self, stages: &Stages, direction: Direction, data: &mut Owing) {
+        let Owing { view, .. } = *data;
         let pairs = [1, 1, view.entries() / (2 * stages.stride), 1, stages.stride];
         let args = Args::grid(pairs).word("offset", view.offset).word("stride", stages.stride);
         let args = self.scaled(stages.with_twiddles(args), data);
@@ -115,8 +115,8 @@ impl Lowering<'_> {
         &mut self,
         stages: &Stages,
         direction: Direction,
-        data: &mut Array,
-        other: Array,
+        data: &mut Owing,
+        other: Owing,
         transforms_other: bool,
     ) {
         let Stages { butterfly, count, stride, .. } = *stages;

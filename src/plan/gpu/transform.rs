@@ -1,6 +1,6 @@
 //! A transform as a list of passes, and the pointwise work that rides on them.
 
-use super::array::Array;
+use super::owing::Owing;
 use super::stages::Stages;
 use super::{Args, Direction, Lowering, Shader};
 use crate::plan::program::{Leg, LegKind, Middle, Mode, Transform};
@@ -25,7 +25,7 @@ impl Lowering<'_> {
         let fused = parts.pop_if(|last| fuses && matches!(last, Part::Stages(_)));
         let forward_parts = if forward { &parts[..] } else { &[] };
 
-        let mut other = source.filter(|_| multiplies).map(|view| Array { view, owed: Some(1) });
+        let mut other = source.filter(|_| multiplies).map(|view| Owing { view, owed: Some(1) });
         if let Some(other) = other.as_mut().filter(|_| middle == Middle::Convolve) {
             let its_home = other.view;
             forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, other, its_home));
@@ -38,7 +38,7 @@ impl Lowering<'_> {
             _ if fused.is_some() => self.ring.encode(factor),
             _ => 1,
         };
-        let mut data = Array { view: home, owed: Some(owed) };
+        let mut data = Owing { view: home, owed: Some(owed) };
         forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, &mut data, home));
         match (middle, other, &fused) {
             (_, Some(other), Some(Part::Stages(stages))) => {
@@ -93,7 +93,7 @@ impl Lowering<'_> {
         whole.into_iter().flat_map(cut).collect()
     }
 
-    fn part(&mut self, part: &Part, direction: Direction, data: &mut Array, home: View) {
+    fn part(&mut self, part: &Part, direction: Direction, data: &mut Owing, home: View) {
         match *part {
             Part::Stages(ref stages) => self.stages(stages, direction, data),
             Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, data),
@@ -105,7 +105,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn bring_home(&mut self, data: &mut Array, home: View) {
+    fn bring_home(&mut self, data: &mut Owing, home: View) {
         if data.view != home {
             self.map(home, data.view, Mode::Set, data.owed.take().unwrap_or(1));
             data.view = home;

@@ -8,12 +8,12 @@ use super::report::{DeviceReport, Timing};
 use super::timing::{Timed, best_of, end_to_end};
 use super::workload::Case;
 
-pub struct Cpu {
+pub struct CpuTimer {
     pub engine: Engine,
     threads: usize,
 }
 
-impl Cpu {
+impl CpuTimer {
     pub fn new(options: &Options) -> Self {
         Self {
             engine: Engine::with_options(options.clone().device(Device::Cpu)),
@@ -37,7 +37,7 @@ impl Cpu {
     }
 }
 
-impl<W: Word> Timed<W> for Cpu {
+impl<W: Word> Timed<W> for CpuTimer {
     fn time(&self, case: &Case<W>) -> Result<Timing> {
         let total = end_to_end(&self.engine, case)?;
         let source = case.inputs()[0];

@@ -2,14 +2,14 @@
 
 use kronvolve::{Device, Engine, Error, Options, Result, Word};
 
-use super::cpu::Cpu;
+use super::cpu::CpuTimer;
 use super::report::DeviceReport;
 use super::timing::Timed;
 
 pub struct Devices {
-    pub cpu: Cpu,
+    pub cpu: CpuTimer,
     #[cfg(feature = "gpu")]
-    gpus: Vec<super::gpu::Gpu>,
+    gpus: Vec<super::gpu::GpuTimer>,
 }
 
 impl Devices {
@@ -46,11 +46,11 @@ pub fn open_all(options: &Options, filter: Option<&str>) -> Result<Devices> {
         }
     }
     Ok(Devices {
-        cpu: Cpu::new(options),
+        cpu: CpuTimer::new(options),
         #[cfg(feature = "gpu")]
         gpus: adapters
             .into_iter()
-            .map(|(index, adapter)| super::gpu::Gpu::new(options, index, adapter))
+            .map(|(index, adapter)| super::gpu::GpuTimer::new(options, index, adapter))
             .collect(),
     })
 }

@@ -7,13 +7,13 @@ use super::report::{DeviceReport, GpuTiming, Timing};
 use super::timing::{Timed, best_of, end_to_end};
 use super::workload::Case;
 
-pub struct Gpu {
+pub struct GpuTimer {
     adapter: Adapter,
     fused: Engine,
     per_stage: Engine,
 }
 
-impl Gpu {
+impl GpuTimer {
     pub fn new(options: &Options, index: usize, adapter: Adapter) -> Self {
         let tuning = Tuning { adapter: Some(index), timestamps: true, ..Tuning::default() };
         let options = options.clone().device(Device::Gpu).tuning(tuning);
@@ -33,7 +33,7 @@ impl Gpu {
     }
 }
 
-impl<W: Word> Timed<W> for Gpu {
+impl<W: Word> Timed<W> for GpuTimer {
     fn time(&self, case: &Case<W>) -> Result<Timing> {
         let per_stage = kernels(&self.per_stage, case)?.0;
         let (fused, answer) = kernels(&self.fused, case)?;

@@ -1,8 +1,8 @@
 //! The report as one HTML page, with no script and nothing to fetch.
 
-use super::plot::{self, Line};
+use super::plot::{self, Curve};
 use super::report::{DeviceReport, Report, Timing};
-use super::table::{self, Rows};
+use super::table::{self, Cells};
 use super::workload::{SAMPLES, Workload};
 
 /// How many colours `page.css` defines.
@@ -42,7 +42,7 @@ fn key(class: &str, meaning: &str) -> String {
 }
 
 /// Each device's rate at the largest size that it ran.
-fn summary(report: &Report) -> Rows {
+fn summary(report: &Report) -> Cells {
     let titles = report.workloads.iter().map(|workload| workload.title());
     let mut rows = vec![["device"].into_iter().chain(titles).map(String::from).collect()];
     for device in &report.devices {
@@ -60,7 +60,7 @@ fn summary(report: &Report) -> Rows {
 fn figure(report: &Report, workload: Workload, unit: &str, styles: &[(&str, Value)]) -> String {
     let mut lines = Vec::new();
     for (i, device) in report.devices.iter().enumerate() {
-        lines.extend(styles.iter().map(|(class, value)| Line {
+        lines.extend(styles.iter().map(|(class, value)| Curve {
             class: format!("{} {class}", colour(i)),
             points: device.series(workload).filter_map(|t| Some((t.bits, value(t)?))).collect(),
         }));
@@ -95,7 +95,7 @@ fn section(report: &Report, device: &DeviceReport) -> String {
     html + &html_table(&table::timings(report, device))
 }
 
-fn html_table(rows: &Rows) -> String {
+fn html_table(rows: &Cells) -> String {
     let mut html = String::from("<div class=\"scroll\"><table>\n");
     for (i, row) in rows.iter().enumerate() {
         let tag = if i == 0 { "th" } else { "td" };
@@ -122,7 +122,7 @@ mod tests {
 
     #[test]
     fn a_lone_point_has_a_place_on_the_plot() {
-        let svg = plot::render(&[Line { class: String::new(), points: vec![(10, 100.0)] }]);
+        let svg = plot::render(&[Curve { class: String::new(), points: vec![(10, 100.0)] }]);
         assert!(svg.contains(r#"<circle cx="52.0" cy="232.0""#), "{svg}");
     }
 }

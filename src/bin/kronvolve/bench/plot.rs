@@ -7,14 +7,14 @@ const RIGHT: f64 = 424.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 232.0;
 
-pub struct Line {
+pub struct Curve {
     /// CSS classes, which give the colour and the dashes.
     pub class: String,
     /// The bits of the size, and a positive value.
     pub points: Vec<(u32, f64)>,
 }
 
-pub fn render(lines: &[Line]) -> String {
+pub fn render(lines: &[Curve]) -> String {
     let points = || lines.iter().flat_map(|line| &line.points);
     let mut sizes: Vec<u32> = points().map(|point| point.0).collect();
     sizes.sort_unstable();

@@ -3,13 +3,13 @@
 use super::report::{DeviceReport, Report, Timing};
 
 /// A header, then the rows.
-pub type Rows = Vec<Vec<String>>;
+pub type Cells = Vec<Vec<String>>;
 
-fn header(names: &[&str]) -> Rows {
+fn header(names: &[&str]) -> Cells {
     vec![names.iter().map(|&name| name.to_owned()).collect()]
 }
 
-pub fn timings(report: &Report, device: &DeviceReport) -> Rows {
+pub fn timings(report: &Report, device: &DeviceReport) -> Cells {
     let mut rows = header(&["job", "size", "kernel", "entries/s", "x copy"]);
     if device.gpu {
         rows[0].extend(["per-stage", "upload", "download", "total", "vs CPU"].map(String::from));
@@ -36,7 +36,7 @@ pub fn timings(report: &Report, device: &DeviceReport) -> Rows {
     rows
 }
 
-pub fn crossovers(report: &Report, device: &DeviceReport) -> Rows {
+pub fn crossovers(report: &Report, device: &DeviceReport) -> Cells {
     let mut rows = header(&["faster than the CPU", "with transfers", "on resident arrays"]);
     for &workload in &report.workloads {
         let last = device.series(workload).rfind(|timing| report.on_cpu(timing).is_some());
@@ -63,7 +63,7 @@ pub fn render(report: &Report) -> String {
     text
 }
 
-fn aligned(rows: &Rows) -> String {
+fn aligned(rows: &Cells) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
     let mut text = String::from("\n");
     for row in rows {

@@ -9,7 +9,7 @@ use crate::plan::view::View;
 
 /// A dense array part of the way through a transform.
 #[derive(Clone, Copy)]
-pub(super) struct Array {
+pub(super) struct Owing {
     pub view: View,
     /// The residue that the entries have yet to be multiplied by. Until then they are any words.
     pub owed: Option<u128>,
@@ -17,14 +17,14 @@ pub(super) struct Array {
 
 impl Lowering<'_> {
     /// Pays what is owed in a dispatch of its own.
-    pub(super) fn settle(&mut self, data: &mut Array) {
+    pub(super) fn settle(&mut self, data: &mut Owing) {
         if let Some(factor) = data.owed.take() {
             self.map(data.view, data.view, Mode::Set, factor);
         }
     }
 
     /// Has a shader pay what is owed as it loads.
-    pub(super) fn scaled(&self, args: Args, data: &mut Array) -> Args {
+    pub(super) fn scaled(&self, args: Args, data: &mut Owing) -> Args {
         let owed = data.owed.take();
         let factor = self.ring.encode(owed.unwrap_or(1) % self.ring.modulus);
         args.wide("factor", factor).word("scales", owed.is_some())
