@@ -79,4 +79,6 @@ mod manual {
     struct Operations;
     #[doc = include_str!("../docs/large-jobs.md")]
     struct LargeJobs;
+    #[doc = include_str!("../docs/in-your-program.md")]
+    struct InYourProgram;
 }
