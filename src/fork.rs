@@ -3,6 +3,7 @@
 //! A child has its parent's memory and none of its other threads. So a lock may be held for ever there, a thread
 //! pool has no workers, and a GPU's driver is out of step with its device.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
@@ -10,25 +11,38 @@ use std::sync::atomic::{AtomicPtr, AtomicU64};
 
 static GENERATION: AtomicU64 = AtomicU64::new(1);
 
+thread_local! {
+    static FORKED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether this thread called `fork`, and is now in the child.
+pub fn came_through_a_fork() -> bool {
+    FORKED.get()
+}
+
 /// A positive number that is larger in a child than in its parent. Unlike the process's id it takes no system call.
 pub fn generation() -> u64 {
-    #[cfg(unix)]
-    count_forks();
+    watch();
     GENERATION.load(Relaxed)
 }
 
+#[cfg(not(unix))]
+pub fn watch() {}
+
+/// Only forks after the first call are noticed.
 #[cfg(unix)]
-fn count_forks() {
+pub fn watch() {
     use std::sync::atomic::{AtomicBool, Ordering::Release};
     static COUNTING: AtomicBool = AtomicBool::new(false);
 
     extern "C" fn in_child() {
         GENERATION.fetch_add(1, Relaxed);
+        FORKED.set(true);
     }
 
     // Not a `Once`, which is a lock too. Counting a fork twice does no harm.
     if !COUNTING.load(Acquire) {
-        // SAFETY: the handler only adds to an atomic, which is allowed after a fork.
+        // SAFETY: the handler only sets two plain variables, which is allowed after a fork.
         unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
         COUNTING.store(true, Release);
     }

@@ -5,12 +5,15 @@ use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::fork::PerProcess;
+use crate::fork::{self, PerProcess};
 
 thread_local! {
-    /// Whether this thread is inside a job that has handed work to other threads.
-    static SHARING: Cell<bool> = const { Cell::new(false) };
+    /// The jobs on this thread's stack that have handed work to other threads.
+    static SHARING: Cell<u32> = const { Cell::new(0) };
 }
+
+/// With only one, a long job that a waiting worker took up would leave the other cores idle.
+const MOST_SHARING: u32 = 2;
 
 pub struct Threads {
     pub count: usize,
@@ -22,12 +25,17 @@ pub struct Threads {
 
 impl Threads {
     pub fn new(count: usize, is_limit: bool) -> Self {
+        fork::watch();
         Self { count, is_limit, own_pool: PerProcess::new() }
     }
 
     /// Calls `work` with the threads that it may use. If they are several, it is on a worker of their pool.
     pub fn run(&self, work: impl FnOnce(usize) + Send) {
         let on_worker = rayon::current_thread_index().is_some();
+        if on_worker && fork::came_through_a_fork() {
+            // Its pool has no other workers here, and waiting would run the tasks that the parent had queued.
+            return work(1);
+        }
         if on_worker && !(self.is_limit && rayon::current_num_threads() > self.count) {
             return share(self.count, work);
         }
@@ -37,20 +45,21 @@ impl Threads {
     }
 }
 
-/// A rayon worker that waits takes up other work, which may be another job. That one gets no further threads, so
-/// it never waits, and no stack holds more than two jobs however many are queued.
+/// A rayon worker that waits takes up other work, which may be another job. The third on a stack gets no further
+/// threads, so it never waits, and no stack holds a fourth however many are queued.
 fn share(count: usize, work: impl FnOnce(usize)) {
     struct Leave;
 
     impl Drop for Leave {
         fn drop(&mut self) {
-            SHARING.set(false);
+            SHARING.set(SHARING.get() - 1);
         }
     }
 
-    if SHARING.replace(true) {
+    if SHARING.get() == MOST_SHARING {
         return work(1);
     }
+    SHARING.set(SHARING.get() + 1);
     let _leave = Leave;
     work(count);
 }

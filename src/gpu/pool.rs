@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::store::{Allocation, STORAGE, padded_bytes};
 use super::{Gpu, Store, Trouble};
 use crate::plan::gpu::overhead;
+use crate::plan::program::Buffer;
 use crate::plan::table::Table;
 
 /// Past this many buffers the ones unused for longest go, whatever the budget.
@@ -15,12 +16,30 @@ const MOST_POOLED: usize = 64;
 pub struct Need {
     pub words: u64,
     pub table: Option<Arc<Table>>,
+    /// The word of the table from which it starts.
+    pub start: u64,
+}
+
+impl Need {
+    pub fn whole(buffer: &Buffer) -> Self {
+        Self { words: buffer.words, table: buffer.table.clone(), start: 0 }
+    }
+
+    fn contents(&self) -> Option<Contents> {
+        self.table.as_ref().map(|table| Contents { table: table.id(), start: self.start })
+    }
+}
+
+/// The part of a table that a buffer holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Contents {
+    table: u64,
+    start: u64,
 }
 
 pub(super) struct Pooled {
     allocation: Arc<Allocation>,
-    /// The id of the table that it holds.
-    table: Option<u64>,
+    table: Option<Contents>,
 }
 
 impl Pooled {
@@ -125,7 +144,7 @@ impl Gpu {
         let mut found = vec![None; needs.len()];
         for by_table in [true, false] {
             for (index, need) in needs.iter().enumerate() {
-                let (bytes, id) = (padded_bytes(need.words), need.table.as_ref().map(|table| table.id()));
+                let (bytes, id) = (padded_bytes(need.words), need.contents());
                 let suits = |&(at, it): &(usize, &Pooled)| {
                     let fits = it.bytes() == bytes || (!exact && it.bytes() > bytes);
                     fits && it.is_free()
@@ -151,10 +170,13 @@ impl Gpu {
             },
         };
         let store = Store { allocation: allocation.clone(), words: need.words };
-        if let Some(table) = need.table.as_ref().filter(|table| held != Some(table.id())) {
-            self.upload(&store, &mut std::iter::once((0, table.words())))?;
+        if let Some(table) = need.table.as_ref().filter(|_| held != need.contents()) {
+            self.upload(
+                &store,
+                &mut std::iter::once((0, &table.words()[need.start as usize..][..need.words as usize])),
+            )?;
         }
-        self.pool.push(Pooled { allocation, table: need.table.as_ref().map(|table| table.id()) });
+        self.pool.push(Pooled { allocation, table: need.contents() });
         Ok(store)
     }
 }

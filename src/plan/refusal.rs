@@ -36,15 +36,19 @@ pub fn refusal(request: &Request, place: Place, limits: Limits, tables: &Tables)
         ));
     }
     if (lacks.is_empty() || route(granted).is_none())
-        && let Some((_, fitted)) = least_above(limits.memory, |memory| route(Limits { memory, ..granted }))
+        && let Some((enough, fitted)) =
+            least_above(limits.memory, |memory| route(Limits { memory, ..granted }))
     {
+        // What the route holds is the exact figure, unless finding that route took more room.
+        let held = place.memory(&fitted, limits.threads);
+        let needed = if route(Limits { memory: held, ..granted }).is_some() { held } else { enough };
         let streaming = match place == Place::Memory && request.job.can_stream() && !request.job.is_ranked() {
             true => ". From .u32, .u64 or .npy files, a job over axes needs room only for its longest axis",
             false => "",
         };
         lacks.push(format!(
             "needs {} of memory at once, but may use {}; raise {}, or free some{streaming}",
-            Bytes(place.memory(&fitted, limits.threads)),
+            Bytes(needed),
             Bytes(limits.memory),
             Setting::Memory
         ));

@@ -68,6 +68,12 @@ impl Tiles {
         self.tile[dim] < self.extent[dim] && view.shape[dim] > 1
     }
 
+    /// The most contiguous runs in one tile of any window.
+    pub fn most_runs(&self) -> usize {
+        let windows = self.inputs.iter().chain([&self.output]);
+        windows.map(|window| self.walk(window, 0).runs().len()).fold(0, usize::max)
+    }
+
     /// Whether a window shows the same entries in every tile.
     pub fn is_fixed(&self, view: &View) -> bool {
         (0..5).all(|dim| !self.cuts(view, dim))
@@ -132,15 +138,23 @@ fn tiles_of(step: &Step) -> Tiles {
     Tiles { inputs, output: step.target, extent, tile: extent }
 }
 
+/// Judges a tile by its windows and by the program that does a step on it.
+pub type Judge<'a, T> = dyn Fn(&Tiles, Program) -> Fit<T> + 'a;
+
+fn try_tile<T>(step: &Step, tile: Dims, fit: &Judge<T>) -> Fit<T> {
+    let tiles = Tiles { tile, ..tiles_of(step) };
+    fit(&tiles, tiles.program(step))
+}
+
 /// The tiled work that carries out a step, if it can be cut to fit.
-pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Option<Vec<Tiled<T>>> {
+pub fn tile_step<T>(step: &Step, fit: &Judge<T>) -> Option<Vec<Tiled<T>>> {
     let parts = match &step.kernel {
         Kernel::Transform(transform) => group_legs(step, transform, fit),
         _ => vec![step.clone()],
     };
     let tiled = |step: &Step| {
         let tiles = tiles_of(step);
-        let (tile, work) = largest(tiles.extent, |tile| fit(Tiles { tile, ..tiles.clone() }.program(step)))?;
+        let (tile, work) = largest(tiles.extent, |tile| try_tile(step, tile, fit))?;
         Some(Tiled { tiles: Tiles { tile, ..tiles }, work })
     };
     parts.iter().map(tiled).collect()
@@ -148,7 +162,7 @@ pub fn tile_step<T>(step: &Step, fit: &dyn Fn(Program) -> Fit<T>) -> Option<Vec<
 
 /// Axes commute, so a transform is one step for each group of legs whose lines fit a tile. The lowest group has
 /// the middle, and so is visited once.
-fn group_legs<T>(step: &Step, transform: &Transform, fit: &dyn Fn(Program) -> Fit<T>) -> Vec<Step> {
+fn group_legs<T>(step: &Step, transform: &Transform, fit: &Judge<T>) -> Vec<Step> {
     let one_way = |legs: &[Leg], target: View, backward: bool| {
         let legs = legs.to_vec();
         let transform = Transform { legs, forward: !backward, middle: Middle::Nothing, factor: 1, backward };
@@ -168,7 +182,7 @@ fn group_legs<T>(step: &Step, transform: &Transform, fit: &dyn Fn(Program) -> Fi
         let fits = |first: &usize| {
             let step = group(&legs[*first..]);
             let tile = [1, 1, 1, 1, run.min(step.target.shape[INNER])];
-            matches!(fit(Tiles { tile, ..tiles_of(&step) }.program(&step)), Fit::Well(_))
+            matches!(try_tile(&step, tile, fit), Fit::Well(_))
         };
         (0..legs.len()).find(fits).unwrap_or(legs.len().saturating_sub(1))
     };

@@ -98,7 +98,12 @@ impl<'a> Loaded<'a> {
         let missing = buffers.iter().enumerate().filter(|&(index, _)| given(index).is_none());
         let needs: Vec<Need> = missing
             .flat_map(|(_, buffer)| {
-                lengths(buffer.words, size).map(|words| Need { words, table: buffer.table.clone() })
+                let starts = (0..).step_by(size as usize);
+                lengths(buffer.words, size).zip(starts).map(|(words, start)| Need {
+                    words,
+                    start,
+                    ..Need::whole(buffer)
+                })
             })
             .collect();
         let mut stores = gpu.reserve(&needs, work.chunk, budget)?.into_iter();
@@ -125,8 +130,7 @@ impl<'a> Loaded<'a> {
         };
         for tiled in steps {
             let (tiles, program) = (&tiled.tiles, &tiled.work.program);
-            let needs: Vec<Need> =
-                program.buffers.iter().map(|it| Need { words: it.words, table: it.table.clone() }).collect();
+            let needs: Vec<Need> = program.buffers.iter().map(Need::whole).collect();
             let stores = gpu.reserve(&needs, self.work.chunk, self.budget)?;
             for tile in 0..tiles.count() {
                 for (view, store) in tiles.inputs.iter().zip(&stores) {

@@ -153,3 +153,23 @@ fn a_callers_own_buffer_is_transformed_where_it_lies() {
     assert!(interop::wrap::<u32>(&engine, buffer, words.len() + 1).is_err());
     assert!(interop::wrap::<u32>(&engine, create(wgpu::BufferUsages::VERTEX), words.len()).is_err());
 }
+
+#[test]
+fn resident_jobs_run_within_bindings_of_any_size() {
+    let poly = |m: &str, len| Case::new(Convolve(Op::Poly), modulus(m), len);
+    let cases = [
+        poly("998244353", 4000),
+        poly("998244353", 20_000),
+        poly("1e9+7", 9000),
+        poly("2^64", 3000),
+        Case::new(Power(Op::Poly, 3), prime(), 6000),
+        Case::new(Convolve(Op::Add(1 << 14)), prime(), 1 << 14),
+        Case::new(Convolve(Op::Xor), modulus("1e9"), 1 << 14),
+        // Padding these takes a run for each row, and more rows fit a binding than one copy may have runs.
+        Case::new(Transform(Op::Xor), prime(), 3).batch(20_000, 1),
+    ];
+    for bytes in [(1 << 15) - 16, 100_000] {
+        let gpu = Gpu::new("odd bindings", options(Tuning { binding_bytes: Some(bytes), ..tuning() }));
+        assert_agree(&[OnDevice(&gpu)], cases.clone());
+    }
+}

@@ -58,7 +58,10 @@ fn in_memory() -> impl Iterator<Item = Case> {
 
 #[test]
 fn every_kind_of_axis_agrees_past_one_binding() {
-    let gpu = Gpu::new("bindings of 32 KiB", options(Tuning { binding_bytes: Some(32 << 10), ..tuning() }));
+    let gpu = Gpu::new(
+        "bindings just short of 32 KiB",
+        options(Tuning { binding_bytes: Some((32 << 10) - 16), ..tuning() }),
+    );
     assert_agree(&[&gpu], in_memory());
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 16);
     assert!(gpu.stats(&case).dispatches > FUSED.stats(&case).dispatches);

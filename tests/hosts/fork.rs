@@ -68,6 +68,26 @@ fn a_child_works_whatever_other_threads_were_doing() {
 }
 
 #[test]
+fn a_child_of_a_rayon_worker_runs_none_of_its_parents_tasks() {
+    alone(|| {
+        let solved = Solved::new(Case::new(Transform(Op::Xor), prime(), 1 << 18));
+        let (engine, parent) = (Engine::with_options(cpu(2)), std::process::id());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        pool.scope(|scope| {
+            for _ in 0..100 {
+                scope.spawn(move |_| {
+                    if std::process::id() != parent {
+                        std::process::abort();
+                    }
+                    std::thread::sleep(std::time::Duration::from_millis(10));
+                });
+            }
+            in_child((), |()| solved.check(&engine));
+        });
+    });
+}
+
+#[test]
 fn a_child_leaves_its_parents_unfinished_output_alone() {
     alone(|| {
         let folder = tempfile::tempdir().unwrap();

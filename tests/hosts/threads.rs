@@ -24,7 +24,7 @@ fn callers_pool() -> ThreadPool {
         .unwrap()
 }
 
-/// Transforms 1 MiB for each item. A worker may hold its own item and one that it took up while it waited.
+/// Transforms 1 MiB for each item. A worker may hold its own item and two that it took up while it waited.
 fn assert_memory_follows_the_threads(
     options: Options,
     for_each_item: impl FnOnce(&(dyn Fn() + Sync)) + Send,
@@ -37,7 +37,7 @@ fn assert_memory_follows_the_threads(
         assert!(impulse.iter().step_by(4099).all(|&entry| entry == 7));
     };
     let peak = measure(|| pool.install(|| for_each_item(&item))).peak;
-    assert!(peak <= (2 * WORKERS as u64 + 1) << 20, "{peak} bytes");
+    assert!(peak <= (3 * WORKERS as u64 + 1) << 20, "{peak} bytes");
 }
 
 #[test]

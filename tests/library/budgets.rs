@@ -1,10 +1,10 @@
 //! What a plan counts against its memory and its disk, and requests that must be settled before any work.
 
 use kronvolve::internals::plan_for_disk;
-use kronvolve::{Engine, Error, Job, Op};
+use kronvolve::{Error, Job, Op};
 
 use crate::common::{modulus, prime};
-use crate::{engine, options};
+use crate::engine;
 
 #[test]
 fn a_streamed_plan_counts_the_twiddles_of_every_prime() {
@@ -36,7 +36,7 @@ fn a_result_larger_than_the_disk_is_refused_before_it_is_begun() {
     std::fs::write(&input, [0; 8]).unwrap();
     // The result and the padded second input have 2^40 entries each, and 64-bit ones: 16 TiB.
     let job = Job::convolve(Op::Digits(vec![Op::Max(1 << 20); 2]), modulus("2^64"));
-    let engine = Engine::with_options(options().memory(64 << 20));
+    let engine = kronvolve::Engine::with_options(crate::options().memory(64 << 20));
     let refusal = engine.run_files(&job, &[&input, &input], Some(&output), false).unwrap_err();
     assert!(refusal.to_string().contains("16 TiB of disk"), "{refusal}");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);

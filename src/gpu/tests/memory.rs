@@ -8,7 +8,7 @@ use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 
 fn needs(words: &[u64]) -> Vec<Need> {
-    words.iter().map(|&words| Need { words, table: None }).collect()
+    words.iter().map(|&words| Need { words, table: None, start: 0 }).collect()
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn fetch(gpu: &mut Gpu, store: &Store) -> Result<Vec<u32>, Trouble> {
 /// Buffer 0 after running a launch on these contents of its first buffers.
 fn execute(gpu: &mut Gpu, launch: &Launch, contents: &[Vec<u32>]) -> Result<Vec<u32>, Trouble> {
     let buffers = launch.program.buffers.iter();
-    let needs: Vec<_> = buffers.map(|it| Need { words: it.words, table: it.table.clone() }).collect();
+    let needs: Vec<_> = buffers.map(Need::whole).collect();
     let stores = gpu.reserve(&needs, CHUNK, BUDGET)?;
     for (store, words) in stores.iter().zip(contents) {
         send(gpu, store, words)?;

@@ -41,7 +41,7 @@ fn a_fault_at_any_operation_is_reported_and_spoils_no_later_job() {
 #[test]
 fn a_download_that_was_under_way_when_work_was_lost_is_refused() {
     let mut gpu = open(Tuning { fault: Some((Fault::Unfinished, 1)), ..Tuning::default() });
-    let store = gpu.reserve(&[Need { words: 1, table: None }], CHUNK, BUDGET).unwrap().remove(0);
+    let store = gpu.reserve(&[Need { words: 1, table: None, start: 0 }], CHUNK, BUDGET).unwrap().remove(0);
     send(&mut gpu, &store, &[1]).unwrap();
     for ticket in [0; 2].map(|_| gpu.request(&store, 0, 1).unwrap()) {
         assert!(gpu.collect(ticket, &mut |_| panic!("unproved data was handed over")).is_err());
@@ -69,8 +69,7 @@ fn a_device_destroyed_behind_the_engines_back_is_an_error() {
 #[test]
 fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     let (mut gpu, (launch, _)) = (open(Tuning::default()), job());
-    let needs: Vec<_> =
-        launch.program.buffers.iter().map(|it| Need { words: it.words, table: it.table.clone() }).collect();
+    let needs: Vec<_> = launch.program.buffers.iter().map(Need::whole).collect();
     let stores = gpu.reserve(&needs, CHUNK, BUDGET).unwrap();
     assert_eq!(gpu.run(&launch, &stores, &mut |done| done < 0.5), Err(Trouble::Cancelled));
     assert_eq!(gpu.stats.dispatches, launch.dispatch_count() / 2);

@@ -3,7 +3,7 @@
 use crate::plan::gpu::{Launch, Tiling, overhead};
 use crate::plan::program::{Buffer, Kernel, Mode, Program, Step};
 use crate::plan::route::{OnGpu, Phase, Placement, Route};
-use crate::plan::tiles::{Fit, Tiled, tile_step};
+use crate::plan::tiles::{Fit, Tiled, Tiles, tile_step};
 
 /// The largest staging buffer, in bytes. Larger ones would only delay the first dispatch.
 const MAX_CHUNK: u64 = 32 << 20;
@@ -88,30 +88,17 @@ impl Bindings {
         // The bindings that tiles pass through need what room there is.
         let chunk = self.chunk(program, self.limits.budget);
         let base = self.held(program) + self.fixed(chunk);
-        let long_table =
-            program.buffers.iter().any(|it| it.table.is_some() && 4 * it.words > self.limits.binding);
-        if base > self.limits.budget || long_table {
+        if base > self.limits.budget {
             return None;
         }
-        let fit = |tile: Program| {
+        let fit = |tiles: &Tiles, tile: Program| {
             let launch = Launch::new(&tile, self.limits.tiling);
             let fits = base + self.held(&launch.program) <= self.limits.budget && self.binds(&launch.program);
-            if fits { Fit::Well(launch) } else { Fit::No }
+            Fit::well_if_any((fits && tiles.most_runs() <= MAX_COPIES).then_some(launch))
         };
         let mut all: Vec<Tiled<Launch>> = Vec::new();
         for step in program.steps() {
-            for tiled in tile_step(step, &fit)? {
-                let tiles = &tiled.tiles;
-                if tiles
-                    .inputs
-                    .iter()
-                    .chain([&tiles.output])
-                    .any(|it| tiles.walk(it, 0).runs().len() > MAX_COPIES)
-                {
-                    return None;
-                }
-                all.push(tiled);
-            }
+            all.extend(tile_step(step, &fit)?);
         }
         let bytes = base + all.iter().map(|tiled| self.held(&tiled.work.program)).max().unwrap_or(0);
         Some(OnGpu { placement: Placement::Split(program.clone(), all), chunk, bytes })
@@ -120,7 +107,7 @@ impl Bindings {
     /// The program with its buffers in RAM and each step streamed through the GPU. An output of several chunks may
     /// take this many more bytes of RAM.
     pub fn streamed(&self, program: Program, landing_bytes: u64) -> Option<Route> {
-        let fit = |tile: Program| {
+        let fit = |_: &Tiles, tile: Program| {
             self.whole(&tile).and_then(|it| (4 * it.landing_words() <= landing_bytes).then_some(it))
         };
         let mut phases = Vec::new();

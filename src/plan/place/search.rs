@@ -8,7 +8,7 @@ use crate::plan::lower::{Noted, Pieces, Tables, lower};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Route};
-use crate::plan::tiles::{Fit, largest, tile_step};
+use crate::plan::tiles::{Fit, Tiles, largest, tile_step};
 use crate::plan::view::ROW;
 use crate::plan::{choices, table};
 
@@ -88,7 +88,7 @@ impl Search<'_> {
         self.first(choices::for_tiles(request), |program| {
             // Every table stays in memory throughout.
             let table_bytes = table::bytes(&program.tables());
-            let fit = |tile: Program| {
+            let fit = |_: &Tiles, tile: Program| {
                 let spare = placer.spare_beside(&tile, table_bytes);
                 let fits =
                     |route: &Route| 4 * route.tile_words(placer.threads) + table_bytes <= placer.memory;
