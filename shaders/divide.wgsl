@@ -1,4 +1,5 @@
 // Exact division with a quotient below 2^64: a shift, and a product with the odd part's inverse modulo 2^64.
+// A file in source/ defines `source_words`.
 
 struct Args {
     grid: Grid,
@@ -10,10 +11,9 @@ struct Args {
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<u32>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
 
 fn visit(p: Point) {
-    let value = widen(source[at(args.source, p)]);
+    let value = source_words(at(args.source, p));
     let words = select(value.xyz, value.yzw, args.twos >= 32u);
     let shift = args.twos & 31u;
     // Two shifts to the left, since one by 32 would be taken as one by 0.

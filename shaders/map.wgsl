@@ -1,4 +1,5 @@
 // Stores, adds or multiplies by factor * source. This is also how entries pass from one ring to another.
+// A file in source/ defines `source_words`.
 
 struct Args {
     grid: Grid,
@@ -15,17 +16,9 @@ const ADD = 1u;
 const MULTIPLY = 2u;
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<u32>;
 
 fn visit(p: Point) {
-    let first = at(args.source, p) * args.source_width;
-    var words = vec4(source[first], 0u, 0u, 0u);
-    if (args.source_width > 1u) {
-        words.y = source[first + 1u];
-    }
-    if (WIDTH == 4u && args.source_width == 4u) {
-        words = vec4(words.xy, source[first + 2u], source[first + 3u]);
-    }
+    let words = source_words(at(args.source, p));
     var product = full_product(narrow(words), narrow(args.factor));
     if (WIDTH == 1u && args.source_width == 2u) {
         product = accumulate(product, Entry(words.y), narrow(args.high_factor));

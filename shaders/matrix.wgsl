@@ -12,8 +12,8 @@ struct Args {
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
-@group(0) @binding(4) var<storage, read_write> table: array<Entry>;
+@group(0) @binding(3) var<storage, read> source: array<Entry>;
+@group(0) @binding(4) var<storage, read> table: array<Entry>;
 
 fn visit(p: Point) {
     let row = args.first + p.mid * args.len;

@@ -11,8 +11,8 @@ struct Args {
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
-@group(0) @binding(4) var<storage, read_write> other: array<Entry>;
+@group(0) @binding(3) var<storage, read> source: array<Entry>;
+@group(0) @binding(4) var<storage, read> other: array<Entry>;
 
 fn visit(p: Point) {
     var sum = Product();

@@ -9,7 +9,7 @@ fn held_four(first: u32) -> vec4<u32> {
 fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) local_index: u32) {
     begin(id, local_index);
     if (group_number(id) < header.end_group) {
-        load(true);
+        load_source();
         if (args.reduces_source != 0u) {
             scale(header.one.x);
         }

@@ -7,8 +7,8 @@ struct Args {
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
-@group(0) @binding(4) var<storage, read_write> order: array<u32>;
+@group(0) @binding(3) var<storage, read> source: array<Entry>;
+@group(0) @binding(4) var<storage, read> order: array<u32>;
 
 fn visit(p: Point) {
     dest[at(args.dest, p)] = source[at_mid(args.source, p, order[p.mid])];

@@ -19,7 +19,7 @@ const POINTS = 32u / WIDTH;
 const THREADS_PER_POINT = THREADS / POINTS;
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
+@group(0) @binding(3) var<storage, read> source: array<Entry>;
 
 var<workgroup> ours: array<Entry, RANKS * POINTS>;
 var<workgroup> theirs: array<Entry, RANKS * POINTS>;

@@ -10,7 +10,7 @@ struct Args {
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<Entry>;
-@group(0) @binding(3) var<storage, read_write> source: array<Entry>;
+@group(0) @binding(3) var<storage, read> source: array<Entry>;
 
 // Spreads the low bits of a number over the set bits of a mask.
 fn deposit(number: u32, mask: u32) -> u32 {

@@ -3,6 +3,7 @@
 pub use crate::algebra::parse_integer;
 pub use crate::cpu::simd_levels;
 pub use crate::plan::batch::Batch;
+pub use crate::plan::cost::GpuKind;
 use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
@@ -12,16 +13,16 @@ pub use crate::setting::Setting;
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
 
-/// The points so far at which a [`Fault`] could have been injected.
-pub fn gpu_operations(engine: &Engine) -> u64 {
-    engine.gpu_operations()
+/// Whether the engine's [`Fault`] has had its chance.
+pub fn fault_has_struck(engine: &Engine) -> bool {
+    engine.fault_has_struck()
 }
 
 /// The plan for a GPU with these limits and 16 KiB of workgroup memory, beside unlimited RAM.
 pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule: Schedule) -> Result<Plan> {
     let tiling =
         Tiling { tile_bits: 12, per_stage: schedule == Schedule::PerStage, submission_work: SUBMISSION_WORK };
-    let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling });
+    let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling, shares_memory: false });
     Plan::new(
         request(job, lens)?,
         Place::Memory,

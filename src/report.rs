@@ -11,7 +11,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
-    /// Whichever is estimated to be faster, but never a software adapter. If the GPU fails, the CPU finishes.
+    /// Whichever the times of earlier jobs show to be faster, but never a software adapter. If the GPU fails, the CPU finishes.
     #[default]
     Auto,
     /// The CPU.
@@ -113,7 +113,7 @@ pub struct Adapter {
     pub kind: String,
     /// Whether it runs on the CPU. Its times say nothing about GPUs.
     pub software: bool,
-    /// Whether [`Device::Gpu`] takes it. [`Device::Auto`] does too, unless it is software.
+    /// Whether [`Device::Gpu`] tries it first. [`Device::Auto`] does too, unless it is software.
     pub preferred: bool,
     /// The largest array that one dispatch can bind.
     pub max_binding_bytes: u64,
@@ -125,4 +125,21 @@ pub struct Adapter {
     pub int64: bool,
     /// Whether it has timestamp queries.
     pub timestamps: bool,
+}
+
+impl Adapter {
+    /// The numbers of those in a list that answer to a name, as [`Options::adapter`](crate::Options::adapter) takes it.
+    #[doc(hidden)]
+    pub fn named(listed: &[Adapter], name: Option<&str>) -> Vec<usize> {
+        let text = name.unwrap_or_default().trim().to_lowercase();
+        if let Some(number) = text.parse().ok().filter(|&number| number < listed.len()) {
+            return vec![number];
+        }
+        // "4090" is part of a name, but "2" is a number that is too large.
+        let is_number = text.len() < 3 && text.parse::<usize>().is_ok();
+        let answers = |adapter: &Adapter| {
+            format!("{} {}", adapter.name, adapter.backend).to_lowercase().contains(&text)
+        };
+        (0..listed.len()).filter(|&number| !is_number && answers(&listed[number])).collect()
+    }
 }

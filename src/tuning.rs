@@ -1,12 +1,13 @@
 //! Switches that let tests, `check` and `bench` reach every code path on one machine.
 
+use crate::Device;
+use crate::plan::cost::GpuKind;
+
 /// Overrides of what an engine would detect. The default overrides nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Tuning {
     /// One of `simd_levels()`.
     pub simd: Option<&'static str>,
-    /// An index into `Engine::adapters`.
-    pub adapter: Option<usize>,
     /// `"vulkan"`, `"gl"`, `"metal"` or `"dx12"`.
     pub backend: Option<&'static str>,
     /// Turns the backend's validation layers on.
@@ -25,19 +26,33 @@ pub struct Tuning {
     pub submission_work: Option<u64>,
     /// Lets `auto` take any adapter for any job.
     pub auto_takes_software: bool,
-    /// A fault to inject, and the number of the GPU operation that it strikes, from 0.
+    /// Makes every adapter pass for hardware of this kind.
+    pub claimed_kind: Option<GpuKind>,
+    /// The memory that the adapter has free.
+    pub adapter_bytes: Option<u64>,
+    /// The seconds that `auto` is told a job took on a device.
+    pub clock: Option<fn(Device) -> f64>,
+    /// A fault to inject, and how many chances it lets pass first.
     pub fault: Option<(Fault, u64)>,
 }
 
 /// A way in which a GPU fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// The device is lost.
+    /// An adapter will not open.
+    Refused,
+    /// The device is lost during a wait.
     Lost,
-    /// Once.
+    /// A wait runs out of time.
+    Hung,
+    /// At one reservation or allocation.
     OutOfMemory,
-    /// From that operation on.
+    /// At every one from then on.
     AlwaysOutOfMemory,
-    /// A submission reports success without having run.
-    Unfinished,
+    /// One native command buffer is not run, and its submission reports success. This one copies a pass's parameters.
+    DroppedParameters,
+    /// This one is the compute pass.
+    DroppedPass,
+    /// This one is an upload, a download, a copy on the GPU or a reading of the log.
+    DroppedCopies,
 }

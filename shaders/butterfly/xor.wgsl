@@ -1,7 +1,5 @@
 // Walsh and Hadamard's butterfly, which is its own inverse up to a factor of 2.
 
-const TWIDDLED = false;
-
 fn butterfly(x: Entry, y: Entry, twiddle: Entry, backward: bool) -> Pair {
     return Pair(add(x, y), sub(x, y));
 }

@@ -19,9 +19,13 @@ fn place_of(index: u32) -> Place {
     return locate(corner, thread_part(OUTER_DEAL, thread) | register_part(OUTER_DEAL, index));
 }
 
-fn load(from_source: bool) {
-    load_four(0u, from_source); load_four(4u, from_source);
-    load_four(8u, from_source); load_four(12u, from_source);
+fn load() {
+    load_four(0u); load_four(4u); load_four(8u); load_four(12u);
+}
+
+// Only the product pass calls this, so no other binds a source.
+fn load_source() {
+    load_source_four(0u); load_source_four(4u); load_source_four(8u); load_source_four(12u);
 }
 
 fn store() {

@@ -14,7 +14,7 @@ fn scale(factor: u32) {
 }
 
 fn load_scaled() {
-    load(false);
+    load();
     if (args.scales != 0u) {
         scale(args.factor.x);
     }

@@ -1,4 +1,5 @@
-// What every kernel is given. Each kernel declares its own `Args`, and storage in bindings 2 to 4.
+// What every kernel is given. Each kernel declares its own `Args`, and its storage: the target in binding 2,
+// and any read-only sources, which are other buffers, in 3 and 4.
 
 struct Header {
     // The ring, low word first: modulus = odd * (mask + 1), and `one` is the unit that `mul` divides by.

@@ -4,8 +4,8 @@ use super::Engine;
 use super::plans::Question;
 use crate::memory::{self, Pool, SURELY_AVAILABLE};
 use crate::plan::Plan;
-use crate::plan::cost::GpuLoad;
 use crate::plan::place::{Limits, Place};
+use crate::plan::verdict::Reason;
 use crate::{Device, Error, Result, Stats};
 
 impl Engine {
@@ -26,32 +26,15 @@ impl Engine {
                 question.request()?;
             }
             let gpu = Some(self.open_gpu(true, stats)?.limits());
-            return state.plans.plan(question, Limits { gpu, ..limits });
+            return Ok(
+                self.by_first_estimates(state.plans.plan(question, Limits { gpu, ..limits })?, Reason::Asked)
+            );
         }
         let on_cpu = state.plans.plan(question, limits)?;
-        let may_offload = self.0.options.device == Device::Auto;
-        Ok(may_offload.then(|| self.faster_on_gpu(question, &on_cpu, stats)).flatten().unwrap_or(on_cpu))
-    }
-
-    /// The GPU is opened only if it could be faster at its best.
-    fn faster_on_gpu(&self, question: Question, on_cpu: &Plan, stats: &mut Stats) -> Option<Plan> {
-        let (state, forced) = (self.state(), self.0.options.tuning.auto_takes_software);
-        let (work, limits) = (on_cpu.0.totals.work, on_cpu.0.limits);
-        let is_faster = |load: GpuLoad| forced || load.beats_cpu(work, limits.threads);
-        let bytes = 4 * question.width * (question.lens.iter().sum::<u64>() + question.lens[0]);
-        if !is_faster(GpuLoad { work, bytes, dispatches: 1, needs_setup: state.gpu.get().is_none() }) {
-            return None;
-        }
-        let gpu = self.open_gpu(forced, stats).ok().filter(|gpu| !gpu.has_failed())?;
-        let plan = state.plans.plan(question, Limits { gpu: Some(gpu.limits()), ..limits }).ok()?;
-        let totals = plan.0.totals;
-        let load = GpuLoad {
-            work: totals.work,
-            bytes: totals.transfer_bytes,
-            dispatches: totals.dispatches,
-            needs_setup: false,
-        };
-        is_faster(load).then_some(plan)
+        Ok(match self.0.options.device {
+            Device::Auto => self.weigh_devices(on_cpu, stats),
+            _ => self.by_first_estimates(on_cpu, Reason::Asked),
+        })
     }
 
     /// The plan, or a smaller one if the machine cannot give what it lacks: its tables that are not made yet, and
@@ -76,9 +59,10 @@ impl Engine {
         let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.0.limits });
         match plans.replan(plan, limits) {
             Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.0.options.device == Device::Auto => {
-                plans.replan(plan, Limits { gpu: None, ..limits })
+                let on_cpu = plans.replan(plan, Limits { gpu: None, ..limits })?;
+                Ok(self.by_first_estimates(on_cpu, Reason::DoesNotFit))
             }
-            planned => planned,
+            planned => Ok(planned?.with_verdict(plan.verdict())),
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Runs a job on arrays in RAM or in files, until one plan has finished.
 
-use std::io::Write;
+use std::time::Instant;
 
 use super::Engine;
 use crate::memory::Pool;
 use crate::plan::Plan;
+use crate::plan::verdict::Reason;
 use crate::progress::{Callback, Meter};
 use crate::schedule::{Offload, Recovery, Scheduler, Stop};
 use crate::{Device, Error, Result, Stats};
@@ -30,16 +31,16 @@ impl<'a> Execution<'a> {
         mut attempt: impl FnMut(&Plan, &mut Scheduler) -> Result<T, Stop>,
     ) -> Result<T> {
         let (engine, options) = (self.engine, &self.engine.0.options);
-        let warn = |message: &str| match &options.on_warning {
-            Some(callback) => callback(message),
-            // Unlike `eprintln!`, this doesn't panic if stderr is closed.
-            None => drop(writeln!(std::io::stderr(), "kronvolve: {message}")),
-        };
+        let warn = |message: &str| options.warn(message);
         let fallback = (options.device == Device::Auto).then_some(&warn as &(dyn Fn(&str) + Sync));
         let mut recovery = Recovery { limits: plan.0.limits, fallback };
         let meter = Meter::new(self.progress, plan.0.totals.work);
         let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
         let result = loop {
+            if let Err(error) = plan.make_tables() {
+                break Err(error);
+            }
+            let stopwatch = Stopwatch::start(&plan, self.stats);
             let mut scheduler = Scheduler {
                 cpu: &engine.0.cpu,
                 gpu,
@@ -49,8 +50,13 @@ impl<'a> Execution<'a> {
                 resumes: false,
                 started: false,
             };
-            match plan.make_tables().map_err(Stop::Error).and_then(|()| attempt(&plan, &mut scheduler)) {
-                Ok(result) => break Ok(result),
+            match attempt(&plan, &mut scheduler) {
+                Ok(result) => {
+                    if let Some(stopwatch) = stopwatch.filter(|_| recovery.limits == plan.0.limits) {
+                        engine.learn(&plan, stopwatch.seconds(self.stats));
+                    }
+                    break Ok(result);
+                }
                 Err(Stop::Error(error)) => break Err(error),
                 Err(Stop::Replan) => match replan(engine, &plan, &mut recovery) {
                     Ok(next) => plan = next,
@@ -60,6 +66,25 @@ impl<'a> Execution<'a> {
         };
         self.stats.device = if recovery.limits.gpu.is_some() { Device::Gpu } else { Device::Cpu };
         result.inspect(|_| meter.finish())
+    }
+}
+
+/// Times a job without its set-up.
+struct Stopwatch {
+    start: Instant,
+    setup_before: f64,
+}
+
+impl Stopwatch {
+    /// `None` for a job whose time would change no choice.
+    fn start(plan: &Plan, stats: &Stats) -> Option<Self> {
+        let is_weighed =
+            plan.verdict().is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
+        is_weighed.then(|| Self { start: Instant::now(), setup_before: stats.setup_seconds })
+    }
+
+    fn seconds(&self, stats: &Stats) -> f64 {
+        (self.start.elapsed().as_secs_f64() - (stats.setup_seconds - self.setup_before)).max(0.0)
     }
 }
 

@@ -39,23 +39,21 @@ pub fn engine(device: wgpu::Device, queue: wgpu::Queue, options: Options) -> Res
 
 /// The first `len` entries of a buffer on the engine's device, as a resident array, without a copy.
 /// The buffer needs the usages `STORAGE`, `COPY_SRC` and `COPY_DST`.
+///
+/// While a buffer is mapped, destroyed or on another device, this and any other call that is given it fail with
+/// [`Error::Invalid`], and nothing else is harmed.
 pub fn wrap<W: Word>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Result<Resident<W>> {
     if len == 0 {
         refuse!("cannot wrap an empty array");
     }
     let size = (len as u64).saturating_mul(width::<W>());
-    let store = engine.on_gpu(|_| Store::wrap(buffer, size).map_err(Error::Invalid))?;
-    Ok(Resident::new(engine, Segments { stores: vec![store], size }, len))
+    let segments = Segments { stores: vec![Store::wrap(buffer, size).map_err(Error::Invalid)?], size };
+    engine.on_gpu(|call| call.check(&segments))?;
+    Ok(Resident::new(engine, segments, len))
 }
 
 /// The buffers that hold an array, in order. There are several only if it is longer than a binding; then each but
 /// the last is full. The child of a `fork` gets none.
 pub fn buffers<W: Word>(array: &Resident<W>) -> Vec<wgpu::Buffer> {
-    array
-        .segments
-        .get()
-        .into_iter()
-        .flat_map(|segments| &segments.stores)
-        .map(|store| store.buffer().clone())
-        .collect()
+    array.segments.get().into_iter().flat_map(|segments| &segments.stores).map(Store::expose).collect()
 }

@@ -1,6 +1,7 @@
 //! What a caller holds: options, caches and devices, behind the calls that run jobs.
 
 mod arrays;
+mod auto;
 mod choose;
 #[cfg_attr(feature = "gpu", path = "with_gpu.rs")]
 #[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
@@ -17,6 +18,7 @@ mod prepared;
 mod resident;
 #[cfg(feature = "gpu")]
 mod spawn;
+mod timings;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
@@ -37,7 +39,8 @@ const KEPT_WORDS: usize = 64 << 20;
 
 /// Runs jobs, and keeps their plans, pipelines and scratch for the next.
 ///
-/// It is cheap to make: threads start, and a GPU is opened, with the first job that gains from them. Clones share
+/// It is cheap to make: threads start with the first large job, and a GPU is opened once it would have
+/// saved more time than that takes. Clones share
 /// everything, and may be used from many threads at once. On a rayon worker, a job uses that worker's pool.
 ///
 /// It also works in the child of a `fork`, where its threads, caches and statistics start afresh. If the parent had
@@ -64,6 +67,7 @@ struct State {
     gpu: device::Slot,
     plans: plans::Cache,
     scratch: Pool,
+    timings: Mutex<timings::Timings>,
     stats: Mutex<Stats>,
 }
 
@@ -157,7 +161,7 @@ impl Engine {
         std::mem::take(&mut crate::lock(&self.state().stats))
     }
 
-    /// Every adapter that wgpu can reach. It is empty without the `gpu` feature.
+    /// Every adapter that wgpu can reach, in the order that numbers them. It is empty without the `gpu` feature.
     pub fn adapters(&self) -> Vec<Adapter> {
         device::adapters(&self.0.options)
     }
@@ -167,14 +171,14 @@ impl Engine {
         self.timed(|stats| Ok(self.open_gpu(true, stats)?.adapter()))
     }
 
-    pub(crate) fn gpu_operations(&self) -> u64 {
-        self.state().gpu.get().map_or(0, |gpu| gpu.operations())
+    pub(crate) fn fault_has_struck(&self) -> bool {
+        self.state().gpu.get().is_some_and(|gpu| gpu.fault_has_struck())
     }
 
     fn state(&self) -> &State {
         self.0.state.get_or_init(|| {
-            let (gpu, plans, stats) = Default::default();
-            State { gpu, plans, scratch: Pool::shared(KEPT_WORDS), stats }
+            let (gpu, plans, timings, stats) = Default::default();
+            State { gpu, plans, scratch: Pool::shared(KEPT_WORDS), timings, stats }
         })
     }
 

@@ -1,6 +1,7 @@
 //! What a caller may choose about an engine.
 
 use std::fmt;
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -37,13 +38,14 @@ pub enum Schedule {
 #[must_use]
 pub struct Options {
     pub(super) device: Device,
+    pub(super) adapter: Option<String>,
     pub(super) schedule: Schedule,
     pub(super) threads: usize,
     pub(super) memory: Option<u64>,
     pub(super) gpu_memory: Option<u64>,
     pub(super) quiet_drivers: bool,
     on_progress: Option<Arc<Progress>>,
-    pub(super) on_warning: Option<Arc<Warning>>,
+    on_warning: Option<Arc<Warning>>,
     pub(super) tuning: Tuning,
 }
 
@@ -62,6 +64,21 @@ impl Options {
     /// Where jobs run.
     pub fn device(self, device: Device) -> Self {
         Self { device, ..self }
+    }
+
+    /// Which GPU: its place in [`Engine::adapters`](crate::Engine::adapters), from 0, or part of its name or backend in
+    /// any letter case. If several fit, they are tried in the usual order.
+    ///
+    /// If none fits, [`Device::Gpu`] is an error. [`Device::Auto`] gives a warning, and takes the CPU.
+    ///
+    /// ```
+    /// use kronvolve::{Engine, Options};
+    ///
+    /// assert!(Engine::with_options(Options::new().adapter("no such card")).adapter().is_err());
+    /// let second = Options::new().adapter(1);
+    /// ```
+    pub fn adapter(self, number_or_text: impl fmt::Display) -> Self {
+        Self { adapter: Some(number_or_text.to_string()), ..self }
     }
 
     /// How a GPU runs butterfly stages.
@@ -87,7 +104,8 @@ impl Options {
     }
 
     /// The most bytes that the engine may hold on the GPU, with staging and resident arrays. A larger job
-    /// streams through it in tiles. Without it a job takes up to 2 GiB, and half as much each time that fails.
+    /// streams through it in tiles. Without it a job takes up to 7/8 of what the adapter had free, and half as
+    /// much each time that fails.
     pub fn gpu_memory(self, bytes: u64) -> Self {
         Self { gpu_memory: Some(bytes), ..self }
     }
@@ -116,9 +134,18 @@ impl Options {
         Self { on_progress: Some(Arc::new(callback)), ..self }
     }
 
-    /// Calls back once in a job whose GPU failed and which the CPU finishes. By default this goes to stderr.
+    /// Calls back once in a job whose GPU failed and which the CPU finishes, and for an adapter that was passed over
+    /// because it would not open. By default this goes to stderr.
     pub fn on_warning(self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { on_warning: Some(Arc::new(callback)), ..self }
+    }
+
+    pub(super) fn warn(&self, message: &str) {
+        match &self.on_warning {
+            Some(callback) => callback(message),
+            // Unlike `eprintln!`, this doesn't panic if stderr is closed.
+            None => drop(writeln!(std::io::stderr(), "kronvolve: {message}")),
+        }
     }
 
     pub(super) fn progress(&self) -> Option<&Callback<'_>> {
@@ -148,6 +175,7 @@ impl fmt::Debug for Options {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Options")
             .field("device", &self.device)
+            .field("adapter", &self.adapter)
             .field("schedule", &self.schedule)
             .field("threads", &self.threads)
             .field("memory", &self.memory)

@@ -13,7 +13,7 @@ use crate::fork::PerProcess;
 use crate::memory::Pool;
 use crate::plan::Plan;
 use crate::progress::Callback;
-use crate::{Job, Result, Stats, Word};
+use crate::{Device, Job, Result, Stats, Word};
 
 /// A job with its plan, its tables and its scratch, for inputs of fixed lengths. [`Engine::prepare`] makes one.
 ///
@@ -38,6 +38,8 @@ use crate::{Job, Result, Stats, Word};
 pub struct Prepared<W> {
     engine: Engine,
     plan: Plan,
+    /// Under `auto`, each run is weighed anew, starting from this.
+    on_cpu: Option<Plan>,
     scratch: PerProcess<Pool>,
     word: PhantomData<W>,
 }
@@ -59,13 +61,20 @@ impl Engine {
             let scratch_bytes = 4 * plan.0.scratch_words;
             let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
             plan.make_tables()?;
-            Ok(Prepared { engine: self.clone(), plan, scratch: PerProcess::new(), word: PhantomData })
+            let on_cpu = match (self.0.options.device, plan.device()) {
+                (Device::Auto, Device::Cpu) => Some(plan.clone()),
+                (Device::Auto, _) => Some(self.state().plans.replan(&plan, self.cpu_limits())?),
+                _ => None,
+            };
+            on_cpu.iter().try_for_each(Plan::make_tables)?;
+            Ok(Prepared { engine: self.clone(), plan, on_cpu, scratch: PerProcess::new(), word: PhantomData })
         })
     }
 }
 
 impl<W: Word> Prepared<W> {
-    /// How it runs, and the shape of its result.
+    /// The shape of its result, and how it would have run when it was prepared. Under [`Device::Auto`] the device
+    /// may change from run to run.
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
@@ -138,18 +147,22 @@ impl<W: Word> Prepared<W> {
         Execution { engine: &self.engine, pool, progress, stats }
     }
 
-    /// Its own plan, unless that is for a GPU which is gone, or for larger counts than these.
+    /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
     fn plan_for(&self, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
         let (request, lens) = (&self.plan.0.request, || inputs.iter().map(|input| input.len() as u64));
         if !request.lens().eq(lens()) {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
             refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", request.job);
         }
-        let has_gpu = || self.engine.state().gpu.get().is_some_and(|gpu| !gpu.has_failed());
-        if request.job.takes_counts() || (self.plan.0.limits.gpu.is_some() && !has_gpu()) {
-            return self.engine.choose_for(&request.job, inputs, stats);
+        let has_gpu = || self.engine.state().gpu.get().is_some();
+        match &self.on_cpu {
+            _ if request.job.takes_counts() => self.engine.choose_for(&request.job, inputs, stats),
+            Some(on_cpu) => Ok(self.engine.weigh_devices(on_cpu.clone(), stats)),
+            None if self.plan.device() == Device::Gpu && !has_gpu() => {
+                self.engine.choose_for(&request.job, inputs, stats)
+            }
+            None => Ok(self.plan.clone()),
         }
-        Ok(self.plan.clone())
     }
 }
 

@@ -4,24 +4,35 @@ use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use super::{Engine, Options, Schedule};
-use crate::gpu::Gpu;
+use crate::gpu::{self, Gpu, Opening, Wanted};
 use crate::schedule::shared_gpu::{GpuSettings, SharedGpu};
 use crate::{Adapter, Error, Result, Stats};
 
 #[derive(Default)]
 pub struct Slot {
     open: OnceLock<SharedGpu>,
-    /// Why opening failed, for hardware only and for any adapter. The lock lets one thread try at a time.
-    refusals: Mutex<[Option<String>; 2]>,
+    /// Why opening failed, for hardware only and for any adapter.
+    refusals: [OnceLock<String>; 2],
+    /// Lets one thread try at a time.
+    opening: Mutex<()>,
 }
 
 pub fn adapters(options: &Options) -> Vec<Adapter> {
-    crate::gpu::adapters(&options.tuning, options.quiet_drivers)
+    gpu::adapters(wanted(options))
+}
+
+fn wanted(options: &Options) -> Wanted<'_> {
+    Wanted { name: options.adapter.as_deref(), quiet: options.quiet_drivers, tuning: &options.tuning }
 }
 
 impl Slot {
     pub fn get(&self) -> Option<&SharedGpu> {
         self.open.get()
+    }
+
+    /// Whether it is known that no hardware will open.
+    pub fn lacks_hardware(&self) -> bool {
+        self.get().map_or_else(|| self.refusals[0].get().is_some(), SharedGpu::is_software)
     }
 
     pub fn fill(&self, gpu: Gpu, options: &Options) -> &SharedGpu {
@@ -33,28 +44,44 @@ impl Slot {
         self.open.get_or_init(|| SharedGpu::new(gpu, settings))
     }
 
-    fn open(&self, options: &Options, allow_software: bool, stats: &mut Stats) -> Result<&SharedGpu> {
-        let refusal = &mut crate::lock(&self.refusals)[usize::from(allow_software)];
-        if let Some(gpu) = self.get() {
-            return Ok(gpu);
-        }
-        if let Some(reason) = refusal {
-            return Err(Error::Gpu(reason.clone()));
+    /// Tries the adapters, unless that has been done. Gives anything about them that the caller wouldn't hear of.
+    fn try_adapters(&self, options: &Options, allow_software: bool, stats: &mut Stats) -> Vec<String> {
+        let (_alone, refusal) = (crate::lock(&self.opening), &self.refusals[usize::from(allow_software)]);
+        if self.get().is_some() || refusal.get().is_some() {
+            return Vec::new();
         }
         let start = Instant::now();
-        let opened = Gpu::open(&options.tuning, allow_software, options.quiet_drivers);
+        let Opening { gpu, failures } = gpu::open(wanted(options), allow_software);
         stats.setup_seconds += start.elapsed().as_secs_f64();
-        opened.map(|gpu| self.fill(gpu, options)).map_err(|reason| Error::Gpu(refusal.insert(reason).clone()))
+        match gpu {
+            Ok(gpu) => {
+                let name = self.fill(gpu, options).adapter().name;
+                failures.iter().map(|failure| format!("{failure}; {name} is used instead")).collect()
+            }
+            Err(why) => {
+                // Only `auto` does without software. That a machine has no GPU at all is no news to it.
+                let is_news = !allow_software && (!failures.is_empty() || options.adapter.is_some());
+                let why = refusal.get_or_init(|| why);
+                is_news.then(|| format!("{why}; the CPU is used instead")).into_iter().collect()
+            }
+        }
     }
 }
 
 impl Engine {
     pub(super) fn open_gpu(&self, allow_software: bool, stats: &mut Stats) -> Result<&SharedGpu> {
-        let slot = &self.state().gpu;
-        let gpu = slot.get().map_or_else(|| slot.open(&self.0.options, allow_software, stats), Ok)?;
-        if !allow_software && gpu.adapter().software {
-            return Err(Error::Gpu("the only adapter is a software one".into()));
+        let (slot, options) = (&self.state().gpu, &self.0.options);
+        if slot.get().is_none() {
+            slot.try_adapters(options, allow_software, stats)
+                .iter()
+                .for_each(|warning| options.warn(warning));
         }
-        Ok(gpu)
+        match slot.get() {
+            Some(gpu) if allow_software || !gpu.is_software() => Ok(gpu),
+            Some(_) => Err(Error::Gpu("the only adapter is a software one".into())),
+            None => {
+                Err(Error::Gpu(slot.refusals[usize::from(allow_software)].get().cloned().unwrap_or_default()))
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! An engine's GPU in a build that has none.
 
 use super::{Engine, Options};
+use crate::plan::cost::GpuKind;
 use crate::plan::place::GpuLimits;
 use crate::progress::Meter;
 use crate::schedule::{GpuError, Offload, Stream};
@@ -18,6 +19,10 @@ pub fn adapters(_: &Options) -> Vec<Adapter> {
 impl Slot {
     pub fn get(&self) -> Option<&NoGpu> {
         None
+    }
+
+    pub fn lacks_hardware(&self) -> bool {
+        true
     }
 }
 
@@ -40,7 +45,11 @@ impl NoGpu {
         match *self {}
     }
 
-    pub fn operations(&self) -> u64 {
+    pub fn kind(&self) -> GpuKind {
+        match *self {}
+    }
+
+    pub fn fault_has_struck(&self) -> bool {
         match *self {}
     }
 }

@@ -1,13 +1,22 @@
-//! The device, behind calls that turn each way in which wgpu fails into a [`Trouble`].
+//! The device, behind calls that turn each way in which wgpu fails into a [`Trouble`]. All blocking is here.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use wgpu::ErrorFilter;
+use wgpu::wgt::PollType;
+use wgpu::{ErrorFilter, PollError};
 
 use super::Trouble;
+use super::faults::Faults;
 use super::store::Ledger;
+use crate::tuning::Fault;
+
+const LOST: &str = "it was lost, as after a reset of its driver";
+
+/// OpenGL cuts any wait short after two seconds. One that took this long is taken up again.
+const SHORTEST_REAL_WAIT: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -16,37 +25,47 @@ pub(super) struct Context {
     /// All the memory that counts against a budget, and the part of it in resident arrays.
     pub held: Ledger,
     pub resident: Ledger,
+    pub faults: Faults,
     /// Why the device is of no more use.
     broken: Arc<OnceLock<String>>,
+    hung: Arc<AtomicBool>,
     patience: Duration,
 }
 
+/// The work up to some submission, as wgpu's core numbers them. `None` is all work so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Submitted(Option<u64>);
+
 impl Context {
-    pub fn new(device: wgpu::Device, queue: wgpu::Queue, software: bool) -> Self {
+    pub fn new(device: wgpu::Device, queue: wgpu::Queue, software: bool, faults: Faults) -> Self {
         // Submissions are sized for hardware, and a software adapter is a hundred times slower.
         let patience = Duration::from_secs(if software { 1200 } else { 60 });
-        let (held, resident, broken) = Default::default();
-        Self { device, queue, held, resident, broken, patience }
+        let (held, resident, broken, hung) = Default::default();
+        Self { device, queue, held, resident, faults, broken, hung, patience }
     }
 
     /// Takes the handlers of a device of our own. By default an error outside any scope is a panic.
     pub fn listen(&self) {
         let (lost, failed) = (self.broken.clone(), self.broken.clone());
-        self.device.set_device_lost_callback(move |_, why| {
-            lost.get_or_init(|| format!("the GPU was lost{}{why}", if why.is_empty() { "" } else { ": " }));
-        });
-        self.device.on_uncaptured_error(Arc::new(move |error| {
-            failed.get_or_init(|| format!("the GPU failed: {error}"));
-        }));
+        self.device.set_device_lost_callback(move |_, _| drop(lost.set(LOST.into())));
+        self.device.on_uncaptured_error(Arc::new(move |error| drop(failed.set(error.to_string()))));
     }
 
     /// Makes every later call fail at once.
-    pub fn give_up(&self, why: &str) -> Trouble {
+    fn give_up(&self, why: &str) -> Trouble {
         Trouble::Failed(self.broken.get_or_init(|| why.to_owned()).clone())
     }
 
     pub fn check(&self) -> Result<(), Trouble> {
         self.broken.get().map_or(Ok(()), |why| Err(Trouble::Failed(why.clone())))
+    }
+
+    /// As `check`, before memory is taken.
+    pub fn check_room(&self) -> Result<(), Trouble> {
+        self.check()?;
+        let strikes =
+            self.faults.strikes(Fault::OutOfMemory) || self.faults.strikes(Fault::AlwaysOutOfMemory);
+        if strikes { Err(Trouble::OutOfMemory) } else { Ok(()) }
     }
 
     /// Catches the errors and panics of calls into wgpu. Error scopes belong to the calling thread.
@@ -61,22 +80,79 @@ impl Context {
         self.check()?;
         match (error, outcome) {
             (Some(wgpu::Error::OutOfMemory { .. }), _) => Err(Trouble::OutOfMemory),
-            (Some(error), _) => Err(Trouble::Failed(format!("the GPU refused the work: {error}"))),
+            (Some(error @ wgpu::Error::Validation { .. }), _) => Err(Trouble::Refused(root_cause(&error))),
+            (Some(error), _) => Err(Trouble::Failed(root_cause(&error))),
             (None, Ok(result)) => result,
             (None, Err(panic)) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
                 let why = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no reason given");
-                Err(self.give_up(&format!("the GPU driver failed: {why}")))
+                Err(self.give_up(&format!("its driver broke down: {why}")))
             }
         }
     }
 
-    /// Waits for one submission, or for all.
-    pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<(), Trouble> {
-        let wait = wgpu::PollType::Wait { submission_index, timeout: Some(self.patience) };
-        self.guard(|| match self.device.poll(wait) {
-            Ok(_) => Ok(()),
-            Err(error) => Err(self.give_up(&format!("the GPU did not finish: {error}"))),
+    pub fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> Result<Submitted, Trouble> {
+        let commands = self.guard(|| {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            record(&mut encoder);
+            Ok(encoder.finish())
+        })?;
+        self.guard(|| Ok(self.queue.submit([commands])))?.ok_or_else(|| self.give_up(LOST))?;
+        // The index that wgpu has just given cannot be passed to its core, but this call gives the core's own.
+        let latest = || self.queue.as_core()?.on_submitted_work_done(Box::new(|| ()));
+        self.guard(|| Ok(Submitted(latest())))
+    }
+
+    pub fn wait(&self, until: Submitted) -> Result<(), Trouble> {
+        self.guard(|| {
+            let start = Instant::now();
+            loop {
+                let turn = Instant::now();
+                match self.poll(until) {
+                    Ok(()) => return Ok(()),
+                    Err(Some(PollError::Timeout))
+                        if turn.elapsed() > SHORTEST_REAL_WAIT && start.elapsed() < self.patience => {}
+                    Err(Some(PollError::Timeout)) => {
+                        self.hung.store(true, Relaxed);
+                        return Err(self.give_up("it did not finish its work in time"));
+                    }
+                    Err(Some(error)) => return Err(self.give_up(&error.to_string())),
+                    Err(None) => return Err(self.give_up(LOST)),
+                }
+            }
         })
     }
+
+    /// The error is `None` for a lost device, on which wgpu's own `poll` would panic.
+    fn poll(&self, Submitted(submission_index): Submitted) -> Result<(), Option<PollError>> {
+        if self.faults.strikes(Fault::Hung) {
+            return Err(Some(PollError::Timeout));
+        }
+        if self.faults.strikes(Fault::Lost) {
+            self.device.destroy();
+            return Err(None);
+        }
+        let timeout = Some(self.patience);
+        match self.device.as_core() {
+            Some(core) => {
+                core.poll(PollType::Wait { submission_index, timeout }).map_err(|error| error.to_poll_error())
+            }
+            None => self.device.poll(PollType::Wait { submission_index: None, timeout }).map_err(Some),
+        }
+        .map(drop)
+    }
+
+    /// Dropping a queue waits for its work with no limit. So one whose work doesn't end is never dropped.
+    pub fn close(&self) {
+        let _ = self.wait(Submitted::default());
+        if self.hung.load(Relaxed) {
+            std::mem::forget((self.device.clone(), self.queue.clone()));
+        }
+    }
+}
+
+/// wgpu's own wording takes several lines, of which the last says what is wrong.
+fn root_cause(error: &wgpu::Error) -> String {
+    let text = error.to_string();
+    text.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or_default().to_owned()
 }

@@ -1,45 +1,31 @@
 //! Faults that tests inject, at the points where real ones show.
 
-use super::{Gpu, Trouble};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use crate::tuning::Fault;
 
+/// Clones share one count.
+#[derive(Clone)]
 pub(super) struct Faults {
     planned: Option<(Fault, u64)>,
-    passed: u64,
-    unfinished: bool,
+    /// The chances that the planned fault has had.
+    chances: Arc<AtomicU64>,
 }
 
 impl Faults {
     pub fn new(planned: Option<(Fault, u64)>) -> Self {
-        Self { planned, passed: 0, unfinished: false }
+        Self { planned, chances: Arc::default() }
     }
 
-    /// Whether the next submission, or else the next log to be read, is to be lost without a word.
-    pub fn take_unfinished(&mut self) -> bool {
-        std::mem::take(&mut self.unfinished)
-    }
-}
-
-impl Gpu {
-    /// The fault points passed so far: every reservation, allocation, submission and collection.
-    pub fn operations(&self) -> u64 {
-        self.faults.passed
+    /// Gives a fault a chance, and says whether it takes it.
+    pub fn strikes(&self, fault: Fault) -> bool {
+        let Some((_, first)) = self.planned.filter(|&(planned, _)| planned == fault) else { return false };
+        let chance = self.chances.fetch_add(1, Relaxed);
+        chance == first || (chance > first && fault == Fault::AlwaysOutOfMemory)
     }
 
-    pub(super) fn fault_point(&mut self) -> Result<(), Trouble> {
-        let now = self.faults.passed;
-        self.faults.passed += 1;
-        self.context.check()?;
-        match self.faults.planned {
-            Some((Fault::AlwaysOutOfMemory, from)) if from <= now => return Err(Trouble::OutOfMemory),
-            Some((Fault::OutOfMemory, at)) if at == now => return Err(Trouble::OutOfMemory),
-            Some((Fault::Unfinished, at)) if at == now => self.faults.unfinished = true,
-            Some((Fault::Lost, at)) if at == now => {
-                self.context.device.destroy();
-                return Err(self.context.give_up("the GPU was lost"));
-            }
-            _ => {}
-        }
-        Ok(())
+    pub fn has_struck(&self) -> bool {
+        self.planned.is_some_and(|(_, first)| self.chances.load(Relaxed) > first)
     }
 }

@@ -1,14 +1,16 @@
 //! Proof that submissions ran. A driver can kill work and still report success.
 //!
-//! The last command of submission n copies n into entry `n % LOG_ENTRIES` of a log on the GPU. Every download
-//! brings the log with it, and is believed only if no marker is missing.
+//! Each submission enters its marker in a log on the GPU, from the same native command buffer as its work. Every
+//! result is read together with the log, and is believed only if no marker up to it is missing.
+
+use std::hash::{BuildHasher, RandomState};
 
 use super::Trouble;
 use crate::plan::gpu::LOG_ENTRIES;
 
 pub(super) struct Markers {
     pub timestamps: bool,
-    /// Submissions count from 1, so a log of zeros proves nothing.
+    /// Submissions count from a random number, so that no log left in memory by another device passes for this one.
     last: u64,
     /// Every submission up to this one has been seen in the log, or written off.
     settled: u64,
@@ -16,6 +18,11 @@ pub(super) struct Markers {
     written_off: u64,
     /// The entries that hold timestamps.
     timed: [bool; LOG_ENTRIES as usize],
+}
+
+/// What a submission enters in the log. It is never 0.
+pub(super) fn marker(serial: u64) -> u32 {
+    serial as u32 | 1 << 31
 }
 
 /// The log is the markers, then a pair of timestamps for each.
@@ -29,7 +36,8 @@ pub(super) fn timestamps_offset(serial: u64) -> u64 {
 
 impl Markers {
     pub fn new(timestamps: bool) -> Self {
-        Self { timestamps, last: 0, settled: 0, written_off: 0, timed: [false; LOG_ENTRIES as usize] }
+        let last = RandomState::new().hash_one(()) >> 32;
+        Self { timestamps, last, settled: last, written_off: last, timed: [false; LOG_ENTRIES as usize] }
     }
 
     pub fn last(&self) -> u64 {
@@ -55,10 +63,10 @@ impl Markers {
     pub fn settle(&mut self, log: &[u8], through: u64) -> Result<u64, Trouble> {
         let at = |offset: u64, len: usize| &log[offset as usize..][..len];
         let serials = self.settled + 1..=through;
-        let logged = |serial: u64| at(marker_offset(serial), 4) == (serial as u32).to_le_bytes();
+        let logged = |serial: u64| at(marker_offset(serial), 4) == marker(serial).to_le_bytes();
         if through <= self.written_off || !serials.clone().all(logged) {
             return Err(Trouble::Failed(
-                "the GPU did not finish its work, though it reported no error".into(),
+                "it left some of its work undone, though it reported no error".into(),
             ));
         }
         self.settled = self.settled.max(through);

@@ -6,11 +6,16 @@ mod adapter;
 mod context;
 mod drivers;
 mod faults;
+mod heap;
+mod layouts;
+mod mapping;
 mod markers;
+mod open;
 mod pipelines;
 mod pool;
 mod quiet;
 mod run;
+mod shared_memory;
 mod source;
 mod staging;
 mod store;
@@ -21,23 +26,33 @@ mod transfer;
 
 use std::fmt;
 
-pub use adapter::adapters;
+pub use adapter::{Wanted, adapters};
 pub use drivers::INHERITED;
+pub use open::{Opening, open};
 pub use pool::Need;
 pub use store::{Ledger, Store};
 pub use transfer::Ticket;
 pub use wgpu;
 
+use crate::memory;
+use crate::plan::cost::GpuKind;
 use crate::plan::gpu::THREADS;
 use crate::report::{Adapter, Stats};
 use crate::tuning::Tuning;
 use context::Context;
+use faults::Faults;
+
+/// The budget of a GPU that doesn't tell its memory. Few have less than this, and running out halves it.
+const UNKNOWN_MEMORY: u64 = 2 << 30;
 
 /// Why the GPU did not do what it was asked.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Trouble {
     /// The same work may succeed in less memory, after [`Gpu::release`].
     OutOfMemory,
+    /// Nothing of it ran, and the device is none the worse.
+    Refused(String),
+    /// The device is not to be trusted again.
     Failed(String),
     Cancelled,
 }
@@ -46,7 +61,7 @@ impl fmt::Display for Trouble {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::OutOfMemory => "the GPU ran out of memory",
-            Self::Failed(why) => why,
+            Self::Refused(why) | Self::Failed(why) => why,
             Self::Cancelled => "the job was cancelled",
         })
     }
@@ -57,12 +72,16 @@ pub struct Gpu {
     pub stats: Stats,
     context: Context,
     adapter: Adapter,
+    kind: GpuKind,
+    /// The bytes that jobs may take by default.
+    memory: u64,
+    /// Whether the host maps the stores themselves.
+    shares_memory: bool,
     binding_bytes: u64,
     tile_bits: u32,
     max_groups: u64,
     /// The budget of the last call that gave one.
     budget: u64,
-    faults: faults::Faults,
     pipelines: pipelines::Pipelines,
     pool: Vec<pool::Pooled>,
     markers: markers::Markers,
@@ -71,19 +90,22 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    /// Opens the preferred adapter, or the one that `tuning` names. `quiet` keeps drivers off stderr meanwhile.
-    pub fn open(tuning: &Tuning, allow_software: bool, quiet: bool) -> Result<Self, String> {
-        let (device, queue) = adapter::open(tuning, allow_software, quiet)?;
-        let gpu = Self::adopt(device, queue, tuning)?;
-        gpu.context.listen();
-        Ok(gpu)
-    }
-
     /// Works on a caller's device, and leaves its error handlers alone.
     pub fn adopt(device: wgpu::Device, queue: wgpu::Queue, tuning: &Tuning) -> Result<Self, String> {
         drivers::note_start();
-        let (limits, features) = (device.limits(), device.features());
-        let adapter = adapter::describe(&device.adapter_info(), &limits, features, true);
+        Self::new(device, queue, None, tuning, Faults::new(tuning.fault))
+    }
+
+    /// Only a device of our own comes with its adapter.
+    fn new(
+        device: wgpu::Device,
+        queue: wgpu::Queue,
+        source: Option<&wgpu::Adapter>,
+        tuning: &Tuning,
+        faults: Faults,
+    ) -> Result<Self, String> {
+        let (info, limits, features) = (device.adapter_info(), device.limits(), device.features());
+        let adapter = Adapter { preferred: true, ..adapter::describe(&info, &limits, features, tuning) };
         if !adapter::suffices(&limits) {
             return Err(format!(
                 "{} has too low limits: the shaders need {THREADS} threads a workgroup, 3 storage buffers and \
@@ -91,7 +113,18 @@ impl Gpu {
                 adapter.name
             ));
         }
-        let context = Context::new(device, queue, adapter.software);
+        let kind = adapter::hardware_kind(&info, tuning).unwrap_or(GpuKind::Other);
+        let free = heap::free_memory(&device, source);
+        // A caller's own buffers may not be mappable.
+        let shares_memory = source.is_some()
+            && features.contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS)
+            && free.is_some_and(|free| free.mappable >= free.local / 2);
+        let free =
+            tuning.adapter_bytes.or(free.map(|free| if shares_memory { free.mappable } else { free.local }));
+        let context = Context::new(device, queue, adapter.software, faults);
+        if source.is_some() {
+            context.listen();
+        }
         let pipelines = context
             .guard(|| Ok(pipelines::Pipelines::new(&context.device, adapter.int64 && !tuning.no_int64)));
         let largest_tile = (adapter.workgroup_bytes / 4).ilog2().min(12);
@@ -102,10 +135,12 @@ impl Gpu {
             tile_bits: tuning.tile_bits.unwrap_or(12).clamp(8, largest_tile),
             max_groups: tuning.max_groups.unwrap_or(u32::MAX).min(max_groups).max(1).into(),
             budget: 0,
-            faults: faults::Faults::new(tuning.fault),
+            kind,
+            memory: default_budget(free, kind),
+            shares_memory,
             pipelines: pipelines.map_err(|trouble| trouble.to_string())?,
             pool: Vec::new(),
-            markers: markers::Markers::new(tuning.timestamps && adapter.timestamps),
+            markers: markers::Markers::new(tuning.timestamps && trusts_timestamps(info.backend, &adapter)),
             rig: None,
             transfers: None,
             context,
@@ -126,4 +161,34 @@ impl Gpu {
     pub fn tile_bits(&self) -> u32 {
         self.tile_bits
     }
+
+    pub fn kind(&self) -> GpuKind {
+        self.kind
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
+    pub fn fault_has_struck(&self) -> bool {
+        self.context.faults.has_struck()
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        self.context.close();
+    }
+}
+
+/// An eighth is left for the driver and for others. A GPU that works in RAM leaves half of that to the host.
+fn default_budget(free: Option<u64>, kind: GpuKind) -> u64 {
+    let budget = free.map_or(UNKNOWN_MEMORY, |bytes| bytes / 8 * 7);
+    let in_ram = (kind == GpuKind::Integrated).then(memory::available).flatten();
+    in_ram.map_or(budget, |ram| budget.min(ram / 2))
+}
+
+/// On Metal they read zero, or what an earlier pass left.
+fn trusts_timestamps(backend: wgpu::Backend, adapter: &Adapter) -> bool {
+    adapter.timestamps && backend != wgpu::Backend::Metal
 }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::store::{Allocation, STORAGE, padded_bytes};
+use super::context::Submitted;
+use super::store::{Allocation, padded_bytes};
 use super::{Gpu, Store, Trouble};
 use crate::plan::gpu::overhead;
 use crate::plan::program::Buffer;
@@ -55,9 +56,9 @@ impl Pooled {
 impl Gpu {
     /// A distinct store for each need, and staging for transfers of `chunk_words` at a time.
     pub fn reserve(&mut self, needs: &[Need], chunk_words: u64, budget: u64) -> Result<Vec<Store>, Trouble> {
-        self.fault_point()?;
+        self.context.check_room()?;
         self.set_budget(budget);
-        let chunk_words = chunk_words.max(1);
+        let chunk_words = if self.shares_memory { 0 } else { chunk_words.max(1) };
         // Buffers that are larger than asked for will do, as long as the budget can afford them.
         let attempt = |exact: bool| {
             let found = self.find_all(needs, exact);
@@ -88,7 +89,7 @@ impl Gpu {
 
     /// A store outside the pool, for a resident array.
     pub fn allocate(&mut self, words: u64, budget: u64) -> Result<Store, Trouble> {
-        self.fault_point()?;
+        self.context.check_room()?;
         self.set_budget(budget);
         let bytes = padded_bytes(words);
         if self.pinned_bytes() + bytes > budget {
@@ -98,7 +99,7 @@ impl Gpu {
             self.transfers = None;
         }
         self.make_room(bytes)?;
-        let mut allocation = self.create("resident array", bytes, STORAGE)?;
+        let mut allocation = self.create("resident array", bytes, self.array_usage())?;
         allocation.count_in(&self.context.resident);
         Ok(Store { allocation: Arc::new(allocation), words })
     }
@@ -109,7 +110,7 @@ impl Gpu {
         self.transfers = None;
         self.drop_parameters();
         // A device that cannot be waited for says so at the next call.
-        let _ = self.context.wait(None);
+        let _ = self.context.wait(Submitted::default());
     }
 
     /// After lost work, no upload can be trusted.
@@ -136,7 +137,7 @@ impl Gpu {
             !goes
         });
         // A dropped buffer's memory comes back only when the work that uses it is over.
-        if coming > 0 { self.context.wait(None) } else { Ok(()) }
+        if coming > 0 { self.context.wait(Submitted::default()) } else { Ok(()) }
     }
 
     /// For each need, a free buffer that holds its table or else the smallest that is large enough.
@@ -165,7 +166,7 @@ impl Gpu {
         let Pooled { allocation, table: held } = match at {
             Some(at) => self.pool.remove(at),
             None => Pooled {
-                allocation: Arc::new(self.create("array", padded_bytes(need.words), STORAGE)?),
+                allocation: Arc::new(self.create("array", padded_bytes(need.words), self.array_usage())?),
                 table: None,
             },
         };

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::submit::{Extras, Recording};
+use super::submit::Computing;
 use super::{Gpu, Store, Trouble};
-use crate::plan::gpu::{Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
+use crate::plan::gpu::{Bound, Dispatch, Launch, PARAMETER_BYTES, dispatches_per_submission};
 use crate::plan::program::Step;
 use crate::plan::view::View;
 
@@ -38,7 +38,7 @@ impl Gpu {
     ) -> Result<(), Trouble> {
         self.check_stores(launch, stores)?;
         for dispatch in &launch.dispatches {
-            self.pipelines.prepare(&self.context, dispatch, &mut self.stats)?;
+            self.pipelines.get(&self.context, dispatch, &mut self.stats)?;
         }
         let (most_work, max_groups) = (launch.tiling.submission_work, self.max_groups);
         let mut pieces = launch.dispatches.iter().flat_map(|it| cut(it, most_work, max_groups)).peekable();
@@ -67,16 +67,23 @@ impl Gpu {
         let mut views = launch.program.steps().flat_map(Step::views);
         let end = |view: &View| (view.at(view.shape.map(|len| len.saturating_sub(1))) + 1) * view.width;
         if let Some(view) = views.find(|view| view.entries() > 0 && end(view) > buffers[view.buffer].words) {
-            return Err(Trouble::Failed(format!("a step reaches past its buffer: {view:?}")));
+            return Err(Trouble::Refused(format!("a step reaches past its buffer: {view:?}")));
         }
         let holds = |index: usize| stores.get(index).is_some_and(|store| store.words >= buffers[index].words);
         let binds = |index: usize| 4 * buffers[index].words <= self.binding_bytes;
-        let mut used = launch.dispatches.iter().flat_map(|it| it.buffers);
-        match used.find(|&index| !holds(index) || !binds(index)) {
-            Some(index) => Err(Trouble::Failed(format!(
+        let mut used = launch.dispatches.iter().flat_map(|it| it.buffers.all());
+        if let Some(index) = used.find(|&index| !holds(index) || !binds(index)) {
+            return Err(Trouble::Refused(format!(
                 "buffer {index} of a launch, of {} words, does not fit its store or a binding",
                 buffers[index].words
-            ))),
+            )));
+        }
+        // Native wgpu would allow this, and answer wrongly.
+        let aliases = |Bound { target, sources }: Bound| {
+            sources.into_iter().flatten().any(|source| stores[source].buffer() == stores[target].buffer())
+        };
+        match launch.dispatches.iter().find(|dispatch| aliases(dispatch.buffers)) {
+            Some(dispatch) => Err(Trouble::Refused(format!("a dispatch binds its target twice: {dispatch}"))),
             None => Ok(()),
         }
     }
@@ -89,14 +96,15 @@ impl Gpu {
                 half[..args.words().len()].copy_from_slice(args.words());
             }
         }
-        let pipelines: Vec<_> = pieces.iter().map(|piece| self.pipelines.get(piece.dispatch)).collect();
-        let (binder, most_words) = (self.pipelines.binder(), self.binding_bytes / 4);
-        let record = |recording: &mut Recording| {
-            let (uniforms, mut bound) = (recording.uniforms, HashMap::new());
-            let mut pass = recording.pass(true, true);
+        let pipeline = |piece: &Piece| self.pipelines.get(&self.context, piece.dispatch, &mut self.stats);
+        let pipelines: Vec<_> = pieces.iter().map(pipeline).collect::<Result<_, _>>()?;
+        let (layouts, most_words) = (self.pipelines.layouts.clone(), self.binding_bytes / 4);
+        let record = |pass: &mut wgpu::ComputePass, uniforms: &wgpu::Buffer| {
+            let mut bound = HashMap::new();
             for ((piece, pipeline), slot) in pieces.iter().zip(&pipelines).zip(0..) {
                 let buffers = piece.dispatch.buffers;
-                let bind = || binder.bind(uniforms, buffers.map(|index| stores[index].binding(most_words)));
+                let bind =
+                    || layouts.bind_kernel(uniforms, buffers, |index| stores[index].binding(most_words));
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(
                     0,
@@ -106,7 +114,8 @@ impl Gpu {
                 pass.dispatch_workgroups(piece.columns as u32, piece.len().div_ceil(piece.columns) as u32, 1);
             }
         };
-        self.submit(Extras { parameters: &parameters, timed: true, log_to: None }, record)?;
+        let result = stores[pieces[pieces.len() - 1].dispatch.buffers.target].binding(most_words);
+        self.submit_pass(Computing { parameters: &parameters, record: &record, result })?;
         self.stats.dispatches += pieces.len() as u64;
         Ok(())
     }

@@ -9,15 +9,17 @@ macro_rules! wgsl {
     };
 }
 
+pub(super) const MARKER: &str = wgsl!("submission/marker");
+
 pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
     let mut text = format!("const THREADS = {THREADS}u;\n");
     if let Shader::Stage(butterfly, direction) | Shader::Pass { butterfly, direction, .. } = shader {
         text += &format!("const BACKWARD = {};\n", direction == Direction::Backward);
         text += wgsl!("butterfly/pair");
         text += match butterfly {
-            Butterfly::Xor => wgsl!("butterfly/xor"),
-            Butterfly::Or => wgsl!("butterfly/or"),
-            Butterfly::And => wgsl!("butterfly/and"),
+            Butterfly::Xor => wgsl!("butterfly/untwiddled", "butterfly/xor"),
+            Butterfly::Or => wgsl!("butterfly/untwiddled", "butterfly/or"),
+            Butterfly::And => wgsl!("butterfly/untwiddled", "butterfly/and"),
             Butterfly::Ntt => wgsl!("butterfly/ntt"),
         };
     }
@@ -44,8 +46,10 @@ fn mul_wide(int64: bool) -> &'static str {
 fn kernel(shader: Shader, width: u64) -> &'static str {
     match shader {
         Shader::Fill => wgsl!("shared/grid", "fill"),
-        Shader::Map => wgsl!("shared/grid", "map"),
-        Shader::Divide => wgsl!("shared/grid", "divide"),
+        Shader::Map { in_place: false } => wgsl!("shared/grid", "source/map_apart", "map"),
+        Shader::Map { in_place: true } => wgsl!("shared/grid", "source/map_in_place", "map"),
+        Shader::Divide { in_place: false } => wgsl!("shared/grid", "source/divide_apart", "divide"),
+        Shader::Divide { in_place: true } => wgsl!("shared/grid", "source/divide_in_place", "divide"),
         Shader::Power => wgsl!("shared/grid", "power"),
         Shader::Permute => wgsl!("shared/grid", "permute"),
         Shader::Rotate => wgsl!("shared/grid", "rotate"),

@@ -1,9 +1,9 @@
 //! A buffer that the host and the GPU take turns with.
 
-use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
-use wgpu::{BufferAsyncError, BufferUsages, MapMode, SubmissionIndex};
+use wgpu::{BufferUsages, MapMode};
 
-use super::context::Context;
+use super::context::{Context, Submitted};
+use super::mapping::{Mapping, unmap, unmappable};
 use super::store::Allocation;
 use super::{Gpu, Trouble};
 
@@ -17,7 +17,7 @@ enum Turn {
     /// The GPU's turn.
     Unmapped,
     /// The host's turn comes when this submission is over.
-    Mapping(OneshotReceiver<Result<(), BufferAsyncError>>, Option<SubmissionIndex>),
+    Mapping(Mapping),
     Mapped,
 }
 
@@ -37,14 +37,8 @@ impl Staging {
     }
 
     /// Asks for the buffer back after the submission that uses it.
-    pub fn recall(&mut self, context: &Context, after: Option<SubmissionIndex>) -> Result<(), Trouble> {
-        let (sender, receiver) = oneshot_channel();
-        context.guard(|| {
-            // Nobody is listening if the buffer has been dropped meanwhile.
-            self.allocation.buffer.map_async(self.mode, .., move |result| drop(sender.send(result)));
-            Ok(())
-        })?;
-        self.state = Turn::Mapping(receiver, after);
+    pub fn recall(&mut self, context: &Context, after: Submitted) -> Result<(), Trouble> {
+        self.state = Turn::Mapping(Mapping::request(context, &self.allocation.buffer, self.mode, after)?);
         Ok(())
     }
 
@@ -73,29 +67,17 @@ impl Staging {
         }
         self.await_turn(context)?;
         self.state = Turn::Unmapped;
-        context.guard(|| {
-            self.allocation.buffer.unmap();
-            Ok(())
-        })
+        unmap(context, &self.allocation.buffer)
     }
 
     fn await_turn(&mut self, context: &Context) -> Result<(), Trouble> {
         if matches!(self.state, Turn::Unmapped) {
-            self.recall(context, None)?;
+            self.recall(context, Submitted::default())?;
         }
-        if let Turn::Mapping(receiver, after) = std::mem::replace(&mut self.state, Turn::Unmapped) {
-            context.wait(after)?;
-            // The callback has run by now, unless another thread that polls the device is about to run it.
-            match pollster::block_on(receiver.receive()) {
-                Some(result) => result.map_err(unmappable)?,
-                None => return Err(unmappable("the request was dropped")),
-            }
+        if let Turn::Mapping(mapping) = std::mem::replace(&mut self.state, Turn::Unmapped) {
+            mapping.wait(context)?;
         }
         self.state = Turn::Mapped;
         Ok(())
     }
-}
-
-fn unmappable(why: impl std::fmt::Display) -> Trouble {
-    Trouble::Failed(format!("the GPU's memory could not be reached, so it may have been lost: {why}"))
 }

@@ -1,7 +1,7 @@
 //! Buffers, and the count of the memory that they hold.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use wgpu::BufferUsages;
 
@@ -25,6 +25,8 @@ impl Ledger {
 pub(super) struct Allocation {
     pub buffer: wgpu::Buffer,
     ledgers: Vec<Ledger>,
+    /// Whether the caller has had the buffer, and so could map or destroy it.
+    exposed: AtomicBool,
 }
 
 impl Allocation {
@@ -62,7 +64,10 @@ impl Store {
         if buffer.size() < bytes {
             return Err(format!("the buffer holds {} bytes, but the array needs {bytes}", buffer.size()));
         }
-        Ok(Store { allocation: Arc::new(Allocation { buffer, ledgers: Vec::new() }), words })
+        Ok(Store {
+            allocation: Arc::new(Allocation { buffer, ledgers: Vec::new(), exposed: true.into() }),
+            words,
+        })
     }
 
     pub fn words(&self) -> u64 {
@@ -71,6 +76,16 @@ impl Store {
 
     pub fn buffer(&self) -> &wgpu::Buffer {
         &self.allocation.buffer
+    }
+
+    /// The buffer, for the caller.
+    pub fn expose(&self) -> wgpu::Buffer {
+        self.allocation.exposed.store(true, Relaxed);
+        self.buffer().clone()
+    }
+
+    pub fn is_exposed(&self) -> bool {
+        self.allocation.exposed.load(Relaxed)
     }
 
     /// Only the store's own part of the buffer, since the whole may be more than a binding can take.
@@ -97,17 +112,30 @@ impl Gpu {
         self.context.resident.clone()
     }
 
-    /// A buffer for writing from the host starts mapped.
+    pub(super) fn array_usage(&self) -> BufferUsages {
+        if self.shares_memory { STORAGE | BufferUsages::MAP_READ | BufferUsages::MAP_WRITE } else { STORAGE }
+    }
+
+    /// Why a buffer that the caller can reach is of no use just now, if it isn't: it is mapped, destroyed, or on
+    /// another device. wgpu tells that only of a buffer in a submission, so this makes one that does nothing.
+    pub fn flaw(&self, store: &Store) -> Result<Option<String>, Trouble> {
+        match self.context.submit(|encoder| encoder.clear_buffer(store.buffer(), 0, Some(0))) {
+            Err(Trouble::Refused(why)) => Ok(Some(why)),
+            other => other.map(|_| None),
+        }
+    }
+
+    /// A staging buffer for writing from the host starts mapped.
     pub(super) fn create(
         &mut self,
         label: &str,
         size: u64,
         usage: BufferUsages,
     ) -> Result<Allocation, Trouble> {
-        let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE);
+        let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE) && !usage.contains(STORAGE);
         let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation };
         let buffer = self.context.guard(|| Ok(self.context.device.create_buffer(&descriptor)))?;
-        let mut allocation = Allocation { buffer, ledgers: Vec::new() };
+        let mut allocation = Allocation { buffer, ledgers: Vec::new(), exposed: false.into() };
         allocation.count_in(&self.context.held);
         self.stats.buffers_created += 1;
         self.note_peak();

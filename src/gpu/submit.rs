@@ -1,15 +1,21 @@
-//! Submissions: few in flight, each with its parameters before it and its marker after it.
+//! Submissions: few in flight, and each with its marker.
+//!
+//! wgpu gives a compute pass a native command buffer of its own, and the copies before it and after it two more. A
+//! driver may lose any one of them. So copies carry their marker as one more copy, and a pass as one more dispatch.
 
-use wgpu::{BufferUsages, CommandEncoder, MapMode, SubmissionIndex};
+use wgpu::{BindingResource, BufferUsages, CommandEncoder, ComputePass, MapMode};
 
-use super::markers::{marker_offset, timestamps_offset};
+use super::context::Submitted;
+use super::layouts::range;
+use super::markers::{marker, marker_offset, timestamps_offset};
 use super::staging::Staging;
-use super::store::Allocation;
+use super::store::{Allocation, STORAGE};
 use super::{Gpu, Trouble};
 use crate::plan::gpu::{IN_FLIGHT, LOG_BYTES, LOG_ENTRIES, PARAMETER_BYTES, dispatches_per_submission};
+use crate::tuning::Fault;
 
-/// A submission's marker comes first in its staging buffer, and its parameters start here.
-const PARAMETERS_START: u64 = 16;
+/// A submission's marker and its slot in the log follow its parameters.
+const MARKER_BYTES: u64 = 16;
 
 /// The buffers that submissions need, which `plan::gpu::overhead` accounts for.
 pub(super) struct Rig {
@@ -26,44 +32,45 @@ struct Parameters {
     carriers: Vec<Staging>,
 }
 
-/// What a submission holds besides its own commands.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Extras<'a> {
-    /// Copied to the start of the uniform buffer first.
-    pub parameters: &'a [u32],
-    /// Whether it counts as kernel time. Its commands must then write both timestamps, if given a query set.
+/// A submission of copies.
+pub(super) struct Copying<'a> {
+    pub record: &'a dyn Fn(&mut CommandEncoder),
+    /// Whether it counts as kernel time.
     pub timed: bool,
     /// Where to copy the log, last of all.
-    pub log_to: Option<(&'a wgpu::Buffer, u64)>,
+    pub log_to: Option<&'a wgpu::Buffer>,
+}
+
+/// A submission of one compute pass.
+pub(super) struct Computing<'a> {
+    /// Copied to the start of the uniform buffer first.
+    pub parameters: &'a [u32],
+    /// Gets the pass and the uniform buffer.
+    pub record: &'a dyn Fn(&mut ComputePass, &wgpu::Buffer),
+    /// What the last dispatch writes.
+    pub result: BindingResource<'a>,
 }
 
 /// What a submission's commands are recorded with.
-pub(super) struct Recording<'a> {
-    pub encoder: &'a mut CommandEncoder,
-    pub uniforms: &'a wgpu::Buffer,
+struct Recording<'a> {
+    encoder: &'a mut CommandEncoder,
+    serial: u64,
+    /// The staging buffer with the parameters and the marker.
+    carrier: &'a wgpu::Buffer,
+    uniforms: &'a wgpu::Buffer,
+    log: &'a wgpu::Buffer,
     clock: Option<&'a wgpu::QuerySet>,
 }
 
 impl Recording<'_> {
     /// A compute pass that starts the clock, stops it, or both.
-    pub fn pass(&mut self, starts: bool, stops: bool) -> wgpu::ComputePass<'_> {
+    fn pass(&mut self, starts: bool, stops: bool) -> ComputePass<'_> {
         let timestamp_writes = self.clock.map(|query_set| wgpu::ComputePassTimestampWrites {
             query_set,
             beginning_of_pass_write_index: starts.then_some(0),
             end_of_pass_write_index: stops.then_some(1),
         });
         self.encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes })
-    }
-
-    /// Times commands that are outside any pass.
-    pub fn timed(&mut self, record: impl FnOnce(&mut CommandEncoder)) {
-        if self.clock.is_some() {
-            self.pass(true, false);
-        }
-        record(self.encoder);
-        if self.clock.is_some() {
-            self.pass(false, true);
-        }
     }
 }
 
@@ -77,30 +84,46 @@ impl Gpu {
         let reader = &mut self.rig()?.log_reader;
         reader.hand_over(&context)?;
         let buffer = reader.buffer();
-        let index = self.submit_now(Extras { log_to: Some((&buffer, 0)), ..Extras::default() }, |_| {})?;
+        let submitted =
+            self.submit_copies_now(Copying { record: &|_| {}, timed: false, log_to: Some(&buffer) })?;
         let reader = &mut self.rig()?.log_reader;
-        reader.recall(&context, Some(index))?;
+        reader.recall(&context, submitted)?;
         let log = reader.read(&context)?;
         self.settle(&log, self.markers.last())
     }
 
-    pub(super) fn submit(
-        &mut self,
-        extras: Extras,
-        record: impl FnOnce(&mut Recording),
-    ) -> Result<SubmissionIndex, Trouble> {
-        // The log must be read before it wraps, and reading it takes the last entry.
-        if self.markers.unsettled() >= LOG_ENTRIES - 1 {
-            self.finish()?;
-        }
-        self.submit_now(extras, record)
+    pub(super) fn submit_copies(&mut self, copying: Copying) -> Result<Submitted, Trouble> {
+        self.keep_room_in_log()?;
+        self.submit_copies_now(copying)
+    }
+
+    pub(super) fn submit_pass(&mut self, computing: Computing) -> Result<Submitted, Trouble> {
+        self.keep_room_in_log()?;
+        let (layouts, faults) = (self.pipelines.layouts.clone(), self.context.faults.clone());
+        let marker_pipeline = self.pipelines.marker(&self.context, &mut self.stats)?;
+        let bytes = size_of_val(computing.parameters) as u64;
+        self.submit(computing.parameters, true, |it| {
+            let Recording { carrier, uniforms, log, .. } = *it;
+            if !faults.strikes(Fault::DroppedParameters) {
+                it.encoder.copy_buffer_to_buffer(carrier, 0, uniforms, 0, bytes + MARKER_BYTES);
+            }
+            if !faults.strikes(Fault::DroppedPass) {
+                let (marker, markers) =
+                    (range(uniforms, bytes, MARKER_BYTES), range(log, 0, 4 * LOG_ENTRIES));
+                let mut pass = it.pass(true, true);
+                (computing.record)(&mut pass, uniforms);
+                pass.set_pipeline(&marker_pipeline);
+                pass.set_bind_group(0, &layouts.bind_marker(marker, markers, computing.result), &[]);
+                pass.dispatch_workgroups(1, 1, 1);
+            }
+            // If the next pass's parameters are lost, it finds zeros and does nothing. With these it could reach
+            // outside its buffers.
+            it.encoder.clear_buffer(uniforms, 0, Some(bytes + MARKER_BYTES));
+        })
     }
 
     /// Believes the work up to a submission only if the log that it left shows all of it.
     pub(super) fn settle(&mut self, log: &[u8], through: u64) -> Result<(), Trouble> {
-        if self.faults.take_unfinished() {
-            self.write_off();
-        }
         let ticks = self.markers.settle(log, through).inspect_err(|_| self.write_off())?;
         // Some drivers offer timestamps and always give 0.
         if ticks > 0 {
@@ -129,63 +152,61 @@ impl Gpu {
         self.forget_tables();
     }
 
-    fn submit_now(
+    /// The log must be read before it wraps, and reading it takes the last entry.
+    fn keep_room_in_log(&mut self) -> Result<(), Trouble> {
+        if self.markers.unsettled() >= LOG_ENTRIES - 1 { self.finish() } else { Ok(()) }
+    }
+
+    fn submit_copies_now(&mut self, copying: Copying) -> Result<Submitted, Trouble> {
+        let dropped = self.context.faults.strikes(Fault::DroppedCopies);
+        self.submit(&[], copying.timed, |it| {
+            if it.clock.is_some() {
+                it.pass(true, false);
+            }
+            if !dropped {
+                (copying.record)(it.encoder);
+                it.encoder.copy_buffer_to_buffer(it.carrier, 0, it.log, marker_offset(it.serial), 4);
+                if let Some(reader) = copying.log_to {
+                    it.encoder.copy_buffer_to_buffer(it.log, 0, reader, 0, LOG_BYTES);
+                }
+            }
+            if it.clock.is_some() {
+                it.pass(false, true);
+            }
+        })
+    }
+
+    /// If it is `timed` and there is a clock, `record` must write both timestamps.
+    fn submit(
         &mut self,
-        extras: Extras,
+        parameters: &[u32],
+        timed: bool,
         record: impl FnOnce(&mut Recording),
-    ) -> Result<SubmissionIndex, Trouble> {
-        self.fault_point()?;
+    ) -> Result<Submitted, Trouble> {
         self.prepare_parameters()?;
         let Some(Rig { log, clock, parameters: Some(Parameters { uniforms, carriers }), .. }) = &mut self.rig
         else {
             unreachable!("the rig was just prepared");
         };
-        let (context, clock) = (&self.context, clock.as_ref().filter(|_| extras.timed));
-        let (serial, dropped) = (self.markers.issue(clock.is_some()), self.faults.take_unfinished());
-        let carrier = &mut carriers[(serial % IN_FLIGHT) as usize];
-        let parameters: &[u8] = bytemuck::cast_slice(extras.parameters);
-        let commands = |carried: &wgpu::Buffer| {
-            let mut encoder = context.device.create_command_encoder(&Default::default());
-            if !parameters.is_empty() {
-                encoder.copy_buffer_to_buffer(
-                    carried,
-                    PARAMETERS_START,
-                    &uniforms.buffer,
-                    0,
-                    parameters.len() as u64,
-                );
-            }
-            record(&mut Recording {
-                encoder: &mut encoder,
-                uniforms: &uniforms.buffer,
-                clock: clock.map(|it| &it.0),
-            });
+        let (context, clock) = (&self.context, clock.as_ref().filter(|_| timed));
+        let (serial, log, uniforms) = (self.markers.issue(clock.is_some()), &log.buffer, &uniforms.buffer);
+        let staging = &mut carriers[(serial % IN_FLIGHT) as usize];
+        let carrier = &staging.buffer();
+        let commands = |encoder: &mut CommandEncoder| {
+            record(&mut Recording { encoder, serial, carrier, uniforms, log, clock: clock.map(|it| &it.0) });
             if let Some((queries, resolved)) = clock {
                 encoder.resolve_query_set(queries, 0..2, &resolved.buffer, 0);
-                encoder.copy_buffer_to_buffer(
-                    &resolved.buffer,
-                    0,
-                    &log.buffer,
-                    timestamps_offset(serial),
-                    16,
-                );
+                encoder.copy_buffer_to_buffer(&resolved.buffer, 0, log, timestamps_offset(serial), 16);
             }
-            encoder.copy_buffer_to_buffer(carried, 0, &log.buffer, marker_offset(serial), 4);
-            if let Some((reader, offset)) = extras.log_to {
-                encoder.copy_buffer_to_buffer(&log.buffer, 0, reader, offset, LOG_BYTES);
-            }
-            encoder.finish()
         };
         let send = || {
-            carrier.write(context, |view| {
-                view.slice(..4).copy_from_slice(&(serial as u32).to_le_bytes());
-                view.slice(PARAMETERS_START as usize..).slice(..parameters.len()).copy_from_slice(parameters);
+            let words = [parameters, &[marker(serial), (serial % LOG_ENTRIES) as u32]].concat();
+            staging.write(context, |view| {
+                view.slice(..4 * words.len()).copy_from_slice(bytemuck::cast_slice(&words))
             })?;
-            let commands = context.guard(|| Ok(commands(&carrier.buffer())))?;
-            let index = context.guard(|| Ok(context.queue.submit((!dropped).then_some(commands))))?;
-            let index = index.ok_or_else(|| Trouble::Failed("the GPU took no more work".into()))?;
-            carrier.recall(context, Some(index.clone()))?;
-            Ok(index)
+            let submitted = context.submit(commands)?;
+            staging.recall(context, submitted)?;
+            Ok(submitted)
         };
         send().inspect_err(|_| self.write_off())
     }
@@ -194,7 +215,7 @@ impl Gpu {
         let rig = match self.rig.take() {
             Some(rig) => rig,
             None => Rig {
-                log: self.create("log", LOG_BYTES, BufferUsages::COPY_SRC | BufferUsages::COPY_DST)?,
+                log: self.create("log", LOG_BYTES, STORAGE)?,
                 log_reader: self.create_staging(LOG_BYTES, MapMode::Read)?,
                 clock: self.markers.timestamps.then(|| self.create_clock()).transpose()?,
                 parameters: None,
@@ -211,11 +232,10 @@ impl Gpu {
 
     fn prepare_parameters(&mut self) -> Result<(), Trouble> {
         if self.rig()?.parameters.is_none() {
-            let bytes = dispatches_per_submission(self.budget) * PARAMETER_BYTES;
+            let bytes = dispatches_per_submission(self.budget) * PARAMETER_BYTES + MARKER_BYTES;
             let uniforms =
                 self.create("parameters", bytes, BufferUsages::UNIFORM | BufferUsages::COPY_DST)?;
-            let carriers =
-                (0..IN_FLIGHT).map(|_| self.create_staging(PARAMETERS_START + bytes, MapMode::Write));
+            let carriers = (0..IN_FLIGHT).map(|_| self.create_staging(bytes, MapMode::Write));
             let carriers = carriers.collect::<Result<_, _>>()?;
             self.rig()?.parameters = Some(Parameters { uniforms, carriers });
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 use wgpu::MapMode;
 
 use super::staging::Staging;
-use super::submit::Extras;
+use super::submit::Copying;
 use super::{Gpu, Store, Trouble};
 use crate::plan::gpu::LOG_BYTES;
 
@@ -68,6 +68,9 @@ impl Gpu {
         store: &Store,
         runs: &mut dyn Iterator<Item = (u64, &[u32])>,
     ) -> Result<(), Trouble> {
+        if self.shares_memory {
+            return self.write_mapped(store, runs);
+        }
         let context = self.context.clone();
         let mut runs = runs.filter(|(_, words)| !words.is_empty()).peekable();
         while runs.peek().is_some() {
@@ -85,10 +88,10 @@ impl Gpu {
                 }
             })?;
             let staged = up[1].buffer();
-            let index =
-                self.submit(Extras::default(), |it| copies.record(it.encoder, &staged, store.buffer()))?;
+            let record = |encoder: &mut _| copies.record(encoder, &staged, store.buffer());
+            let submitted = self.submit_copies(Copying { record: &record, timed: false, log_to: None })?;
             self.stats.bytes_uploaded += 4 * copies.words;
-            self.transfers()?.up[1].recall(&context, Some(index))?;
+            self.transfers()?.up[1].recall(&context, submitted)?;
         }
         Ok(())
     }
@@ -109,8 +112,8 @@ impl Gpu {
                 *run = (run.0 + now, run.1 + now, run.2 - now);
                 runs.next_if(|run| run.2 == 0);
             }
-            let extras = Extras { timed: true, ..Extras::default() };
-            self.submit(extras, |it| it.timed(|encoder| copies.record(encoder, from.buffer(), to.buffer())))?;
+            let record = |encoder: &mut _| copies.record(encoder, from.buffer(), to.buffer());
+            self.submit_copies(Copying { record: &record, timed: true, log_to: None })?;
         }
         Ok(())
     }
@@ -121,26 +124,27 @@ impl Gpu {
         let Transfers { chunk_words, down, .. } = self.transfers()?;
         let free = down.iter().position(|(_, claim)| claim.strong_count() == 0);
         let Some(slot) = free.filter(|_| words <= *chunk_words) else {
-            return Err(Trouble::Failed(format!(
+            return Err(Trouble::Refused(format!(
                 "no staging buffer is free for a download of {words} words"
             )));
         };
         down[slot].0.hand_over(&context)?;
         let staged = down[slot].0.buffer();
         // The log has a place of its own, so that no old data can pass for markers.
-        let index = self.submit(Extras { log_to: Some((&staged, 0)), ..Extras::default() }, |it| {
-            it.encoder.copy_buffer_to_buffer(store.buffer(), 4 * offset, &staged, LOG_BYTES, 4 * words);
-        })?;
+        let record = |encoder: &mut wgpu::CommandEncoder| {
+            encoder.copy_buffer_to_buffer(store.buffer(), 4 * offset, &staged, LOG_BYTES, 4 * words);
+        };
+        let submitted =
+            self.submit_copies(Copying { record: &record, timed: false, log_to: Some(&staged) })?;
         let ticket = Ticket { claim: Arc::new(()), serial: self.markers.last(), words };
         let (staging, claim) = &mut self.transfers()?.down[slot];
-        staging.recall(&context, Some(index))?;
+        staging.recall(&context, submitted)?;
         *claim = Arc::downgrade(&ticket.claim);
         Ok(ticket)
     }
 
     /// Waits for a download, and hands it over only if every submission up to it is proved to have run.
     pub fn collect(&mut self, ticket: Ticket, receive: &mut dyn FnMut(&[u32])) -> Result<(), Trouble> {
-        self.fault_point()?;
         let mut slots = self.transfers.iter_mut().flat_map(|it| &mut it.down);
         let Some((staging, _)) = slots.find(|(_, claim)| claim.as_ptr() == Arc::as_ptr(&ticket.claim)) else {
             return Err(Trouble::Failed(

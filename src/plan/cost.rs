@@ -3,37 +3,58 @@
 use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step};
 use super::view::{MID, PLANE};
 
-/// Estimates, for choosing a device. The CPU's is from a Zen 4 core; the GPU's are guesses for a discrete card of
-/// the middle class, and have not been measured on hardware.
-mod estimate {
-    pub const CPU_SECONDS_A_UNIT: f64 = 6e-11;
-    /// The speed-up from n threads is n to this power.
-    pub const THREAD_SCALING: f64 = 0.8;
-    pub const GPU_SECONDS_A_UNIT: f64 = 1.5e-12;
-    pub const TRANSFER_SECONDS_A_BYTE: f64 = 2e-10;
-    pub const DISPATCH_SECONDS: f64 = 1e-5;
-    pub const ROUND_TRIP_SECONDS: f64 = 2e-4;
-    /// Opening the device and compiling shaders.
-    pub const SETUP_SECONDS: f64 = 0.4;
+/// One core's seconds for a unit of [work](Step::work), from a Zen 4.
+const CPU_SECONDS_A_UNIT: f64 = 6e-11;
+
+/// The speed-up from n threads is n to this power.
+const THREAD_SCALING: f64 = 0.8;
+
+/// A first estimate, before any job has been timed.
+pub fn cpu_seconds(work: f64, threads: usize) -> f64 {
+    work * CPU_SECONDS_A_UNIT / (threads as f64).powf(THREAD_SCALING)
+}
+
+/// What sort of hardware a GPU is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GpuKind {
+    /// A card with memory of its own.
+    Discrete,
+    /// It works in the host's memory.
+    Integrated,
+    /// Virtual, or it doesn't say.
+    Other,
+}
+
+/// A GPU's seconds for each thing that a job asks of it.
+struct Rates {
+    unit: f64,
+    byte: f64,
+    dispatch: f64,
+    job: f64,
 }
 
 /// What a job would ask of a GPU.
+#[derive(Clone, Copy)]
 pub struct GpuLoad {
     pub work: f64,
+    /// To it and from it.
     pub bytes: u64,
     pub dispatches: u64,
-    pub needs_setup: bool,
 }
 
 impl GpuLoad {
-    pub fn beats_cpu(&self, cpu_work: f64, threads: usize) -> bool {
-        use estimate::*;
-        let seconds = self.work * GPU_SECONDS_A_UNIT
-            + self.bytes as f64 * TRANSFER_SECONDS_A_BYTE
-            + self.dispatches as f64 * DISPATCH_SECONDS
-            + if self.needs_setup { SETUP_SECONDS } else { ROUND_TRIP_SECONDS };
-        let alone = cpu_work * CPU_SECONDS_A_UNIT;
-        seconds < alone && seconds < alone / (threads as f64).powf(THREAD_SCALING)
+    /// A first estimate. The rates are guesses, and lean to the fast side: an estimate that is too low is put right
+    /// by one job, and one that is too high is never tried.
+    pub fn seconds(&self, kind: GpuKind) -> f64 {
+        let rates = match kind {
+            GpuKind::Discrete => Rates { unit: 1e-12, byte: 1e-10, dispatch: 5e-6, job: 1e-4 },
+            GpuKind::Integrated => Rates { unit: 6e-12, byte: 1e-10, dispatch: 1e-5, job: 2e-4 },
+            GpuKind::Other => Rates { unit: 4e-12, byte: 2e-10, dispatch: 1e-5, job: 3e-4 },
+        };
+        self.work * rates.unit
+            + self.bytes as f64 * rates.byte
+            + self.dispatches as f64 * rates.dispatch
+            + rates.job
     }
 }
 

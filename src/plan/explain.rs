@@ -30,6 +30,13 @@ impl fmt::Display for Plan {
         if self.0.place == Place::Files {
             write!(out, "; passes over the disk: {}", self.disk_passes())?;
         }
+        if let Some(gpu) = self.0.limits.gpu {
+            let shared = if gpu.shares_memory { ", in memory that it shares with the host" } else { "" };
+            write!(out, "\ngpu budget: {}{shared}", Bytes(gpu.budget))?;
+        }
+        if let Some(verdict) = self.verdict() {
+            write!(out, "\n{verdict}")?;
+        }
         for note in self.0.notes.iter().take(MAX_LINES) {
             write!(out, "\nmethod: {note}")?;
         }

@@ -178,6 +178,15 @@ impl Job {
         !matches!(self.task, Task::Series(_) | Task::SubsetSums(_))
     }
 
+    pub(crate) fn op(&self) -> Option<&Op> {
+        match &self.task {
+            Task::Transform { op, .. } | Task::Convolve(op) | Task::Power(op, _) | Task::SubsetSums(op) => {
+                Some(op)
+            }
+            Task::Multiply | Task::Series(_) => None,
+        }
+    }
+
     /// Whether the input holds counts, on whose size the plan depends.
     pub(crate) fn takes_counts(&self) -> bool {
         matches!(self.task, Task::SubsetSums(_))

@@ -19,6 +19,7 @@ pub mod request;
 pub mod route;
 pub mod table;
 pub mod tiles;
+pub mod verdict;
 pub mod view;
 
 use std::sync::Arc;
@@ -26,13 +27,15 @@ use std::sync::Arc;
 pub use lower::Tables;
 
 use crate::{Device, Error, Result};
+use cost::GpuLoad;
 use lower::Noted;
 use place::{Limits, Place};
 use request::Request;
 use route::{Route, Totals};
 use table::Table;
+use verdict::Verdict;
 
-/// How a job will run: its device, its methods, its passes and its memory. Print it to see them all.
+/// How a job will run: its device and why, its methods, its passes and its memory. Print it to see them all.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -44,7 +47,7 @@ use table::Table;
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Plan(pub(crate) Arc<Details>);
+pub struct Plan(pub(crate) Arc<Details>, Option<Verdict>);
 
 #[derive(Debug)]
 pub struct Details {
@@ -53,6 +56,8 @@ pub struct Details {
     pub limits: Limits,
     pub route: Route,
     pub totals: Totals,
+    /// The first estimate for the CPU.
+    pub cpu_seconds: f64,
     pub tables: Vec<Arc<Table>>,
     /// What the route takes besides its ends and its tables.
     pub scratch_words: u64,
@@ -74,10 +79,12 @@ impl Plan {
         let Some(Noted { value: route, notes }) = place::find(&request, place, limits, tables)? else {
             return Err(refusal::refusal(&request, place, limits, tables));
         };
-        Ok(Self(Arc::new(Details {
+        let totals = route.totals();
+        let details = Details {
             place,
             limits,
-            totals: route.totals(),
+            totals,
+            cpu_seconds: cost::cpu_seconds(totals.work, limits.threads),
             tables: route.tables(),
             scratch_words: place.scratch_words(&route, limits.threads),
             overwrites: [0, 1].map(|input| input < request.inputs.len() && route.writes(input)),
@@ -85,7 +92,31 @@ impl Plan {
             request,
             route,
             notes,
-        })))
+        };
+        Ok(Self(Arc::new(details), None))
+    }
+
+    /// Why an engine chose this plan's device, if one did.
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
+        self.1
+    }
+
+    pub(crate) fn with_verdict(self, verdict: Option<Verdict>) -> Self {
+        Self(self.0, verdict)
+    }
+
+    /// What it asks of its GPU. For a plan on the CPU, it is the least that any GPU would be asked.
+    pub(crate) fn gpu_load(&self) -> GpuLoad {
+        let Details { request, totals, limits, .. } = &*self.0;
+        match limits.gpu {
+            Some(_) => {
+                GpuLoad { work: totals.work, bytes: totals.transfer_bytes, dispatches: totals.dispatches }
+            }
+            None => {
+                let entries = request.lens().sum::<u64>() + request.output_len();
+                GpuLoad { work: totals.work, bytes: 4 * request.width * entries, dispatches: 1 }
+            }
+        }
     }
 
     pub(crate) fn make_tables(&self) -> Result<()> {

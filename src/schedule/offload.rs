@@ -31,7 +31,11 @@ impl Stream<'_, '_> {
         for tile in 0..tiles.count() {
             self.upload(gpu, &loaded.arrays, tile)?;
             loaded.run(gpu, count)?;
-            if words <= work.chunk {
+            if gpu.shares_memory() {
+                let home = self.buffers[tiles.output.buffer].words_mut();
+                output.read_runs(gpu, tiles.walk(&tiles.output, tile).runs(), home)?;
+                self.done += 1;
+            } else if words <= work.chunk {
                 // The host stores the tile before, and fetches the next, while the GPU works on this one.
                 if let Some(earlier) = pending.replace(gpu.request(&output.stores[0], 0, words)?) {
                     gpu.collect(earlier, &mut |output| self.store(output))?;

@@ -37,7 +37,9 @@ pub struct Recovery<'a> {
 
 impl Recovery<'_> {
     pub fn give_up(&mut self, reason: &str) -> Result<()> {
-        let warn = self.fallback.ok_or_else(|| Error::Gpu(format!("the GPU failed: {reason}")))?;
+        let warn = self
+            .fallback
+            .ok_or_else(|| Error::Gpu(format!("the GPU failed: {reason}; run the job on the CPU")))?;
         warn(&format!("the GPU failed ({reason}); the CPU is finishing the job"));
         self.limits.gpu = None;
         Ok(())

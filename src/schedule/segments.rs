@@ -18,6 +18,10 @@ pub fn lengths(words: u64, size: u64) -> impl Iterator<Item = u64> {
 }
 
 impl Segments {
+    pub fn shares_a_buffer_with(&self, other: &Self) -> bool {
+        self.stores.iter().any(|ours| other.stores.iter().any(|theirs| ours.buffer() == theirs.buffer()))
+    }
+
     /// The part of a run that lies in one store: its offset there, its offset within the run, and its length.
     fn clip(&self, store: usize, start: u64, len: u64) -> Option<(u64, u64, u64)> {
         let base = store as u64 * self.size;
@@ -39,8 +43,35 @@ impl Segments {
         })
     }
 
+    /// On a GPU that shares memory, copies runs of (start here, start in `into`, length). After a failure `into` is
+    /// as it was.
+    pub fn read_runs(
+        &self,
+        gpu: &mut Gpu,
+        runs: impl Iterator<Item = (u64, u64, u64)>,
+        into: &mut [u32],
+    ) -> Result<(), Trouble> {
+        gpu.read_mapped(&self.stores, |mapped| {
+            let mut total = 0;
+            for (start, place, len) in runs {
+                let parts = mapped
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(store, words)| Some((words, self.clip(store, start, len)?)));
+                for (words, (offset, skipped, len)) in parts {
+                    words.read(offset, &mut into[(place + skipped) as usize..][..len as usize]);
+                }
+                total += len;
+            }
+            total
+        })
+    }
+
     /// Fills `into` from `start`, with one chunk on its way while the one before is copied out.
     pub fn download(&self, gpu: &mut Gpu, start: u64, chunk: u64, into: &mut [u32]) -> Result<(), Trouble> {
+        if gpu.shares_memory() {
+            return self.read_runs(gpu, std::iter::once((start, 0, into.len() as u64)), into);
+        }
         let (len, mut rest) = (into.len() as u64, into);
         let mut pending = None;
         let mut land = |gpu: &mut Gpu, ticket| {

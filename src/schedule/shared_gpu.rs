@@ -4,13 +4,11 @@ use std::sync::{Mutex, OnceLock};
 
 use super::recovery::GpuError;
 use crate::gpu::{Gpu, Ledger, Trouble};
+use crate::plan::cost::GpuKind;
 use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
 use crate::plan::place::GpuLimits;
 use crate::progress::Meter;
-use crate::{Adapter, Error, Stats};
-
-/// wgpu cannot tell how much memory a GPU has. Few have less than this, and running out halves it.
-const DEFAULT_BUDGET: u64 = 2 << 30;
+use crate::{Adapter, Error, Stats, memory};
 
 /// What an engine's options say of its GPU.
 pub struct GpuSettings {
@@ -27,7 +25,11 @@ pub struct SharedGpu {
     adapter: Adapter,
     binding: u64,
     tiling: Tiling,
+    shares_memory: bool,
+    kind: GpuKind,
+    /// The caller's limit, and the adapter's.
     memory: Option<u64>,
+    own_memory: u64,
     resident: Ledger,
 }
 
@@ -40,7 +42,10 @@ impl SharedGpu {
             adapter: gpu.adapter(),
             binding: gpu.binding_bytes(),
             tiling: Tiling { tile_bits: gpu.tile_bits(), per_stage, submission_work },
+            shares_memory: gpu.shares_memory(),
+            kind: gpu.kind(),
             memory,
+            own_memory: gpu.memory(),
             resident: gpu.resident_ledger(),
             gpu: Mutex::new(gpu),
         }
@@ -57,12 +62,34 @@ impl SharedGpu {
     /// The limits now. They change as resident arrays come and go.
     pub fn limits(&self) -> GpuLimits {
         let taken = self.resident.bytes();
-        let budget = self.memory.unwrap_or(DEFAULT_BUDGET + taken);
-        GpuLimits { binding: self.binding, budget, taken, tiling: self.tiling }
+        // However much resident arrays have taken, other jobs may still try for a little.
+        let budget = self.memory.unwrap_or(self.own_memory.max(taken + self.own_memory / 16));
+        GpuLimits {
+            binding: self.binding,
+            budget,
+            taken,
+            tiling: self.tiling,
+            shares_memory: self.shares_memory,
+        }
     }
 
-    pub fn operations(&self) -> u64 {
-        crate::lock(&self.gpu).operations()
+    /// The budget for work that cannot be tiled. Unless the caller has set a limit, the driver has the last word,
+    /// as long as RAM could take what it pages out.
+    pub fn utmost_budget(&self) -> u64 {
+        let paged = || self.resident.bytes() + memory::available().unwrap_or(self.own_memory);
+        self.memory.unwrap_or_else(|| self.limits().budget.max(paged()))
+    }
+
+    pub fn kind(&self) -> GpuKind {
+        self.kind
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.adapter.software
+    }
+
+    pub fn fault_has_struck(&self) -> bool {
+        crate::lock(&self.gpu).fault_has_struck()
     }
 
     /// Does some work on the GPU, unless it has failed before. The work may neither call back nor wait for rayon.
@@ -77,6 +104,7 @@ impl SharedGpu {
         }
         let outcome = work(&mut gpu).map_err(|trouble| match trouble {
             Trouble::Cancelled => GpuError::Host(Error::Cancelled),
+            Trouble::Refused(reason) => GpuError::Failed(reason),
             Trouble::Failed(reason) => GpuError::Failed(self.failure.get_or_init(|| reason).clone()),
             Trouble::OutOfMemory => {
                 gpu.release();

@@ -1,77 +1,109 @@
-//! Each fault at each GPU operation of a job.
+//! Each fault at each of its chances in a job.
 
 use std::sync::{Arc, Mutex};
 
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::*;
-use kronvolve::internals::{Fault, Tuning, gpu_operations};
+use kronvolve::internals::{Fault, GpuKind, Tuning, fault_has_struck};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
 use crate::common::prepared::run_prepared;
 use crate::common::streaming::Files;
 use crate::common::{narrow, prime, widen};
-use crate::harness::{INSTALL, assert_ran, lock, options};
+use crate::harness::{assert_ran, lock, options};
 
-const FAULTS: [Fault; 4] = [Fault::Lost, Fault::OutOfMemory, Fault::AlwaysOutOfMemory, Fault::Unfinished];
+const FAULTS: [Fault; 7] = [
+    Fault::Lost,
+    Fault::Hung,
+    Fault::OutOfMemory,
+    Fault::AlwaysOutOfMemory,
+    Fault::DroppedParameters,
+    Fault::DroppedPass,
+    Fault::DroppedCopies,
+];
 
-/// In bytes.
-#[derive(Clone, Copy)]
-struct Limits {
+/// A GPU and its limits, in bytes.
+#[derive(Clone, Copy, Debug)]
+struct Setting {
     binding: Option<u64>,
     budget: Option<u64>,
     memory: Option<u64>,
+    schedule: Schedule,
+    kind: Option<GpuKind>,
+    timestamps: bool,
 }
 
-const ROOMY: Limits = Limits { binding: None, budget: None, memory: None };
-const SMALL_BINDINGS: Limits = Limits { binding: Some(1 << 10), ..ROOMY };
-const SMALL_GPU: Limits = Limits { budget: Some(128 << 10), ..ROOMY };
-const SMALL_RAM: Limits = Limits { memory: Some(100 << 10), ..ROOMY };
+/// Every fault needs a new engine, so most take the schedule whose shaders compile soonest.
+const ROOMY: Setting = Setting {
+    binding: None,
+    budget: None,
+    memory: None,
+    schedule: Schedule::PerStage,
+    kind: None,
+    timestamps: false,
+};
+const FUSED: Setting = Setting { schedule: Schedule::Fused, ..ROOMY };
+const SMALL_BINDINGS: Setting = Setting { binding: Some(1 << 10), ..ROOMY };
+const SMALL_GPU: Setting = Setting { budget: Some(128 << 10), ..ROOMY };
+const SMALL_RAM: Setting = Setting { memory: Some(100 << 10), ..ROOMY };
 
-/// Every fault needs a new engine, so these take the schedule whose shaders compile soonest.
-fn faulty(device: Device, fault: Option<(Fault, u64)>, limits: Limits) -> Options {
-    let tuning =
-        Tuning { fault, auto_takes_software: true, binding_bytes: limits.binding, ..Tuning::default() };
-    let options = limits.budget.into_iter().fold(options(tuning), Options::gpu_memory);
-    limits.memory.into_iter().fold(options, Options::memory).device(device).schedule(Schedule::PerStage)
+fn faulty(device: Device, fault: (Fault, u64), setting: Setting) -> Options {
+    let tuning = Tuning {
+        fault: Some(fault),
+        auto_takes_software: true,
+        binding_bytes: setting.binding,
+        claimed_kind: setting.kind,
+        timestamps: setting.timestamps,
+        ..Tuning::default()
+    };
+    let options = setting.budget.into_iter().fold(options(tuning), Options::gpu_memory);
+    setting.memory.into_iter().fold(options, Options::memory).device(device).schedule(setting.schedule)
 }
 
-/// The operations that the work takes when nothing fails.
-fn operations(options: Options, work: impl Fn(&Engine) -> Result<Vec<u64>>) -> u64 {
-    let engine = Engine::with_options(options);
-    work(&engine).expect(INSTALL);
-    assert_ran(&engine.stats());
-    assert!(gpu_operations(&engine) > 0);
-    gpu_operations(&engine)
+/// Calls `attempt` with each fault and ever later chances, until it says that the fault never came.
+fn for_each_chance(mut attempt: impl FnMut((Fault, u64)) -> bool) {
+    for fault in FAULTS {
+        // A long job repeats a few chances for each tile. A prime step meets each of them in some tile.
+        let chances = (0..6).chain((6..).step_by(23));
+        let struck = chances.take_while(|&chance| attempt((fault, chance))).count();
+        assert!(struck > 0, "{fault:?} never struck");
+    }
 }
 
 /// Memory that runs out once may be met by a smaller budget. Anything else ends the GPU's part in the job.
-fn assert_survives(device: Device, case: &Case, limits: Limits, work: impl Fn(&Engine) -> Result<Vec<u64>>) {
+fn assert_survives(
+    device: Device,
+    case: &Case,
+    setting: Setting,
+    work: impl Fn(&Engine) -> Result<Vec<u64>>,
+) {
     let expected = case.expected();
-    let operations = operations(faulty(device, None, limits), &work);
-    // A long job repeats a few operations for each tile. A prime step meets each of them in some tile.
-    let step = if operations > 50 { 11 } else { 1 };
-    for (first, fault) in (0..).zip(FAULTS) {
-        for operation in (first % step..operations).step_by(step as usize) {
-            let warnings = Arc::new(Mutex::new(Vec::new()));
-            let heard = warnings.clone();
-            let options = faulty(device, Some((fault, operation)), limits);
-            let engine =
-                Engine::with_options(options.on_warning(move |text| lock(&heard).push(text.to_owned())));
-            let found = work(&engine);
-            let (difference, warnings) = (Case::difference(&found, expected.as_deref()), lock(&warnings));
-            let place = format!("{fault:?} at operation {operation} of {case}: {difference:?}, {warnings:?}");
-            match (device, fault) {
-                (_, Fault::OutOfMemory) if found.is_ok() => {
-                    assert!(difference.is_none() && warnings.len() <= 1, "{place}")
-                }
-                (Device::Auto, _) => {
-                    assert!(difference.is_none() && warnings.len() == 1, "{place}");
-                    assert_eq!(engine.stats().device, Device::Cpu, "{place}");
-                }
-                _ => assert!(matches!(found, Err(Error::Gpu(_))), "{place}"),
+    for_each_chance(|fault| {
+        let warnings = Arc::new(Mutex::new(Vec::new()));
+        let heard = warnings.clone();
+        let options =
+            faulty(device, fault, setting).on_warning(move |text| lock(&heard).push(text.to_owned()));
+        let engine = Engine::with_options(options);
+        let found = work(&engine);
+        let (difference, warnings) = (Case::difference(&found, expected.as_deref()), lock(&warnings));
+        let place = format!("{fault:?} in {case} with {setting:?}: {difference:?}, {warnings:?}");
+        let struck = fault_has_struck(&engine);
+        match (device, fault.0) {
+            _ if !struck => {
+                assert!(difference.is_none() && warnings.is_empty(), "{place}");
+                assert_ran(&engine.stats());
             }
+            (_, Fault::OutOfMemory) if found.is_ok() => {
+                assert!(difference.is_none() && warnings.len() <= 1, "{place}")
+            }
+            (Device::Auto, _) => {
+                assert!(difference.is_none() && warnings.len() == 1, "{place}");
+                assert_eq!(engine.stats().device, Device::Cpu, "{place}");
+            }
+            _ => assert!(matches!(&found, Err(Error::Gpu(why)) if !why.contains('\n')), "{place}"),
         }
-    }
+        struck
+    });
 }
 
 fn in_place(case: &Case, engine: &Engine) -> Result<Vec<u64>> {
@@ -88,6 +120,20 @@ fn a_whole_job_falls_back_under_auto_and_fails_under_gpu() {
         assert_survives(device, &case, ROOMY, |engine| case.run(engine));
         assert_survives(device, &case, ROOMY, |engine| in_place(&case, engine));
     }
+}
+
+#[test]
+fn the_fused_schedule_falls_back_under_auto_and_fails_under_gpu() {
+    let case = Case::new(Transform(Op::Or), prime(), 1 << 13);
+    assert_survives(Device::Auto, &case, FUSED, |engine| in_place(&case, engine));
+    assert_survives(Device::Gpu, &case, FUSED, |engine| case.run(engine));
+}
+
+#[test]
+fn a_gpu_that_shares_memory_resumes_under_auto_too() {
+    let case = Case::new(Transform(Op::Xor), prime(), 1 << 15);
+    let setting = Setting { kind: Some(GpuKind::Integrated), ..SMALL_GPU };
+    assert_survives(Device::Auto, &case, setting, |engine| in_place(&case, engine));
 }
 
 #[test]
@@ -123,7 +169,7 @@ fn a_streamed_job_resumes_under_auto_and_leaves_the_output_under_gpu() {
 #[test]
 fn running_out_of_memory_once_halves_the_budget_and_stays_on_the_gpu() {
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 16);
-    let engine = Engine::with_options(faulty(Device::Gpu, Some((Fault::OutOfMemory, 0)), ROOMY));
+    let engine = Engine::with_options(faulty(Device::Gpu, (Fault::OutOfMemory, 0), ROOMY));
     assert_eq!(Case::difference(&case.run(&engine), case.expected().as_deref()), None);
     assert_ran(&engine.stats());
 }
@@ -138,18 +184,29 @@ fn work_on_a_resident_array_fails_even_under_auto() {
             assert!(array.download().map_or(true, untouched), "a half-transformed array came down");
             return Err(error);
         }
-        Ok(widen(&array.download()?))
+        Ok(widen(&array.try_clone()?.download()?))
     };
-    for operation in 0..operations(faulty(Device::Auto, None, ROOMY), work) {
-        for fault in [Fault::Lost, Fault::AlwaysOutOfMemory, Fault::Unfinished] {
-            let found = work(&Engine::with_options(faulty(Device::Auto, Some((fault, operation)), ROOMY)));
-            assert!(matches!(found, Err(Error::Gpu(_))), "{fault:?} at operation {operation}: {found:?}");
-        }
-    }
+    // With timestamps, a copy lies between two passes.
+    for_each_chance(|fault| {
+        let engine = Engine::with_options(faulty(Device::Auto, fault, Setting { timestamps: true, ..ROOMY }));
+        let (found, struck) = (work(&engine), fault_has_struck(&engine));
+        let is_right =
+            if struck { matches!(found, Err(Error::Gpu(_))) } else { found.ok() == case.expected() };
+        assert!(is_right, "{fault:?}");
+        struck
+    });
 }
 
 #[test]
 fn a_prepared_job_goes_on_without_its_gpu_and_warns_once() {
     let case = Case::new(Convolve(Op::Xor), prime(), 8);
-    assert_survives(Device::Auto, &case, ROOMY, |engine| run_prepared(engine, &case));
+    for fault in [Fault::Lost, Fault::Hung, Fault::DroppedPass] {
+        let warnings = Arc::new(Mutex::new(0));
+        let heard = warnings.clone();
+        let engine = Engine::with_options(
+            faulty(Device::Auto, (fault, 0), ROOMY).on_warning(move |_| *lock(&heard) += 1),
+        );
+        assert_eq!(Case::difference(&run_prepared(&engine, &case), case.expected().as_deref()), None);
+        assert_eq!((*lock(&warnings), engine.stats().device), (1, Device::Cpu), "{fault:?}");
+    }
 }

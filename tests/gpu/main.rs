@@ -6,11 +6,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod adapters;
 mod answers;
+mod auto;
 mod counts;
 #[cfg(target_os = "linux")]
 mod drivers;
 mod faults;
 mod harness;
+mod own_buffers;
 mod resident;
 mod splits;

@@ -1,15 +1,13 @@
-//! Arrays that stay on the GPU, a caller's own device, and the awaitable forms.
+//! Arrays that stay on the GPU, and the awaitable forms.
 
 use kronvolve::internals::Tuning;
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{self, Case, catalogue};
-use kronvolve::interop::{self, wgpu};
 use kronvolve::{Engine, Error, Job, Op, Result, Word};
 use pollster::block_on;
-use wgpu::util::DeviceExt;
 
 use crate::common::{Runner, assert_agree, cases, modulus, narrow, prime, widen};
-use crate::harness::{FUSED, Gpu, INSTALL, assert_ran, options, tuning};
+use crate::harness::{FUSED, Gpu, assert_ran, options, tuning};
 
 struct OnDevice<'a>(&'a Gpu);
 
@@ -119,39 +117,6 @@ fn calls_can_be_awaited_together() {
         });
     });
     assert_ran(&stats);
-}
-
-#[test]
-fn a_callers_own_buffer_is_transformed_where_it_lies() {
-    // Not the default flags: older validation layers reject the debug information that those add to shaders.
-    let defaults = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::VALIDATION, ..defaults });
-    let adapter = block_on(instance.request_adapter(&Default::default())).expect(INSTALL);
-    // The least that a caller may ask for, so the plan must come from the device's limits and not the adapter's.
-    let required_limits = wgpu::Limits::downlevel_defaults();
-    let (device, queue) =
-        block_on(adapter.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() }))
-            .unwrap();
-    let case = Case::new(Transform(Op::Xor), prime(), 1 << 14);
-    let words = narrow(&case.inputs()[0]);
-    let create = |usage| {
-        let contents = bytemuck::cast_slice(&words);
-        device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
-    };
-    let buffer =
-        create(wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST);
-
-    let engine = interop::engine(device.clone(), queue, options(tuning())).unwrap();
-    let mut array = interop::wrap::<u32>(&engine, buffer.clone(), words.len()).unwrap();
-    engine.run_resident_in_place(&case.job(), &mut array, None).unwrap();
-    assert_ran(&engine.stats());
-    assert_eq!((engine.stats().bytes_uploaded, interop::buffers(&array)), (0, vec![buffer.clone()]));
-    let seen = interop::wrap::<u32>(&engine, buffer.clone(), words.len()).unwrap().download().unwrap();
-    assert!(Some(widen(&seen)) == case.expected());
-
-    assert!(interop::wrap::<u32>(&engine, buffer, words.len() + 1).is_err());
-    assert!(interop::wrap::<u32>(&engine, create(wgpu::BufferUsages::VERTEX), words.len()).is_err());
 }
 
 #[test]

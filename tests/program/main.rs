@@ -2,6 +2,8 @@
 
 #![cfg(feature = "cli")]
 
+#[cfg(feature = "gpu")]
+mod adapters;
 mod batches;
 mod commands;
 #[cfg(target_os = "linux")]

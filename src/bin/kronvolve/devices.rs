@@ -13,7 +13,7 @@ pub fn run(shared: &SharedArgs) -> Result<()> {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let mut blocks =
         vec![format!("cpu\n  threads: {threads}\n  instruction sets: {}", simd_levels().join(", "))];
-    blocks.extend(adapters.iter().map(describe));
+    blocks.extend(adapters.iter().enumerate().map(describe));
     blocks.push(match adapters.iter().find(|adapter| adapter.preferred) {
         Some(adapter) if adapter.software => {
             format!(
@@ -23,7 +23,7 @@ pub fn run(shared: &SharedArgs) -> Result<()> {
         }
         Some(adapter) => {
             format!(
-                "auto takes {} for a job that repays it, and the CPU otherwise.\ngpu always takes it.",
+                "auto takes {} where it proves faster, once that repays opening it, and the CPU otherwise.\ngpu always takes it.",
                 label(adapter)
             )
         }
@@ -39,7 +39,7 @@ fn label(adapter: &Adapter) -> String {
     format!("{} ({})", adapter.name, adapter.backend)
 }
 
-fn describe(adapter: &Adapter) -> String {
+fn describe((number, adapter): (usize, &Adapter)) -> String {
     let yes_or_no = |has| if has { "yes" } else { "no" }.to_string();
     let kind = if adapter.software { "software adapter, which runs on the CPU" } else { &adapter.kind };
     let facts = [
@@ -51,5 +51,6 @@ fn describe(adapter: &Adapter) -> String {
         ("64-bit integers", yes_or_no(adapter.int64)),
         ("timestamps", yes_or_no(adapter.timestamps)),
     ];
-    label(adapter) + &facts.map(|(name, value)| format!("\n  {name}: {value}")).concat()
+    format!("{number}: {}", label(adapter))
+        + &facts.map(|(name, value)| format!("\n  {name}: {value}")).concat()
 }

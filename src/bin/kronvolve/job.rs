@@ -39,6 +39,7 @@ impl<'a> Invocation<'a> {
         io::check_output(shared.destination(), shared.modulus)?;
         let progress = Progress::new();
         let engine = Engine::with_options(progress.attach(shared.resources().schedule(shared.schedule())));
+        shared.check_adapter(&engine)?;
 
         let mut loader = Loader::new(shared, read);
         let mut inputs = self.inputs.iter().map(|path| loader.survey(path)).collect::<Result<Vec<_>>>()?;

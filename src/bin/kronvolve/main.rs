@@ -90,9 +90,7 @@ fn run(command: Command, shared: &SharedArgs) -> Result<()> {
         Command::Random(args) => random::run(&args, shared),
         Command::Devices => devices::run(shared),
         Command::Check => check::run(shared.resources()),
-        Command::Bench(args) => {
-            bench::run(&args, shared.resources(), shared.modulus, shared.output.as_deref())
-        }
+        Command::Bench(args) => bench::run(&args, shared),
         Command::Completions(args) => completions::run(&args),
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use kronvolve::io::{ReadOptions, WriteOptions};
-use kronvolve::{Modulus, Options};
+use kronvolve::{Engine, Modulus, Options, Result};
 
 use crate::parse;
 
@@ -35,6 +35,9 @@ pub struct SharedArgs {
     /// auto takes the faster and falls back to the CPU; gpu takes even a software adapter, and never falls back
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "auto")]
     device: DeviceName,
+    /// Which GPU: its number in `kronvolve devices`, or part of its name or backend
+    #[arg(long, global = true, value_name = "N|TEXT")]
+    pub adapter: Option<String>,
     /// On the GPU: several butterfly stages a dispatch, or one
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "fused")]
     schedule: ScheduleName,
@@ -76,6 +79,9 @@ impl SharedArgs {
             DeviceName::Cpu => kronvolve::Device::Cpu,
             DeviceName::Gpu => kronvolve::Device::Gpu,
         });
+        if let Some(adapter) = &self.adapter {
+            options = options.adapter(adapter);
+        }
         if let Some(threads) = self.threads {
             options = options.threads(threads.into());
         }
@@ -86,6 +92,16 @@ impl SharedArgs {
             options = options.gpu_memory(bytes);
         }
         options
+    }
+
+    /// `auto` would pass over a mistyped adapter in silence, on a job too small for a GPU.
+    pub fn check_adapter(&self, engine: &Engine) -> Result<()> {
+        let is_needed = self.adapter.is_some() && matches!(self.device, DeviceName::Auto);
+        if is_needed && !engine.adapters().iter().any(|adapter| adapter.preferred) {
+            // The library's own error lists the adapters.
+            engine.adapter()?;
+        }
+        Ok(())
     }
 
     pub fn schedule(&self) -> kronvolve::Schedule {

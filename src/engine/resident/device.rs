@@ -1,5 +1,6 @@
 //! What calls on resident arrays do with the GPU.
 
+use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
 use crate::plan::place::GpuLimits;
 use crate::plan::view::{View, Walk};
@@ -13,7 +14,6 @@ use crate::{Device, Engine, Error, Result, Stats, Word, memory};
 pub struct GpuCall<'a> {
     pub gpu: &'a SharedGpu,
     pub stats: &'a mut Stats,
-    has_limit: bool,
 }
 
 impl Engine {
@@ -21,7 +21,7 @@ impl Engine {
         self.timed(|stats| {
             let gpu = self.open_gpu(true, stats)?;
             stats.device = Device::Gpu;
-            work(&mut GpuCall { gpu, stats, has_limit: self.0.options.gpu_memory.is_some() })
+            work(&mut GpuCall { gpu, stats })
         })
     }
 }
@@ -31,12 +31,25 @@ impl GpuCall<'_> {
         self.gpu.attempt(self.stats, |gpu| work(gpu, self.gpu.limits())).map_err(explain)
     }
 
+    /// Refuses an array whose buffer the caller has made unusable, before that can harm anything else.
+    pub fn check(&mut self, array: &Segments) -> Result<()> {
+        for store in array.stores.iter().filter(|store| store.is_exposed()) {
+            if let Some(why) = self.attempt(|gpu, _| gpu.flaw(store))? {
+                refuse!(
+                    "a resident array's buffer must be unmapped, not destroyed, and on the engine's device: {why}"
+                );
+            }
+        }
+        Ok(())
+    }
+
     pub fn allocate(&mut self, words: u64) -> Result<Segments> {
-        // The default budget is on top of the resident arrays.
-        let more = if self.has_limit { 0 } else { 4 * words };
+        let shared = self.gpu;
         self.attempt(|gpu, limits| {
-            let size = limits.binding / 4;
-            let stores = lengths(words, size).map(|words| gpu.allocate(words, limits.budget + more));
+            let fits = limits.taken + 4 * words <= limits.budget / 8 * 7;
+            let (size, budget) =
+                (limits.binding / 4, if fits { limits.budget } else { shared.utmost_budget() });
+            let stores = lengths(words, size).map(|words| gpu.allocate(words, budget));
             Ok(Segments { stores: stores.collect::<Result<_, _>>()?, size })
         })
     }

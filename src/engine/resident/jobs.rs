@@ -4,15 +4,16 @@ use super::Resident;
 use super::device::{GpuCall, copy_all, explain};
 use crate::engine::arrays::width;
 use crate::engine::plans::Question;
+use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
 use crate::plan::Plan;
 use crate::plan::constants::{count_bits, derivative_words, derivatives};
 use crate::plan::job::Task;
-use crate::plan::place::{Limits, Place};
+use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::route::{OnGpu, Phase};
 use crate::progress::Meter;
 use crate::schedule::segments::{Loaded, Segments};
-use crate::{Engine, Job, Result, Word, memory};
+use crate::{Engine, Error, Job, Result, Word, memory};
 
 /// A job whose inputs have been checked and which has a plan.
 struct ResidentJob<'a> {
@@ -68,6 +69,12 @@ impl Engine {
         let lens: Vec<u64> = arrays.iter().map(|array| array.len as u64).collect();
         let question = Question { job, lens: &lens, width: width::<W>(), count_bits: 0, place: Place::Gpu };
         let request = question.request()?;
+        inputs.iter().try_for_each(|input| call.check(input))?;
+        if in_place && matches!(inputs[..], [a, b] if a.shares_a_buffer_with(b)) {
+            refuse!(
+                "{job} in place needs A and B in different buffers; clone one, or give the result an array of its own"
+            );
+        }
         let seen: Vec<W> = match job.task {
             Task::Series(_) if request.rows() == 1 => call.read(inputs[0], 1)?,
             Task::Series(_) | Task::SubsetSums(_) => call.read(inputs[0], arrays[0].len)?,
@@ -78,7 +85,17 @@ impl Engine {
         let own_bytes: u64 = arrays.iter().map(|array| 4 * array.words()).sum();
         gpu.taken = gpu.taken.saturating_sub(if in_place { own_bytes } else { 0 });
         let question = Question { count_bits: count_bits(job, &seen)?, ..question };
-        let plan = self.state().plans.plan(question, Limits { gpu: Some(gpu), ..self.cpu_limits() })?;
+        let plan_within = |budget| {
+            self.state()
+                .plans
+                .plan(question, Limits { gpu: Some(GpuLimits { budget, ..gpu }), ..self.cpu_limits() })
+        };
+        let plan = match plan_within(gpu.budget) {
+            Err(Error::TooLarge(_)) if self.0.options.gpu_memory.is_none() => {
+                plan_within(call.gpu.utmost_budget())
+            }
+            planned => planned,
+        }?;
         plan.make_tables()?;
         let mut series_input = memory::zeroed(derivative_words(&request) as usize)?;
         derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input)?;
@@ -95,7 +112,9 @@ impl Engine {
     ) -> Result<()> {
         let (shared, meter) = (call.gpu, Meter::new(self.0.options.progress(), job.plan.0.totals.work));
         let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
-            let loaded = Loaded::new(gpu, job.work(), &job.given(output), shared.limits().budget)?;
+            let planned = job.plan.0.limits.gpu.map_or(0, |limits| limits.budget);
+            let loaded =
+                Loaded::new(gpu, job.work(), &job.given(output), planned.max(shared.limits().budget))?;
             *began = true;
             job.run(gpu, &loaded, output.is_none(), count)
         };

@@ -77,7 +77,7 @@ impl<W: Word> Resident<W> {
     /// Copies the array to RAM.
     pub fn download(&self) -> Result<Vec<W>> {
         let segments = self.segments_on(&self.engine)?;
-        self.engine.on_gpu(|call| call.read(segments, self.len))
+        self.engine.on_gpu(|call| call.check(segments).and_then(|()| call.read(segments, self.len)))
     }
 
     /// As [`download`](Resident::download), without blocking the caller. The array must not be changed meanwhile.
@@ -96,6 +96,7 @@ impl<W: Word> Resident<W> {
     pub fn try_clone(&self) -> Result<Self> {
         let segments = self.segments_on(&self.engine)?;
         self.engine.on_gpu(|call| {
+            call.check(segments)?;
             let copy = call.allocate(self.words())?;
             call.copy(segments, &copy)?;
             Ok(Self::new(&self.engine, copy, self.len))

@@ -7,7 +7,7 @@ use super::{execute, fused, open, samples};
 use crate::algebra::Ring;
 use crate::gpu::Gpu;
 use crate::gpu::source::join;
-use crate::plan::gpu::{Dispatch, Launch, Shader};
+use crate::plan::gpu::{Bound, Dispatch, Launch, Shader};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 
@@ -37,9 +37,9 @@ fn main(@builtin(local_invocation_index) thread: u32) {
 
 fn probe(gpu: &mut Gpu, launch: &Launch, dispatch: &Dispatch, probe: &str, words: u64) -> Vec<u32> {
     let text = join(dispatch.shader, 1, false).replace("fn main(", "fn replaced(") + probe;
-    gpu.pipelines.compile(&gpu.context, dispatch.shader, 1, text).unwrap();
-    let mut alone =
-        Launch { dispatches: vec![Dispatch { buffers: [0; 3], ..dispatch.clone() }], ..launch.clone() };
+    let dispatch = Dispatch { buffers: Bound::of(&[0]), ..dispatch.clone() };
+    gpu.pipelines.compile(&gpu.context, &dispatch, text).unwrap();
+    let mut alone = Launch { dispatches: vec![dispatch], ..launch.clone() };
     alone.program.buffers[0].words = words;
     execute(gpu, &alone, &[]).unwrap()
 }

@@ -24,7 +24,8 @@ fn a_warm_call_creates_nothing_and_uploads_no_table() {
     let launch = Launch::new(&sample.program, fused(8));
     let (first, cold) = (execute(&mut gpu, &launch, &sample.contents).unwrap(), gpu.stats);
     assert_eq!(execute(&mut gpu, &launch, &sample.contents).unwrap(), first);
-    assert_eq!((gpu.stats.buffers_created, gpu.stats.pipelines_created), (cold.buffers_created, 3));
+    // Three kernels, and the marker.
+    assert_eq!((gpu.stats.buffers_created, gpu.stats.pipelines_created), (cold.buffers_created, 4));
     assert_eq!(gpu.stats.bytes_uploaded, 2 * cold.bytes_uploaded - 4 * 512);
 }
 

@@ -1,6 +1,7 @@
 //! The engine on an adapter, and its shaders without one.
 
 mod access;
+mod adapters;
 mod kernels;
 mod memory;
 mod model;
@@ -8,7 +9,7 @@ mod samples;
 mod shaders;
 mod troubles;
 
-use super::{Gpu, Need, Store, Trouble};
+use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::plan::gpu::{Launch, SUBMISSION_WORK, Tiling};
 use crate::tuning::Tuning;
 
@@ -16,7 +17,8 @@ const BUDGET: u64 = 1 << 28;
 const CHUNK: u64 = 1 << 12;
 
 fn open(tuning: Tuning) -> Gpu {
-    Gpu::open(&tuning, true, false).unwrap_or_else(|why| panic!("the GPU tests need an adapter: {why}"))
+    let wanted = Wanted { name: None, quiet: false, tuning: &tuning };
+    super::open(wanted, true).gpu.unwrap_or_else(|why| panic!("the GPU tests need an adapter: {why}"))
 }
 
 fn fused(tile_bits: u32) -> Tiling {

@@ -3,7 +3,7 @@
 use super::model::{entry, set_entry};
 use super::noise;
 use crate::algebra::Ring;
-use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
+use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
 use crate::plan::view::{Dims, View};
 
@@ -156,7 +156,20 @@ pub fn pointwise(ring: Ring) -> Vec<Sample> {
         add(Kernel::Scatter { top }, &[reduced(8), reduced(4)]);
     }
     add(Kernel::Gather { top: 0x7dff }, &[([15, 1, 1, 1, 1], any), ([1 << 15, 1, 1, 1, 1], any)]);
+    samples.push(in_place(Kernel::Map { mode: Mode::Set, factor: ring.modulus / 3 }, ring, any));
+    if ring.width <= 2 {
+        samples.push(in_place(Kernel::Divide(40), ring, Holds::MultiplesOf(40)));
+    }
     samples
+}
+
+/// A step whose source is its target.
+fn in_place(kernel: Kernel, ring: Ring, holds: Holds) -> Sample {
+    let mut sample = sample(kernel, ring, 3, &[([1, 2, 3, 5, 7], holds)]);
+    if let Group::Alone(step) = &mut sample.program.groups[0] {
+        step.sources.push(step.target);
+    }
+    sample
 }
 
 pub fn ranked(ring: Ring) -> Vec<Sample> {

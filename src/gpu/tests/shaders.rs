@@ -1,16 +1,21 @@
 //! What naga can tell about every pipeline, with no adapter.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{BinaryOperator, Expression, Module, ResourceBinding, TypeInner};
+use naga::{AddressSpace, BinaryOperator, Expression, Module, ResourceBinding, StorageAccess, TypeInner};
 
 use super::{fused, samples};
 use crate::algebra::Ring;
-use crate::gpu::source::join;
-use crate::plan::gpu::{Args, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
+use crate::gpu::source::{MARKER, join};
+use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
+use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Butterfly;
+use crate::plan::request::Request;
+use crate::plan::route::{Phase, Placement};
+use crate::plan::{Plan, Tables};
+use crate::reference::catalogue;
 
 /// One dispatch of each pipeline that the samples reach.
 fn pipelines() -> Vec<Dispatch> {
@@ -34,12 +39,15 @@ fn pipelines() -> Vec<Dispatch> {
 }
 
 fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {
-    let text = join(dispatch.shader, dispatch.ring.width, int64);
+    parse_text(&join(dispatch.shader, dispatch.ring.width, int64), int64)
+}
+
+fn parse_text(text: &str, int64: bool) -> (Module, ModuleInfo) {
     let module =
-        naga::front::wgsl::parse_str(&text).unwrap_or_else(|it| panic!("{}", it.emit_to_string(&text)));
+        naga::front::wgsl::parse_str(text).unwrap_or_else(|it| panic!("{}", it.emit_to_string(text)));
     let capabilities = if int64 { Capabilities::SHADER_INT64 } else { Capabilities::empty() };
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
-    (module, info.unwrap_or_else(|it| panic!("{}", it.emit_to_string(&text))))
+    (module, info.unwrap_or_else(|it| panic!("{}", it.emit_to_string(text))))
 }
 
 /// As wgpu translates a trusted module.
@@ -62,8 +70,9 @@ fn the_samples_reach_every_kernel_file() {
 
 #[test]
 fn every_pipeline_translates_to_spirv_msl_and_hlsl() {
-    for (dispatch, int64) in pipelines().iter().flat_map(|it| [(it, false), (it, true)]) {
-        let (module, info) = parse(dispatch, int64);
+    let both = |it: Dispatch| [false, true].map(|int64| (it.to_string(), parse(&it, int64)));
+    let marker = ("marker".to_owned(), parse_text(MARKER, false));
+    for (dispatch, (module, info)) in pipelines().into_iter().flat_map(both).chain([marker]) {
         assert_eq!(spirv(&module, &info)[0], 0x0723_0203);
 
         let options = msl::Options { lang_version: (2, 3), ..Default::default() };
@@ -96,6 +105,51 @@ fn the_hosts_arguments_lie_where_the_shaders_read_them() {
     }
 }
 
+/// The storage that a kernel's entry point uses: each binding, and whether it is writable.
+fn storage(shader: Shader, width: u64) -> Vec<(u32, bool)> {
+    let (module, info) = parse_text(&join(shader, width, false), false);
+    let used =
+        module.global_variables.iter().filter(|&(handle, _)| !info.get_entry_point(0)[handle].is_empty());
+    let mut bindings: Vec<(u32, bool)> = used
+        .filter_map(|(_, global)| match global.space {
+            AddressSpace::Storage { access } => {
+                Some((global.binding?.binding, access.contains(StorageAccess::STORE)))
+            }
+            _ => None,
+        })
+        .collect();
+    bindings.sort_unstable();
+    bindings
+}
+
+/// WebGPU's rule, which native wgpu doesn't check.
+#[test]
+fn every_dispatch_of_every_job_binds_just_what_it_uses_and_its_target_once() {
+    let mut known = HashMap::new();
+    let cases = [6, 14].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case]);
+    for (case, per_stage) in cases.flat_map(|case| [(case.clone(), false), (case, true)]) {
+        let (job, tiling) = (case.job(), Tiling { per_stage, ..fused(12) });
+        let request = Request::new(&job, if case.wide { 2 } else { 1 }, &case.input_lens(), 8).unwrap();
+        let gpu = GpuLimits { binding: 1 << 30, budget: 1 << 32, taken: 0, tiling, shares_memory: false };
+        let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
+        let plan = Plan::new(request, Place::Gpu, limits, &Tables::default()).unwrap();
+        let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };
+        let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
+        for dispatch in &launch.dispatches {
+            let (Bound { target, sources }, key) = (dispatch.buffers, (dispatch.shader, dispatch.ring.width));
+            assert!(!sources.contains(&Some(target)), "{case}: {dispatch}");
+            let read_only =
+                (3..).zip(sources).filter_map(|(binding, source)| source.map(|_| (binding, false)));
+            let bound: Vec<(u32, bool)> = [(2, true)].into_iter().chain(read_only).collect();
+            assert_eq!(
+                bound,
+                *known.entry(key).or_insert_with(|| storage(key.0, key.1)),
+                "{case}: {dispatch}"
+            );
+        }
+    }
+}
+
 #[test]
 fn no_shader_divides() {
     for dispatch in pipelines() {
@@ -115,9 +169,12 @@ fn export_spirv() {
     std::fs::create_dir_all(folder).unwrap();
     for dispatch in pipelines().iter().filter(|it| it.ring.width == 1) {
         let (module, info) = parse(dispatch, true);
-        let single =
-            if matches!(dispatch.shader, Shader::Pass { packed: false, .. }) { " single" } else { "" };
-        let name = format!("{}{single}", dispatch.shader).replace(' ', "-");
+        let variant = match dispatch.shader {
+            Shader::Pass { packed: false, .. } => " single",
+            Shader::Map { in_place: true } | Shader::Divide { in_place: true } => " in place",
+            _ => "",
+        };
+        let name = format!("{}{variant}", dispatch.shader).replace(' ', "-");
         std::fs::write(format!("{folder}/{name}.spv"), bytemuck::cast_slice(&spirv(&module, &info))).unwrap();
     }
 }

@@ -3,7 +3,7 @@
 use super::samples::{self, Sample};
 use super::{BUDGET, CHUNK, execute, fetch, model, open, send};
 use crate::algebra::Ring;
-use crate::gpu::{Gpu, Need, Trouble, adapters, faults::Faults};
+use crate::gpu::{Gpu, Need, Trouble, faults::Faults};
 use crate::plan::gpu::{LOG_ENTRIES, Launch, Tiling};
 use crate::plan::program::{Butterfly, Group, Middle};
 use crate::tuning::{Fault, Tuning};
@@ -22,25 +22,71 @@ fn job() -> (Launch, Sample) {
 }
 
 #[test]
-fn a_fault_at_any_operation_is_reported_and_spoils_no_later_job() {
+fn a_fault_at_any_chance_is_reported_and_spoils_no_later_job() {
     let (mut gpu, (launch, Sample { program, contents })) = (open(Tuning::default()), job());
     let wanted = Ok(model::apply(program.steps().next().unwrap(), &contents));
     assert_eq!(execute(&mut gpu, &launch, &contents), wanted);
-    let operations = gpu.operations();
-    assert!(operations > LOG_ENTRIES);
-    for (fault, at) in (0..operations).flat_map(|at| [(Fault::Unfinished, at), (Fault::OutOfMemory, at)]) {
-        gpu.finish().unwrap();
-        gpu.release();
-        gpu.faults = Faults::new(Some((fault, at)));
-        let trouble = execute(&mut gpu, &launch, &contents).expect_err("the fault went unnoticed");
-        assert_eq!(trouble == Trouble::OutOfMemory, fault == Fault::OutOfMemory, "{trouble}");
-        assert_eq!(execute(&mut gpu, &launch, &contents), wanted, "after {fault:?} at {at}");
+    for fault in [Fault::OutOfMemory, Fault::DroppedParameters, Fault::DroppedPass, Fault::DroppedCopies] {
+        let mut chances = 0;
+        loop {
+            gpu.finish().unwrap();
+            gpu.release();
+            gpu.context.faults = Faults::new(Some((fault, chances)));
+            let outcome = execute(&mut gpu, &launch, &contents);
+            if !gpu.fault_has_struck() {
+                break assert_eq!(outcome, wanted);
+            }
+            let trouble = outcome.expect_err("the fault went unnoticed");
+            assert_eq!(trouble == Trouble::OutOfMemory, fault == Fault::OutOfMemory, "{trouble}");
+            assert_eq!(execute(&mut gpu, &launch, &contents), wanted, "after {fault:?} at {chances}");
+            chances += 1;
+        }
+        let least =
+            if matches!(fault, Fault::DroppedParameters | Fault::DroppedPass) { LOG_ENTRIES } else { 1 };
+        assert!(chances >= least, "{fault:?} had {chances} chances");
+        gpu.context.faults = Faults::new(None);
+    }
+}
+
+#[test]
+fn a_pass_whose_parameters_are_lost_touches_nothing() {
+    let (launch, Sample { contents, .. }) = job();
+    let one_dispatch = Launch { dispatches: launch.dispatches[..1].to_vec(), ..launch.clone() };
+    let mut gpu = open(Tuning::default());
+    let needs: Vec<_> = launch.program.buffers.iter().map(Need::whole).collect();
+    let stores = gpu.reserve(&needs, CHUNK, BUDGET).unwrap();
+    gpu.run(&launch, &stores, &mut |_| true).unwrap();
+    send(&mut gpu, &stores[0], &contents[0]).unwrap();
+
+    gpu.context.faults = Faults::new(Some((Fault::DroppedParameters, 0)));
+    assert_eq!(gpu.run(&one_dispatch, &stores, &mut |_| false), Err(Trouble::Cancelled));
+    assert!(gpu.finish().is_err());
+    assert_eq!(fetch(&mut gpu, &stores[0]).unwrap(), contents[0]);
+}
+
+#[test]
+fn only_a_queue_whose_work_never_ended_is_not_dropped() {
+    let (launch, Sample { contents, .. }) = job();
+    // The last finds out only as it closes.
+    for (fault, leaks, runs) in [
+        (None, false, true),
+        (Some(Fault::Lost), false, true),
+        (Some(Fault::Hung), true, true),
+        (Some(Fault::Hung), true, false),
+    ] {
+        let mut gpu = open(Tuning { fault: fault.map(|fault| (fault, 0)), ..Tuning::default() });
+        let queue = std::sync::Arc::downgrade(&gpu.context.queue.as_core().unwrap());
+        if runs {
+            assert_eq!(execute(&mut gpu, &launch, &contents).is_ok(), fault.is_none());
+        }
+        drop(gpu);
+        assert_eq!(queue.upgrade().is_some(), leaks, "{fault:?}");
     }
 }
 
 #[test]
 fn a_download_that_was_under_way_when_work_was_lost_is_refused() {
-    let mut gpu = open(Tuning { fault: Some((Fault::Unfinished, 1)), ..Tuning::default() });
+    let mut gpu = open(Tuning { fault: Some((Fault::DroppedCopies, 0)), ..Tuning::default() });
     let store = gpu.reserve(&[Need { words: 1, table: None, start: 0 }], CHUNK, BUDGET).unwrap().remove(0);
     send(&mut gpu, &store, &[1]).unwrap();
     for ticket in [0; 2].map(|_| gpu.request(&store, 0, 1).unwrap()) {
@@ -80,19 +126,4 @@ fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     assert!(gpu.run(&overreaching, &stores, &mut |_| true).is_err());
     assert!(gpu.request(&stores[1], 60, 10).is_err());
     assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());
-}
-
-#[test]
-fn threads_that_open_at_once_all_get_the_preferred_adapter() {
-    let listed = adapters(&Tuning::default(), false);
-    let preferred: Vec<_> =
-        listed.iter().filter(|it| it.preferred).map(|it| (&it.name, &it.backend)).collect();
-    let threads = [0; 3].map(|_| std::thread::spawn(|| open(Tuning::default())));
-    for adapter in threads.map(|thread| thread.join().unwrap().adapter()) {
-        assert_eq!(preferred, [(&adapter.name, &adapter.backend)]);
-    }
-    let beyond = Tuning { adapter: Some(listed.len()), ..Tuning::default() };
-    assert!(Gpu::open(&beyond, true, false).is_err_and(|why| why.contains("no adapter")));
-    let none = Tuning { backend: Some("noop"), ..Tuning::default() };
-    assert!(Gpu::open(&none, true, false).is_err_and(|why| why.contains("mesa-vulkan-drivers")));
 }

@@ -11,8 +11,13 @@ use crate::plan::program::Butterfly;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shader {
     Fill,
-    Map,
-    Divide,
+    /// Each reads its source from the target's buffer if it is `in_place`.
+    Map {
+        in_place: bool,
+    },
+    Divide {
+        in_place: bool,
+    },
     Power,
     Permute,
     Rotate,
@@ -43,12 +48,30 @@ pub enum Direction {
     Both,
 }
 
+/// The buffers that a dispatch binds. WebGPU forbids binding a writable one twice, so no source is the target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bound {
+    pub target: usize,
+    /// The source, and a second source or a table, where the kernel reads them.
+    pub sources: [Option<usize>; 2],
+}
+
+impl Bound {
+    /// From the target and its sources in order.
+    pub fn of(buffers: &[usize]) -> Self {
+        Self { target: buffers[0], sources: [1, 2].map(|slot| buffers.get(slot).copied()) }
+    }
+
+    pub fn all(self) -> impl Iterator<Item = usize> {
+        [self.target].into_iter().chain(self.sources.into_iter().flatten())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Dispatch {
     pub shader: Shader,
     pub ring: Ring,
-    /// The target, the source, and a second source or a table.
-    pub buffers: [usize; 3],
+    pub buffers: Bound,
     pub args: Args,
     pub groups: u64,
     /// The work of one workgroup, in additions of one word.
@@ -80,8 +103,8 @@ impl Shader {
     pub fn name(self) -> &'static str {
         match self {
             Self::Fill => "fill",
-            Self::Map => "map",
-            Self::Divide => "divide",
+            Self::Map { .. } => "map",
+            Self::Divide { .. } => "divide",
             Self::Power => "power",
             Self::Permute => "permute",
             Self::Rotate => "rotate",
@@ -117,7 +140,7 @@ impl fmt::Display for Shader {
 
 impl fmt::Display for Dispatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { shader, groups, buffers: [target, ..], .. } = self;
+        let Self { shader, groups, buffers: Bound { target, .. }, .. } = self;
         let plural = if *groups == 1 { "" } else { "s" };
         write!(f, "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit", 32 * self.ring.width)
     }

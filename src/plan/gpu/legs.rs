@@ -2,7 +2,7 @@
 
 use super::owing::Owing;
 use super::steps::views;
-use super::{Args, Direction, Lowering, Shader};
+use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::view::{INNER, MID, OUTER, View};
 
 /// The entries that one thread of a scan runs over; `BLOCK` in the shader.
@@ -44,7 +44,7 @@ impl Lowering<'_> {
                 .word("carries", carries)
                 .word("undoes", direction == Direction::Backward);
             let args = self.scaled(args, data);
-            self.push_grid(Shader::Scan, &[blocks.buffer], args, BLOCK * self.product_work());
+            self.push_grid(Shader::Scan, Bound::of(&[blocks.buffer]), args, BLOCK * self.product_work());
         }
     }
 
@@ -63,7 +63,7 @@ impl Lowering<'_> {
         let args = self.scaled(args.word("first", first).word("len", len), data);
         self.push_grid(
             Shader::Matrix,
-            &[target.buffer, data.view.buffer, table],
+            Bound::of(&[target.buffer, data.view.buffer, table]),
             args,
             len * self.product_work(),
         );

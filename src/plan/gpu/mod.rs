@@ -15,7 +15,7 @@ mod tests;
 mod transform;
 
 pub use args::Args;
-pub use dispatch::{Direction, Dispatch, Shader};
+pub use dispatch::{Bound, Direction, Dispatch, Shader};
 
 use super::program::Program;
 use super::view::{Dims, View};
@@ -121,10 +121,8 @@ impl Lowering<'_> {
         4 * self.ring.width
     }
 
-    /// `work` is that of one workgroup, in additions of one entry. `buffers` starts with the target.
-    fn push(&mut self, shader: Shader, buffers: &[usize], args: Args, groups: u64, work: u64) {
-        // Every binding needs a buffer, and the target has the type of any that a shader leaves unread.
-        let buffers = std::array::from_fn(|slot| *buffers.get(slot).unwrap_or(&buffers[0]));
+    /// `work` is that of one workgroup, in additions of one entry.
+    fn push(&mut self, shader: Shader, buffers: Bound, args: Args, groups: u64, work: u64) {
         let group_work = work.saturating_mul(self.ring.width).max(1);
         if groups > 0 {
             let ring = self.ring;
@@ -133,7 +131,7 @@ impl Lowering<'_> {
     }
 
     /// One thread for each point of the grid of `args`. `work` is that of one thread.
-    fn push_grid(&mut self, shader: Shader, buffers: &[usize], args: Args, work: u64) {
+    fn push_grid(&mut self, shader: Shader, buffers: Bound, args: Args, work: u64) {
         /// Finding a point and moving its entries.
         const VISIT_WORK: u64 = 8;
         let groups = args.points().div_ceil(THREADS);

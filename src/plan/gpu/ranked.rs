@@ -3,7 +3,7 @@
 use super::owing::Owing;
 use super::stages::Stages;
 use super::steps::views;
-use super::{Args, Direction, Lowering, Shader};
+use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::Butterfly;
 use crate::plan::view::{MID, PLANE, View};
 
@@ -33,14 +33,14 @@ impl Lowering<'_> {
         let work = points * ranks * (ranks / 8 + 2) * self.product_work();
         self.push(
             Shader::RankProduct,
-            &[ours.buffer, theirs.buffer],
+            Bound::of(&[ours.buffer, theirs.buffer]),
             args,
             (rows * len).div_ceil(points),
             work,
         );
 
         self.zeta(ours.slice(PLANE, 0, results), Direction::Backward);
-        self.push_grid(Shader::RankPick, &[target.buffer, ours.buffer], views(target, ours), 8);
+        self.push_grid(Shader::RankPick, Bound::of(&[target.buffer, ours.buffer]), views(target, ours), 8);
     }
 
     /// Spreads a source over its ranks, and transforms them.
@@ -51,7 +51,12 @@ impl Lowering<'_> {
             .wide("factor", factor)
             .word("ranks", ranks.shape[PLANE])
             .word("source_planes", source.shape[PLANE]);
-        self.push_grid(Shader::RankSplit, &[ranks.buffer, source.buffer], args, 4 * ranks.shape[PLANE]);
+        self.push_grid(
+            Shader::RankSplit,
+            Bound::of(&[ranks.buffer, source.buffer]),
+            args,
+            4 * ranks.shape[PLANE],
+        );
         self.zeta(ranks, Direction::Forward);
     }
 

@@ -1,7 +1,7 @@
 //! Butterfly stages: how they are grouped into passes, and the dispatch of each.
 
 use super::owing::Owing;
-use super::{Args, Direction, Lowering, Shader, Tiling};
+use super::{Args, Bound, Direction, Lowering, Shader, Tiling};
 use crate::plan::program::Butterfly;
 use crate::plan::view::View;
 
@@ -67,8 +67,9 @@ impl Stages {
         args.word("row_mask", (1u64 << self.height) - 1).word("backward_twiddles", backward)
     }
 
-    fn buffers(&self, target: View, source: View) -> [usize; 3] {
-        [target.buffer, source.buffer, self.twiddles.map_or(target.buffer, |(buffer, _)| buffer)]
+    fn buffers(&self, target: View, source: Option<View>) -> Bound {
+        let twiddles = self.twiddles.map(|(buffer, _)| buffer);
+        Bound { target: target.buffer, sources: [source.map(|view| view.buffer), twiddles] }
     }
 }
 
@@ -108,7 +109,7 @@ impl Lowering<'_> {
         let args = Args::grid(pairs).word("offset", view.offset).word("stride", stages.stride);
         let args = self.scaled(stages.with_twiddles(args), data);
         let shader = Shader::Stage(stages.butterfly, direction);
-        self.push_grid(shader, &stages.buffers(view, view), args, self.product_work());
+        self.push_grid(shader, stages.buffers(view, None), args, self.product_work());
     }
 
     fn pass(
@@ -142,6 +143,7 @@ impl Lowering<'_> {
         let work = (transforms * (u64::from(count) * stage_work + self.product_work())) << tile_bits;
         let groups = rows.div_ceil(1 << (tile_bits - column_bits)) * tiles_across;
         let shader = Shader::Pass { butterfly, direction, packed, tile_bits };
-        self.push(shader, &stages.buffers(view, other.view), args, groups, work);
+        let source = (direction == Direction::Both).then_some(other.view);
+        self.push(shader, stages.buffers(view, source), args, groups, work);
     }
 }

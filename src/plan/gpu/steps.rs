@@ -1,6 +1,6 @@
 //! The steps that are one dispatch with a thread for each entry of the target.
 
-use super::{Args, Lowering, Shader};
+use super::{Args, Bound, Lowering, Shader};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::{Kernel, Mode, Step};
 use crate::plan::view::{MID, PLANE, View};
@@ -30,7 +30,9 @@ impl Lowering<'_> {
             Kernel::Divide(divisor) => {
                 let twos = divisor.trailing_zeros();
                 let args = both().wide("odd_inverse", wrapping_inverse((divisor >> twos).into()));
-                (Shader::Divide, args.word("twos", twos).word("dest_width", target.width), 4)
+                let in_place = reads_in_place(target, sources[0]);
+                buffers.truncate(if in_place { 1 } else { 2 });
+                (Shader::Divide { in_place }, args.word("twos", twos).word("dest_width", target.width), 4)
             }
             Kernel::Permute(order) => {
                 buffers.push(self.launch.program.add_table(order));
@@ -50,7 +52,7 @@ impl Lowering<'_> {
                 (Shader::Binomial, args.word("shift", *shift).word("bit", *bit), 4)
             }
         };
-        self.push_grid(shader, &buffers, args, work);
+        self.push_grid(shader, Bound::of(&buffers), args, work);
     }
 
     /// In `Multiply` mode the target may hold any words too.
@@ -68,7 +70,9 @@ impl Lowering<'_> {
             .wide("high_factor", ring.mul(factor, (1 << 32) % ring.modulus))
             .word("source_width", source.width)
             .word("mode", mode);
-        self.push_grid(Shader::Map, &[target.buffer, source.buffer], args, 2 * self.product_work());
+        let in_place = reads_in_place(target, source);
+        let buffers = Bound { target: target.buffer, sources: [(!in_place).then_some(source.buffer), None] };
+        self.push_grid(Shader::Map { in_place }, buffers, args, 2 * self.product_work());
     }
 
     fn gather(&mut self, target: View, source: View, top: u64) {
@@ -79,7 +83,7 @@ impl Lowering<'_> {
             let args =
                 views(target, source).word("fixed", fixed).word("varied", low).word("adds", fixed != high);
             let work = self.product_work() << low.count_ones();
-            self.push_grid(Shader::Gather, &[target.buffer, source.buffer], args, work);
+            self.push_grid(Shader::Gather, Bound::of(&[target.buffer, source.buffer]), args, work);
         }
     }
 
@@ -89,8 +93,19 @@ impl Lowering<'_> {
         supersets[PLANE] = 1 << varied.count_ones();
         let args = Args::grid(supersets).view("dest", target).view("source", source);
         let args = args.word("top", top).word("varied", varied).word("source_planes", source.shape[PLANE]);
-        self.push_grid(Shader::Scatter, &[target.buffer, source.buffer], args, varied.count_ones().into());
+        self.push_grid(
+            Shader::Scatter,
+            Bound::of(&[target.buffer, source.buffer]),
+            args,
+            varied.count_ones().into(),
+        );
     }
+}
+
+fn reads_in_place(target: View, source: View) -> bool {
+    let in_place = target.buffer == source.buffer;
+    assert!(!in_place || target.width == source.width, "a buffer holds entries of one width at a time");
+    in_place
 }
 
 /// How the arguments of most shaders begin.

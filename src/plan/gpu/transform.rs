@@ -2,7 +2,7 @@
 
 use super::owing::Owing;
 use super::stages::Stages;
-use super::{Args, Direction, Lowering, Shader};
+use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::{Leg, LegKind, Middle, Mode, Transform};
 use crate::plan::view::{INNER, View};
 
@@ -119,6 +119,6 @@ impl Lowering<'_> {
             .wide("factor", factor)
             .wide("exponent", exponent.into());
         let bits = u64::from(u64::BITS - exponent.leading_zeros());
-        self.push_grid(Shader::Power, &[view.buffer], args, 2 * (bits + 1) * self.product_work());
+        self.push_grid(Shader::Power, Bound::of(&[view.buffer]), args, 2 * (bits + 1) * self.product_work());
     }
 }

@@ -22,11 +22,17 @@ pub struct GpuLimits {
     /// The part of the budget that resident arrays hold.
     pub taken: u64,
     pub tiling: Tiling,
+    /// Whether the host maps the arrays themselves, so that there is no staging.
+    pub shares_memory: bool,
 }
 
 impl GpuLimits {
     /// The words in a staging buffer, for transfers of up to this many. All four take a quarter of the budget at most.
+    /// With no staging, any transfer is one chunk.
     pub fn chunk(&self, words: u64) -> u64 {
+        if self.shares_memory {
+            return words;
+        }
         let most = (self.budget.saturating_sub(self.taken) / 16).min(self.binding).clamp(4, MAX_CHUNK);
         words.clamp(1, (1 << most.ilog2()) / 4)
     }
@@ -46,7 +52,11 @@ impl Bindings {
     fn chunk(&self, program: &Program, held: u64) -> u64 {
         let usual = self.limits.chunk(Self::transfer(program));
         let spare = self.limits.budget.saturating_sub(held + self.fixed(0));
-        if self.squeezes { usual.min(1 << (spare / 16).max(LEAST_CHUNK).ilog2()) } else { usual }
+        if self.squeezes && !self.limits.shares_memory {
+            usual.min(1 << (spare / 16).max(LEAST_CHUNK).ilog2())
+        } else {
+            usual
+        }
     }
 
     /// The longest array that crosses between the host and a program.
@@ -63,7 +73,8 @@ impl Bindings {
     }
 
     fn fixed(&self, chunk: u64) -> u64 {
-        self.limits.taken + 16 * chunk + overhead(self.limits.budget)
+        let staging = if self.limits.shares_memory { 0 } else { 16 * chunk };
+        self.limits.taken + staging + overhead(self.limits.budget)
     }
 
     fn binds(&self, program: &Program) -> bool {

@@ -13,7 +13,4 @@ pub struct Args {
     /// Time only these jobs
     #[arg(long, value_name = "JOB", value_delimiter = ',')]
     pub jobs: Vec<Workload>,
-    /// Time only the adapters whose name or backend contains this text
-    #[arg(long, value_name = "TEXT")]
-    pub adapter: Option<String>,
 }

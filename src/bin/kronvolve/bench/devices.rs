@@ -1,6 +1,6 @@
 //! The devices of a run.
 
-use kronvolve::{Device, Engine, Error, Options, Result, Word};
+use kronvolve::{Adapter, Device, Engine, Error, Options, Result, Word};
 
 use super::cpu::CpuTimer;
 use super::report::DeviceReport;
@@ -25,32 +25,24 @@ impl Devices {
 /// The CPU, which every crossover needs, and the adapters that the options allow.
 pub fn open_all(options: &Options, filter: Option<&str>) -> Result<Devices> {
     let engine = Engine::with_options(options.clone());
-    let mut adapters = match options.get_device() {
-        Device::Cpu => Vec::new(),
-        _ => engine.adapters().into_iter().enumerate().collect(),
-    };
-    if adapters.is_empty() && options.get_device() == Device::Gpu {
-        // The library's own error says what to install.
+    let listed = if options.get_device() == Device::Cpu { Vec::new() } else { engine.adapters() };
+    let numbers = Adapter::named(&listed, filter);
+    if numbers.is_empty() && options.get_device() == Device::Gpu {
+        // The library's own error says what to install, or what there is.
         engine.adapter()?;
     }
-    if let Some(text) = filter {
-        adapters.retain(|(_, adapter)| {
-            let known_as = format!("{} {}", adapter.name, adapter.backend);
-            known_as.to_lowercase().contains(&text.to_lowercase())
-        });
-        if adapters.is_empty() {
-            return Err(Error::Invalid(format!(
-                "no adapter in this run has {text:?} in its name or backend; \
-                 `kronvolve devices` lists them"
-            )));
-        }
+    if let Some(text) = filter.filter(|_| numbers.is_empty()) {
+        return Err(Error::Invalid(format!(
+            "no adapter in this run has {text:?} as its number, or in its name or backend; \
+             `kronvolve devices` lists them"
+        )));
     }
     Ok(Devices {
         cpu: CpuTimer::new(options),
         #[cfg(feature = "gpu")]
-        gpus: adapters
+        gpus: numbers
             .into_iter()
-            .map(|(index, adapter)| super::gpu::GpuTimer::new(options, index, adapter))
+            .map(|number| super::gpu::GpuTimer::new(options, number, listed[number].clone()))
             .collect(),
     })
 }

@@ -14,9 +14,9 @@ pub struct GpuTimer {
 }
 
 impl GpuTimer {
-    pub fn new(options: &Options, index: usize, adapter: Adapter) -> Self {
-        let tuning = Tuning { adapter: Some(index), timestamps: true, ..Tuning::default() };
-        let options = options.clone().device(Device::Gpu).tuning(tuning);
+    pub fn new(options: &Options, number: usize, adapter: Adapter) -> Self {
+        let tuning = Tuning { timestamps: true, ..Tuning::default() };
+        let options = options.clone().device(Device::Gpu).adapter(number).tuning(tuning);
         let engine = |schedule| Engine::with_options(options.clone().schedule(schedule));
         Self { adapter, fused: engine(Schedule::Fused), per_stage: engine(Schedule::PerStage) }
     }

@@ -17,12 +17,14 @@ mod workload;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use kronvolve::{Error, Modulus, Options, Result, io};
+use kronvolve::{Error, Result, io};
 
+use crate::options::SharedArgs;
 pub use args::Args;
 
 /// Prints the table, and writes `output` with the extensions `.json` and `.html`.
-pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path>) -> Result<()> {
+pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
+    let (options, modulus, output) = (shared.resources(), shared.modulus, shared.output.as_deref());
     let name = &match output {
         Some(name) if !name.is_dir() => name.to_owned(),
         folder => folder.unwrap_or(Path::new("")).join("kronvolve-bench"),
@@ -31,7 +33,7 @@ pub fn run(args: &Args, options: Options, modulus: Modulus, output: Option<&Path
     // Better to learn of a bad path now than after the measurements.
     io::check_output(&json_path, modulus)?;
 
-    let devices = devices::open_all(&options, args.adapter.as_deref())?;
+    let devices = devices::open_all(&options, shared.adapter.as_deref())?;
     let report = if modulus.get() <= 1 << 32 {
         series::run::<u32>(args, &devices, modulus)?
     } else {

@@ -41,15 +41,19 @@ fn key(class: &str, meaning: &str) -> String {
     format!(r#"<li><svg class="{class}" viewBox="0 0 28 8">{sample}</svg>{}</li>"#, escape(meaning))
 }
 
-/// Each device's rate at the largest size that it ran.
+/// Each device's rate, at one size for each job.
 fn summary(report: &Report) -> Cells {
-    let titles = report.workloads.iter().map(|workload| workload.title());
-    let mut rows = vec![["device"].into_iter().chain(titles).map(String::from).collect()];
+    let columns = || report.workloads.iter().map(|&workload| (workload, report.common_size(workload)));
+    let titles = columns().map(|(workload, bits)| match bits {
+        Some(bits) => format!("{}, 2^{bits}", workload.title()),
+        None => workload.title().into(),
+    });
+    let mut rows = vec![["device".into()].into_iter().chain(titles).collect()];
     for device in &report.devices {
         let failed = if device.failures.is_empty() { "" } else { " (FAILED: see below)" };
-        let cells = report.workloads.iter().map(|&workload| match device.series(workload).last() {
-            Some(t) => format!("{} at 2^{}", table::count(t.rate(t.kernel)), t.bits),
-            None => "-".into(),
+        let cells = columns().map(|(workload, bits)| {
+            let timing = device.series(workload).find(|timing| Some(timing.bits) == bits);
+            timing.map_or("-".into(), |timing| table::count(timing.rate(timing.kernel)))
         });
         rows.push([device.label() + failed].into_iter().chain(cells).collect());
     }
@@ -118,6 +122,13 @@ mod tests {
         assert!(!page.contains("<i>"));
         // The summary, the key of the plots, and the heading of its tables.
         assert_eq!(page.matches("&lt;i&gt;R&amp;D&lt;/i&gt; [, software adapter]").count(), 3);
+    }
+
+    #[test]
+    fn the_summary_compares_devices_at_the_largest_size_that_all_ran() {
+        // The CPU went on to 2^13. At 2^11 its kernel took 0.1 s, and the adapter's 0.2 s.
+        let rows = summary(&sample("", &[1.0, 2.0]));
+        assert_eq!([&rows[0][1], &rows[1][1], &rows[2][1]], ["convolve xor, 2^11", "20.5 k", "10.2 k"]);
     }
 
     #[test]

@@ -75,7 +75,10 @@ impl DeviceReport {
         let wall_clock = self.timings.iter().flat_map(|t| &t.gpu).any(|gpu| !gpu.timestamps);
         let general = [
             (self.software, "This adapter runs on the CPU: its times are not those of any GPU."),
-            (wall_clock, "Timestamp queries did not work, so kernel times are by the wall clock."),
+            (
+                wall_clock,
+                "Timestamp queries are missing or unreliable here, so kernel times are by the wall clock.",
+            ),
             (self.cut_short, "Larger sizes were left out for time; raise --seconds to get them."),
         ];
         let general = general.into_iter().filter(|note| note.0).map(|note| note.1.to_owned());
@@ -91,6 +94,15 @@ impl Report {
         let (version, os) = (env!("CARGO_PKG_VERSION"), std::env::consts::OS);
         let build = if cfg!(debug_assertions) { ", DEBUG BUILD" } else { "" };
         format!("kronvolve {version} on {os}, modulus {}{build}", self.modulus)
+    }
+
+    /// The bits of the largest size that every device ran, of those that ran this job at all.
+    pub fn common_size(&self, workload: Workload) -> Option<u32> {
+        let ran = || self.devices.iter().filter(|device| device.series(workload).next().is_some());
+        let sizes = ran().next()?.series(workload).map(|timing| timing.bits);
+        sizes
+            .rev()
+            .find(|&bits| ran().all(|device| device.series(workload).any(|timing| timing.bits == bits)))
     }
 
     /// The same case on the CPU.

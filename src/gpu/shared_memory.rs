@@ -1,0 +1,94 @@
+//! Transfers on a GPU whose memory is the host's. The host reads and writes its stores, with no staging between.
+
+use wgpu::MapMode;
+
+use super::context::Submitted;
+use super::mapping::{Mapping, unmap, unmappable};
+use super::{Gpu, Store, Trouble};
+
+/// A store's words while the host may read them.
+pub struct MappedWords(wgpu::BufferView);
+
+impl MappedWords {
+    /// Fills `into` from a word on.
+    pub fn read(&self, start: u64, into: &mut [u32]) {
+        copy_uncached(&bytemuck::cast_slice(&self.0)[start as usize..][..into.len()], into);
+    }
+}
+
+impl Gpu {
+    pub fn shares_memory(&self) -> bool {
+        self.shares_memory
+    }
+
+    /// Waits for the work that uses a store, and writes runs of words to their offsets in it.
+    pub(super) fn write_mapped(
+        &mut self,
+        store: &Store,
+        runs: &mut dyn Iterator<Item = (u64, &[u32])>,
+    ) -> Result<(), Trouble> {
+        let (context, buffer) = (&self.context, store.buffer());
+        Mapping::request(context, buffer, MapMode::Write, Submitted::default())?.wait(context)?;
+        let view = context.guard(|| buffer.get_mapped_range_mut(..).map_err(unmappable));
+        let written = view.map(|mut view| {
+            for (offset, words) in runs {
+                let bytes = bytemuck::cast_slice(words);
+                view.slice(4 * offset as usize..).slice(..bytes.len()).copy_from_slice(bytes);
+                self.stats.bytes_uploaded += bytes.len() as u64;
+            }
+        });
+        unmap(context, buffer).and(written)
+    }
+
+    /// Calls `read` only once all work so far is proved to have run, and every store is mapped. It gives back the
+    /// number of words that it read.
+    pub fn read_mapped(
+        &mut self,
+        stores: &[Store],
+        read: impl FnOnce(&[MappedWords]) -> u64,
+    ) -> Result<(), Trouble> {
+        self.finish()?;
+        let (context, mut mapped) = (&self.context, 0);
+        let map = |store: &Store| {
+            Mapping::request(context, store.buffer(), MapMode::Read, Submitted::default())?.wait(context)?;
+            mapped += 1;
+            context.guard(|| store.buffer().get_mapped_range(..).map(MappedWords).map_err(unmappable))
+        };
+        let words = stores.iter().map(map).collect::<Result<Vec<_>, _>>().map(|views| read(&views));
+        // What has been read stands. A device that fails now says so at the next call.
+        let _ = stores[..mapped].iter().try_for_each(|store| unmap(context, store.buffer()));
+        self.stats.bytes_downloaded += 4 * words?;
+        Ok(())
+    }
+}
+
+/// wgpu puts a buffer that the host may write in memory that isn't cached. On x86, plain loads from there go to RAM
+/// one by one, and streaming loads fetch a line at a time.
+#[cfg(target_arch = "x86_64")]
+fn copy_uncached(from: &[u32], into: &mut [u32]) {
+    use std::arch::x86_64::{__m128i, _mm_stream_load_si128};
+
+    #[target_feature(enable = "sse4.1")]
+    fn stream(from: &[__m128i], into: &mut [[u32; 4]]) {
+        for (vector, words) in from.iter().zip(into) {
+            // SAFETY: a reference is valid and aligned.
+            *words = bytemuck::cast(unsafe { _mm_stream_load_si128(vector) });
+        }
+    }
+
+    if !is_x86_feature_detected!("sse4.1") {
+        return into.copy_from_slice(from);
+    }
+    let (head, vectors, tail) = bytemuck::pod_align_to::<u32, __m128i>(from);
+    let (first, rest) = into.split_at_mut(head.len());
+    let (middle, last) = rest.split_at_mut(4 * vectors.len());
+    first.copy_from_slice(head);
+    // SAFETY: the processor has SSE 4.1.
+    unsafe { stream(vectors, middle.as_chunks_mut().0) };
+    last.copy_from_slice(tail);
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn copy_uncached(from: &[u32], into: &mut [u32]) {
+    into.copy_from_slice(from);
+}
