@@ -71,7 +71,7 @@ impl Engine {
         let was_a_chance = verdict.reason == Reason::AnotherChance;
         let mut timings = crate::lock(&state.timings);
         timings.add(JobClass::of(plan), Sample { device, seconds, first_estimate, was_a_chance });
-        if matches!(verdict.reason, Reason::NotRepaid { .. }) {
+        if state.gpu.get().is_none() {
             timings.forgone += (seconds - verdict.gpu).max(0.0);
         }
     }

@@ -10,6 +10,9 @@ use crate::plan::place::GpuLimits;
 use crate::progress::Meter;
 use crate::{Adapter, Error, Stats, memory};
 
+/// However much resident arrays have taken, transfers and other jobs may still try for this many bytes.
+const LEAST_ROOM: u64 = 1 << 20;
+
 /// What an engine's options say of its GPU.
 pub struct GpuSettings {
     pub memory: Option<u64>,
@@ -62,8 +65,8 @@ impl SharedGpu {
     /// The limits now. They change as resident arrays come and go.
     pub fn limits(&self) -> GpuLimits {
         let taken = self.resident.bytes();
-        // However much resident arrays have taken, other jobs may still try for a little.
-        let budget = self.memory.unwrap_or(self.own_memory.max(taken + self.own_memory / 16));
+        let least_room = (self.own_memory / 16).max(LEAST_ROOM);
+        let budget = self.memory.unwrap_or(self.own_memory.max(taken + least_room));
         GpuLimits {
             binding: self.binding,
             budget,
