@@ -3,7 +3,7 @@
 use super::Engine;
 use super::timings::{JobClass, Sample};
 use crate::plan::Plan;
-use crate::plan::cost::GpuKind;
+use crate::plan::cost::{GpuKind, cpu_seconds};
 use crate::plan::place::Limits;
 use crate::plan::verdict::{Reason, Verdict};
 use crate::{Device, Stats};
@@ -11,7 +11,7 @@ use crate::{Device, Stats};
 /// A guess at the seconds that opening a GPU and compiling its shaders take.
 const SETUP_SECONDS: f64 = 0.4;
 
-/// A job whose first estimate is below this stays on the CPU with no further thought. It is half of the shortest
+/// A job whose first estimate on one thread is below this stays on the CPU with no further thought. It is half of the shortest
 /// round trip to a GPU.
 const SHORT_SECONDS: f64 = 5e-5;
 
@@ -19,7 +19,7 @@ impl Engine {
     /// The plan for the better device, given the one for the CPU.
     pub(super) fn weigh_devices(&self, on_cpu: Plan, stats: &mut Stats) -> Plan {
         let (slot, forced) = (&self.state().gpu, self.0.options.tuning.auto_takes_software);
-        if !forced && on_cpu.0.cpu_seconds < SHORT_SECONDS {
+        if !forced && cpu_seconds(on_cpu.0.totals.work, 1) < SHORT_SECONDS {
             return self.by_first_estimates(on_cpu, Reason::TooShort);
         }
         let at_best = self.compare(&on_cpu, &on_cpu);
@@ -61,7 +61,7 @@ impl Engine {
         plan.with_verdict(Some(verdict))
     }
 
-    /// Takes note of a job that ran from start to end on its plan's device. Its time leaves out the set-up.
+    /// Takes note of a job that began with this plan, and has finished. Its time leaves out the set-up.
     pub(super) fn learn(&self, plan: &Plan, seconds: f64) {
         let Some(verdict) = plan.verdict() else { return };
         let (state, device) = (self.state(), plan.device());
@@ -144,7 +144,7 @@ mod tests {
 
     #[test]
     fn a_gpu_20_times_as_fast_costs_little_more_than_itself_and_twice_the_set_up() {
-        for (kind, threads) in [(GpuKind::Discrete, 2), (GpuKind::Integrated, 2), (GpuKind::Discrete, 16)] {
+        for (kind, threads) in [(GpuKind::Discrete, 2), (GpuKind::Integrated, 2), (GpuKind::Discrete, 128)] {
             for cpu in [0.002, 0.02, 0.5] {
                 let clock = |device, _| if device == Device::Gpu { cpu / 20.0 } else { cpu };
                 let total = run_loop(&engine(kind, threads), [1 << 16; 1500], clock);

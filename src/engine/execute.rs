@@ -36,11 +36,9 @@ impl<'a> Execution<'a> {
         let mut recovery = Recovery { limits: plan.0.limits, fallback };
         let meter = Meter::new(self.progress, plan.0.totals.work);
         let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
+        plan.make_tables()?;
+        let stopwatch = Stopwatch::start(&plan, self.stats);
         let result = loop {
-            if let Err(error) = plan.make_tables() {
-                break Err(error);
-            }
-            let stopwatch = Stopwatch::start(&plan, self.stats);
             let mut scheduler = Scheduler {
                 cpu: &engine.0.cpu,
                 gpu,
@@ -51,12 +49,7 @@ impl<'a> Execution<'a> {
                 started: false,
             };
             match attempt(&plan, &mut scheduler) {
-                Ok(result) => {
-                    if let Some(stopwatch) = stopwatch.filter(|_| recovery.limits == plan.0.limits) {
-                        engine.learn(&plan, stopwatch.seconds(self.stats));
-                    }
-                    break Ok(result);
-                }
+                Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
                 Err(Stop::Replan) => match replan(engine, &plan, &mut recovery) {
                     Ok(next) => plan = next,
@@ -65,12 +58,18 @@ impl<'a> Execution<'a> {
             }
         };
         self.stats.device = if recovery.limits.gpu.is_some() { Device::Gpu } else { Device::Cpu };
+        if let (Ok(_), Some(stopwatch)) = (&result, stopwatch) {
+            // Any recovery is part of what choosing that device cost.
+            engine.learn(&stopwatch.plan, stopwatch.seconds(self.stats));
+        }
         result.inspect(|_| meter.finish())
     }
 }
 
 /// Times a job without its set-up.
 struct Stopwatch {
+    /// The plan that the job began with.
+    plan: Plan,
     start: Instant,
     setup_before: f64,
 }
@@ -80,7 +79,11 @@ impl Stopwatch {
     fn start(plan: &Plan, stats: &Stats) -> Option<Self> {
         let is_weighed =
             plan.verdict().is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
-        is_weighed.then(|| Self { start: Instant::now(), setup_before: stats.setup_seconds })
+        is_weighed.then(|| Self {
+            plan: plan.clone(),
+            start: Instant::now(),
+            setup_before: stats.setup_seconds,
+        })
     }
 
     fn seconds(&self, stats: &Stats) -> f64 {
@@ -90,11 +93,13 @@ impl Stopwatch {
 
 fn replan(engine: &Engine, plan: &Plan, recovery: &mut Recovery) -> Result<Plan> {
     let plans = &engine.state().plans;
-    match plans.replan(plan, recovery.limits) {
+    let next = match plans.replan(plan, recovery.limits) {
         Err(Error::TooLarge(_)) if recovery.limits.gpu.is_some() => {
             recovery.give_up("it ran out of memory")?;
             plans.replan(plan, recovery.limits)
         }
         planned => planned,
-    }
+    }?;
+    next.make_tables()?;
+    Ok(next)
 }

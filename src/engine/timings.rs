@@ -119,7 +119,12 @@ impl Timings {
         let record =
             self.classes.entry(class).or_insert(Record { cpu, gpu, streak: (device, 0.0), wait: FIRST_WAIT });
         if device == Device::Gpu { &mut record.gpu } else { &mut record.cpu }.add(seconds / first_estimate);
-        record.streak = (device, seconds + if record.streak.0 == device { record.streak.1 } else { 0.0 });
+        if record.streak.0 == device {
+            record.streak.1 += seconds;
+            return;
+        }
+        // Jobs that run at once may all take one chance, which counts once.
+        record.streak = (device, seconds);
         if was_a_chance {
             record.wait = (record.wait * WAIT_GROWTH).min(LONGEST_WAIT);
         }

@@ -235,6 +235,8 @@ impl Gpu {
             let bytes = dispatches_per_submission(self.budget) * PARAMETER_BYTES + MARKER_BYTES;
             let uniforms =
                 self.create("parameters", bytes, BufferUsages::UNIFORM | BufferUsages::COPY_DST)?;
+            // wgpu would not zero what a copy is about to fill, and that copy may be lost.
+            self.context.submit(|encoder| encoder.clear_buffer(&uniforms.buffer, 0, None))?;
             let carriers = (0..IN_FLIGHT).map(|_| self.create_staging(bytes, MapMode::Write));
             let carriers = carriers.collect::<Result<_, _>>()?;
             self.rig()?.parameters = Some(Parameters { uniforms, carriers });

@@ -17,9 +17,12 @@ const MOST_COPIED_WORDS: u64 = 1 << 28;
 /// The chunk of an upload that no reservation came before.
 const DEFAULT_CHUNK_WORDS: u64 = 1 << 20;
 
+/// Staging for uploads shrinks no further once it is this short.
+const LEAST_UPLOAD_WORDS: u64 = 1 << 16;
+
 pub(super) struct Transfers {
     chunk_words: u64,
-    /// The first is the next to use.
+    /// The first is the next to use. They may be shorter than a chunk.
     up: [Staging; 2],
     /// Each with the ticket that it is promised to.
     down: [(Staging, Weak<()>); 2],
@@ -74,12 +77,13 @@ impl Gpu {
         let context = self.context.clone();
         let mut runs = runs.filter(|(_, words)| !words.is_empty()).peekable();
         while runs.peek().is_some() {
-            let Transfers { chunk_words, up, .. } = self.transfers()?;
+            let Transfers { up, .. } = self.transfers()?;
+            let up_words = up[0].buffer().size() / 4;
             up.swap(0, 1);
             let mut copies = Copies::default();
             up[1].write(&context, |view| {
-                while let Some((offset, words)) = runs.peek_mut().filter(|_| copies.room(*chunk_words) > 0) {
-                    let (now, later) = words.split_at(words.len().min(copies.room(*chunk_words) as usize));
+                while let Some((offset, words)) = runs.peek_mut().filter(|_| copies.room(up_words) > 0) {
+                    let (now, later) = words.split_at(words.len().min(copies.room(up_words) as usize));
                     let bytes = bytemuck::cast_slice(now);
                     view.slice(4 * copies.words as usize..).slice(..bytes.len()).copy_from_slice(bytes);
                     copies.push(*offset, copies.words, now.len() as u64);
@@ -165,12 +169,20 @@ impl Gpu {
     }
 
     pub(super) fn create_transfers(&mut self, chunk_words: u64) -> Result<(), Trouble> {
-        let mut up = || self.create_staging(4 * chunk_words, MapMode::Write);
-        let up = [up()?, up()?];
+        let up = self.create_upload_staging(chunk_words)?;
         let mut down = || self.create_staging(LOG_BYTES + 4 * chunk_words, MapMode::Read);
         let down = [down()?, down()?].map(|staging| (staging, Weak::new()));
         self.transfers = Some(Transfers { chunk_words, up, down });
         Ok(())
+    }
+
+    /// Many cards let the host write to only 256 MiB of their memory, which may be full though the rest is free.
+    fn create_upload_staging(&mut self, words: u64) -> Result<[Staging; 2], Trouble> {
+        let mut create = || self.create_staging(4 * words, MapMode::Write);
+        match create().and_then(|first| Ok([first, create()?])) {
+            Err(Trouble::OutOfMemory) if words > LEAST_UPLOAD_WORDS => self.create_upload_staging(words / 4),
+            created => created,
+        }
     }
 
     /// Makes staging from what is left of the budget, if none was reserved.

@@ -11,7 +11,8 @@ const THREAD_SCALING: f64 = 0.8;
 
 /// A first estimate, before any job has been timed.
 pub fn cpu_seconds(work: f64, threads: usize) -> f64 {
-    work * CPU_SECONDS_A_UNIT / (threads as f64).powf(THREAD_SCALING)
+    let speed_up = if threads == 1 { 1.0 } else { (threads as f64).powf(THREAD_SCALING) };
+    work * CPU_SECONDS_A_UNIT / speed_up
 }
 
 /// What sort of hardware a GPU is.

@@ -83,6 +83,13 @@ impl SharedGpu {
         self.memory.unwrap_or_else(|| self.limits().budget.max(paged()))
     }
 
+    /// Before work that passes the usual budget, gives back the buffers that are only being kept for later.
+    pub fn clear_the_way(&self, gpu: &mut Gpu, budget: u64) {
+        if budget > self.limits().budget {
+            gpu.release();
+        }
+    }
+
     pub fn kind(&self) -> GpuKind {
         self.kind
     }

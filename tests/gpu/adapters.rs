@@ -85,6 +85,14 @@ fn only_the_driver_or_a_limit_refuses_resident_work() {
     assert!(Some(widen(&found.unwrap())) == case.expected());
 }
 
+#[test]
+fn buffers_kept_for_later_give_way_to_a_resident_array() {
+    let gpu = Gpu::new("16 MiB", with_memory(16 << 20).schedule(Schedule::PerStage));
+    gpu.stats(&Case::new(Multiply, prime(), 1 << 20));
+    let (array, stats) = gpu.measure(|engine| engine.upload(&vec![1u32; 13 << 18]));
+    assert!(array.is_ok() && stats.peak_gpu_bytes <= 16 << 20, "{stats:?}");
+}
+
 /// OpenGL has no mappable storage.
 #[cfg(target_os = "linux")]
 mod shared_memory {

@@ -1,8 +1,10 @@
 //! `auto` on an adapter that passes for hardware.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::Convolve;
-use kronvolve::internals::{GpuKind, Tuning};
+use kronvolve::internals::{Fault, GpuKind, Tuning};
 use kronvolve::{Device, Engine, Op, Options, Schedule};
 
 use crate::common::{narrow, prime, widen};
@@ -70,4 +72,18 @@ fn on_a_slow_card_1500_jobs_try_it_at_least_once_and_at_most_15_times() {
     let on_gpu = run_loop(&Engine::new(), 16, 1500, false).into_iter().filter(|&on_gpu| on_gpu).count();
     println!("{on_gpu} of 1500 jobs ran on the GPU");
     assert!((1..=15).contains(&on_gpu));
+}
+
+#[test]
+fn a_gpu_that_never_has_room_is_soon_left_alone() {
+    let clock = |device| if device == Device::Gpu { 0.06 } else { 0.05 };
+    let fault = Some((Fault::AlwaysOutOfMemory, 0));
+    let tuning =
+        Tuning { claimed_kind: Some(GpuKind::Discrete), clock: Some(clock), fault, ..Tuning::default() };
+    static WARNINGS: AtomicUsize = AtomicUsize::new(0);
+    let options = Options::new().threads(1).tuning(tuning).on_warning(|_| {
+        WARNINGS.fetch_add(1, Ordering::Relaxed);
+    });
+    assert!(!run_loop(&Engine::with_options(options), 13, 100, false).contains(&true));
+    assert!((1..=3).contains(&WARNINGS.load(Ordering::Relaxed)), "{WARNINGS:?}");
 }

@@ -49,6 +49,7 @@ impl GpuCall<'_> {
             let fits = limits.taken + 4 * words <= limits.budget / 8 * 7;
             let (size, budget) =
                 (limits.binding / 4, if fits { limits.budget } else { shared.utmost_budget() });
+            shared.clear_the_way(gpu, budget);
             let stores = lengths(words, size).map(|words| gpu.allocate(words, budget));
             Ok(Segments { stores: stores.collect::<Result<_, _>>()?, size })
         })

@@ -112,9 +112,10 @@ impl Engine {
     ) -> Result<()> {
         let (shared, meter) = (call.gpu, Meter::new(self.0.options.progress(), job.plan.0.totals.work));
         let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
-            let planned = job.plan.0.limits.gpu.map_or(0, |limits| limits.budget);
-            let loaded =
-                Loaded::new(gpu, job.work(), &job.given(output), planned.max(shared.limits().budget))?;
+            let (usual, planned) = (shared.limits().budget, job.plan.0.limits.gpu.map_or(0, |it| it.budget));
+            let budget = usual.max(planned);
+            shared.clear_the_way(gpu, budget);
+            let loaded = Loaded::new(gpu, job.work(), &job.given(output), budget)?;
             *began = true;
             job.run(gpu, &loaded, output.is_none(), count)
         };
