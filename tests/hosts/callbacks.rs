@@ -38,15 +38,29 @@ impl Reentrant {
     }
 }
 
+/// A thread that waits for the other engine could take up more of its own job, and so report again.
 #[test]
-fn a_callback_may_run_jobs_on_another_engine_and_on_its_own() {
+fn a_callback_may_run_a_job_on_another_engine_at_every_report() {
+    alone(|| {
+        let inner = Solved::new(Case::new(Convolve(Op::Xor), prime(), 1 << 19));
+        let other = Engine::with_options(cpu(2));
+        let times_inside = Arc::new(AtomicUsize::new(0));
+        let times = times_inside.clone();
+        let outer = Engine::with_options(cpu(2).on_progress(move |_| {
+            inner.check(&other);
+            times.fetch_add(1, SeqCst);
+            ControlFlow::Continue(())
+        }));
+        Solved::new(Case::new(Transform(Op::Xor), prime(), 1 << 23)).check(&outer);
+        assert!(times_inside.load(SeqCst) > 1, "there was no report during the job");
+    });
+}
+
+#[test]
+fn a_callback_may_run_jobs_on_its_own_engine() {
     alone(|| {
         let inner = Solved::new(Case::new(Convolve(Op::Xor), prime(), 1 << 18));
-        let other = Engine::with_options(cpu(2));
-        let outer = Reentrant::new(cpu(4), move |own| {
-            inner.check(&other);
-            inner.check(own);
-        });
+        let outer = Reentrant::new(cpu(4), move |own| inner.check(own));
         Solved::new(Case::new(Convolve(Op::Subset), prime(), 1 << 17)).check(&outer.engine);
         outer.assert_called_back();
     });
