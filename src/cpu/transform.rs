@@ -10,7 +10,7 @@ use super::words::{Words, WordsMut};
 use crate::plan::program::{Middle, Mode, Transform};
 use crate::plan::view::INNER;
 
-/// Small blocks go together up to this many words, which leaves room in the first-pass cache for two arrays.
+/// Small blocks go together up to this many words, which leaves room in the first-level cache for two arrays.
 const LEAF_WORDS: usize = 2048;
 
 /// Progress is counted in parts of at most this many words.

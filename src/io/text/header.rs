@@ -17,7 +17,7 @@ const LONGEST_HEADER: usize = 1 << 22;
 
 pub(super) enum Start<'a> {
     List(usize),
-    TextTable(TextTable<'a>),
+    Table(TextTable<'a>),
 }
 
 pub(super) struct TextTable<'a> {
@@ -93,7 +93,7 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
         return Ok(top.under_header(text, index, column, notes));
     }
     if let Some(table) = column.and_then(|name| top.under_comment(name)) {
-        return Ok(Start::TextTable(table));
+        return Ok(Start::Table(table));
     }
     if let Some(index) = top.likely_header() {
         top.refuse_doubtful_header(text, index)?;
@@ -103,7 +103,7 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
         let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
         let width = top.lines[0].cells(delimiter).len();
         if top.lines.len() > 1 && width > 1 {
-            return Ok(Start::TextTable(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
+            return Ok(Start::Table(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
         }
     }
     Ok(Start::List(at))
@@ -255,7 +255,7 @@ impl<'a> Top<'a> {
                 .push(format!("{title} was taken for a title, and the values were read from line {line} on"));
             return Start::List(below[0].at);
         }
-        Start::TextTable(TextTable { delimiter, names, top: header.at, rows: below[0].at })
+        Start::Table(TextTable { delimiter, names, top: header.at, rows: below[0].at })
     }
 }
 

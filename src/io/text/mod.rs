@@ -40,9 +40,7 @@ pub(super) fn read<W: Word>(
     let mut values = Values::new(text, meaning, &mut array);
     let written_rows = match header::find(text, column, &mut values.notes)? {
         Start::List(at) => list::read(text, at, column, &mut values)?,
-        Start::TextTable(table) => {
-            table::read(text, &table, column, &mut values).map(|()| Some(values.len()))?
-        }
+        Start::Table(table) => table::read(text, &table, column, &mut values).map(|()| Some(values.len()))?,
     };
     let (len, notes) = values.finish()?;
     array.truncate(len);
