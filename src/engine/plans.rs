@@ -100,7 +100,7 @@ impl Kept {
         self.steps += plan.0.totals.steps;
         for table in &plan.0.tables {
             let holders = self.holders.entry(table.id()).or_insert(0);
-            self.table_bytes += if *holders == 0 { 4 * table.len() } else { 0 };
+            self.table_bytes += if *holders == 0 { table.bytes() } else { 0 };
             *holders += 1;
         }
         self.plans.insert(hash, plan);
@@ -116,7 +116,7 @@ impl Kept {
         for table in &plan.0.tables {
             match self.holders.remove(&table.id()) {
                 Some(holders @ 2..) => drop(self.holders.insert(table.id(), holders - 1)),
-                _ => self.table_bytes -= 4 * table.len(),
+                _ => self.table_bytes -= table.bytes(),
             }
         }
     }

@@ -154,15 +154,15 @@ impl<W: Word> Prepared<W> {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
             refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", request.job);
         }
-        let has_gpu = || self.engine.state().gpu.get().is_some();
-        match &self.on_cpu {
-            _ if request.job.takes_counts() => self.engine.choose_for(&request.job, inputs, stats),
-            Some(on_cpu) => Ok(self.engine.weigh_devices(on_cpu.clone(), stats)),
-            None if self.plan.device() == Device::Gpu && !has_gpu() => {
-                self.engine.choose_for(&request.job, inputs, stats)
-            }
-            None => Ok(self.plan.clone()),
+        let lacks_its_gpu =
+            self.engine.0.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
+        if request.job.takes_counts() || lacks_its_gpu {
+            return self.engine.choose_for(&request.job, inputs, stats);
         }
+        Ok(match &self.on_cpu {
+            Some(on_cpu) => self.engine.weigh_devices(on_cpu.clone(), stats),
+            None => self.plan.clone(),
+        })
     }
 }
 

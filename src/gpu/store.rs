@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use wgpu::BufferUsages;
 
+use super::layouts::range;
 use super::{Gpu, Trouble};
 
 pub(super) const STORAGE: BufferUsages =
@@ -90,9 +91,7 @@ impl Store {
 
     /// Only the store's own part of the buffer, since the whole may be more than a binding can take.
     pub(super) fn binding(&self, most_words: u64) -> wgpu::BindingResource<'_> {
-        let size =
-            wgpu::BufferSize::new(padded_bytes(self.words.min(most_words)).min(self.buffer().size() & !3));
-        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: self.buffer(), offset: 0, size })
+        range(self.buffer(), 0, padded_bytes(self.words.min(most_words)).min(self.buffer().size() & !3))
     }
 }
 

@@ -95,6 +95,11 @@ impl Tiled<OnGpu> {
             && program.output >= program.inputs
             && tiles.walk(&tiles.output, 0).runs().len() == 1
     }
+
+    /// The words of scratch that a plan counts for these tiles, and that their run takes.
+    pub fn scratch_words(&self) -> u64 {
+        if self.lands_in_place() { 0 } else { self.work.landing_words() }
+    }
 }
 
 /// What a route adds up to.
@@ -178,8 +183,7 @@ impl Route {
         let of_phase = |phase: &Phase| match phase {
             Phase::Host(_) => 0,
             Phase::Copied(tiled) => tiled.work.tile_words(threads),
-            Phase::Gpu(tiled) if tiled.lands_in_place() => 0,
-            Phase::Gpu(tiled) => tiled.work.landing_words(),
+            Phase::Gpu(tiled) => tiled.scratch_words(),
         };
         phases.iter().map(of_phase).fold(0, u64::max)
     }

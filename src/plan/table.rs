@@ -43,6 +43,10 @@ impl Table {
         self.len
     }
 
+    pub fn bytes(&self) -> u64 {
+        4 * self.len
+    }
+
     pub fn is_made(&self) -> bool {
         self.words.get().is_some()
     }
@@ -81,5 +85,5 @@ pub fn distinct<'a>(tables: impl IntoIterator<Item = &'a Arc<Table>>) -> Vec<Arc
 }
 
 pub fn bytes(tables: &[Arc<Table>]) -> u64 {
-    tables.iter().map(|table| 4 * table.len).sum()
+    tables.iter().map(|table| table.bytes()).sum()
 }

@@ -26,7 +26,7 @@ impl Stream<'_, '_> {
         let program = work.program();
         let loaded = Loaded::new(gpu, work, &[], budget)?;
         let (output, words) = (&loaded.arrays[program.output], program.buffers[program.output].words);
-        let landing = self.spare.take(if self.tiled.lands_in_place() { 0 } else { work.landing_words() });
+        let landing = self.spare.take(self.tiled.scratch_words());
         let mut pending: Option<Ticket> = None;
         for tile in 0..tiles.count() {
             self.upload(gpu, &loaded.arrays, tile)?;
