@@ -1,21 +1,12 @@
 //! The choice of an adapter, and what its kind and its memory change.
 
-use std::sync::{Arc, Mutex};
-
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::{GpuKind, Tuning};
 use kronvolve::{Device, Engine, Error, Job, Op, Options, Schedule};
 
 use crate::common::{narrow, prime, widen};
-use crate::harness::{Gpu, INSTALL, lock, options, tuning};
-
-/// An engine, and the warnings that it has given.
-fn listening(options: Options) -> (Engine, Arc<Mutex<Vec<String>>>) {
-    let warnings = Arc::new(Mutex::new(Vec::new()));
-    let heard = warnings.clone();
-    (Engine::with_options(options.on_warning(move |text| lock(&heard).push(text.to_owned()))), warnings)
-}
+use crate::harness::{Gpu, INSTALL, listening, lock, options, tuning};
 
 #[test]
 fn each_adapter_answers_to_its_number_and_to_its_backend() {

@@ -1,13 +1,12 @@
 //! `auto` on an adapter that passes for hardware.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::Convolve;
 use kronvolve::internals::{Fault, GpuKind, Tuning};
 use kronvolve::{Device, Engine, Op, Options, Schedule};
 
 use crate::common::{narrow, prime, widen};
+use crate::harness::{listening, lock};
 
 /// An engine that is told how long each job took.
 fn with_clock(clock: fn(Device) -> f64) -> Engine {
@@ -80,10 +79,8 @@ fn a_gpu_that_never_has_room_is_soon_left_alone() {
     let fault = Some((Fault::AlwaysOutOfMemory, 0));
     let tuning =
         Tuning { claimed_kind: Some(GpuKind::Discrete), clock: Some(clock), fault, ..Tuning::default() };
-    static WARNINGS: AtomicUsize = AtomicUsize::new(0);
-    let options = Options::new().threads(1).tuning(tuning).on_warning(|_| {
-        WARNINGS.fetch_add(1, Ordering::Relaxed);
-    });
-    assert!(!run_loop(&Engine::with_options(options), 13, 100, false).contains(&true));
-    assert!((1..=3).contains(&WARNINGS.load(Ordering::Relaxed)), "{WARNINGS:?}");
+    let (engine, warnings) = listening(Options::new().threads(1).tuning(tuning));
+    assert!(!run_loop(&engine, 13, 100, false).contains(&true));
+    let warnings = lock(&warnings);
+    assert!((1..=3).contains(&warnings.len()), "{warnings:?}");
 }

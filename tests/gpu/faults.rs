@@ -1,6 +1,4 @@
-//! Each fault at each of its chances in a job.
-
-use std::sync::{Arc, Mutex};
+//! Each fault at its first chances in a job, and at a sample of the later ones.
 
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::*;
@@ -10,7 +8,7 @@ use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 use crate::common::prepared::run_prepared;
 use crate::common::streaming::Files;
 use crate::common::{narrow, prime, widen};
-use crate::harness::{assert_ran, lock, options};
+use crate::harness::{assert_ran, listening, lock, options};
 
 const FAULTS: [Fault; 7] = [
     Fault::Lost,
@@ -79,11 +77,7 @@ fn assert_survives(
 ) {
     let expected = case.expected();
     for_each_chance(|fault| {
-        let warnings = Arc::new(Mutex::new(Vec::new()));
-        let heard = warnings.clone();
-        let options =
-            faulty(device, fault, setting).on_warning(move |text| lock(&heard).push(text.to_owned()));
-        let engine = Engine::with_options(options);
+        let (engine, warnings) = listening(faulty(device, fault, setting));
         let found = work(&engine);
         let (difference, warnings) = (Case::difference(&found, expected.as_deref()), lock(&warnings));
         let place = format!("{fault:?} in {case} with {setting:?}: {difference:?}, {warnings:?}");
@@ -201,12 +195,8 @@ fn work_on_a_resident_array_fails_even_under_auto() {
 fn a_prepared_job_goes_on_without_its_gpu_and_warns_once() {
     let case = Case::new(Convolve(Op::Xor), prime(), 8);
     for fault in [Fault::Lost, Fault::Hung, Fault::DroppedPass] {
-        let warnings = Arc::new(Mutex::new(0));
-        let heard = warnings.clone();
-        let engine = Engine::with_options(
-            faulty(Device::Auto, (fault, 0), ROOMY).on_warning(move |_| *lock(&heard) += 1),
-        );
+        let (engine, warnings) = listening(faulty(Device::Auto, (fault, 0), ROOMY));
         assert_eq!(Case::difference(&run_prepared(&engine, &case), case.expected().as_deref()), None);
-        assert_eq!((*lock(&warnings), engine.stats().device), (1, Device::Cpu), "{fault:?}");
+        assert_eq!((lock(&warnings).len(), engine.stats().device), (1, Device::Cpu), "{fault:?}");
     }
 }

@@ -1,6 +1,6 @@
 //! Engines that prove each answer came from an adapter, and that no driver complained of it.
 
-use std::sync::{LazyLock, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
 use kronvolve::internals::Tuning;
 use kronvolve::internals::reference::Case;
@@ -108,4 +108,11 @@ impl Runner for &Gpu {
         let (found, stats) = self.measure(|engine| case.run(engine));
         found.inspect(|_| assert_ran(&stats))
     }
+}
+
+/// An engine, and the warnings that it has given.
+pub fn listening(options: Options) -> (Engine, Arc<Mutex<Vec<String>>>) {
+    let warnings = Arc::new(Mutex::new(Vec::new()));
+    let heard = warnings.clone();
+    (Engine::with_options(options.on_warning(move |text| lock(&heard).push(text.to_owned()))), warnings)
 }
