@@ -15,14 +15,14 @@ struct Args {
 @group(0) @binding(4) var<storage, read> counts: array<u32>;
 
 fn visit(p: Point) {
-    var value = source[at(args.source, p)];
+    // x has order 2 * planes.
+    let power = p.plane - args.shift + select(0u, 2u * args.planes, p.plane < args.shift);
+    let negative = power >= args.planes;
+    let shifted = source[at_plane(args.source, p, power - select(0u, args.planes, negative))];
+
+    // Neighbours share their lines, so a branch around the load above would save nothing.
     let word = counts[2u * at_plane(args.counts, p, 0u) + (args.bit >> 5u)];
-    if (((word >> (args.bit & 31u)) & 1u) != 0u) {
-        // x has order 2 * planes.
-        let power = p.plane - args.shift + select(0u, 2u * args.planes, p.plane < args.shift);
-        let negative = power >= args.planes;
-        let plane = power - select(0u, args.planes, negative);
-        value = add(value, negate_if(negative, source[at_plane(args.source, p, plane)]));
-    }
-    dest[at(args.dest, p)] = value;
+    let has_bit = ((word >> (args.bit & 31u)) & 1u) != 0u;
+    let term = select(Entry(), negate_if(negative, shifted), has_bit);
+    dest[at(args.dest, p)] = add(source[at(args.source, p)], term);
 }

@@ -1,4 +1,4 @@
-// One level of a scan in place, with a thread for each block. src/plan/launch/legs.rs orders the levels.
+// One level of a scan in place, with a thread for each block. src/plan/gpu/legs.rs orders the levels.
 
 struct Args {
     grid: Grid,

@@ -41,6 +41,9 @@ pub struct Stats {
     pub bytes_uploaded: u64,
     /// Bytes of results copied from the GPU.
     pub bytes_downloaded: u64,
+    /// Bytes that the dispatches loaded from the GPU's storage buffers and stored to them, by each kernel's formula.
+    /// A load counts even if a cache serves it.
+    pub gpu_traffic_bytes: u64,
     /// The most GPU memory held at once, staging included.
     pub peak_gpu_bytes: u64,
     /// Compute pipelines compiled.
@@ -63,6 +66,7 @@ impl Default for Stats {
             dispatches: 0,
             bytes_uploaded: 0,
             bytes_downloaded: 0,
+            gpu_traffic_bytes: 0,
             peak_gpu_bytes: 0,
             pipelines_created: 0,
             buffers_created: 0,
@@ -82,6 +86,7 @@ impl Stats {
         self.dispatches += later.dispatches;
         self.bytes_uploaded += later.bytes_uploaded;
         self.bytes_downloaded += later.bytes_downloaded;
+        self.gpu_traffic_bytes += later.gpu_traffic_bytes;
         self.peak_gpu_bytes = self.peak_gpu_bytes.max(later.peak_gpu_bytes);
         self.pipelines_created += later.pipelines_created;
         self.buffers_created += later.buffers_created;

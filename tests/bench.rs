@@ -20,10 +20,18 @@ fn a_run_reports_the_cpu_and_an_adapter_in_all_three_forms() {
     assert_eq!([&cpu["results"][0]["job"], &gpu["results"][1]["job"]], ["convolve xor", "convolve poly"]);
     let count = |field: &str| gpu["results"][0][field].as_u64().unwrap();
     assert!(0 < count("dispatches") && count("dispatches") < count("per_stage_dispatches"));
+    // One tile of each factor is loaded, and 1024 entries are stored.
+    assert!((3 * 4096..count("per_stage_gpu_traffic_bytes")).contains(&count("gpu_traffic_bytes")));
+    let figure = |field: &str| gpu["results"][0][field].as_f64().unwrap();
+    assert!(
+        (figure("bytes_per_second") * figure("kernel_seconds") - figure("gpu_traffic_bytes")).abs() < 1.0
+    );
 
     let any_software = report["devices"].as_array().unwrap().iter().any(|device| device["software"] == true);
     for text in [String::from_utf8(run.stdout).unwrap(), read("kronvolve-bench.html")] {
-        assert!(text.contains("per-stage") && text.contains("faster than the CPU"));
+        assert!(
+            text.contains("bandwidth") && text.contains("per-stage") && text.contains("faster than the CPU")
+        );
         assert_eq!(text.contains("software adapter"), any_software);
     }
 }

@@ -117,6 +117,8 @@ impl Gpu {
         let result = stores[pieces[pieces.len() - 1].dispatch.buffers.target].binding(most_words);
         self.submit_pass(Computing { parameters: &parameters, record: &record, result })?;
         self.stats.dispatches += pieces.len() as u64;
+        self.stats.gpu_traffic_bytes +=
+            pieces.iter().map(|it| it.dispatch.traffic_of(&it.groups)).sum::<u64>();
         Ok(())
     }
 }

@@ -30,6 +30,11 @@ impl fmt::Display for Plan {
         if self.0.place == Place::Files {
             write!(out, "; passes over the disk: {}", self.disk_passes())?;
         }
+        if totals.gpu_bytes > 0 {
+            let traffic = totals.traffic_bytes;
+            let inputs = traffic as f64 / (4 * request.width * request.lens().next().unwrap_or(1)) as f64;
+            write!(out, "\ngpu_traffic_bytes: {traffic} ({}, or {inputs:.1} times A)", Bytes(traffic))?;
+        }
         if let Some(gpu) = self.0.limits.gpu {
             let shared = if gpu.shares_memory { ", in memory that it shares with the host" } else { "" };
             write!(out, "\ngpu budget: {}{shared}", Bytes(gpu.budget))?;

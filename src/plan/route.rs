@@ -80,6 +80,10 @@ impl OnGpu {
                 .sum(),
             dispatches: launches.iter().map(|(times, launch)| times * launch.dispatch_count()).sum(),
             passes: launches.iter().map(|(_, launch)| launch.passes()).sum(),
+            traffic_bytes: launches
+                .iter()
+                .map(|(times, launch)| times.saturating_mul(launch.traffic()))
+                .fold(0, u64::saturating_add),
             transfer_bytes: ends.map(|buffer| 4 * program.buffers[buffer].words).sum(),
             gpu_bytes: self.bytes,
         }
@@ -111,6 +115,9 @@ pub struct Totals {
     pub dispatches: u64,
     /// Trips of the data through the GPU's memory.
     pub passes: u64,
+    /// What the dispatches load and store.
+    pub traffic_bytes: u64,
+    /// What goes to the GPU and comes back.
     pub transfer_bytes: u64,
     /// The most at once.
     pub gpu_bytes: u64,
@@ -137,6 +144,7 @@ impl Route {
                 steps: sum.steps + each.steps,
                 dispatches: sum.dispatches + times * each.dispatches,
                 passes: sum.passes + each.passes,
+                traffic_bytes: sum.traffic_bytes.saturating_add(times.saturating_mul(each.traffic_bytes)),
                 transfer_bytes: sum.transfer_bytes + times * each.transfer_bytes,
                 gpu_bytes: sum.gpu_bytes.max(each.gpu_bytes),
             }

@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Device, Engine, Op};
+use kronvolve::{Device, Engine, Op, Stats};
 
 use crate::common::{modulus, prime};
 use crate::harness::{FUSED, Gpu, PER_STAGE, options, tuning};
@@ -15,18 +15,20 @@ fn a_transform_of_2_to_the_18_takes_two_dispatches_or_one_a_stage() {
 }
 
 #[test]
-fn a_plan_foretells_its_dispatches() {
+fn a_plan_foretells_its_dispatches_and_its_traffic() {
     for gpu in [&FUSED, &PER_STAGE] {
         for case in catalogue(10) {
             let plan = if case.wide { Engine::plan::<u64> } else { Engine::plan::<u32> };
             let (plan, _) = gpu.measure(|engine| plan(engine, &case.job(), &case.input_lens()).unwrap());
-            let dispatches = gpu.stats(&case).dispatches;
+            let Stats { dispatches, gpu_traffic_bytes, .. } = gpu.stats(&case);
             // Made without the counts, a plan of subset sums allows for the largest.
             let bounded = matches!(case.task, SubsetSums(_)) && dispatches < plan.dispatches();
             assert!(
                 dispatches == plan.dispatches() || bounded,
                 "{case} took {dispatches} dispatches: {plan}"
             );
+            let traffic = format!("gpu_traffic_bytes: {gpu_traffic_bytes} ");
+            assert!(plan.to_string().contains(&traffic) || bounded, "{case} had {traffic}: {plan}");
         }
     }
 }

@@ -84,7 +84,7 @@ fn notes_and_the_plan_go_to_stderr_and_the_stats_come_last() {
     assert!(run.stderr.contains("padded with zeros to 4") && run.stderr.contains("xor"), "{}", run.stderr);
     let stats = run.stats();
     assert_eq!(stats["device"], "cpu");
-    for count in ["dispatches", "bytes_uploaded", "bytes_downloaded", "peak_gpu_bytes"] {
+    for count in ["dispatches", "gpu_traffic_bytes", "bytes_uploaded", "bytes_downloaded", "peak_gpu_bytes"] {
         assert_eq!(stats[count], 0);
     }
     assert!(stats["setup_seconds"].is_f64() && stats["compute_seconds"].as_f64() > Some(0.0));

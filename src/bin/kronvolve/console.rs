@@ -28,6 +28,7 @@ pub fn stats(stats: &Stats) {
     say(serde_json::json!({
         "device": if stats.device == Device::Gpu { "gpu" } else { "cpu" },
         "dispatches": stats.dispatches,
+        "gpu_traffic_bytes": stats.gpu_traffic_bytes,
         "bytes_uploaded": stats.bytes_uploaded,
         "bytes_downloaded": stats.bytes_downloaded,
         "peak_gpu_bytes": stats.peak_gpu_bytes,

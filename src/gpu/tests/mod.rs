@@ -7,10 +7,17 @@ mod memory;
 mod model;
 mod samples;
 mod shaders;
+mod traffic;
 mod troubles;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
-use crate::plan::gpu::{Launch, SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::{Bound, Dispatch, Launch, SUBMISSION_WORK, Tiling};
+use crate::plan::place::{GpuLimits, Limits, Place};
+use crate::plan::program::Program;
+use crate::plan::request::Request;
+use crate::plan::route::{Phase, Placement};
+use crate::plan::{Plan, Tables};
+use crate::reference::Case;
 use crate::tuning::Tuning;
 
 const BUDGET: u64 = 1 << 28;
@@ -23,6 +30,26 @@ fn open(tuning: Tuning) -> Gpu {
 
 fn fused(tile_bits: u32) -> Tiling {
     Tiling { tile_bits, per_stage: false, submission_work: SUBMISSION_WORK }
+}
+
+/// The launch of a case whose arrays are on a GPU with room for all of it.
+fn launch_of(case: &Case, tiling: Tiling) -> Launch {
+    let job = case.job();
+    let request = Request::new(&job, if case.wide { 2 } else { 1 }, &case.input_lens(), 8).unwrap();
+    let gpu = GpuLimits { binding: 1 << 30, budget: 1 << 32, taken: 0, tiling, shares_memory: false };
+    let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
+    let plan = Plan::new(request, Place::Gpu, limits, &Tables::default()).unwrap();
+    let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };
+    let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
+    launch.clone()
+}
+
+/// A launch for a probe: its target is buffer 0, of this many words, and each of its sources is one element.
+fn alone(mut dispatch: Dispatch, words: u64) -> Launch {
+    let mut program = Program::default();
+    let (target, source) = (program.add_buffer(words), program.add_buffer(4));
+    dispatch.buffers = Bound { target, sources: dispatch.buffers.sources.map(|it| it.and(Some(source))) };
+    Launch { program, dispatches: vec![dispatch], tiling: fused(12) }
 }
 
 /// Seeded words with no pattern, by SplitMix64.

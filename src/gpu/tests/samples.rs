@@ -190,3 +190,15 @@ pub fn ranked(ring: Ring) -> Vec<Sample> {
     };
     sizes.map(build).into()
 }
+
+/// Enough to reach every pipeline of a ring's width that a single step can.
+pub fn of_every_kernel(ring: Ring) -> Vec<Sample> {
+    let mut all: Vec<Sample> =
+        [pointwise, scans_and_matrices, ranked].iter().flat_map(|kind| kind(ring)).collect();
+    let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
+    for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || ring.width == 1) {
+        let legs = stages(ring, butterfly, 3);
+        all.extend([0, 1].into_iter().flat_map(|offset| transforms(ring, &legs, [offset, 1, 1])));
+    }
+    all
+}

@@ -6,30 +6,17 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{AddressSpace, BinaryOperator, Expression, Module, ResourceBinding, StorageAccess, TypeInner};
 
-use super::{fused, samples};
+use super::{fused, launch_of, samples};
 use crate::algebra::Ring;
 use crate::gpu::source::{MARKER, join};
 use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
-use crate::plan::place::{GpuLimits, Limits, Place};
-use crate::plan::program::Butterfly;
-use crate::plan::request::Request;
-use crate::plan::route::{Phase, Placement};
-use crate::plan::{Plan, Tables};
 use crate::reference::catalogue;
 
 /// One dispatch of each pipeline that the samples reach.
 fn pipelines() -> Vec<Dispatch> {
     let (mut seen, mut found) = (HashSet::new(), Vec::new());
     for ring in [97, 1 << 64, 1 << 100].map(Ring::new) {
-        let kinds = [samples::pointwise, samples::scans_and_matrices, samples::ranked];
-        let mut all: Vec<_> = kinds.iter().flat_map(|kind| kind(ring)).collect();
-        let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
-        for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || ring.width == 1) {
-            let legs = samples::stages(ring, butterfly, 3);
-            all.extend(
-                [0, 1].into_iter().flat_map(|offset| samples::transforms(ring, &legs, [offset, 1, 1])),
-            );
-        }
+        let all = samples::of_every_kernel(ring);
         for (sample, per_stage) in all.iter().flat_map(|sample| [(sample, false), (sample, true)]) {
             let launch = Launch::new(&sample.program, Tiling { per_stage, ..fused(12) });
             found.extend(launch.dispatches.into_iter().filter(|it| seen.insert((it.shader, ring.width))));
@@ -128,14 +115,7 @@ fn every_dispatch_of_every_job_binds_just_what_it_uses_and_its_target_once() {
     let mut known = HashMap::new();
     let cases = [6, 14].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case]);
     for (case, per_stage) in cases.flat_map(|case| [(case.clone(), false), (case, true)]) {
-        let (job, tiling) = (case.job(), Tiling { per_stage, ..fused(12) });
-        let request = Request::new(&job, if case.wide { 2 } else { 1 }, &case.input_lens(), 8).unwrap();
-        let gpu = GpuLimits { binding: 1 << 30, budget: 1 << 32, taken: 0, tiling, shares_memory: false };
-        let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
-        let plan = Plan::new(request, Place::Gpu, limits, &Tables::default()).unwrap();
-        let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };
-        let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
-        for dispatch in &launch.dispatches {
+        for dispatch in &launch_of(&case, Tiling { per_stage, ..fused(12) }).dispatches {
             let (Bound { target, sources }, key) = (dispatch.buffers, (dispatch.shader, dispatch.ring.width));
             assert!(!sources.contains(&Some(target)), "{case}: {dispatch}");
             let read_only =

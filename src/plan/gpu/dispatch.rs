@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Args;
 use crate::algebra::Ring;
+use crate::memory::Bytes;
 use crate::plan::program::Butterfly;
 
 /// A kernel in `shaders/`. With the width of the ring it names a pipeline.
@@ -76,12 +77,20 @@ pub struct Dispatch {
     pub groups: u64,
     /// The work of one workgroup, in additions of one word.
     pub group_work: u64,
+    /// The bytes that it loads from storage buffers and stores to them, whether or not a cache serves them.
+    pub traffic: u64,
 }
 
 impl Dispatch {
     /// How many workgroups make up this much work, but at least one.
     pub fn groups_within(&self, work: u64) -> u64 {
         (work / self.group_work).max(1)
+    }
+
+    /// The share of the traffic that falls to some of the workgroups. The shares add up to the whole.
+    pub fn traffic_of(&self, groups: &Range<u64>) -> u64 {
+        let before = |group: u64| u128::from(self.traffic) * u128::from(group) / u128::from(self.groups);
+        (before(groups.end) - before(groups.start)) as u64
     }
 
     /// The `Header` for running some of the workgroups, in rows of `columns`.
@@ -142,6 +151,7 @@ impl fmt::Display for Dispatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { shader, groups, buffers: Bound { target, .. }, .. } = self;
         let plural = if *groups == 1 { "" } else { "s" };
-        write!(f, "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit", 32 * self.ring.width)
+        write!(f, "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit", 32 * self.ring.width)?;
+        write!(f, ", moving {}", Bytes(self.traffic))
     }
 }

@@ -44,7 +44,9 @@ impl Lowering<'_> {
                 .word("carries", carries)
                 .word("undoes", direction == Direction::Backward);
             let args = self.scaled(args, data);
-            self.push_grid(Shader::Scan, Bound::of(&[blocks.buffer]), args, BLOCK * self.product_work());
+            let accesses = if carries { carry_accesses(count) } else { 2 * count };
+            let effort = self.effort(BLOCK * self.product_work(), accesses * (lines.entries() / len));
+            self.push_grid(Shader::Scan, Bound::of(&[blocks.buffer]), args, effort);
         }
     }
 
@@ -61,14 +63,17 @@ impl Lowering<'_> {
         let first = if direction == Direction::Backward { len * len } else { 0 };
         let args = views(lines(target, len, stride), lines(data.view, len, stride));
         let args = self.scaled(args.word("first", first).word("len", len), data);
-        self.push_grid(
-            Shader::Matrix,
-            Bound::of(&[target.buffer, data.view.buffer, table]),
-            args,
-            len * self.product_work(),
-        );
+        let effort = self.effort(len * self.product_work(), (2 * len + 1) * target.entries());
+        self.push_grid(Shader::Matrix, Bound::of(&[target.buffer, data.view.buffer, table]), args, effort);
         data.view = target;
     }
+}
+
+/// The loads and stores along a level of `count` entries on the way down. Each block but the first loads its carry,
+/// and adds it to all of its entries except the last of a full block.
+fn carry_accesses(count: u64) -> u64 {
+    let after_first = count - BLOCK;
+    after_first.div_ceil(BLOCK) + 2 * (after_first - after_first / BLOCK)
 }
 
 /// A dense array with `MID` along a leg.

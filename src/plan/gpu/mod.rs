@@ -87,6 +87,11 @@ impl Launch {
         launch
     }
 
+    /// The bytes that its dispatches load from storage buffers and store to them.
+    pub fn traffic(&self) -> u64 {
+        self.dispatches.iter().map(|dispatch| dispatch.traffic).fold(0, u64::saturating_add)
+    }
+
     /// The trips through memory.
     pub fn passes(&self) -> u64 {
         self.dispatches.len() as u64
@@ -97,6 +102,15 @@ impl Launch {
         let pieces = |it: &Dispatch| it.groups.div_ceil(it.groups_within(self.tiling.submission_work));
         self.dispatches.iter().map(pieces).sum()
     }
+}
+
+/// What a dispatch asks of a GPU.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// The arithmetic of one workgroup, or on a grid of one thread, in additions of one entry.
+    work: u64,
+    /// The words that all of its threads load and store. A test counts them on an adapter.
+    moved: u64,
 }
 
 /// Appends the dispatches of one step.
@@ -121,20 +135,27 @@ impl Lowering<'_> {
         4 * self.ring.width
     }
 
-    /// `work` is that of one workgroup, in additions of one entry.
-    fn push(&mut self, shader: Shader, buffers: Bound, args: Args, groups: u64, work: u64) {
-        let group_work = work.saturating_mul(self.ring.width).max(1);
+    /// The effort of a kernel that moves only whole entries of the ring.
+    fn effort(&self, work: u64, entries: u64) -> Effort {
+        Effort { work, moved: entries.saturating_mul(self.ring.width) }
+    }
+
+    fn push(&mut self, shader: Shader, buffers: Bound, args: Args, groups: u64, effort: Effort) {
+        let ring = self.ring;
+        let group_work = effort.work.saturating_mul(ring.width).max(1);
+        let traffic = effort.moved.saturating_mul(4);
         if groups > 0 {
-            let ring = self.ring;
-            self.launch.dispatches.push(Dispatch { shader, ring, buffers, args, groups, group_work });
+            let dispatch = Dispatch { shader, ring, buffers, args, groups, group_work, traffic };
+            self.launch.dispatches.push(dispatch);
         }
     }
 
-    /// One thread for each point of the grid of `args`. `work` is that of one thread.
-    fn push_grid(&mut self, shader: Shader, buffers: Bound, args: Args, work: u64) {
+    /// One thread for each point of the grid of `args`.
+    fn push_grid(&mut self, shader: Shader, buffers: Bound, args: Args, effort: Effort) {
         /// Finding a point and moving its entries.
         const VISIT_WORK: u64 = 8;
         let groups = args.points().div_ceil(THREADS);
-        self.push(shader, buffers, args, groups, (VISIT_WORK + work).saturating_mul(THREADS));
+        let work = (VISIT_WORK + effort.work).saturating_mul(THREADS);
+        self.push(shader, buffers, args, groups, Effort { work, ..effort });
     }
 }

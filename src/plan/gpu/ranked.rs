@@ -31,16 +31,21 @@ impl Lowering<'_> {
             .word("results", results);
         let points = RANK_WORDS / self.ring.width;
         let work = points * ranks * (ranks / 8 + 2) * self.product_work();
+        // A set of s elements loads s + extra + 1 ranks of each factor, and stores results - s. On average s is half.
+        let moved = rows * (len * (2 * (extra + 1) + results) + len * bits / 2);
+        let buffers = Bound::of(&[ours.buffer, theirs.buffer]);
         self.push(
             Shader::RankProduct,
-            Bound::of(&[ours.buffer, theirs.buffer]),
+            buffers,
             args,
             (rows * len).div_ceil(points),
-            work,
+            self.effort(work, moved),
         );
 
         self.zeta(ours.slice(PLANE, 0, results), Direction::Backward);
-        self.push_grid(Shader::RankPick, Bound::of(&[target.buffer, ours.buffer]), views(target, ours), 8);
+        let (buffers, effort) =
+            (Bound::of(&[target.buffer, ours.buffer]), self.effort(8, 2 * target.entries()));
+        self.push_grid(Shader::RankPick, buffers, views(target, ours), effort);
     }
 
     /// Spreads a source over its ranks, and transforms them.
@@ -51,12 +56,8 @@ impl Lowering<'_> {
             .wide("factor", factor)
             .word("ranks", ranks.shape[PLANE])
             .word("source_planes", source.shape[PLANE]);
-        self.push_grid(
-            Shader::RankSplit,
-            Bound::of(&[ranks.buffer, source.buffer]),
-            args,
-            4 * ranks.shape[PLANE],
-        );
+        let effort = self.effort(4 * ranks.shape[PLANE], ranks.entries() + source.entries());
+        self.push_grid(Shader::RankSplit, Bound::of(&[ranks.buffer, source.buffer]), args, effort);
         self.zeta(ranks, Direction::Forward);
     }
 

@@ -1,5 +1,7 @@
 //! Butterfly stages: how they are grouped into passes, and the dispatch of each.
 
+use std::ops::Range;
+
 use super::owing::Owing;
 use super::{Args, Bound, Direction, Lowering, Shader, Tiling};
 use crate::plan::program::Butterfly;
@@ -109,7 +111,9 @@ impl Lowering<'_> {
         let args = Args::grid(pairs).word("offset", view.offset).word("stride", stages.stride);
         let args = self.scaled(stages.with_twiddles(args), data);
         let shader = Shader::Stage(stages.butterfly, direction);
-        self.push_grid(shader, stages.buffers(view, None), args, self.product_work());
+        let twiddles = if stages.twiddles.is_some() { args.points() } else { 0 };
+        let effort = self.effort(self.product_work(), 2 * view.entries() + twiddles);
+        self.push_grid(shader, stages.buffers(view, None), args, effort);
     }
 
     fn pass(
@@ -144,6 +148,32 @@ impl Lowering<'_> {
         let groups = rows.div_ceil(1 << (tile_bits - column_bits)) * tiles_across;
         let shader = Shader::Pass { butterfly, direction, packed, tile_bits };
         let source = (direction == Direction::Both).then_some(other.view);
-        self.push(shader, stages.buffers(view, source), args, groups, work);
+        let twiddles = |backward| twiddle_loads(column_bits..column_bits + count, tile_bits, backward);
+        let twiddles = match direction {
+            _ if stages.twiddles.is_none() => 0,
+            Direction::Both => (1 + u64::from(transforms_other)) * twiddles(false) + twiddles(true),
+            _ => twiddles(direction == Direction::Backward),
+        };
+        let loads = groups * (((1 + u64::from(source.is_some())) << tile_bits) + twiddles);
+        self.push(
+            shader,
+            stages.buffers(view, source),
+            args,
+            groups,
+            self.effort(work, loads + view.entries()),
+        );
     }
+}
+
+/// The twiddles that a workgroup loads for the stages on these bits of its tile. A thread loads one for each value of
+/// the bits of its registers that are above the stage's; `run_stages` in the shader chooses those bits.
+fn twiddle_loads(bits: Range<u32>, tile_bits: u32, backward: bool) -> u64 {
+    let (high_deal, low_deal) = (tile_bits - 6..tile_bits - 2, 2..6);
+    let register_bit = |bit: u32| match (high_deal.contains(&bit), low_deal.contains(&bit)) {
+        (true, also_low) if !(also_low && backward) => bit - high_deal.start,
+        (_, true) => bit - low_deal.start,
+        _ if bit < 2 => bit,
+        _ => bit + 4 - tile_bits,
+    };
+    bits.map(|bit| 8 >> register_bit(bit)).sum::<u64>() << (tile_bits - 4)
 }

@@ -1,6 +1,6 @@
 //! The steps that are one dispatch with a thread for each entry of the target.
 
-use super::{Args, Bound, Lowering, Shader};
+use super::{Args, Bound, Effort, Lowering, Shader};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::{Kernel, Mode, Step};
 use crate::plan::view::{MID, PLANE, View};
@@ -13,9 +13,9 @@ impl Lowering<'_> {
         let Step { target, sources, ring, .. } = step;
         let target = *target;
         let mut buffers: Vec<usize> = [target].iter().chain(sources).map(|view| view.buffer).collect();
-        let planes = target.shape[PLANE];
+        let (planes, entries) = (target.shape[PLANE], target.entries());
         let both = || views(target, sources[0]);
-        let (shader, args, work) = match &step.kernel {
+        let (shader, args, effort) = match &step.kernel {
             Kernel::Transform(transform) => {
                 return self.transform(transform, target, sources.first().copied());
             }
@@ -25,34 +25,39 @@ impl Lowering<'_> {
             Kernel::Scatter { top } => return self.scatter(target, sources[0], *top),
             Kernel::Fill(value) => {
                 let args = Args::grid(target.shape).view("dest", target);
-                (Shader::Fill, args.wide("value", u128::from(*value) % ring.modulus), 0)
+                (Shader::Fill, args.wide("value", u128::from(*value) % ring.modulus), self.effort(0, entries))
             }
             Kernel::Divide(divisor) => {
                 let twos = divisor.trailing_zeros();
                 let args = both().wide("odd_inverse", wrapping_inverse((divisor >> twos).into()));
                 let in_place = reads_in_place(target, sources[0]);
                 buffers.truncate(if in_place { 1 } else { 2 });
-                (Shader::Divide { in_place }, args.word("twos", twos).word("dest_width", target.width), 4)
+                let args = args.word("twos", twos).word("dest_width", target.width);
+                let moved = entries * (ring.width + target.width);
+                (Shader::Divide { in_place }, args, Effort { work: 4, moved })
             }
             Kernel::Permute(order) => {
                 buffers.push(self.launch.program.add_table(order));
-                (Shader::Permute, both(), 8)
+                (Shader::Permute, both(), self.effort(8, 3 * entries))
             }
             Kernel::Rotate { root, negacyclic } => {
                 let (order, len) = (planes << u32::from(*negacyclic), sources[0].shape[MID]);
                 let args = both().divisor("order", order).word("root", root % order);
-                (Shader::Rotate, args.word("planes", planes).word("len", len), 3 * len)
+                let effort = self.effort(3 * len, (len + 1) * entries);
+                (Shader::Rotate, args.word("planes", planes).word("len", len), effort)
             }
             Kernel::Multiply => {
                 let args = both().view("other", sources[1]).wide("factor", ring.encode(ring.one));
-                (Shader::Multiply, args.word("planes", planes), planes * self.product_work())
+                let effort = self.effort(planes * self.product_work(), (2 * planes + 1) * entries);
+                (Shader::Multiply, args.word("planes", planes), effort)
             }
             Kernel::Binomial { shift, bit } => {
                 let args = both().view("counts", sources[1]).word("planes", planes);
-                (Shader::Binomial, args.word("shift", *shift).word("bit", *bit), 4)
+                let effort = Effort { work: 4, moved: entries * (3 * ring.width + 1) };
+                (Shader::Binomial, args.word("shift", *shift).word("bit", *bit), effort)
             }
         };
-        self.push_grid(shader, Bound::of(&buffers), args, work);
+        self.push_grid(shader, Bound::of(&buffers), args, effort);
     }
 
     /// In `Multiply` mode the target may hold any words too.
@@ -60,6 +65,8 @@ impl Lowering<'_> {
         let ring = self.ring;
         let factor = ring.encode(factor % ring.modulus);
         let factor = if mode == Mode::Multiply { ring.encode(factor) } else { factor };
+        let target_accesses = if mode == Mode::Set { 1 } else { 2 };
+        let moved = target.entries() * (source.width + target_accesses * ring.width);
         let mode: u32 = match mode {
             Mode::Set => 0,
             Mode::Add => 1,
@@ -72,18 +79,27 @@ impl Lowering<'_> {
             .word("mode", mode);
         let in_place = reads_in_place(target, source);
         let buffers = Bound { target: target.buffer, sources: [(!in_place).then_some(source.buffer), None] };
-        self.push_grid(Shader::Map { in_place }, buffers, args, 2 * self.product_work());
+        self.push_grid(
+            Shader::Map { in_place },
+            buffers,
+            args,
+            Effort { work: 2 * self.product_work(), moved },
+        );
     }
 
     fn gather(&mut self, target: View, source: View, top: u64) {
         let high = (0..GATHER_BITS).fold(top, |rest, _| rest & rest.wrapping_sub(1));
         let low = top ^ high;
         let subsets = std::iter::successors(Some(high), |&it| (it > 0).then(|| (it - 1) & high));
+        let planes = target.shape[PLANE];
         for fixed in subsets {
             let args =
                 views(target, source).word("fixed", fixed).word("varied", low).word("adds", fixed != high);
             let work = self.product_work() << low.count_ones();
-            self.push_grid(Shader::Gather, Bound::of(&[target.buffer, source.buffer]), args, work);
+            let terms = subsets_smaller_than(planes.saturating_sub(fixed.count_ones().into()), low);
+            let sums = if fixed == high { planes } else { 2 * planes };
+            let effort = self.effort(work, (terms + sums) * (target.entries() / planes));
+            self.push_grid(Shader::Gather, Bound::of(&[target.buffer, source.buffer]), args, effort);
         }
     }
 
@@ -93,13 +109,23 @@ impl Lowering<'_> {
         supersets[PLANE] = 1 << varied.count_ones();
         let args = Args::grid(supersets).view("dest", target).view("source", source);
         let args = args.word("top", top).word("varied", varied).word("source_planes", source.shape[PLANE]);
-        self.push_grid(
-            Shader::Scatter,
-            Bound::of(&[target.buffer, source.buffer]),
-            args,
-            varied.count_ones().into(),
-        );
+        let terms = subsets_smaller_than(source.shape[PLANE], varied);
+        let sums = if top == 0 { supersets[PLANE] } else { 2 * supersets[PLANE] };
+        let lines = target.entries() / target.shape[PLANE];
+        let effort = self.effort(varied.count_ones().into(), (terms + sums) * lines);
+        self.push_grid(Shader::Scatter, Bound::of(&[target.buffer, source.buffer]), args, effort);
     }
+}
+
+/// How many subsets of a set have fewer elements than `size`.
+fn subsets_smaller_than(size: u64, set: u64) -> u64 {
+    let elements = u64::from(set.count_ones());
+    let (mut total, mut of_this_size) = (0, 1);
+    for taken in 0..size.min(elements + 1) {
+        total += of_this_size;
+        of_this_size = of_this_size * (elements - taken) / (taken + 1);
+    }
+    total
 }
 
 fn reads_in_place(target: View, source: View) -> bool {

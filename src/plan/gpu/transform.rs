@@ -119,6 +119,7 @@ impl Lowering<'_> {
             .wide("factor", factor)
             .wide("exponent", exponent.into());
         let bits = u64::from(u64::BITS - exponent.leading_zeros());
-        self.push_grid(Shader::Power, Bound::of(&[view.buffer]), args, 2 * (bits + 1) * self.product_work());
+        let effort = self.effort(2 * (bits + 1) * self.product_work(), 2 * view.entries());
+        self.push_grid(Shader::Power, Bound::of(&[view.buffer]), args, effort);
     }
 }

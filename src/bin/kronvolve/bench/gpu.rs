@@ -61,6 +61,8 @@ impl<W: Word> Timed<W> for GpuTimer {
                 download,
                 dispatches: fused.dispatches,
                 per_stage_dispatches: per_stage.dispatches,
+                traffic: fused.traffic,
+                per_stage_traffic: per_stage.traffic,
                 timestamps: fused.timestamps.is_some() && per_stage.timestamps.is_some(),
             }),
         })
@@ -71,6 +73,7 @@ struct DeviceTime {
     wall: f64,
     timestamps: Option<f64>,
     dispatches: u64,
+    traffic: u64,
 }
 
 impl DeviceTime {
@@ -100,17 +103,17 @@ fn kernels<W: Word>(engine: &Engine, case: &Case<W>) -> Result<(DeviceTime, Resi
 }
 
 fn on_device<T>(engine: &Engine, mut step: impl FnMut() -> Result<T>) -> Result<DeviceTime> {
-    let (mut timestamps, mut dispatches) = (None::<f64>, 0);
+    let (mut timestamps, mut dispatches, mut traffic) = (None::<f64>, 0, 0);
     engine.take_stats();
     let wall = best_of(|| {
         let result = step()?;
         let stats = engine.take_stats();
-        dispatches = stats.dispatches;
+        (dispatches, traffic) = (stats.dispatches, stats.gpu_traffic_bytes);
         // Some drivers offer timestamps that always read zero.
         if let Some(seconds) = stats.kernel_seconds.filter(|&seconds| seconds > 0.0) {
             timestamps = Some(timestamps.map_or(seconds, |best| best.min(seconds)));
         }
         Ok(result)
     })?;
-    Ok(DeviceTime { wall, timestamps, dispatches })
+    Ok(DeviceTime { wall, timestamps, dispatches, traffic })
 }

@@ -53,5 +53,8 @@ fn result(timing: &Timing) -> Value {
         "download_seconds": gpu.map(|gpu| gpu.download),
         "dispatches": gpu.map(|gpu| gpu.dispatches),
         "per_stage_dispatches": gpu.map(|gpu| gpu.per_stage_dispatches),
+        "gpu_traffic_bytes": gpu.map(|gpu| gpu.traffic),
+        "per_stage_gpu_traffic_bytes": gpu.map(|gpu| gpu.per_stage_traffic),
+        "bytes_per_second": timing.bandwidth(),
     })
 }

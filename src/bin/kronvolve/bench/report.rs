@@ -48,6 +48,9 @@ pub struct GpuTiming {
     pub download: f64,
     pub dispatches: u64,
     pub per_stage_dispatches: u64,
+    /// The bytes that the kernels load and store.
+    pub traffic: u64,
+    pub per_stage_traffic: u64,
     /// Whether kernel times come from timestamp queries, and not from the wall clock.
     pub timestamps: bool,
 }
@@ -56,6 +59,11 @@ impl Timing {
     /// Entries a second, had the job taken `seconds`.
     pub fn rate(&self, seconds: f64) -> f64 {
         f64::from(self.bits).exp2() / seconds
+    }
+
+    /// The bytes that a GPU's fused kernels move in a second.
+    pub fn bandwidth(&self) -> Option<f64> {
+        self.gpu.as_ref().map(|gpu| gpu.traffic as f64 / self.kernel)
     }
 }
 

@@ -12,7 +12,7 @@ fn header(names: &[&str]) -> Cells {
 pub fn timings(report: &Report, device: &DeviceReport) -> Cells {
     let mut rows = header(&["job", "size", "kernel", "entries/s", "x copy"]);
     if device.gpu {
-        rows[0].extend(["per-stage", "upload", "download", "total", "vs CPU"].map(String::from));
+        rows[0].extend(["bandwidth", "per-stage", "upload", "download", "total", "vs CPU"].map(String::from));
     } else {
         rows[0].push("total".into());
     }
@@ -25,6 +25,7 @@ pub fn timings(report: &Report, device: &DeviceReport) -> Cells {
             figure(timing.copies),
         ];
         if let Some(gpu) = &timing.gpu {
+            row.extend(timing.bandwidth().map(|rate| scaled(rate / 1e3, ["kB/s", "MB/s", "GB/s", "TB/s"])));
             row.extend([gpu.per_stage, gpu.upload, gpu.download, timing.total].map(duration));
             let speedup = report.on_cpu(timing).map(|cpu| cpu.total / timing.total);
             row.push(speedup.map_or("-".into(), |ratio| format!("{}x", figure(ratio))));
