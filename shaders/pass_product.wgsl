@@ -5,6 +5,13 @@ fn held_four(first: u32) -> vec4<u32> {
     return vec4(held[first], held[first + 1u], held[first + 2u], held[first + 3u]);
 }
 
+fn times_four(first: u32, factors: vec4<u32>) {
+    held[first] = mul(held[first], factors.x);
+    held[first + 1u] = mul(held[first + 1u], factors.y);
+    held[first + 2u] = mul(held[first + 2u], factors.z);
+    held[first + 3u] = mul(held[first + 3u], factors.w);
+}
+
 @compute @workgroup_size(TILE_THREADS)
 fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) local_index: u32) {
     begin(id, local_index);

@@ -4,7 +4,7 @@ pub use crate::algebra::parse_integer;
 pub use crate::cpu::simd_levels;
 pub use crate::plan::batch::Batch;
 pub use crate::plan::cost::GpuKind;
-use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::Tiling;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
 use crate::plan::{Plan, Tables};
@@ -18,10 +18,9 @@ pub fn fault_has_struck(engine: &Engine) -> bool {
     engine.fault_has_struck()
 }
 
-/// The plan for a GPU with these limits and 16 KiB of workgroup memory, beside unlimited RAM.
+/// The plan for a GPU with these limits and 32 KiB of workgroup memory, beside unlimited RAM.
 pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule: Schedule) -> Result<Plan> {
-    let tiling =
-        Tiling { tile_bits: 12, per_stage: schedule == Schedule::PerStage, submission_work: SUBMISSION_WORK };
+    let tiling = Tiling { per_stage: schedule == Schedule::PerStage, ..Tiling::USUAL };
     let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling, shares_memory: false });
     Plan::new(
         request(job, lens)?,

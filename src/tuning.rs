@@ -18,6 +18,8 @@ pub struct Tuning {
     pub timestamps: bool,
     /// log2 of the entries in a workgroup's tile, from 8 to 12.
     pub tile_bits: Option<u32>,
+    /// The workgroup memory, if less than the adapter's. At least 12 KiB.
+    pub workgroup_bytes: Option<u64>,
     /// The largest binding, if less than the adapter's.
     pub binding_bytes: Option<u64>,
     /// The most workgroups along one dimension of a dispatch.

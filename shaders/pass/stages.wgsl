@@ -32,10 +32,6 @@ fn store() {
     store_four(0u); store_four(4u); store_four(8u); store_four(12u);
 }
 
-fn source_index(index: u32) -> u32 {
-    return args.source_offset + divide(index, args.source_period).remainder;
-}
-
 // Puts the low word of a register in workgroup memory, or takes its new high word from there.
 fn trade(deal: Deal, base: u32, index: u32, takes: bool) {
     let place = base ^ slot(register_part(deal, index));

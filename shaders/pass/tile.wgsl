@@ -5,10 +5,8 @@
 
 struct Args {
     tiles_across: Divisor,
-    // The source repeats after this many entries, when one row serves all.
-    source_period: Divisor,
-    offset: u32,
-    source_offset: u32,
+    // From a file in ends/.
+    ends: Ends,
     rows: u32,
     columns: u32,
     column_bits: u32,
@@ -32,12 +30,6 @@ alias Deal = vec2<u32>;
 const OUTER_DEAL = Deal(0u, TILE_BITS - 2u);
 const HIGH_DEAL = Deal(TILE_BITS - 6u, TILE_BITS - 4u);
 const LOW_DEAL = Deal(2u, 4u);
-
-// Opens a gap of `width` zeros at a bit.
-fn spread(number: u32, bit: u32, width: u32) -> u32 {
-    let low = number & ((1u << bit) - 1u);
-    return ((number ^ low) << width) | low;
-}
 
 fn thread_part(deal: Deal, thread: u32) -> u32 {
     return spread(spread(thread, deal.x, 2u), deal.y, 2u);
@@ -64,7 +56,7 @@ struct Place {
     inside: bool,
 }
 
-// An entry past the edge gets index 0, so loads need no branch. It only ever pairs with others past the edge.
+// An entry past the edge gets index 0. It only ever pairs with others past the edge.
 fn locate(corner: vec2<u32>, entry: u32) -> Place {
     let row = corner.x + (entry >> args.column_bits);
     let column = corner.y + (entry & ((1u << args.column_bits) - 1u));

@@ -17,16 +17,6 @@ struct Point {
     inner: u32,
 }
 
-// An offset and five strides, in entries.
-struct View {
-    offset: u32,
-    plane: u32,
-    row: u32,
-    outer: u32,
-    mid: u32,
-    @size(12) inner: u32,
-}
-
 // The entry of a view at a point, but with this plane and this `mid`.
 fn at_with(view: View, p: Point, plane: u32, mid: u32) -> u32 {
     let line = view.offset + p.row * view.row + p.outer * view.outer + p.inner * view.inner;

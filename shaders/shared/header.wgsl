@@ -1,5 +1,5 @@
 // What every kernel is given. Each kernel declares its own `Args`, and its storage: the target in binding 2,
-// and any read-only sources, which are other buffers, in 3 and 4.
+// and any read-only sources, which are other buffers, in 3 to 5.
 
 struct Header {
     // The ring, low word first: modulus = odd * (mask + 1), and `one` is the unit that `mul` divides by.
@@ -12,6 +12,16 @@ struct Header {
     first_group: u32,
     end_group: u32,
     columns: u32,
+}
+
+// An offset and five strides, in entries.
+struct View {
+    offset: u32,
+    plane: u32,
+    row: u32,
+    outer: u32,
+    mid: u32,
+    @size(12) inner: u32,
 }
 
 @group(0) @binding(0) var<uniform> header: Header;

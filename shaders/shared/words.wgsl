@@ -8,6 +8,12 @@ fn mul_add(x: u32, y: u32, a: u32, b: u32) -> vec2<u32> {
     return vec2(second, product.y + u32(first < a) + u32(second < b));
 }
 
+// Opens a gap of `width` zeros at a bit.
+fn spread(number: u32, bit: u32, width: u32) -> u32 {
+    let low = number & ((1u << bit) - 1u);
+    return ((number ^ low) << width) | low;
+}
+
 // The host chooses the multiplier and the shift so that no shader has to divide.
 struct Divisor {
     value: u32,

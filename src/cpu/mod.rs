@@ -7,6 +7,7 @@ mod pack;
 mod passes;
 mod planes;
 mod ranked;
+mod reverse;
 mod rotate;
 mod step;
 mod tasks;
@@ -127,6 +128,7 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         &Kernel::Map { mode, factor } => run.map(mode, factor),
         &Kernel::Divide(divisor) => run.divide(divisor),
         Kernel::Permute(order) => run.permute(order.words()),
+        Kernel::Reverse => run.reverse(),
         &Kernel::Rotate { root, negacyclic } => run.rotate(root as usize, negacyclic, workspace),
         Kernel::Multiply => run.multiply_planes(),
         &Kernel::Binomial { shift, bit } => run.binomial(shift as usize, bit),

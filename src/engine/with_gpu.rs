@@ -36,11 +36,8 @@ impl Slot {
     }
 
     pub fn fill(&self, gpu: Gpu, options: &Options) -> &SharedGpu {
-        let settings = GpuSettings {
-            memory: options.gpu_memory,
-            per_stage: options.schedule == Schedule::PerStage,
-            submission_work: options.tuning.submission_work,
-        };
+        let settings =
+            GpuSettings { memory: options.gpu_memory, per_stage: options.schedule == Schedule::PerStage };
         self.open.get_or_init(|| SharedGpu::new(gpu, settings))
     }
 

@@ -10,8 +10,8 @@ const TARGET_BINDING: u32 = 2;
 #[derive(Clone)]
 pub(super) struct Layouts {
     device: wgpu::Device,
-    /// By whether a kernel has its first source, and its second.
-    kernels: [[BindGroupLayout; 2]; 2],
+    /// By the sources that a kernel has, a bit for each. `None` if the device cannot bind so many.
+    kernels: [Option<BindGroupLayout>; 8],
     pub marker: BindGroupLayout,
 }
 
@@ -34,16 +34,17 @@ impl Layouts {
         let create = |entries: &[_]| {
             device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
         };
-        let of_kernel = |sources: [bool; 2]| {
+        let of_kernel = |sources: usize| {
             let mut entries = [0, 1].map(|binding| entry(binding, BufferBindingType::Uniform, true)).to_vec();
             entries.push(storage(TARGET_BINDING, false));
-            let used = (TARGET_BINDING + 1..).zip(sources).filter(|&(_, used)| used);
-            entries.extend(used.map(|(binding, _)| storage(binding, true)));
-            create(&entries)
+            let used = (0..3).filter(|slot| sources >> slot & 1 == 1);
+            entries.extend(used.map(|slot| storage(TARGET_BINDING + 1 + slot, true)));
+            (sources.count_ones() < device.limits().max_storage_buffers_per_shader_stage)
+                .then(|| create(&entries))
         };
         Self {
             device: device.clone(),
-            kernels: [false, true].map(|first| [false, true].map(|second| of_kernel([first, second]))),
+            kernels: std::array::from_fn(of_kernel),
             marker: create(&[
                 entry(0, BufferBindingType::Uniform, false),
                 storage(1, false),
@@ -53,8 +54,9 @@ impl Layouts {
     }
 
     pub fn kernel(&self, buffers: Bound) -> &BindGroupLayout {
-        let [first, second] = buffers.sources.map(|source| usize::from(source.is_some()));
-        &self.kernels[first][second]
+        let sources =
+            buffers.sources.iter().rev().fold(0, |bits, source| 2 * bits + usize::from(source.is_some()));
+        self.kernels[sources].as_ref().expect("a launch is made for its device's limits")
     }
 
     /// `store` gives the binding of each of the launch's buffers.
@@ -66,10 +68,10 @@ impl Layouts {
     ) -> BindGroup {
         let [header, args] =
             [0, 1].map(|half| range(uniforms, half * PARAMETER_BYTES / 2, PARAMETER_BYTES / 2));
-        let [first, second] = buffers.sources.map(|source| source.map(&store));
+        let [first, second, third] = buffers.sources.map(|source| source.map(&store));
         self.bind(
             self.kernel(buffers),
-            [Some(header), Some(args), Some(store(buffers.target)), first, second],
+            [Some(header), Some(args), Some(store(buffers.target)), first, second, third],
         )
     }
 

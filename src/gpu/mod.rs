@@ -36,7 +36,7 @@ pub use wgpu;
 
 use crate::memory;
 use crate::plan::cost::GpuKind;
-use crate::plan::gpu::THREADS;
+use crate::plan::gpu::{SUBMISSION_WORK, THREADS, Tiling};
 use crate::report::{Adapter, Stats};
 use crate::tuning::Tuning;
 use context::Context;
@@ -78,7 +78,7 @@ pub struct Gpu {
     /// Whether the host maps the stores themselves.
     shares_memory: bool,
     binding_bytes: u64,
-    tile_bits: u32,
+    tiling: Tiling,
     max_groups: u64,
     /// The budget of the last call that gave one.
     budget: u64,
@@ -127,12 +127,19 @@ impl Gpu {
         }
         let pipelines = context
             .guard(|| Ok(pipelines::Pipelines::new(&context.device, adapter.int64 && !tuning.no_int64)));
-        let largest_tile = (adapter.workgroup_bytes / 4).ilog2().min(12);
+        let workgroup_words = adapter.workgroup_bytes.min(tuning.workgroup_bytes.unwrap_or(u64::MAX)) / 4;
+        let tiling = Tiling {
+            tile_bits: tuning.tile_bits.unwrap_or(12).clamp(8, workgroup_words.ilog2().min(12)),
+            workgroup_words,
+            storage_buffers: limits.max_storage_buffers_per_shader_stage,
+            per_stage: false,
+            submission_work: tuning.submission_work.unwrap_or(SUBMISSION_WORK),
+        };
         let max_groups = limits.max_compute_workgroups_per_dimension;
         Ok(Self {
             stats: Stats::default(),
             binding_bytes: adapter.max_binding_bytes.min(tuning.binding_bytes.unwrap_or(u64::MAX)) & !15,
-            tile_bits: tuning.tile_bits.unwrap_or(12).clamp(8, largest_tile),
+            tiling,
             max_groups: tuning.max_groups.unwrap_or(u32::MAX).min(max_groups).max(1).into(),
             budget: 0,
             kind,
@@ -157,9 +164,9 @@ impl Gpu {
         self.binding_bytes
     }
 
-    /// The largest tile that workgroup memory holds.
-    pub fn tile_bits(&self) -> u32 {
-        self.tile_bits
+    /// That of the fused schedule, with the largest tile that workgroup memory holds.
+    pub fn tiling(&self) -> Tiling {
+        self.tiling
     }
 
     pub fn kind(&self) -> GpuKind {

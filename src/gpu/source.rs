@@ -1,6 +1,6 @@
 //! Joins the files in `shaders/` into the text of one pipeline.
 
-use crate::plan::gpu::{Direction, Shader, THREADS};
+use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS};
 use crate::plan::program::Butterfly;
 
 macro_rules! wgsl {
@@ -23,12 +23,34 @@ pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
             Butterfly::Ntt => wgsl!("butterfly/ntt"),
         };
     }
-    if let Shader::Pass { packed, tile_bits, .. } = shader {
-        text += &format!("const TILE_BITS = {tile_bits}u;\n");
-        text += wgsl!("pass/tile", "pass/stages");
-        text += if packed { wgsl!("pass/packed") } else { wgsl!("pass/single") };
+    match shader {
+        Shader::Pass { access, tile_bits, .. } => {
+            text += &format!("const TILE_BITS = {tile_bits}u;\n");
+            text.extend(pass_parts(access));
+        }
+        Shader::RankRows { words, .. } | Shader::RankBlock { words } | Shader::RankExp { words } => {
+            text += &format!("const CELLS = {}u;\n", words / width);
+            text += wgsl!("butterfly/pair", "butterfly/or", "ranks/tile", "ranks/zeta");
+        }
+        _ => {}
     }
     text + ring(width) + mul_wide(int64) + kernel(shader, width)
+}
+
+fn pass_parts(access: Access) -> [&'static str; 5] {
+    let Access { rule, in_place, packs_loads, packs_stores } = access;
+    let ends = match rule {
+        Rule::Dense => wgsl!("pass/ends/dense"),
+        Rule::Padded => wgsl!("pass/ends/padded"),
+        Rule::Ranks => wgsl!("pass/ends/ranks"),
+    };
+    [
+        wgsl!("pass/tile", "pass/stages"),
+        ends,
+        if in_place { wgsl!("source/in_place") } else { wgsl!("source/apart") },
+        if packs_loads { wgsl!("pass/access/load_packed") } else { wgsl!("pass/access/load_single") },
+        if packs_stores { wgsl!("pass/access/store_packed") } else { wgsl!("pass/access/store_single") },
+    ]
 }
 
 fn ring(width: u64) -> &'static str {
@@ -52,6 +74,7 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::Divide { in_place: true } => wgsl!("shared/grid", "source/divide_in_place", "divide"),
         Shader::Power => wgsl!("shared/grid", "power"),
         Shader::Permute => wgsl!("shared/grid", "permute"),
+        Shader::Reverse => wgsl!("reverse"),
         Shader::Rotate => wgsl!("shared/grid", "rotate"),
         Shader::Multiply => wgsl!("shared/grid", "multiply"),
         Shader::Binomial => wgsl!("shared/grid", "binomial"),
@@ -62,9 +85,17 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::RankSplit => wgsl!("shared/grid", "rank_split"),
         Shader::RankProduct => wgsl!("rank_product"),
         Shader::RankPick => wgsl!("shared/grid", "rank_pick"),
+        Shader::RankRows { in_place: false, .. } => wgsl!("source/apart", "rank_rows"),
+        Shader::RankRows { in_place: true, .. } => wgsl!("source/in_place", "rank_rows"),
+        Shader::RankBlock { .. } => wgsl!("rank_block"),
+        Shader::RankExp { .. } => wgsl!("rank_exp"),
         Shader::Stage(..) => wgsl!("shared/grid", "shared/scale", "stage"),
-        Shader::Pass { direction: Direction::Both, .. } => wgsl!("pass/times", "pass_product"),
-        Shader::Pass { .. } if width == 1 => wgsl!("pass/times", "pass"),
+        Shader::Pass { direction: Direction::Both, .. } => wgsl!("pass/scale", "pass_product"),
+        // Of the passes over wide entries, only the one that splits an input into ranks has to reduce it.
+        Shader::Pass { direction: Direction::Forward, access: Access { in_place: false, .. }, .. } => {
+            wgsl!("pass/scale", "pass")
+        }
+        Shader::Pass { .. } if width == 1 => wgsl!("pass/scale", "pass"),
         Shader::Pass { .. } => wgsl!("pass_wide"),
     }
 }

@@ -21,6 +21,16 @@ const THRIFTY_TOP_BITS: usize = 4;
 /// Each branch of that loop has scratch of its own. Further threads share the branches' work.
 const MAX_BRANCHES: usize = 4;
 
+/// Up to this many levels, a series' products are short enough for one dispatch to take all of a level's.
+const SHARED_LEVELS: u32 = 12;
+
+/// For a GPU that holds whole rows. A series shares dispatches if there is room for the arrays that this takes.
+pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Pieces> {
+    let shares = matches!(request.job.task, Task::Series(_)) && !per_stage;
+    let sharing = shares.then_some(Pieces { shared_levels: SHARED_LEVELS, ..Pieces::WHOLE });
+    sharing.into_iter().chain(for_tiles(request)).collect()
+}
+
 /// For a memory that cuts steps into tiles: the largest pieces first.
 pub fn for_tiles(request: &Request) -> Vec<Pieces> {
     let bits = request.work_len.ilog2();

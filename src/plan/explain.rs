@@ -150,6 +150,7 @@ impl fmt::Display for Step {
                 )
             }
             Kernel::Permute(_) => write!(out, "reorder a digit of {mid}"),
+            Kernel::Reverse => write!(out, "reverse {} bits of the index", (planes * mid).ilog2()),
             Kernel::Rotate { .. } => write!(out, "add:{mid} by rotations of {planes} planes"),
             Kernel::Multiply => write!(out, "product of {planes} plane(s)"),
             Kernel::Binomial { shift, bit } => {

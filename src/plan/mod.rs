@@ -17,6 +17,7 @@ pub mod program;
 mod refusal;
 pub mod request;
 pub mod route;
+pub mod shortcut;
 pub mod table;
 pub mod tiles;
 pub mod verdict;

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::shortcut::Shortcut;
 use super::table::{self, Table};
 use super::view::View;
 use crate::algebra::Ring;
@@ -22,11 +23,12 @@ pub struct Program {
 }
 
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "the large variant is the usual one")]
 pub enum Group {
     Alone(Step),
     /// Lists of steps that may run at once, or in any order. A buffer that one writes, no other uses.
     Branches(Vec<Vec<Step>>),
+    /// One step or more in order, all in one ring, and what they come to.
+    Shortcut(Shortcut, Vec<Step>),
 }
 
 /// A buffer that is neither an input nor a table starts with any words at all.
@@ -59,6 +61,9 @@ pub enum Kernel {
     Transform(Transform),
     /// `target[mid] = source[order[mid]]`, for one-word entries in different buffers.
     Permute(Arc<Table>),
+    /// In place, moves each one-word entry to the index with its bits reversed. The index is `PLANE` above `MID`, both
+    /// powers of two, and `PLANE` is no longer than `MID`. `INNER` is contiguous, and so is `MID` after it.
+    Reverse,
     /// A DFT along `MID` by the root `x^root`. The planes are the coefficients of a polynomial in x, modulo
     /// `x^planes + 1` if `negacyclic` and `x^planes - 1` if not: `target[i] = sum of x^(root i j) source[j]`.
     /// The source is reduced and in another buffer.
@@ -167,7 +172,7 @@ impl Step {
     /// Whether the target's old contents matter.
     pub fn reads_target(&self) -> bool {
         match self.kernel {
-            Kernel::Transform(_) => true,
+            Kernel::Transform(_) | Kernel::Reverse => true,
             Kernel::Map { mode, .. } => mode != Mode::Set,
             Kernel::Scatter { top } => top != 0,
             _ => false,
@@ -202,19 +207,22 @@ impl Step {
 impl Group {
     /// In an order in which one thread may run them.
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
-        let (alone, branches) = match self {
-            Group::Alone(step) => (Some(step), &[][..]),
-            Group::Branches(branches) => (None, &branches[..]),
+        let (in_order, branches) = match self {
+            Group::Alone(step) => (std::slice::from_ref(step), &[][..]),
+            Group::Branches(branches) => (&[][..], &branches[..]),
+            Group::Shortcut(_, steps) => (&steps[..], &[][..]),
         };
-        alone.into_iter().chain(branches.iter().flatten())
+        in_order.iter().chain(branches.iter().flatten())
     }
+}
+
+/// Whether some steps use a buffer that others write.
+pub fn uses_what_is_written(user: &[Step], writer: &[Step]) -> bool {
+    user.iter().flat_map(Step::views).any(|view| writer.iter().any(|step| step.writes(view.buffer)))
 }
 
 /// Whether a branch writes a buffer that another uses.
 fn collide(branches: &[Vec<Step>]) -> bool {
-    let uses_what_is_written = |user: &[Step], writer: &[Step]| {
-        user.iter().flat_map(Step::views).any(|view| writer.iter().any(|step| step.writes(view.buffer)))
-    };
     let mut pairs = (0..branches.len()).flat_map(|one| (0..branches.len()).map(move |other| (one, other)));
     pairs.any(|(one, other)| one != other && uses_what_is_written(&branches[one], &branches[other]))
 }

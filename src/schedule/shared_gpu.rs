@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock};
 use super::recovery::GpuError;
 use crate::gpu::{Gpu, Ledger, Trouble};
 use crate::plan::cost::GpuKind;
-use crate::plan::gpu::{SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::Tiling;
 use crate::plan::place::GpuLimits;
 use crate::progress::Meter;
 use crate::{Adapter, Error, Stats, memory};
@@ -17,7 +17,6 @@ const LEAST_ROOM: u64 = 1 << 20;
 pub struct GpuSettings {
     pub memory: Option<u64>,
     pub per_stage: bool,
-    pub submission_work: Option<u64>,
 }
 
 /// Only work on the device takes the lock. Planning and questions about the GPU never wait for it.
@@ -38,13 +37,12 @@ pub struct SharedGpu {
 
 impl SharedGpu {
     pub fn new(gpu: Gpu, settings: GpuSettings) -> Self {
-        let GpuSettings { memory, per_stage, submission_work } = settings;
-        let submission_work = submission_work.unwrap_or(SUBMISSION_WORK);
+        let GpuSettings { memory, per_stage } = settings;
         Self {
             failure: OnceLock::new(),
             adapter: gpu.adapter(),
             binding: gpu.binding_bytes(),
-            tiling: Tiling { tile_bits: gpu.tile_bits(), per_stage, submission_work },
+            tiling: Tiling { per_stage, ..gpu.tiling() },
             shares_memory: gpu.shares_memory(),
             kind: gpu.kind(),
             memory,

@@ -7,7 +7,7 @@ use super::{execute, fused, open, samples};
 use crate::algebra::Ring;
 use crate::gpu::Gpu;
 use crate::gpu::source::join;
-use crate::plan::gpu::{Bound, Dispatch, Launch, Shader};
+use crate::plan::gpu::{Access, Bound, Dispatch, Launch, Shader, Tiling};
 use crate::plan::program::{Butterfly, Middle};
 use crate::tuning::Tuning;
 
@@ -53,14 +53,17 @@ fn passes_move_whole_64_byte_lines_and_have_no_bank_conflicts() {
     let (mut gpu, ring) = (open(Tuning::default()), Ring::new(97));
     // A contiguous pass with a short strided one, and the longest strided pass, whose runs are the shortest.
     let shapes = |tile_bits: u32| [(tile_bits, tile_bits + 2, 1), (tile_bits, tile_bits - 4, 64)];
-    for (tile_bits, bits, inner) in (8..=gpu.tile_bits()).flat_map(shapes) {
+    for (tile_bits, bits, inner) in (8..=gpu.tiling().tile_bits).flat_map(shapes) {
         let legs = samples::stages(ring, Butterfly::Xor, bits);
         let sample = samples::transform(ring, &legs, [0, 1, inner], Middle::Nothing, [true, false]);
         let (launch, entries, tile) =
             (Launch::new(&sample.program, fused(tile_bits)), inner << bits, 1 << tile_bits);
         let (threads, wave) = (tile / 16, BANKS.min(tile / 16));
         for dispatch in &launch.dispatches {
-            assert!(matches!(dispatch.shader, Shader::Pass { packed: true, .. }));
+            assert!(matches!(
+                dispatch.shader,
+                Shader::Pass { access: Access { packs_loads: true, packs_stores: true, .. }, .. }
+            ));
             let words = probe(&mut gpu, &launch, dispatch, PASS_PROBE, 4 * entries);
             let reports: &[[u32; 4]] = bytemuck::cast_slice(&words);
             assert_eq!(
@@ -92,7 +95,8 @@ fn passes_move_whole_64_byte_lines_and_have_no_bank_conflicts() {
 
 #[test]
 fn the_rank_product_has_no_bank_conflicts_whatever_ranks_its_threads_read() {
-    let launch = Launch::new(&samples::ranked(Ring::new(97))[0].program, fused(8));
+    let launch =
+        Launch::new(&samples::ranked(Ring::new(97))[0].program, Tiling { per_stage: true, ..fused(8) });
     let dispatch = launch.dispatches.iter().find(|it| it.shader == Shader::RankProduct).unwrap();
     let slots = probe(&mut open(Tuning::default()), &launch, dispatch, RANK_PROBE, 256);
     assert!(slots.chunks(BANKS).all(|access| distinct(access.iter().map(|it| it % BANKS as u32)) == BANKS));

@@ -55,7 +55,16 @@ fn scans_matrices_and_powers_are_right_in_every_width() {
 #[test]
 fn the_ranked_product_sums_over_covering_pairs() {
     let rings = [1_000_000_000, PRIME, 1 << 64].map(Ring::new);
-    check(&mut open(Tuning::default()), fused(8), rings.into_iter().flat_map(samples::ranked));
+    let mut gpu = open(Tuning::default());
+    let least = Tiling { workgroup_words: 3072, ..fused(8) };
+    for tiling in [least, gpu.tiling(), Tiling { per_stage: true, ..least }] {
+        check(&mut gpu, tiling, rings.into_iter().flat_map(samples::ranked));
+    }
+}
+
+#[test]
+fn a_reversal_takes_each_entry_from_its_reversed_index() {
+    check(&mut open(Tuning::default()), fused(12), samples::reversals(Ring::new(PRIME)));
 }
 
 #[test]
@@ -84,7 +93,7 @@ fn butterflies_are_right_at_any_offset_and_stride_on_both_schedules() {
 #[test]
 fn every_tile_size_keeps_the_order_of_the_stages() {
     let (mut gpu, ring) = (open(Tuning::default()), Ring::new(998_244_353));
-    for tile_bits in 9..=gpu.tile_bits() {
+    for tile_bits in 9..=gpu.tiling().tile_bits {
         for (bits, inner) in [(2, 1), (7, 1), (tile_bits + 1, 1), (tile_bits - 4, 16)] {
             let legs = samples::stages(ring, Butterfly::Ntt, bits);
             check(
@@ -100,7 +109,7 @@ fn every_tile_size_keeps_the_order_of_the_stages() {
 fn wide_entries_cross_workgroup_memory_whole() {
     let mut gpu = open(Tuning::default());
     for ring in [(1 << 64) - 59, (1 << 127) - 1].map(Ring::new) {
-        let (legs, tiling) = (samples::stages(ring, Butterfly::Xor, 13), fused(gpu.tile_bits()));
+        let (legs, tiling) = (samples::stages(ring, Butterfly::Xor, 13), fused(gpu.tiling().tile_bits));
         check(&mut gpu, tiling, [samples::transform(ring, &legs, [1, 1, 1], Middle::Nothing, [true, false])]);
     }
 }
@@ -117,5 +126,5 @@ fn dispatches_cut_into_ranges_and_rows_give_the_same_answers() {
     let count =
         |of: fn(&Launch) -> u64| samples().map(|it| of(&Launch::new(&it.program, tiling))).sum::<u64>();
     assert_eq!(gpu.stats.dispatches, count(Launch::dispatch_count));
-    assert!(gpu.stats.dispatches > 2 * count(Launch::passes));
+    assert!(gpu.stats.dispatches > count(Launch::passes));
 }

@@ -11,13 +11,13 @@ mod traffic;
 mod troubles;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
-use crate::plan::gpu::{Bound, Dispatch, Launch, SUBMISSION_WORK, Tiling};
+use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Placement};
 use crate::plan::{Plan, Tables};
-use crate::reference::Case;
+use crate::reference::{Case, catalogue};
 use crate::tuning::Tuning;
 
 const BUDGET: u64 = 1 << 28;
@@ -29,7 +29,12 @@ fn open(tuning: Tuning) -> Gpu {
 }
 
 fn fused(tile_bits: u32) -> Tiling {
-    Tiling { tile_bits, per_stage: false, submission_work: SUBMISSION_WORK }
+    Tiling { tile_bits, ..Tiling::USUAL }
+}
+
+/// The catalogue at a size for each method of a ranked product, alone and as a batch with one B for all.
+fn every_kind_of_job() -> impl Iterator<Item = Case> {
+    [6, 11, 17].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case])
 }
 
 /// The launch of a case whose arrays are on a GPU with room for all of it.

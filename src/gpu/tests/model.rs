@@ -55,6 +55,11 @@ pub fn apply(step: &Step, buffers: &[Vec<u32>]) -> Vec<u32> {
         },
         Kernel::Divide(divisor) => raw(sources[0], p) / u128::from(divisor),
         Kernel::Permute(ref order) => raw(sources[0], moved(p, MID, order.words()[p[MID] as usize].into())),
+        Kernel::Reverse => {
+            let (len, bits) = (target.shape[MID], (planes * target.shape[MID]).ilog2());
+            let from = (0..bits).fold(0, |from, bit| 2 * from + ((p[PLANE] * len + p[MID]) >> bit & 1));
+            raw(target, moved(moved(p, PLANE, from / len), MID, from % len))
+        }
         Kernel::Rotate { root, negacyclic } => sum(
             ring,
             (0..target.shape[MID]).map(|j| shifted(0, moved(p, MID, j), root * p[MID] * j, negacyclic)),

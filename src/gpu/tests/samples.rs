@@ -172,6 +172,15 @@ fn in_place(kernel: Kernel, ring: Ring, holds: Holds) -> Sample {
     sample
 }
 
+pub fn reversals(ring: Ring) -> Vec<Sample> {
+    // Squares of every side, alone and in pairs; columns that fill a tile, and those that leave gaps; planes.
+    let lens = (0..=13).map(|bits| [1, 3, 1, 1 << bits, 1]);
+    let columns = [2, 3, 16, 20, 1030].map(|inner| [1, 2, 3, 32, inner]);
+    let shapes = lens.chain(columns).chain([[64, 2, 3, 64, 1], [4, 1, 2, 8, 5]]);
+    let build = |shape| sample(Kernel::Reverse, ring, 1, &[(shape, Holds::Words(1))]);
+    shapes.filter(|_| ring.width == 1).map(build).collect()
+}
+
 pub fn ranked(ring: Ring) -> Vec<Sample> {
     // Planes of the target and of the sources, rows of the first source and of the second, and bits.
     let sizes = [
@@ -181,20 +190,23 @@ pub fn ranked(ring: Ring) -> Vec<Sample> {
         (1, 1, 1, 1, 9),
         (3, 1, 2, 2, 4),
         (2, 4, 3, 1, 4),
+        (3, 1, 2, 2, 5),
+        (1, 3, 1, 1, 7),
+        (2, 4, 3, 1, 6),
     ];
     let build = |(planes, source_planes, rows, other_rows, bits): (u64, u64, u64, u64, u32)| {
         let operand = |planes, rows| ([planes, rows, 1, 1 << bits, 1], Holds::Words(ring.width));
         let operands =
             [operand(planes, rows), operand(source_planes, rows), operand(source_planes, other_rows)];
-        sample(Kernel::Ranked, ring, 1, &operands)
+        [0, 1].map(|offset| sample(Kernel::Ranked, ring, offset, &operands))
     };
-    sizes.map(build).into()
+    sizes.into_iter().flat_map(build).collect()
 }
 
 /// Enough to reach every pipeline of a ring's width that a single step can.
 pub fn of_every_kernel(ring: Ring) -> Vec<Sample> {
     let mut all: Vec<Sample> =
-        [pointwise, scans_and_matrices, ranked].iter().flat_map(|kind| kind(ring)).collect();
+        [pointwise, scans_and_matrices, ranked, reversals].iter().flat_map(|kind| kind(ring)).collect();
     let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
     for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || ring.width == 1) {
         let legs = stages(ring, butterfly, 3);

@@ -4,25 +4,24 @@ use std::collections::{HashMap, HashSet};
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{AddressSpace, BinaryOperator, Expression, Module, ResourceBinding, StorageAccess, TypeInner};
+use naga::{
+    AddressSpace, BinaryOperator, Expression, Handle, Module, ResourceBinding, StorageAccess, Type, TypeInner,
+};
 
-use super::{fused, launch_of, samples};
+use super::{every_kind_of_job, fused, launch_of, samples};
 use crate::algebra::Ring;
 use crate::gpu::source::{MARKER, join};
 use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
-use crate::reference::catalogue;
 
-/// One dispatch of each pipeline that the samples reach.
+/// One dispatch of each pipeline that the samples and the catalogue reach.
 fn pipelines() -> Vec<Dispatch> {
-    let (mut seen, mut found) = (HashSet::new(), Vec::new());
-    for ring in [97, 1 << 64, 1 << 100].map(Ring::new) {
-        let all = samples::of_every_kernel(ring);
-        for (sample, per_stage) in all.iter().flat_map(|sample| [(sample, false), (sample, true)]) {
-            let launch = Launch::new(&sample.program, Tiling { per_stage, ..fused(12) });
-            found.extend(launch.dispatches.into_iter().filter(|it| seen.insert((it.shader, ring.width))));
-        }
-    }
-    found
+    let tilings = [false, true].map(|per_stage| Tiling { per_stage, ..fused(12) });
+    let samples = [97, 1 << 64, 1 << 100].map(Ring::new).into_iter().flat_map(samples::of_every_kernel);
+    let of_samples = samples.flat_map(|sample| tilings.map(|tiling| Launch::new(&sample.program, tiling)));
+    let of_jobs = every_kind_of_job().map(|case| launch_of(&case, fused(12)));
+    let mut seen = HashSet::new();
+    let dispatches = of_samples.chain(of_jobs).flat_map(|launch| launch.dispatches);
+    dispatches.filter(|it| seen.insert((it.shader, it.ring.width))).collect()
 }
 
 fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {
@@ -72,6 +71,21 @@ fn every_pipeline_translates_to_spirv_msl_and_hlsl() {
     }
 }
 
+/// The name and offset of each field of a struct, and of those within it that the host builds field by field.
+fn fields(module: &Module, of: Handle<Type>) -> Vec<(String, usize)> {
+    let TypeInner::Struct { members, .. } = &module.types[of].inner else { panic!("not a struct") };
+    let mut all = Vec::new();
+    for member in members {
+        let (name, start) = (member.name.clone().unwrap(), member.offset as usize);
+        all.push((name.clone(), start));
+        if matches!(module.types[member.ty].name.as_deref(), Some("Ends" | "Overlay" | "Band")) {
+            let within = fields(module, member.ty).into_iter();
+            all.extend(within.map(|(field, offset)| (format!("{name}.{field}"), start + offset)));
+        }
+    }
+    all
+}
+
 #[test]
 fn the_hosts_arguments_lie_where_the_shaders_read_them() {
     for dispatch in pipelines() {
@@ -79,13 +93,8 @@ fn the_hosts_arguments_lie_where_the_shaders_read_them() {
         let check = |binding: u32, args: &Args| {
             let wanted = Some(ResourceBinding { group: 0, binding });
             let (_, global) = module.global_variables.iter().find(|(_, it)| it.binding == wanted).unwrap();
-            let TypeInner::Struct { members, span } = &module.types[global.ty].inner else {
-                panic!("not a struct")
-            };
-            let fields: Vec<_> =
-                members.iter().map(|it| (it.name.as_deref().unwrap(), it.offset as usize)).collect();
-            assert_eq!(fields, args.fields, "{dispatch}");
-            assert!(u64::from(*span) <= PARAMETER_BYTES / 2);
+            assert_eq!(fields(&module, global.ty), args.fields, "{dispatch}");
+            assert!(u64::from(module.types[global.ty].inner.size(module.to_ctx())) <= PARAMETER_BYTES / 2);
         };
         check(0, &dispatch.header(0..1, 1));
         check(1, &dispatch.args);
@@ -113,8 +122,7 @@ fn storage(shader: Shader, width: u64) -> Vec<(u32, bool)> {
 #[test]
 fn every_dispatch_of_every_job_binds_just_what_it_uses_and_its_target_once() {
     let mut known = HashMap::new();
-    let cases = [6, 14].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case]);
-    for (case, per_stage) in cases.flat_map(|case| [(case.clone(), false), (case, true)]) {
+    for (case, per_stage) in every_kind_of_job().flat_map(|case| [(case.clone(), false), (case, true)]) {
         for dispatch in &launch_of(&case, Tiling { per_stage, ..fused(12) }).dispatches {
             let (Bound { target, sources }, key) = (dispatch.buffers, (dispatch.shader, dispatch.ring.width));
             assert!(!sources.contains(&Some(target)), "{case}: {dispatch}");
@@ -146,15 +154,15 @@ fn no_shader_divides() {
 #[ignore = "writes the one-word pipelines to target/spirv, for a GPU vendor's offline compiler"]
 fn export_spirv() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/target/spirv");
+    // Files of an earlier version would be taken for this one's.
+    std::fs::remove_dir_all(folder).ok();
     std::fs::create_dir_all(folder).unwrap();
     for dispatch in pipelines().iter().filter(|it| it.ring.width == 1) {
         let (module, info) = parse(dispatch, true);
-        let variant = match dispatch.shader {
-            Shader::Pass { packed: false, .. } => " single",
-            Shader::Map { in_place: true } | Shader::Divide { in_place: true } => " in place",
-            _ => "",
-        };
-        let name = format!("{}{variant}", dispatch.shader).replace(' ', "-");
+        let words = format!("{:?}", dispatch.shader).to_lowercase();
+        let words: Vec<&str> =
+            words.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
+        let name = words.join("-");
         std::fs::write(format!("{folder}/{name}.spv"), bytemuck::cast_slice(&spirv(&module, &info))).unwrap();
     }
 }

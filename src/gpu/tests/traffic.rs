@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use naga::{AddressSpace, TypeInner};
 
-use super::{alone, execute, fused, launch_of, open, samples};
+use super::{alone, every_kind_of_job, execute, fused, launch_of, open, samples};
 use crate::algebra::Ring;
 use crate::gpu::Gpu;
 use crate::gpu::source::join;
 use crate::plan::gpu::{Dispatch, Launch, Shader, Tiling};
-use crate::reference::catalogue;
 use crate::tuning::Tuning;
 
 /// Runs a kernel with every access sent to element 0, and leaves each thread's bytes in the elements after that.
@@ -108,6 +107,6 @@ fn every_kernel_moves_what_its_formula_says() {
 
 #[test]
 fn every_kind_of_job_moves_what_its_formulas_say_in_any_tile() {
-    let cases = [6, 14].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case]);
-    check(cases.flat_map(|case| [9, 12].map(|tile_bits| launch_of(&case, fused(tile_bits)))));
+    let least = Tiling { workgroup_words: 3072, ..fused(9) };
+    check(every_kind_of_job().flat_map(|case| [least, fused(12)].map(|tiling| launch_of(&case, tiling))));
 }

@@ -1,7 +1,7 @@
 //! No fault yields a wrong answer or a panic.
 
 use super::samples::{self, Sample};
-use super::{BUDGET, CHUNK, execute, fetch, model, open, send};
+use super::{BUDGET, CHUNK, execute, fetch, fused, model, open, send};
 use crate::algebra::Ring;
 use crate::gpu::{Gpu, Need, Trouble, faults::Faults};
 use crate::plan::gpu::{LOG_ENTRIES, Launch, Tiling};
@@ -18,7 +18,7 @@ fn job() -> (Launch, Sample) {
         Middle::Nothing,
         [true, false],
     );
-    (Launch::new(&sample.program, Tiling { per_stage: true, submission_work: 1, tile_bits: 8 }), sample)
+    (Launch::new(&sample.program, Tiling { per_stage: true, submission_work: 1, ..fused(8) }), sample)
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::plan::view::{Dims, View};
 pub struct Args {
     words: Vec<u32>,
     #[cfg(test)]
-    pub fields: Vec<(&'static str, usize)>,
+    pub fields: Vec<(String, usize)>,
     points: u64,
 }
 
@@ -41,6 +41,17 @@ impl Args {
         self.field(name, &divisor(value))
     }
 
+    /// A struct with these fields.
+    pub fn nested(mut self, name: &'static str, fields: &Args) -> Self {
+        #[cfg(test)]
+        let start = 4 * self.words.len().next_multiple_of(4);
+        self = self.field(name, &fields.words);
+        #[cfg(test)]
+        self.fields
+            .extend(fields.fields.iter().map(|(field, offset)| (format!("{name}.{field}"), start + offset)));
+        self
+    }
+
     pub fn words(&self) -> &[u32] {
         &self.words
     }
@@ -55,7 +66,7 @@ impl Args {
         let align = if words.len() == 1 { 1 } else { 4 };
         self.words.resize(self.words.len().next_multiple_of(align), 0);
         #[cfg(test)]
-        self.fields.push((name, 4 * self.words.len()));
+        self.fields.push((name.to_owned(), 4 * self.words.len()));
         self.words.extend(words);
         self.words.resize(self.words.len().next_multiple_of(align), 0);
         self

@@ -21,6 +21,7 @@ pub enum Shader {
     },
     Power,
     Permute,
+    Reverse,
     Rotate,
     Multiply,
     Binomial,
@@ -31,14 +32,45 @@ pub enum Shader {
     RankSplit,
     RankProduct,
     RankPick,
+    /// These three keep their ranks in this many words of workgroup memory.
+    RankRows {
+        words: u64,
+        /// Whether the second factor is in the target's buffer.
+        in_place: bool,
+    },
+    RankBlock {
+        words: u64,
+    },
+    RankExp {
+        words: u64,
+    },
     Stage(Butterfly, Direction),
-    /// Many stages on tiles of `2^tile_bits` entries. A `packed` pass moves four one-word entries at a time.
+    /// Many stages on tiles of `2^tile_bits` entries.
     Pass {
         butterfly: Butterfly,
         direction: Direction,
-        packed: bool,
+        access: Access,
         tile_bits: u32,
     },
+}
+
+/// How a pass reaches its entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Access {
+    pub rule: Rule,
+    /// Whether it loads from the buffer that it stores to.
+    pub in_place: bool,
+    /// Whether four one-word entries move at a time.
+    pub packs_loads: bool,
+    pub packs_stores: bool,
+}
+
+/// Where a pass finds and leaves each entry: a file in `shaders/pass/ends/`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rule {
+    Dense,
+    Padded,
+    Ranks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,14 +85,15 @@ pub enum Direction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
     pub target: usize,
-    /// The source, and a second source or a table, where the kernel reads them.
-    pub sources: [Option<usize>; 2],
+    /// Where the kernel has them: the source, a second source or a table, and the origin. That is what it loads in
+    /// place of the target's buffer, if it is not `in_place`.
+    pub sources: [Option<usize>; 3],
 }
 
 impl Bound {
     /// From the target and its sources in order.
     pub fn of(buffers: &[usize]) -> Self {
-        Self { target: buffers[0], sources: [1, 2].map(|slot| buffers.get(slot).copied()) }
+        Self { target: buffers[0], sources: [1, 2, 3].map(|slot| buffers.get(slot).copied()) }
     }
 
     pub fn all(self) -> impl Iterator<Item = usize> {
@@ -116,6 +149,7 @@ impl Shader {
             Self::Divide { .. } => "divide",
             Self::Power => "power",
             Self::Permute => "permute",
+            Self::Reverse => "reverse",
             Self::Rotate => "rotate",
             Self::Multiply => "multiply",
             Self::Binomial => "binomial",
@@ -126,6 +160,9 @@ impl Shader {
             Self::RankSplit => "rank_split",
             Self::RankProduct => "rank_product",
             Self::RankPick => "rank_pick",
+            Self::RankRows { .. } => "rank_rows",
+            Self::RankBlock { .. } => "rank_block",
+            Self::RankExp { .. } => "rank_exp",
             Self::Stage(..) => "stage",
             Self::Pass { .. } => "pass",
         }
@@ -143,7 +180,11 @@ impl fmt::Display for Shader {
             };
             write!(f, " {} {direction}", format!("{butterfly:?}").to_lowercase())?;
         }
-        Ok(())
+        match self {
+            Self::Pass { access: Access { rule: Rule::Padded, .. }, .. } => f.write_str(" with a copy"),
+            Self::Pass { access: Access { rule: Rule::Ranks, .. }, .. } => f.write_str(" of ranks"),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -4,10 +4,14 @@
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
 mod args;
+mod copies;
 mod dispatch;
+mod ends;
 mod legs;
 mod owing;
+mod pass;
 mod ranked;
+mod reverse;
 mod stages;
 mod steps;
 #[cfg(test)]
@@ -15,11 +19,13 @@ mod tests;
 mod transform;
 
 pub use args::Args;
-pub use dispatch::{Bound, Direction, Dispatch, Shader};
+pub use dispatch::{Access, Bound, Direction, Dispatch, Rule, Shader};
 
-use super::program::Program;
+use super::program::{Group, Program, Step};
+use super::shortcut::Shortcut;
 use super::view::{Dims, View};
 use crate::algebra::Ring;
+use copies::Waiting;
 
 /// The most work in one submission, in additions of one word. It is an estimate of what the slowest
 /// integrated GPUs do in half a second, a quarter of the time after which Windows resets a GPU.
@@ -63,8 +69,23 @@ pub fn overhead(budget: u64) -> u64 {
 pub struct Tiling {
     /// A workgroup of the fused pass holds `2^tile_bits` entries, 16 in each thread. From 8 to 12.
     pub tile_bits: u32,
+    /// The device's workgroup memory. At least 3072.
+    pub workgroup_words: u64,
+    /// The most that one dispatch may bind. At least 3.
+    pub storage_buffers: u32,
     pub per_stage: bool,
     pub submission_work: u64,
+}
+
+impl Tiling {
+    /// The fused schedule on a device with 32 KiB of workgroup memory. More of anything changes no plan.
+    pub const USUAL: Self = Self {
+        tile_bits: 12,
+        workgroup_words: 8192,
+        storage_buffers: 4,
+        per_stage: false,
+        submission_work: SUBMISSION_WORK,
+    };
 }
 
 /// The dispatches that carry out a program, in order.
@@ -80,9 +101,10 @@ impl Launch {
     /// Any program can be lowered, but only one whose buffers each fit a binding can be run.
     pub fn new(program: &Program, tiling: Tiling) -> Self {
         let mut launch = Self { program: program.clone(), dispatches: Vec::new(), tiling };
-        let mut scratch = [None; 2];
-        for step in program.steps() {
-            Lowering { launch: &mut launch, scratch: &mut scratch, ring: step.ring }.step(step);
+        if let Some(first) = program.steps().next() {
+            let ring = first.ring;
+            Lowering { launch: &mut launch, scratch: [None; 2], waiting: Vec::new(), ring }
+                .groups(&program.groups);
         }
         launch
     }
@@ -113,15 +135,57 @@ struct Effort {
     moved: u64,
 }
 
-/// Appends the dispatches of one step.
+/// Appends the dispatches of a program's steps.
 struct Lowering<'a> {
     launch: &'a mut Launch,
     /// Buffers that hold nothing between steps, so all steps share them.
-    scratch: &'a mut [Option<usize>; 2],
+    scratch: [Option<usize>; 2],
+    waiting: Vec<Waiting<'a>>,
+    /// That of the step at hand.
     ring: Ring,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn groups(&mut self, groups: &'a [Group]) {
+        let mut groups = groups.iter().peekable();
+        while let Some(group) = groups.next() {
+            match group {
+                Group::Alone(step) if self.can_carry(step) => {
+                    let store = groups.peek().and_then(|next| self.store_after(step, next));
+                    groups.next_if(|_| store.is_some());
+                    self.carry(step, store);
+                }
+                Group::Shortcut(shortcut, steps) if !self.launch.tiling.per_stage => {
+                    self.shortcut(*shortcut, steps);
+                }
+                _ => {
+                    for step in group.steps() {
+                        self.make_waiting_copies(|copy| copy.collides(std::slice::from_ref(step)));
+                        self.step(step);
+                    }
+                }
+            }
+        }
+        self.make_waiting_copies(|_| true);
+    }
+
+    fn shortcut(&mut self, shortcut: Shortcut, steps: &'a [Step]) {
+        self.make_waiting_copies(|copy| copy.collides(steps));
+        self.ring = steps[0].ring;
+        let taken = match shortcut {
+            Shortcut::Load { overlay, factor } => {
+                return self.waiting.push(Waiting { overlay, factor, steps });
+            }
+            // A transform that can carry it has taken it already.
+            Shortcut::Store(_) => false,
+            Shortcut::Exp { target, source } => self.short_exp(target, source),
+            Shortcut::Products { target, first, second } => self.short_rows(target, first, second),
+        };
+        if !taken {
+            steps.iter().for_each(|step| self.step(step));
+        }
+    }
+
     fn scratch(&mut self, slot: usize, shape: Dims) -> View {
         let program = &mut self.launch.program;
         let buffer = *self.scratch[slot].get_or_insert_with(|| program.add_buffer(0));

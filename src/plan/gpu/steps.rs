@@ -1,5 +1,6 @@
 //! The steps that are one dispatch with a thread for each entry of the target.
 
+use super::copies::Carried;
 use super::{Args, Bound, Effort, Lowering, Shader};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::{Kernel, Mode, Step};
@@ -12,13 +13,15 @@ impl Lowering<'_> {
     pub(super) fn step(&mut self, step: &Step) {
         let Step { target, sources, ring, .. } = step;
         let target = *target;
+        self.ring = *ring;
         let mut buffers: Vec<usize> = [target].iter().chain(sources).map(|view| view.buffer).collect();
         let (planes, entries) = (target.shape[PLANE], target.entries());
         let both = || views(target, sources[0]);
         let (shader, args, effort) = match &step.kernel {
             Kernel::Transform(transform) => {
-                return self.transform(transform, target, sources.first().copied());
+                return self.transform(transform, target, sources.first().copied(), Carried::default());
             }
+            Kernel::Reverse => return self.reverse(target),
             Kernel::Ranked => return self.ranked(target, sources[0], sources[1]),
             Kernel::Map { mode, factor } => return self.map(target, sources[0], *mode, *factor),
             Kernel::Gather { top } => return self.gather(target, sources[0], *top),
@@ -78,7 +81,8 @@ impl Lowering<'_> {
             .word("source_width", source.width)
             .word("mode", mode);
         let in_place = reads_in_place(target, source);
-        let buffers = Bound { target: target.buffer, sources: [(!in_place).then_some(source.buffer), None] };
+        let buffers =
+            Bound { target: target.buffer, sources: [(!in_place).then_some(source.buffer), None, None] };
         self.push_grid(
             Shader::Map { in_place },
             buffers,

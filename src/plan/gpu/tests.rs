@@ -1,12 +1,12 @@
 //! Counts of passes, and the arithmetic that the host does for the shaders.
 
 use super::args::divisor;
-use super::{Launch, SUBMISSION_WORK, Tiling, overhead};
+use super::{Launch, Tiling, overhead};
 use crate::algebra::Ring;
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Program, Step, Transform};
 use crate::plan::view::View;
 
-const FUSED: Tiling = Tiling { tile_bits: 12, per_stage: false, submission_work: SUBMISSION_WORK };
+const FUSED: Tiling = Tiling::USUAL;
 
 /// One step on three arrays of `rows` rows of `2^bits` entries.
 fn program(kernel: Kernel, rows: u64, bits: u32) -> Program {
@@ -52,15 +52,17 @@ fn the_per_stage_schedule_has_a_pass_for_each_stage_and_each_other_kernel() {
 #[test]
 fn ranks_and_rows_share_dispatches() {
     let count = |rows, bits| Launch::new(&program(Kernel::Ranked, rows, bits), FUSED).dispatch_count();
-    assert_eq!([count(1, 20), count(4, 10), count(1000, 10)], [10, 7, 7]);
+    assert_eq!([count(1, 20), count(4, 10), count(1000, 10)], [7, 1, 1]);
 }
 
 #[test]
 fn steps_share_their_scratch() {
     let mut twice = program(Kernel::Ranked, 1, 40);
     twice.groups.extend_from_within(..);
-    let launch = Launch::new(&twice, FUSED);
+    let launch = Launch::new(&twice, Tiling { per_stage: true, ..FUSED });
     assert_eq!(launch.program.bytes(), twice.bytes() + 2 * 41 * (4 << 40));
+    // The lowest 6 bits of a set need no planes.
+    assert_eq!(Launch::new(&twice, FUSED).program.bytes(), twice.bytes() + 2 * 35 * (4 << 40));
     assert!(launch.dispatch_count() > launch.passes());
 }
 

@@ -1,9 +1,12 @@
 //! A transform as a list of passes, and the pointwise work that rides on them.
 
+use super::copies::Carried;
 use super::owing::Owing;
+use super::pass::Course;
 use super::stages::Stages;
 use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::{Leg, LegKind, Middle, Mode, Transform};
+use crate::plan::shortcut::Overlay;
 use crate::plan::view::{INNER, View};
 
 /// What is done in one go. Strides count entries.
@@ -14,7 +17,14 @@ enum Part {
 }
 
 impl Lowering<'_> {
-    pub(super) fn transform(&mut self, transform: &Transform, target: View, source: Option<View>) {
+    /// Only a transform that [can carry](Self::can_carry) copies is given any.
+    pub(super) fn transform(
+        &mut self,
+        transform: &Transform,
+        target: View,
+        source: Option<View>,
+        carried: Carried,
+    ) {
         let Transform { forward, middle, backward, .. } = *transform;
         let factor = transform.factor % self.ring.modulus;
         let mut parts = self.parts(&transform.legs, target.shape[INNER]);
@@ -24,11 +34,16 @@ impl Lowering<'_> {
             multiplies && forward && backward && self.ring.width == 1 && !self.launch.tiling.per_stage;
         let fused = parts.pop_if(|last| fuses && matches!(last, Part::Stages(_)));
         let forward_parts = if forward { &parts[..] } else { &[] };
+        let backward_parts = if backward { &parts[..] } else { &[] };
 
-        let mut other = source.filter(|_| multiplies).map(|view| Owing { view, owed: Some(1) });
+        let mut other = source.filter(|_| multiplies).map(|view| Owing {
+            view,
+            owed: Some(1),
+            load: carried.source_load,
+        });
         if let Some(other) = other.as_mut().filter(|_| middle == Middle::Convolve) {
             let its_home = other.view;
-            forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, other, its_home));
+            self.run_parts(forward_parts, Direction::Forward, other, its_home, None);
             self.bring_home(other, its_home);
         }
 
@@ -38,11 +53,21 @@ impl Lowering<'_> {
             _ if fused.is_some() => self.ring.encode(factor),
             _ => 1,
         };
-        let mut data = Owing { view: home, owed: Some(owed) };
-        forward_parts.iter().for_each(|it| self.part(it, Direction::Forward, &mut data, home));
+        let owed = self.ring.mul(owed, carried.factor.unwrap_or(1));
+        let mut data = Owing { view: home, owed: Some(owed), load: carried.load };
+        self.run_parts(
+            forward_parts,
+            Direction::Forward,
+            &mut data,
+            home,
+            carried.store.filter(|_| !backward),
+        );
         match (middle, other, &fused) {
             (_, Some(other), Some(Part::Stages(stages))) => {
-                self.product_pass(stages, &mut data, other, middle == Middle::Convolve);
+                let transforms_source = middle == Middle::Convolve;
+                let reduces_source = transforms_source && other.owed.is_some();
+                let ends = data.ends(Some(other), carried.store.filter(|_| backward_parts.is_empty()));
+                self.pass(stages, Course::Product { transforms_source, reduces_source }, &mut data, ends);
             }
             (_, Some(other), _) => {
                 let period = other.view.entries().max(1);
@@ -56,9 +81,7 @@ impl Lowering<'_> {
             }
             _ => {}
         }
-        if backward {
-            parts.iter().rev().for_each(|it| self.part(it, Direction::Backward, &mut data, home));
-        }
+        self.run_parts(backward_parts, Direction::Backward, &mut data, home, carried.store);
         self.bring_home(&mut data, home);
         self.settle(&mut data);
     }
@@ -93,14 +116,25 @@ impl Lowering<'_> {
         whole.into_iter().flat_map(cut).collect()
     }
 
-    fn part(&mut self, part: &Part, direction: Direction, data: &mut Owing, home: View) {
-        match *part {
-            Part::Stages(ref stages) => self.stages(stages, direction, data),
-            Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, data),
-            Part::Matrix { len, stride, table } => {
-                // A matrix cannot work in place, so the array goes to and fro between its home and scratch.
-                let target = if data.view == home { self.scratch(0, home.shape) } else { home };
-                self.matrix(len, stride, table, direction, data, target);
+    /// Forward from the first part to the last, and backward from the last to the first. Whichever ends takes `store`.
+    fn run_parts(
+        &mut self,
+        parts: &[Part],
+        direction: Direction,
+        data: &mut Owing,
+        home: View,
+        store: Option<Overlay>,
+    ) {
+        for done in 0..parts.len() {
+            let left = parts.len() - 1 - done;
+            match parts[if direction == Direction::Forward { done } else { left }] {
+                Part::Stages(ref stages) => self.stages(stages, direction, data, store.filter(|_| left == 0)),
+                Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, data),
+                Part::Matrix { len, stride, table } => {
+                    // A matrix cannot work in place, so the array goes to and fro between its home and scratch.
+                    let target = if data.view == home { self.scratch(0, home.shape) } else { home };
+                    self.matrix(len, stride, table, direction, data, target);
+                }
             }
         }
     }

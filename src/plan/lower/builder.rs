@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::recipe::{Recipe, Tables};
 use crate::algebra::Ring;
-use crate::plan::program::{Kernel, Mode, Program, Step};
+use crate::plan::program::{Group, Kernel, Mode, Program, Step};
+use crate::plan::shortcut::{Overlay, Shortcut};
 use crate::plan::table::Table;
 use crate::plan::view::{INNER, View};
 
@@ -17,10 +18,12 @@ pub struct Pieces {
     pub branches: usize,
     /// log2 of the longest NTT in one leg. A longer one is split, with twiddles between its parts.
     pub ntt_bits: u32,
+    /// The levels of a series that are laid out to share dispatches. At most `ranked_bits`.
+    pub shared_levels: u32,
 }
 
 impl Pieces {
-    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32 };
+    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0 };
 }
 
 pub struct Builder<'a> {
@@ -92,6 +95,15 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Makes one group of the steps that `build` adds.
+    pub fn shortcut(&mut self, shortcut: Shortcut, build: impl FnOnce(&mut Self)) {
+        let first = self.program.groups.len();
+        build(self);
+        let groups = self.program.groups.split_off(first);
+        let steps = groups.iter().flat_map(Group::steps).cloned().collect();
+        self.program.groups.push(Group::Shortcut(shortcut, steps));
+    }
+
     pub fn fill(&mut self, ring: Ring, target: View, residue: u64) {
         self.step(Kernel::Fill((u128::from(residue) % ring.modulus) as u64), ring, target, &[]);
     }
@@ -115,10 +127,33 @@ impl<'a> Builder<'a> {
         self.fill(ring, target.range(len, target.shape[INNER] - len), 0);
     }
 
-    /// Copies rows to rows of any length, modulo `x^length - 1`.
+    /// Sets the lines of an overlay to `factor` times what lies under them, and to zero elsewhere.
+    pub fn load(&mut self, ring: Ring, overlay: Overlay, factor: u128) {
+        self.shortcut(Shortcut::Load { overlay, factor: factor % ring.modulus }, |builder| {
+            for strip in overlay.strips(0) {
+                let (lines, end) = (strip.lines, strip.column + strip.rows.shape[INNER]);
+                builder.fill(ring, lines.range(0, strip.column), 0);
+                builder.map(ring, Mode::Set, strip.over(), factor, strip.rows);
+                builder.fill(ring, lines.range(end, lines.shape[INNER] - end), 0);
+            }
+        });
+    }
+
+    /// Copies the lines of an overlay to the rows under them, and releases the lines.
+    pub fn store(&mut self, ring: Ring, overlay: Overlay) {
+        self.shortcut(Shortcut::Store(overlay), |builder| {
+            overlay
+                .strips(overlay.lead)
+                .iter()
+                .for_each(|strip| builder.copy(ring, strip.rows, strip.over()));
+        });
+        self.release(&[overlay.lines]);
+    }
+
+    /// Copies rows to those of a dense array of any length, modulo `x^length - 1`.
     pub fn wrap(&mut self, ring: Ring, target: View, source: View) {
         let (period, len) = (target.shape[INNER], source.shape[INNER]);
-        self.pad(ring, target, source.range(0, len.min(period)));
+        self.load(ring, Overlay::aligned(target, source.range(0, len.min(period))), 1);
         for start in (period..len).step_by(period as usize) {
             let part = period.min(len - start);
             self.add(ring, target.range(0, part), source.range(start, part));
@@ -128,7 +163,7 @@ impl<'a> Builder<'a> {
     /// A reduced copy of an array, in scratch.
     pub fn duplicate(&mut self, ring: Ring, array: View) -> View {
         let copy = self.scratch(ring.width, array.rows(), array.row_len());
-        self.copy(ring, copy, array);
+        self.load(ring, Overlay::aligned(copy, array), 1);
         copy
     }
 }

@@ -6,10 +6,10 @@ use super::digits::{Digit, Spectral};
 use super::spectrum::Operand;
 use super::split::has_large_prime;
 use crate::algebra::number::squarings;
-use crate::algebra::roots::primes_for_products;
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};
 use crate::plan::request::MAX_POLY_TERMS;
+use crate::plan::shortcut::Overlay;
 use crate::plan::view::{MID, View};
 use crate::{Error, Result};
 
@@ -28,9 +28,7 @@ impl Builder<'_> {
             if spectral.has_transform() {
                 return self.exact_round_trip(&spectral, array, Operand::Array(other));
             }
-            if let Some(primes) =
-                primes_for_products(spectral.order(), spectral.gain(), spectral.ring.modulus)
-            {
+            if let Some(primes) = spectral.primes_for_product() {
                 return self.over_primes(&spectral, &primes, array, other);
             }
         }
@@ -113,13 +111,26 @@ impl Builder<'_> {
     /// Finds the product along the `add` digits over the integers, from its residues under primes that have the
     /// root. The other digits are transformed under the modulus itself, and are then just a batch.
     fn over_primes(&mut self, spectral: &Spectral, primes: &[u64], array: View, other: View) -> Result<()> {
-        let order = spectral.order();
-        self.note(format!("no root of order {order}, so the product is found from the primes {primes:?}"));
-        let adds = spectral.only(Axis::wraps);
         let rest = spectral.only(|axis| !axis.wraps());
         // Even with no digit this reduces the inputs, which bounds the product.
         self.one_way(&rest, array, false, 1)?;
         self.one_way(&rest, other, false, 1)?;
+        self.product_over_primes(spectral, primes, array, [array, other], array.row_len())?;
+        if rest.digits.is_empty() { Ok(()) } else { self.one_way(&rest, array, true, 1) }
+    }
+
+    /// Sets `target` to the start of the product along the `add` digits. The factors are reduced, and are padded to
+    /// `len` entries. The first may be the target.
+    pub fn product_over_primes(
+        &mut self,
+        spectral: &Spectral,
+        primes: &[u64],
+        target: View,
+        [first, second]: [View; 2],
+        len: u64,
+    ) -> Result<()> {
+        let (order, adds) = (spectral.order(), spectral.only(Axis::wraps));
+        self.note(format!("no root of order {order}, so the product is found from the primes {primes:?}"));
         // Garner's digits: the product is d0 + d1 p0 + d2 p0 p1 + ..., with each di below pi.
         let weight =
             |ring: Ring, count: usize| primes[..count].iter().fold(1, |it, &p| ring.mul(it, p.into()));
@@ -127,11 +138,12 @@ impl Builder<'_> {
         for (count, &prime) in primes.iter().enumerate() {
             let ring = Ring::new(prime.into());
             let scale = ring.invert(weight(ring, count)).expect("the primes are distinct");
-            let digit = self.scratch(1, array.rows(), array.row_len());
-            self.map(ring, Mode::Set, digit, scale, array);
-            let factor = self.duplicate(ring, other);
-            self.round_trip(&Spectral { ring, base: ring, ..adds.clone() }, digit, Operand::Array(factor))?;
+            let [product, factor] = [target, second].map(|array| self.scratch(1, array.rows(), len));
+            self.load(ring, Overlay::aligned(product, first), scale);
+            self.load(ring, Overlay::aligned(factor, second), 1);
+            self.round_trip(&Spectral { ring, base: ring, ..adds.clone() }, product, Operand::Array(factor))?;
             self.release(&[factor]);
+            let digit = product.range(0, target.row_len());
             for (place, &known) in digits.iter().enumerate() {
                 self.map(ring, Mode::Add, digit, ring.modulus - ring.mul(weight(ring, place), scale), known);
             }
@@ -139,10 +151,10 @@ impl Builder<'_> {
         }
         for (place, &digit) in digits.iter().enumerate() {
             let mode = if place == 0 { Mode::Set } else { Mode::Add };
-            self.map(spectral.ring, mode, array, weight(spectral.ring, place), digit);
+            self.map(spectral.ring, mode, target, weight(spectral.ring, place), digit);
         }
         self.release(&digits);
-        if rest.digits.is_empty() { Ok(()) } else { self.one_way(&rest, array, true, 1) }
+        Ok(())
     }
 
     /// Raises an array to a power, in place.

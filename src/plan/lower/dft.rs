@@ -3,9 +3,9 @@
 use super::builder::Builder;
 use super::digits::{Dft, Spectral};
 use super::recipe::Recipe;
-use super::split::{bluestein_len, has_large_prime, is_ntt, split};
+use super::split::{bluestein_len, has_large_prime, is_bit_reversed, is_ntt, split};
 use crate::Result;
-use crate::algebra::Axis;
+use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Butterfly, Kernel, LegKind, Mode};
 use crate::plan::view::{INNER, MID, OUTER, View};
 
@@ -49,16 +49,36 @@ impl Builder<'_> {
     /// Sorts a spectrum by frequency, or with `backward` puts a sorted one in the order that the DFT takes.
     pub fn sort_spectrum(&mut self, dft: Dft, array: View, backward: bool) {
         let (ring, len, ntt_bits) = (dft.root.ring, dft.root.order, self.pieces.ntt_bits);
+        if is_bit_reversed(len, ntt_bits) {
+            return self.reverse(ring, array, len, dft.stride);
+        }
         let order = match split(len, ntt_bits) {
-            None if !is_ntt(len) => return,
+            None => return,
             Some(_) if !backward => Recipe::Positions { len, ntt_bits },
-            // Reversing bits is its own inverse, so an NTT in one piece has one table for both directions.
-            _ => Recipe::Frequencies { len, ntt_bits },
+            Some(_) => Recipe::Frequencies { len, ntt_bits },
         };
         let copy = self.duplicate(ring, array);
         let [target, source] = [array, copy].map(|view| view.digit(len, dft.stride));
         self.step(Kernel::Permute(self.table(order)), ring, target, &[source]);
         self.release(&[copy]);
+    }
+
+    /// Reverses the bits of one digit. Where that is too long for one piece, its highest bits trade places with its
+    /// lowest, and those between are a shorter digit.
+    fn reverse(&mut self, ring: Ring, array: View, len: u64, stride: u64) {
+        if len.ilog2() <= self.pieces.ntt_bits {
+            return self.step(Kernel::Reverse, ring, array.digit(len, stride), &[]);
+        }
+        let edge = 1 << (self.pieces.ntt_bits / 2);
+        let (between, span) = (len / (edge * edge), len * stride);
+        let edges = array.with(
+            [edge, array.entries() / span, between, edge, stride],
+            [span / edge, span, edge * stride, stride, 1],
+        );
+        self.step(Kernel::Reverse, ring, edges, &[]);
+        if between > 2 {
+            self.reverse(ring, array, between, edge * stride);
+        }
     }
 
     /// With T(n) = n (n + 1) / 2, `i j = T(i) + T(j - 1) - T(i - j)`: a convolution between two scalings.

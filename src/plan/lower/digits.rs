@@ -2,7 +2,7 @@
 
 use super::recipe::Root;
 use crate::algebra::number::{lcm, shared_part};
-use crate::algebra::roots::root_of_unity;
+use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
 
 /// A DFT along one digit, as long as its root's order. Its spectrum is in the order that costs least.
@@ -60,6 +60,15 @@ impl Spectral {
 
     pub fn has_transform(&self) -> bool {
         self.digits.iter().all(|digit| digit.axis.has_transform(self.ring.modulus))
+    }
+
+    /// Where the ring lacks the root: primes that have it, enough of them to find a product over the integers.
+    pub fn primes_for_product(&self) -> Option<Vec<u64>> {
+        if self.has_transform() {
+            None
+        } else {
+            primes_for_products(self.order(), self.gain(), self.ring.modulus)
+        }
     }
 
     /// The part of the gain that has no inverse, and so must be divided out exactly.

@@ -7,6 +7,7 @@ mod dft;
 mod digits;
 mod poly;
 mod recipe;
+mod series;
 mod spectrum;
 mod split;
 mod subset;
@@ -17,6 +18,7 @@ pub use recipe::Tables;
 use super::job::{Series, Task};
 use super::program::Program;
 use super::request::Request;
+use super::shortcut::Overlay;
 use super::view::View;
 use crate::algebra::Ring;
 use crate::algebra::number::is_prime;
@@ -97,7 +99,7 @@ impl Builder<'_> {
             return input;
         }
         let copy = self.fresh(ring.width, input.rows(), len);
-        self.pad(ring, copy, input);
+        self.load(ring, Overlay::aligned(copy, input), 1);
         copy
     }
 

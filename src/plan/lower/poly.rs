@@ -7,7 +7,8 @@ use crate::algebra::number::squarings;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::Mode;
-use crate::plan::view::{INNER, MID, ROW, View};
+use crate::plan::shortcut::Overlay;
+use crate::plan::view::View;
 
 /// Enough one-word primes have a root of order 2^25 for the products of any modulus.
 const MAX_CYCLE_BITS: u32 = 25;
@@ -105,13 +106,21 @@ impl Builder<'_> {
     fn poly_whole(&mut self, ring: Ring, target: View, factors: [View; 2], size: u64) -> Result<()> {
         let (rows, len) = (target.rows(), target.row_len());
         let [many, few] = if factors[0].rows() == rows { factors } else { [factors[1], factors[0]] };
-        let (product, other) =
-            (self.scratch(ring.width, rows, size), self.scratch(ring.width, few.rows(), size));
-        self.wrap(ring, product, many);
-        self.wrap(ring, other, few);
-        self.convolve(cycle(ring, size), product, other)?;
-        self.copy(ring, target.range(0, len.min(size)), product.range(0, len.min(size)));
-        self.release(&[product, other]);
+        let (spectral, within) = (cycle(ring, size), target.range(0, len.min(size)));
+        let both_fit = many.row_len().max(few.row_len()) <= size;
+        if let Some(primes) = spectral.primes_for_product().filter(|_| both_fit) {
+            // Reduced factors bound the product.
+            let reduced = [many, few].map(|factor| self.duplicate(ring, factor));
+            self.product_over_primes(&spectral, &primes, within, reduced, size)?;
+            self.release(&reduced);
+        } else {
+            let [product, other] = [rows, few.rows()].map(|rows| self.scratch(ring.width, rows, size));
+            self.wrap(ring, product, many);
+            self.wrap(ring, other, few);
+            self.convolve(spectral, product, other)?;
+            self.release(&[other]);
+            self.store(ring, Overlay::aligned(product, within));
+        }
         if len > size {
             // The highest terms have wrapped onto the lowest. They come from the factors' ends alone.
             let excess = len - size;
@@ -138,25 +147,15 @@ impl Builder<'_> {
         let step = size - overlap;
         let count = len.div_ceil(step);
         self.note(format!("the longer factor is cut into {count} overlapping blocks of {size} terms"));
-        let cut = |array: View, count, len, step| {
-            array.with([1, array.rows(), 1, count, len], [0, array.strides[ROW], 0, step, 1])
-        };
-        let shifted = self.scratch(ring.width, long.rows(), count * step + overlap);
-        self.fill(ring, shifted.range(0, overlap), 0);
-        self.pad(ring, shifted.range(overlap, count * step), long);
         let batch = self.scratch(ring.width, rows * count, size);
-        let blocks = batch.reshape([1, rows, 1, count, size]);
-        self.copy(ring, blocks, cut(shifted, count, size, step));
-        self.release(&[shifted]);
+        let blocks = Overlay { lines: batch, rows: long, per_row: count, step, lead: overlap };
+        self.load(ring, blocks, 1);
         let copies = if short.rows() == 1 { 1 } else { count };
         let other = self.scratch(ring.width, short.rows() * copies, size);
-        self.pad(ring, other.reshape([1, short.rows(), 1, copies, size]), short);
+        self.load(ring, Overlay { per_row: copies, ..Overlay::aligned(other, short) }, 1);
         self.convolve(cycle(ring, size), batch, other)?;
-        let (valid, whole) = (blocks.slice(INNER, overlap, step), count - 1);
-        self.copy(ring, cut(target, whole, step, step), valid.slice(MID, 0, whole));
-        let rest = len - whole * step;
-        self.copy(ring, target.range(whole * step, rest), valid.slice(MID, whole, 1).range(0, rest));
-        self.release(&[batch, other]);
+        self.release(&[other]);
+        self.store(ring, Overlay { rows: target, ..blocks });
         Ok(())
     }
 
@@ -166,12 +165,11 @@ impl Builder<'_> {
         let size = len.next_power_of_two();
         if exponent < 2 || root_of_unity(size, ring.modulus).is_some() {
             let power = self.scratch(ring.width, rows, size);
-            self.pad(ring, power, base.range(0, base.row_len().min(size)));
+            self.load(ring, Overlay::aligned(power, base), 1);
             if exponent != 1 {
                 self.power(cycle(ring, size), power, exponent)?;
             }
-            self.copy(ring, target, power.range(0, len));
-            self.release(&[power]);
+            self.store(ring, Overlay::aligned(power, target));
             return Ok(());
         }
         self.note(format!("no root of order {size}: square and multiply"));

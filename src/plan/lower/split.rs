@@ -32,6 +32,14 @@ pub fn split(len: u64, ntt_bits: u32) -> Option<(u64, u64)> {
     Some((high, len / high))
 }
 
+/// Whether the spectrum is in bit-reversed order, as it is when every part is an NTT.
+pub fn is_bit_reversed(len: u64, ntt_bits: u32) -> bool {
+    match split(len, ntt_bits) {
+        Some((high, low)) => is_bit_reversed(high, ntt_bits) && is_bit_reversed(low, ntt_bits),
+        None => is_ntt(len),
+    }
+}
+
 /// Visits the frequency at each position of the spectrum, in order.
 pub fn for_each_frequency(len: u64, ntt_bits: u32, visit: &mut dyn FnMut(u32)) {
     let positions = 0..len as u32;

@@ -1,4 +1,4 @@
-//! Subset convolution, and the set power series that are built from it.
+//! Subset convolution, as ranked products.
 
 use super::builder::Builder;
 use crate::algebra::Ring;
@@ -53,37 +53,5 @@ impl Builder<'_> {
             }
         }
         self.release(scratch.as_flattened());
-    }
-
-    /// With the new element's half of A called A1, the new half of exp(A) is `A1 * exp(A0)`.
-    pub fn exp(&mut self, ring: Ring, target: View, array: View) {
-        self.fill(ring, target.range(0, 1), 1);
-        for half in (0..target.row_len().ilog2()).map(|bit| 1 << bit) {
-            self.subset(ring, target.range(half, half), array.range(half, half), target.range(0, half));
-        }
-    }
-
-    /// F(A), from the derivatives of F at each row's constant term. By the chain rule the new half of F(A) is
-    /// `A1 * F'(A0)`, so derivative k is needed on the first `n - k` elements, and nothing is divided.
-    pub fn compose(&mut self, ring: Ring, target: View, array: View, derivatives: View) {
-        let (rows, bits) = (target.rows(), target.row_len().ilog2());
-        let spare = self.scratch(ring.width, rows, target.row_len().div_ceil(2));
-        let other = self.scratch(ring.width, rows, target.row_len().div_ceil(4));
-        let level = |order: u32| match order {
-            0 => target,
-            _ => View::dense(
-                [other, spare][order as usize % 2].buffer,
-                ring.width,
-                [1, rows, 1, 1, 1 << (bits - order)],
-            ),
-        };
-        for order in (0..=bits).rev() {
-            self.copy(ring, level(order).range(0, 1), derivatives.range(order.into(), 1));
-            for half in (0..bits - order).map(|bit| 1 << bit) {
-                let next = level(order + 1).range(0, half);
-                self.subset(ring, level(order).range(half, half), array.range(half, half), next);
-            }
-        }
-        self.release(&[spare, other]);
     }
 }

@@ -141,6 +141,7 @@ fn stays_on_host(step: &Step) -> bool {
             | Kernel::Map { mode: Mode::Set | Mode::Add, .. }
             | Kernel::Divide(_)
             | Kernel::Permute(_)
+            | Kernel::Reverse
             | Kernel::Gather { .. }
             | Kernel::Scatter { .. }
     )

@@ -49,7 +49,7 @@ impl Search<'_> {
         let (placer, request) = (self.placer, self.request);
         let choices = choices::for_tiles(request);
         if request.with_rows(1).least_bytes() <= gpu.limits.budget {
-            for &pieces in &choices {
+            for pieces in choices::for_gpu(request, gpu.limits.tiling.per_stage) {
                 let whole = |program| placer.admit(rows::in_one_tile(gpu.whole(&program).any()?));
                 if let found @ Some(_) = self.first([pieces], whole)? {
                     return Ok(found);
@@ -104,10 +104,12 @@ impl Search<'_> {
 
     /// A route of one tile, whose work can be done on arrays that stay on the GPU.
     pub fn resident(&self) -> Found {
-        let (gpu, choices) = (self.placer.gpu, choices::for_tiles(self.request));
-        match self.first(choices.clone(), |program| gpu?.whole(&program).any().map(rows::in_one_tile))? {
-            None => self.first(choices, |program| gpu?.split(&program).map(rows::in_one_tile)),
-            whole => Ok(whole),
+        let Some(gpu) = self.placer.gpu else { return Ok(None) };
+        let whole = |program| gpu.whole(&program).any().map(rows::in_one_tile);
+        let split = |program| gpu.split(&program).map(rows::in_one_tile);
+        match self.first(choices::for_gpu(self.request, gpu.limits.tiling.per_stage), whole)? {
+            None => self.first(choices::for_tiles(self.request), split),
+            found => Ok(found),
         }
     }
 

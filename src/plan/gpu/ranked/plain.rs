@@ -1,9 +1,9 @@
-//! The ranked product. All ranks and rows lie in one array, so they share every dispatch.
+//! The textbook method: every rank of both factors goes through global memory, in every pass.
 
-use super::owing::Owing;
-use super::stages::Stages;
-use super::steps::views;
-use super::{Args, Bound, Direction, Lowering, Shader};
+use crate::plan::gpu::owing::Owing;
+use crate::plan::gpu::stages::Stages;
+use crate::plan::gpu::steps::views;
+use crate::plan::gpu::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::Butterfly;
 use crate::plan::view::{MID, PLANE, View};
 
@@ -11,7 +11,7 @@ use crate::plan::view::{MID, PLANE, View};
 const RANK_WORDS: u64 = 32;
 
 impl Lowering<'_> {
-    pub(super) fn ranked(&mut self, target: View, a: View, b: View) {
+    pub(super) fn plain_ranked(&mut self, target: View, a: View, b: View) {
         let (len, rows) = (target.shape[MID], target.rows());
         let (bits, extra) = (u64::from(len.ilog2()), a.shape[PLANE] - 1);
         let (ranks, results) = (bits + extra + 1, bits + target.shape[PLANE]);
@@ -63,7 +63,7 @@ impl Lowering<'_> {
 
     fn zeta(&mut self, view: View, direction: Direction) {
         for pass in Stages::new(Butterfly::Or, view.shape[MID].ilog2(), 1, None).passes(self.launch.tiling) {
-            self.stages(&pass, direction, &mut Owing { view, owed: None });
+            self.stages(&pass, direction, &mut Owing { view, owed: None, load: None }, None);
         }
     }
 }

@@ -1,0 +1,95 @@
+//! Set power series, grown by one element at a time. Each such level is a subset convolution.
+
+use std::ops::Range;
+
+use super::builder::Builder;
+use crate::algebra::Ring;
+use crate::plan::program::Kernel;
+use crate::plan::shortcut::Shortcut;
+use crate::plan::view::{OUTER, ROW, View};
+
+impl Builder<'_> {
+    /// With the new element's half of A called A1, the new half of exp(A) is `A1 * exp(A0)`.
+    pub fn exp(&mut self, ring: Ring, target: View, array: View) {
+        let bits = target.row_len().ilog2();
+        let shared = self.pieces.shared_levels.min(Shortcut::EXP_BITS).min(bits);
+        let start = |builder: &mut Self| {
+            builder.fill(ring, target.range(0, 1), 1);
+            builder.grow(ring, target, array, target, 0..shared);
+        };
+        if shared == 0 {
+            start(self);
+        } else {
+            let [target, source] = [target, array].map(|view| view.range(0, 1 << shared));
+            self.shortcut(Shortcut::Exp { target, source }, start);
+        }
+        self.grow(ring, target, array, target, shared..bits);
+    }
+
+    /// F(A), from the derivatives of F at each row's constant term. By the chain rule the new half of F(A) is
+    /// `A1 * F'(A0)`, so derivative k is needed on the first `n - k` elements, and nothing is divided.
+    pub fn compose(&mut self, ring: Ring, target: View, array: View, derivatives: View) {
+        let (rows, bits) = (target.rows(), target.row_len().ilog2());
+        let shared = self.pieces.shared_levels.min(bits);
+        // The derivatives on the first `shared` elements, side by side in each row.
+        let mut starts = derivatives;
+        for level in 0..shared {
+            let orders = u64::from(bits - level);
+            let next =
+                if orders == 1 { target } else { self.scratch(ring.width, rows, orders << (level + 1)) };
+            self.grow_all_orders(ring, next, array, starts, 1 << level);
+            if level > 0 {
+                self.release(&[starts]);
+            }
+            starts = next;
+        }
+        if starts == target {
+            return;
+        }
+        let spare = self.scratch(ring.width, rows, target.row_len().div_ceil(2));
+        let other = self.scratch(ring.width, rows, target.row_len().div_ceil(4));
+        let derivative = |order: u32| match order {
+            0 => target,
+            _ => View::dense(
+                [other, spare][order as usize % 2].buffer,
+                ring.width,
+                [1, rows, 1, 1, 1 << bits >> order],
+            ),
+        };
+        let known = 1 << shared;
+        for order in (0..=bits - shared).rev() {
+            self.copy(ring, derivative(order).range(0, known), starts.range(u64::from(order) * known, known));
+            self.grow(ring, derivative(order), array, derivative(order + 1), shared..bits - order);
+        }
+        self.release(&[spare, other]);
+        if shared > 0 {
+            self.release(&[starts]);
+        }
+    }
+
+    /// For each level, the new half of the target is that of the array times all of the derivative so far.
+    fn grow(&mut self, ring: Ring, target: View, array: View, derivative: View, levels: Range<u32>) {
+        for half in levels.map(|level| 1 << level) {
+            self.subset(ring, target.range(half, half), array.range(half, half), derivative.range(0, half));
+        }
+    }
+
+    /// One level for every derivative at once. Each row of `known` has `half` entries of each, and each row of `next`
+    /// gets twice as many of all but the last.
+    fn grow_all_orders(&mut self, ring: Ring, next: View, array: View, known: View, half: u64) {
+        let orders = next.row_len() / (2 * half);
+        let each_order = |view: View, start: u64, step: u64| {
+            view.range(start, half)
+                .with([1, view.rows(), orders, half, 1], [0, view.strides[ROW], step, 1, 0])
+        };
+        self.copy(ring, each_order(next, 0, 2 * half), each_order(known, 0, half));
+        let (target, first) = (each_order(next, half, 2 * half), each_order(known, half, half));
+        let second = each_order(array, half, 0);
+        self.shortcut(Shortcut::Products { target, first, second }, |builder| {
+            for order in 0..orders {
+                let [target, first, second] = [target, first, second].map(|view| view.slice(OUTER, order, 1));
+                builder.step(Kernel::Ranked, ring, target, &[first, second]);
+            }
+        });
+    }
+}
