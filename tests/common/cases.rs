@@ -156,3 +156,19 @@ pub fn splittable() -> Vec<Case> {
         Case::new(Multiply, prime(), 70_001),
     ]
 }
+
+/// DFTs of every power of two in both directions: alone, in a batch, and above other digits of several lengths.
+pub fn natural_orders(most_bits: u32) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for bits in 1..=most_bits {
+        let strided = [2, 3, 20, 33].into_iter().filter(|stride| stride << bits <= 1 << most_bits);
+        let digits = strided.map(|stride| (op(&format!("max:{stride},add:{}", 1 << bits)), stride << bits));
+        for (op, len) in digits.chain([(Op::Add(1 << bits), 1 << bits)]) {
+            for task in [Transform(op.clone()), InverseTransform(op)] {
+                let case = Case::new(task, modulus("4293918721"), len);
+                cases.extend([case.clone().batch(3, 3), case]);
+            }
+        }
+    }
+    cases
+}

@@ -19,15 +19,18 @@ fn every_power_of_two_agrees_to_past_the_third_pass() {
     let ntt = |bits: u32| Case::new(Convolve(Op::Poly), prime(), (1 << bits >> 1).max(1));
     let subset = |bits: u32| (bits <= 14).then(|| Case::new(Convolve(Op::Subset), prime(), 1 << bits));
     let cases = |bits| cases::bitwise(bits).chain([ntt(bits)]).chain(subset(bits));
+    let three_passes_of_ranks = Case::new(Convolve(Op::Subset), prime(), 1 << 16);
     assert_agree(&[&small_tiles], (8..=17).flat_map(cases));
+    assert_eq!(small_tiles.stats(&three_passes_of_ranks).dispatches, 10);
     agree((0..=17).flat_map(cases));
     assert!(small_tiles.stats(&Case::new(Transform(Op::Xor), prime(), 1 << 17)).dispatches > 3);
 }
 
 #[test]
-fn series_agree_at_every_power_of_two() {
+fn series_agree_at_every_power_of_two_one_stage_at_a_time() {
     let tasks = [Power(Op::Subset, 3), Exp, Log, Inverse, Compose(vec![2, 7, 1, 8])];
-    agree((0..=8).flat_map(|bits| tasks.clone().map(|task| Case::new(task, modulus("1e9"), 1 << bits))));
+    let cases = |bits: u32| tasks.clone().map(|task| Case::new(task, modulus("1e9"), 1 << bits));
+    assert_agree(&[&*PER_STAGE], (0..=8).flat_map(cases));
 }
 
 #[test]

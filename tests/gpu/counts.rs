@@ -49,11 +49,56 @@ fn data_goes_up_once_and_comes_down_once() {
     }
 }
 
+/// The most that a job on inputs of 2^20 entries may take. Traffic and uploads are in multiples of one input.
+struct Targets {
+    dispatches: u64,
+    mebibytes: u64,
+    traffic: f64,
+    uploads: f64,
+}
+
+const ANY: Targets =
+    Targets { dispatches: u64::MAX, mebibytes: u64::MAX, traffic: f64::MAX, uploads: f64::MAX };
+
+#[track_caller]
+fn assert_within(case: &Case, most: Targets) {
+    let stats = Gpu::new("fused, with no buffers yet", options(tuning())).stats(case);
+    let inputs = |bytes: u64| bytes as f64 / f64::from(4 << 20);
+    assert!(
+        stats.dispatches <= most.dispatches
+            && stats.peak_gpu_bytes.div_ceil(1 << 20) <= most.mebibytes
+            && inputs(stats.gpu_traffic_bytes) <= most.traffic
+            && inputs(stats.bytes_uploaded) <= most.uploads,
+        "{case}: {stats:?}"
+    );
+}
+
 #[test]
-fn all_rows_and_ranks_share_dispatches() {
-    let case = Case::new(Convolve(Op::Subset), prime(), 1 << 10);
-    let [few, many] = [4, 1000].map(|rows| FUSED.stats(&case.clone().batch(rows, rows)).dispatches);
-    assert!(many <= few + 2, "{many} dispatches for 1000 rows, {few} for 4");
+fn short_rows_take_one_dispatch_and_little_traffic() {
+    for (bits, traffic) in [(4, 3.0), (10, 5.5)] {
+        let (case, rows) = (Case::new(Convolve(Op::Subset), prime(), 1 << bits), 1 << (20 - bits));
+        for rows_of_b in [rows, 1] {
+            let most = Targets { dispatches: 1, mebibytes: 48, traffic, ..ANY };
+            assert_within(&case.clone().batch(rows, rows_of_b), most);
+        }
+    }
+}
+
+#[test]
+#[ignore = "slow on a software driver"]
+fn a_long_row_and_its_exp_move_only_the_planes_that_matter() {
+    let most = Targets { dispatches: 7, mebibytes: 176, traffic: 75.0, ..ANY };
+    assert_within(&Case::new(Convolve(Op::Subset), prime(), 1 << 20), most);
+    assert_within(&Case::new(Exp, prime(), 1 << 20), Targets { dispatches: 50, ..ANY });
+}
+
+#[test]
+#[ignore = "slow on a software driver"]
+fn an_ntt_needs_no_dispatch_to_pad_and_no_table_to_sort() {
+    assert_within(&Case::new(Convolve(Op::Poly), prime(), 1 << 20), Targets { dispatches: 7, ..ANY });
+    for task in [Transform, InverseTransform].map(|task| task(Op::Add(1 << 20))) {
+        assert_within(&Case::new(task, prime(), 1 << 20), Targets { dispatches: 3, uploads: 2.05, ..ANY });
+    }
 }
 
 #[test]
@@ -117,10 +162,8 @@ fn a_transform_of_2_to_the_26_keeps_to_64_mib() {
 #[test]
 #[ignore = "slow on a software driver"]
 fn full_size_jobs_take_few_dispatches() {
-    for (task, bits, most) in
-        [(Transform(Op::Xor), 24, 3), (Convolve(Op::Xor), 24, 7), (Convolve(Op::Subset), 20, 12)]
-    {
-        let case = Case::new(task, prime(), 1 << bits);
+    for (task, most) in [(Transform(Op::Xor), 3), (Convolve(Op::Xor), 7)] {
+        let case = Case::new(task, prime(), 1 << 24);
         let dispatches = FUSED.stats(&case).dispatches;
         assert!(dispatches <= most, "{case} took {dispatches} dispatches");
     }

@@ -12,6 +12,7 @@ mod auto;
 mod counts;
 #[cfg(target_os = "linux")]
 mod drivers;
+mod edges;
 mod faults;
 mod harness;
 mod own_buffers;

@@ -47,6 +47,11 @@ fn polynomial_products_agree_around_powers_of_two() {
 }
 
 #[test]
+fn spectra_are_in_natural_order_at_every_length_and_stride() {
+    agree(cases::natural_orders(14));
+}
+
+#[test]
 fn long_axes_agree() {
     agree(cases::long_axes());
 }

@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
-use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Device, Engine, Error, Options, Result, Schedule};
+use kronvolve::internals::reference::{Case, Task, catalogue};
+use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
-/// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes.
+/// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes. Ranks take
+/// two only in a longer row.
 fn cases() -> impl Iterator<Item = Case> {
     let largest = |case| Case { seed: None, ..case };
-    catalogue(6).into_iter().map(move |case| largest(case).batch(5, 1)).chain(catalogue(14))
+    let long_rows = catalogue(17).into_iter().filter(|case| matches!(case.task, Task::Convolve(Op::Subset)));
+    catalogue(6).into_iter().map(move |case| largest(case).batch(5, 1)).chain(catalogue(14)).chain(long_rows)
 }
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.
