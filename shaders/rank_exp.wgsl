@@ -25,10 +25,11 @@ fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) l
         let row = (group_number(id) * span + thread) >> args.row_bits;
         let elements = thread & ((1u << args.row_bits) - 1u);
         let inside = thread < span && row < args.rows;
-        var value = narrow(args.identity);
-        if (inside && elements != 0u) {
+        var value = Entry();
+        if (inside) {
             value = source[args.source.offset + row * args.source.row + elements];
         }
+        value = select(value, narrow(args.identity), elements == 0u);
         for (var level = 0u; level < args.row_bits; level++) {
             // The new half is A's half times the answer so far. Entries of later levels go along, and are not picked.
             let tile = Tile(args.point_bits, level, 0u, 1u);

@@ -9,15 +9,17 @@ mod samples;
 mod shaders;
 mod traffic;
 mod troubles;
+mod watch;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
+use crate::Op;
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Placement};
 use crate::plan::{Plan, Tables};
-use crate::reference::{Case, catalogue};
+use crate::reference::{Case, Task, catalogue};
 use crate::tuning::Tuning;
 
 const BUDGET: u64 = 1 << 28;
@@ -32,9 +34,11 @@ fn fused(tile_bits: u32) -> Tiling {
     Tiling { tile_bits, ..Tiling::USUAL }
 }
 
-/// The catalogue at a size for each method of a ranked product, alone and as a batch with one B for all.
+/// The catalogue at a size for each method of a ranked product and of an NTT, alone and with one B for all rows.
 fn every_kind_of_job() -> impl Iterator<Item = Case> {
-    [6, 11, 17].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case])
+    let short = [6, 11].into_iter().flat_map(catalogue).flat_map(|case| [case.clone().batch(3, 1), case]);
+    let long_rows = catalogue(17).into_iter().filter(|case| matches!(case.task, Task::Convolve(Op::Subset)));
+    short.chain(catalogue(14)).chain(long_rows.map(|case| case.batch(2, 1)))
 }
 
 /// The launch of a case whose arrays are on a GPU with room for all of it.

@@ -56,6 +56,16 @@ fn ranks_and_rows_share_dispatches() {
 }
 
 #[test]
+fn a_larger_tile_of_ranks_moves_less() {
+    let moved = |workgroup_words, rows, bits| {
+        let launch = Launch::new(&program(Kernel::Ranked, rows, bits), Tiling { workgroup_words, ..FUSED });
+        launch.traffic() as f64 / f64::from(4 << 20)
+    };
+    assert_eq!([moved(3072, 1024, 10), moved(6144, 1024, 10)], [7.75, 5.5]);
+    assert_eq!([moved(3072, 1, 20), moved(6144, 1, 20)], [78.0, 72.0]);
+}
+
+#[test]
 fn steps_share_their_scratch() {
     let mut twice = program(Kernel::Ranked, 1, 40);
     twice.groups.extend_from_within(..);

@@ -56,8 +56,7 @@ impl Lowering<'_> {
             .word("rows", rows)
             .word("row_bits", row_bits)
             .word("point_bits", tile.point_bits);
-        // The constant terms are not loaded.
-        let effort = self.effort(tile.work * u64::from(row_bits), 2 * target.entries() - rows);
+        let effort = self.effort(tile.work * u64::from(row_bits), 2 * target.entries());
         let (buffers, groups) =
             (Bound::of(&[target.buffer, source.buffer]), target.entries().div_ceil(2 << tile.point_bits));
         self.push(Shader::RankExp { words: tile.words }, buffers, args, groups, effort);

@@ -2,8 +2,8 @@
 
 use crate::plan::gpu::{Lowering, THREADS};
 
-/// The workgroup memory that a pipeline may declare, in words. Every device has the first. The second is the most
-/// with which RDNA 2 still keeps more than 8 subgroups on each SIMD.
+/// The workgroup memory that a pipeline may declare, in words. Every device has the first. With the second, AMD's
+/// RDNA still keeps 12 subgroups on each SIMD.
 const SIZES: [u64; 2] = [3072, 6144];
 
 /// A round of the shader takes 16 points to a thread.
