@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::error::refuse;
 use crate::{Error, Result};
 
-/// A modulus M: any number from 1 to 2^32, or a power of two up to 2^64.
+/// A modulus M: any number from 1 to 2^64.
 ///
 /// It need not be prime. Residues under a modulus past 2^32 need `u64` words.
 ///
@@ -15,7 +15,8 @@ use crate::{Error, Result};
 ///
 /// assert_eq!("1e9+7".parse::<Modulus>()?, Modulus::new(1_000_000_007)?);
 /// assert_eq!("2^64".parse::<Modulus>()?, Modulus::power_of_two(64)?);
-/// assert!(Modulus::new(1_000_000_000_039).is_err());
+/// assert_eq!("2^64-2^32+1".parse::<Modulus>()?, Modulus::new(0xffff_ffff_0000_0001)?);
+/// assert!(Modulus::new(0).is_err());
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,7 +25,7 @@ pub struct Modulus {
 }
 
 impl Modulus {
-    /// The modulus `value`, or an error if it is 0, or past 2^32 and no power of two.
+    /// The modulus `value`, or an error if it is 0.
     pub fn new(value: u64) -> Result<Self> {
         Self::checked(Some(value.into()), &value)
     }
@@ -36,10 +37,8 @@ impl Modulus {
 
     fn checked(value: Option<u128>, written: &dyn fmt::Display) -> Result<Self> {
         match value {
-            Some(value @ 1..=0x1_0000_0000_0000_0000) if value <= 1 << 32 || value.is_power_of_two() => {
-                Ok(Self { largest_residue: (value - 1) as u64 })
-            }
-            _ => refuse!("`{written}` is not a usable modulus; use 1 to 2^32, or a power of two up to 2^64"),
+            Some(value @ 1..=0x1_0000_0000_0000_0000) => Ok(Self { largest_residue: (value - 1) as u64 }),
+            _ => refuse!("`{written}` is not a usable modulus; use a whole number from 1 to 2^64"),
         }
     }
 
@@ -79,7 +78,7 @@ impl Modulus {
 impl FromStr for Modulus {
     type Err = Error;
 
-    /// Reads a number such as `998244353`, `1e9+7` or `2^58`.
+    /// Reads a number such as `998244353`, `1e9+7`, `15*2^27+1` or `0xffffffff00000001`.
     fn from_str(text: &str) -> Result<Self> {
         Self::checked(parse_integer(text), &text)
     }
@@ -87,25 +86,29 @@ impl FromStr for Modulus {
 
 impl fmt::Display for Modulus {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.get() >= 1 << 32 { write!(out, "2^{}", self.get().ilog2()) } else { self.get().fmt(out) }
+        match self.get() {
+            value if value >= 1 << 32 && value.is_power_of_two() => write!(out, "2^{}", value.ilog2()),
+            value => value.fmt(out),
+        }
     }
 }
 
-/// A sum or difference of terms such as `12`, `1_000`, `0xff`, `2.5e6` and `2^28`, if it is a whole number >= 0.
+/// A sum or difference of terms such as `12`, `1_000`, `0xff`, `2.5e6` and `15*2^27`, if it is a whole number >= 0.
 pub fn parse_integer(text: &str) -> Option<u128> {
     let text = text.trim().to_ascii_lowercase().replace('_', "").replace("**", "^");
     let text = if text.contains("0x") { text } else { text.replace("e+", "e") };
     let mut total = 0i128;
     for sum in text.split('+') {
         for (place, term) in sum.split('-').enumerate() {
-            let value = parse_term(term.trim())?;
+            let mut factors = term.split('*').map(|factor| parse_factor(factor.trim()));
+            let value = factors.try_fold(1i128, |product, factor| product.checked_mul(factor?))?;
             total = total.checked_add(if place == 0 { value } else { -value })?;
         }
     }
     total.try_into().ok()
 }
 
-fn parse_term(term: &str) -> Option<i128> {
+fn parse_factor(term: &str) -> Option<i128> {
     if let Some(digits) = term.strip_prefix("0x") {
         return i128::from_str_radix(digits, 16).ok();
     }
@@ -148,10 +151,15 @@ mod tests {
     #[test]
     fn integers_are_read_exactly_or_not_at_all() {
         let read = [("1e18", 10u128.pow(18)), ("1E+9+7", 1_000_000_007), ("2^31-1", (1 << 31) - 1)];
-        for (text, value) in read.into_iter().chain([("2.50e3", 2500), ("0xfe+1", 255), ("1_000", 1000)]) {
+        for (text, value) in read.into_iter().chain([
+            ("2.50e3", 2500),
+            ("0xfe+1", 255),
+            ("1_000", 1000),
+            ("15*2**27+1", 2_013_265_921),
+        ]) {
             assert_eq!(parse_integer(text), Some(value), "{text}");
         }
-        for text in ["", "-1", "1.5", "1e-3", "2^200", "1e99", "1+", "e5", "two", "1-2"] {
+        for text in ["", "-1", "1.5", "1e-3", "2^200", "1e99", "1+", "e5", "two", "1-2", "2*", "1e30*1e30"] {
             assert_eq!(parse_integer(text), None, "{text}");
         }
     }

@@ -47,30 +47,54 @@ pub fn inverse(x: u128, modulus: u128) -> Option<u128> {
     (last.0 == 1).then(|| last.1.rem_euclid(modulus as i128) as u128)
 }
 
-/// The prime factors in rising order, with repeats. Trial division suits numbers up to 2^40.
+/// The prime factors in rising order, with repeats.
 pub fn factors(mut number: u64) -> Vec<u64> {
+    const TRIED: u64 = 256;
     let mut found = Vec::new();
-    let mut divisor = 2;
-    while divisor * divisor <= number {
-        if number.is_multiple_of(divisor) {
+    for divisor in 2..TRIED {
+        while number > 1 && number.is_multiple_of(divisor) {
             found.push(divisor);
             number /= divisor;
-        } else {
-            divisor += 1 + divisor % 2;
+        }
+        if divisor * divisor > number {
+            break;
         }
     }
-    found.extend((number > 1).then_some(number));
+    let mut waiting: Vec<u64> = (number > 1).then_some(number).into_iter().collect();
+    while let Some(part) = waiting.pop() {
+        if is_prime(part) {
+            found.push(part);
+        } else {
+            let divisor = (1..).find_map(|increment| rho_divisor(part, increment)).expect("it is composite");
+            waiting.extend([divisor, part / divisor]);
+        }
+    }
+    found.sort_unstable();
     found
 }
 
-/// Miller and Rabin's test, whose three bases decide every number below 2^32.
-pub fn is_prime(number: u32) -> bool {
-    if number < 3 || number.is_multiple_of(2) {
-        return number == 2;
+/// A proper divisor of a composite by Pollard's rho method, unless this increment happens to find none.
+fn rho_divisor(composite: u64, increment: u128) -> Option<u64> {
+    let modulus = u128::from(composite);
+    let next = |x: u128| (x * x + increment) % modulus;
+    let (mut slow, mut fast, mut divisor) = (2, 2, 1);
+    while divisor == 1 {
+        (slow, fast) = (next(slow), next(next(fast)));
+        divisor = gcd(slow.abs_diff(fast), modulus);
+    }
+    (divisor < modulus).then_some(divisor as u64)
+}
+
+/// Miller and Rabin's test. Three bases decide every number below 2^32, and the first twelve primes every other.
+pub fn is_prime(number: u64) -> bool {
+    const SMALL: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
+    if number < 2 || SMALL.iter().any(|&prime| number.is_multiple_of(prime)) {
+        return SMALL.contains(&number);
     }
     let (modulus, twos) = (u128::from(number), (number - 1).trailing_zeros());
-    [2, 7, 61].into_iter().filter(|base| base % modulus != 0).all(|base| {
-        let first = pow_mod(base, ((number - 1) >> twos).into(), modulus);
+    let bases = if number >> 32 == 0 { &[2, 7, 61][..] } else { &SMALL };
+    bases.iter().filter(|&&base| base != number).all(|&base| {
+        let first = pow_mod(base.into(), (number - 1) >> twos, modulus);
         let squares = std::iter::successors(Some(first), |&x| Some(mul_mod(x, x, modulus)));
         first == 1 || squares.take(twos as usize).any(|x| x == modulus - 1)
     })
@@ -86,9 +110,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn primality_agrees_with_trial_division_and_rejects_a_strong_pseudoprime() {
-        for number in (0..3000).chain([3_215_031_751, 998_244_353, 4_294_967_291, u32::MAX]) {
-            assert_eq!(is_prime(number), factors(number.into()).len() == 1, "{number}");
+    fn primality_agrees_with_trial_division_and_rejects_strong_pseudoprimes() {
+        for number in (0..3000).chain([3_215_031_751, 998_244_353, 4_294_967_291, 4_294_967_311]) {
+            let has_no_divisor = (2..=u64::isqrt(number)).all(|divisor| !number.is_multiple_of(divisor));
+            assert_eq!(is_prime(number), number > 1 && has_no_divisor, "{number}");
+        }
+        // The least strong pseudoprime to each of the first nine primes (OEIS A014233).
+        assert!(!is_prime(3_825_123_056_546_413_051));
+        assert!([(1 << 61) - 1, 0xffff_ffff_0000_0001, u64::MAX - 58].into_iter().all(is_prime));
+    }
+
+    #[test]
+    fn factors_are_found_however_large() {
+        assert_eq!(factors(u64::MAX), [3, 5, 17, 257, 641, 65_537, 6_700_417]);
+        for primes in
+            [&[][..], &[2, 2, 251], &[257, 257, 257], &[4_294_967_279, 4_294_967_291], &[4_294_967_291; 2]]
+        {
+            assert_eq!(factors(primes.iter().product()), primes);
         }
     }
 

@@ -38,6 +38,11 @@ impl Ring {
         Self { modulus, width, odd, odd_inverse, mask, one }
     }
 
+    /// The ring in which entries of one word or two stand for themselves.
+    pub fn of_words(width: u64) -> Self {
+        Self::new(1 << (32 * width))
+    }
+
     /// The plain product of two residues.
     pub fn mul(&self, x: u128, y: u128) -> u128 {
         mul_mod(x, y, self.modulus)

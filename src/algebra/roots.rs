@@ -1,12 +1,12 @@
 //! Roots of unity: those that a modulus has, primes that have them, and adjoined ones.
 
 use super::memo::{Memo, remembered};
-use super::number::{factors, inverse, is_prime, pow_mod};
+use super::number::{factors, inverse, is_prime, mul_mod, pow_mod};
 
 thread_local! {
-    static FACTORS: Memo<u32, Vec<PrimePower>> = Memo::default();
+    static FACTORS: Memo<u64, Vec<PrimePower>> = Memo::default();
     /// By order and modulus.
-    static ROOTS: Memo<(u64, u32), Option<u128>> = Memo::default();
+    static ROOTS: Memo<(u64, u64), Option<u128>> = Memo::default();
     /// By order, terms and modulus.
     static PRIMES: Memo<(u64, u64, u128), Option<Vec<u64>>> = Memo::default();
 }
@@ -28,11 +28,11 @@ pub fn root_of_unity(order: u64, modulus: u128) -> Option<u128> {
     if order <= 2 {
         return Some(if order == 1 { 1 % modulus } else { modulus - 1 });
     }
-    let modulus = u32::try_from(modulus).ok()?;
+    let modulus = u64::try_from(modulus).ok()?;
     remembered(&ROOTS, (order, modulus), || root_from_factors(order, modulus))
 }
 
-fn root_from_factors(order: u64, modulus: u32) -> Option<u128> {
+fn root_from_factors(order: u64, modulus: u64) -> Option<u128> {
     let mut root = 0;
     for PrimePower { prime, power, generator } in remembered(&FACTORS, modulus, || prime_powers(modulus)) {
         if !(prime - 1).is_multiple_of(order) {
@@ -40,18 +40,18 @@ fn root_from_factors(order: u64, modulus: u32) -> Option<u128> {
         }
         let part = pow_mod(generator, power / prime * ((prime - 1) / order), power.into());
         let rest = u128::from(modulus) / u128::from(power);
-        root += part * rest * inverse(rest, power.into())?;
+        root += mul_mod(part, inverse(rest, power.into())?, power.into()) * rest;
     }
     Some(root % u128::from(modulus))
 }
 
-fn prime_powers(modulus: u32) -> Vec<PrimePower> {
+fn prime_powers(modulus: u64) -> Vec<PrimePower> {
     let of_repeats = |repeats: &[u64]| PrimePower {
         prime: repeats[0],
         power: repeats.iter().product(),
         generator: primitive_root(repeats[0]),
     };
-    factors(modulus.into()).chunk_by(|x, y| x == y).map(of_repeats).collect()
+    factors(modulus).chunk_by(|x, y| x == y).map(of_repeats).collect()
 }
 
 fn primitive_root(prime: u64) -> u128 {
@@ -65,7 +65,7 @@ fn primitive_root(prime: u64) -> u128 {
 pub fn primes_with_root(order: u64) -> impl Iterator<Item = u64> {
     let (fast, all) = (((1 << 30) - 1) / order, ((1 << 32) - 2) / order);
     let multiples = (1..=fast).rev().chain(fast + 1..=all);
-    multiples.map(move |multiple| multiple * order + 1).filter(|&p| p > 2 && is_prime(p as u32))
+    multiples.map(move |multiple| multiple * order + 1).filter(|&p| p > 2 && is_prime(p))
 }
 
 /// Enough such primes to tell apart all sums of `terms` products of two residues.
@@ -136,5 +136,7 @@ mod tests {
         let root = root_of_unity(3, 49 * 13).unwrap();
         assert_eq!((root * root + root + 1) % (49 * 13), 0);
         assert_eq!(root_of_unity(3, 7 * 5), None);
+        // The generator of Goldilocks's largest subgroup of order 2^k, as proof systems publish it.
+        assert_eq!(root_of_unity(1 << 32, 0xffff_ffff_0000_0001), Some(1_753_635_133_440_165_772));
     }
 }

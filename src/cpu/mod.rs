@@ -98,7 +98,7 @@ impl Crew<'_> {
         for step in steps.into_iter().take_while(|_| !self.meter.is_cancelled()) {
             let threads =
                 if self.threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { self.threads } else { 1 };
-            kernels::with_kernels(self.instructions, &step.ring, &mut |kernels| {
+            kernels::with_kernels(self.instructions, step, &mut |kernels| {
                 run_kernel(
                     &StepRun::new(step, buffers, kernels, threads, self.meter),
                     WordsMut::new(workspace),

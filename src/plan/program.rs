@@ -147,7 +147,7 @@ pub enum Butterfly {
     Or,
     /// (x + y, y); backward (x - y, y).
     And,
-    /// (x + w y, x - w y); backward (x + y, (x - y) w). The ring is one word and odd. For the stage on bit b at
+    /// (x + w y, x - w y); backward (x + y, (x - y) w). The ring is odd, and one word or two. For the stage on bit b at
     /// position p of the leg, w is table entry `p >> (b + 1)`, or `len / 2` entries further when backward,
     /// as [`Ring::encode`] gives it. The spectrum is in bit-reversed order.
     Ntt,
@@ -182,6 +182,11 @@ impl Step {
     /// Whether the step ruins its first source.
     pub fn ruins_source(&self) -> bool {
         matches!(&self.kernel, Kernel::Transform(transform) if transform.middle == Middle::Convolve)
+    }
+
+    pub fn has_ntt(&self) -> bool {
+        let is_ntt = |leg: &Leg| matches!(leg.kind, LegKind::Stages(Butterfly::Ntt, _));
+        matches!(&self.kernel, Kernel::Transform(transform) if transform.legs.iter().any(is_ntt))
     }
 
     pub fn writes(&self, buffer: usize) -> bool {

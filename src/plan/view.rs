@@ -44,6 +44,12 @@ impl View {
         Self { offset: self.offset, ..Self::dense(self.buffer, self.width, shape) }
     }
 
+    /// An array without gaps, with each word of an entry as an entry of its own.
+    pub fn as_words(self) -> Self {
+        let shape = [1, self.rows(), 1, 1, self.row_len() * self.width];
+        Self { offset: self.offset * self.width, ..Self::dense(self.buffer, 1, shape) }
+    }
+
     pub fn slice(mut self, dim: usize, start: u64, len: u64) -> Self {
         debug_assert!(start + len <= self.shape[dim]);
         self.offset += start * self.strides[dim];

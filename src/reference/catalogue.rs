@@ -16,6 +16,11 @@ const ROOTLESS_PRIME: u128 = 1_000_000_007;
 /// The largest prime of one word, whose sums overflow it.
 const FULL_PRIME: u128 = 4_294_967_291;
 
+/// A prime of two words, with roots of order 2^32, 3, 5, 17 and 257.
+const GOLDILOCKS: u128 = 0xffff_ffff_0000_0001;
+/// A prime of two words, with no root of order 4.
+const MERSENNE_PRIME: u128 = (1 << 61) - 1;
+
 /// The cases, each with as many entries as its axes allow up to `2^bits`, for `bits` of 6 or more.
 pub fn catalogue(bits: u32) -> Vec<Case> {
     let len = 1usize << bits;
@@ -40,6 +45,8 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Transform(Max(5)), NTT_PRIME, power_of(5)),
         (InverseTransform(Min(len as u64 - 1)), 1 << 58, len - 1),
         (Transform(Add(len as u64)), NTT_PRIME, len),
+        (InverseTransform(Add(len as u64)), GOLDILOCKS, len),
+        (Transform(Add(60)), GOLDILOCKS, 60),
         (InverseTransform(Add(12)), SMOOTH_PRIME, power_of(12)),
         (Transform(Add(257)), RADER_PRIME, 257),
         (Transform(matrix.clone()), 1 << 64, power_of(3)),
@@ -47,6 +54,7 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Convolve(Xor), NTT_PRIME, len),
         (Convolve(Xor), 1_000_000_000, len),
         (Convolve(Xor), 1 << 64, len),
+        (Convolve(Xor), 1_000_000_000_000_000_000, len / 2),
         (Convolve(Or), FULL_PRIME, len),
         (Convolve(And), 1_000_000_000, len - 1),
         (Convolve(Max(len as u64)), ROOTLESS_PRIME, len),
@@ -61,6 +69,7 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Convolve(Poly), NTT_PRIME, len / 2),
         (Convolve(Poly), ROOTLESS_PRIME, len / 4 + 1),
         (Convolve(Poly), 1 << 64, len / 4),
+        (Convolve(Poly), GOLDILOCKS, len / 4),
         (Multiply, FULL_PRIME, len),
         (Power(Xor, 1_000_000_000_000_000_000), NTT_PRIME, len),
         (Power(Xor, 11), 1_000_000_000, len),
@@ -73,7 +82,7 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (SubsetSums(Xor), NTT_PRIME, len / 4),
         (SubsetSums(Add(6)), 1_000_000_000, power_of(6) / 6),
         (Exp, NTT_PRIME, len),
-        (Log, 1 << 64, len / 2),
+        (Log, MERSENNE_PRIME, len / 2),
         (Inverse, 1_000_000_000, len / 2),
         (Compose(vec![7, u64::MAX, 0, 5]), FULL_PRIME, len / 4),
     ];

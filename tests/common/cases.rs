@@ -6,13 +6,16 @@ use kronvolve::{Matrix, Modulus, Op};
 
 use super::{modulus, op, prime};
 
+pub const GOLDILOCKS: &str = "2^64-2^32+1";
+
 /// The moduli at which a sum or a lazy reduction first needs another bit, and the nearest primes.
 pub fn boundary_moduli() -> Vec<Modulus> {
     let near = |power: u64| [power - 1, power, power + 1];
     let one_word =
         [1, 2, 3, 1_073_741_789, 1_073_741_827, 2_147_483_659, 4_294_967_291, (1 << 32) - 1, 1 << 32];
     let one_word = one_word.into_iter().chain(near(1 << 30)).chain(near(1 << 31));
-    one_word.map(|value| Modulus::new(value).unwrap()).chain(["2^33", "2^63", "2^64"].map(modulus)).collect()
+    let two_words = ["2^32+1", "2^33", "1e18", "2^63", "2^63+1", GOLDILOCKS, "2^64-1", "2^64"];
+    one_word.map(|value| Modulus::new(value).unwrap()).chain(two_words.map(modulus)).collect()
 }
 
 /// Each boundary modulus with every entry M - 1, and with entries that are not reduced.
@@ -77,7 +80,7 @@ pub fn ragged() -> Vec<Case> {
 pub fn polynomials(most_bits: u32) -> Vec<Case> {
     let mut cases = Vec::new();
     for (bits, text) in
-        (1..=most_bits).flat_map(|bits| ["998244353", "1e9+7", "2^64"].map(|text| (bits, text)))
+        (1..=most_bits).flat_map(|bits| ["998244353", "1e9+7", "2^64", GOLDILOCKS].map(|text| (bits, text)))
     {
         let half = 1 << (bits - 1);
         let balanced = [[half, half], [half, half + 1], [half + 1, half + 1], [half + 9, half + half / 4]];
@@ -93,10 +96,13 @@ pub fn long_axes() -> Vec<Case> {
     let mut cases = Vec::new();
     for len in [17, 64, 243, 257, 263, 360, 2 * 331, 1009] {
         let add = Op::Add(len as u64);
-        let rooted = super::random::prime_with_root(len as u64, 1 << 31);
-        let tasks = [Transform(add.clone()), InverseTransform(add.clone()), Power(add.clone(), 1 << 60)];
-        cases.extend(tasks.map(|task| Case::new(task, rooted, len)));
-        for modulus in [rooted, modulus("1e9+7"), modulus("2^64"), Modulus::new(6 * len as u64).unwrap()] {
+        let [rooted, wide] = [1 << 31, 1 << 40].map(|near| super::random::prime_with_root(len as u64, near));
+        for task in [Transform(add.clone()), InverseTransform(add.clone()), Power(add.clone(), 1 << 60)] {
+            cases.extend([rooted, wide].map(|modulus| Case::new(task.clone(), modulus, len)));
+        }
+        for modulus in
+            [rooted, wide, modulus("1e9+7"), modulus("2^64"), Modulus::new(6 * len as u64).unwrap()]
+        {
             cases.push(Case::new(Convolve(add.clone()), modulus, len));
         }
         cases.push(Case::new(Power(add, 5), modulus("1e9"), len));
@@ -165,8 +171,9 @@ pub fn natural_orders(most_bits: u32) -> Vec<Case> {
         let digits = strided.map(|stride| (op(&format!("max:{stride},add:{}", 1 << bits)), stride << bits));
         for (op, len) in digits.chain([(Op::Add(1 << bits), 1 << bits)]) {
             for task in [Transform(op.clone()), InverseTransform(op)] {
-                let case = Case::new(task, modulus("4293918721"), len);
-                cases.extend([case.clone().batch(3, 3), case]);
+                let [narrow, wide] =
+                    ["4293918721", GOLDILOCKS].map(|it| Case::new(task.clone(), modulus(it), len));
+                cases.extend([narrow.clone().batch(3, 3), narrow, wide]);
             }
         }
     }

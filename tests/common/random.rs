@@ -14,7 +14,9 @@ pub fn prime_with_root(order: u64, floor: u64) -> Modulus {
 
 fn random_modulus(random: &mut Random, order: u64) -> Modulus {
     let bits = 2 + random.below(30);
-    match random.below(6) {
+    match random.below(8) {
+        6 => Modulus::new(1 + (random.word() >> random.below(32))).unwrap(),
+        7 => prime_with_root(order, 1 << 32),
         0 => random.pick(&boundary_moduli()),
         1 => Modulus::power_of_two(1 + random.below(64) as u32).unwrap(),
         2 => Modulus::new(1 + random.below(2 << bits)).unwrap(),

@@ -51,6 +51,7 @@ fn in_memory() -> impl Iterator<Item = Case> {
         Case::new(Convolve(Op::Poly), modulus("1e9+7"), 300).batch(70, 1),
         Case::new(Convolve(Op::Poly), prime(), 20_000),
         Case::new(Transform(Op::Add(1 << 16)), prime(), 1 << 16),
+        Case::new(InverseTransform(Op::Add(1 << 15)), modulus(cases::GOLDILOCKS), 1 << 15),
     ]
     .into_iter()
     .chain(cases::splittable())

@@ -64,7 +64,7 @@ fn malformed_ops_are_refused() {
     assert!(Matrix::new(2, [1, 2, 3]).is_err() && Matrix::new(1, [1]).is_err());
     assert!(
         Modulus::new(0).is_err()
-            && Modulus::new((1 << 32) + 1).is_err()
+            && "2^64+1".parse::<Modulus>().is_err()
             && Modulus::power_of_two(65).is_err()
     );
 }

@@ -11,7 +11,7 @@ use crate::parse;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Shared options")]
 pub struct SharedArgs {
-    /// The modulus: 1 to 2^32, or a power of two up to 2^64, such as 1e9+7 or 2^58
+    /// The modulus: 1 to 2^64, such as 1e9+7, 15*2^27+1 or 0xffffffff00000001
     #[arg(
         long = "mod",
         global = true,

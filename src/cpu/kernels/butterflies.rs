@@ -46,7 +46,7 @@ macro_rules! specialised {
             (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, false) => case!(AND, false),
             (Butterfly::And, true) => case!(AND, true),
-            (Butterfly::Ntt, _) if const { $lanes::WIDTH > 1 } => unreachable!("only one-word rings have NTT legs"),
+            (Butterfly::Ntt, _) if const { !$lanes::HAS_NTT } => unreachable!("an NTT gets lanes that have one"),
             (Butterfly::Ntt, false) => case!(NTT, false),
             (Butterfly::Ntt, true) => case!(NTT, true),
         }
@@ -59,12 +59,10 @@ fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     (x, y): (L::Vector, L::Vector),
     turn: impl Fn(L::Vector) -> L::Vector,
 ) -> (L::Vector, L::Vector) {
-    match (KIND, BACKWARD) {
-        (XOR, _) => (ring.add(x, y), ring.sub(x, y)),
-        (OR, false) => (x, ring.add(y, x)),
-        (OR, true) => (x, ring.sub(y, x)),
-        (AND, false) => (ring.add(x, y), y),
-        (AND, true) => (ring.sub(x, y), y),
+    match const { KIND } {
+        XOR => (ring.add(x, y), ring.sub(x, y)),
+        OR => (x, if const { BACKWARD } { ring.sub(y, x) } else { ring.add(y, x) }),
+        AND => (if const { BACKWARD } { ring.sub(x, y) } else { ring.add(x, y) }, y),
         _ => ring.ntt::<BACKWARD>(x, y, turn),
     }
 }
@@ -88,13 +86,13 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
     let (pitch, words) = (lines.stride * L::WIDTH, lines.columns * L::WIDTH);
     for block in 0..lines.blocks {
         // A heap: the stage at depth d has the twiddles from 2^d.
-        let mut twiddles = [ring.twiddle(0); R];
-        if KIND == NTT {
+        let mut twiddles = [ring.twiddle(&[0; 4], 0); R];
+        if const { KIND == NTT } {
             let number = (stages.first_block + block) & stages.block_mask;
             unrolled!(node in [1, 2, 3, 4, 5, 6, 7] {
-                if node < R {
+                if const { node < R } {
                     let depth = node.ilog2();
-                    twiddles[node] = ring.twiddle(stages.twiddles[(number << depth) + node - (1 << depth)]);
+                    twiddles[node] = ring.twiddle(stages.twiddles, (number << depth) + node - (1 << depth));
                 }
             });
         }
@@ -112,7 +110,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
             unrolled!(stage in [0, 1, 2] {
                 let count = R.ilog2() as usize;
                 unrolled!(pair in [0, 1, 2, 3] {
-                    if stage < count && pair < R / 2 {
+                    if const { stage < R.ilog2() as usize && pair < R / 2 } {
                         let depth = if BACKWARD { count - 1 - stage } else { stage };
                         let half = R >> (depth + 1);
                         let (x, twiddle) = (pair / half * half + pair, twiddles[(1 << depth) + pair / half]);
@@ -124,7 +122,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
                     }
                 });
             });
-            if KIND == NTT && stages.last {
+            if const { KIND == NTT } && stages.last {
                 unrolled!(row < R => held[row] = ring.settle(held[row]));
             }
             unrolled!(row < R => ring.store(column, row * pitch, held[row]));
@@ -165,11 +163,11 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
             ring.reduce(&mut held);
         }
         unrolled!(round in [0, 1, 2, 3, 4] {
-            if round <= top {
+            if const { round <= L::LANES.ilog2() as usize } {
                 let depth = if BACKWARD { top - round } else { round };
                 let wanted = KIND == NTT || bits >> (top - depth) & 1 == 1;
                 unrolled!(pair in [0, 1, 2, 3] {
-                    if BACKWARD {
+                    if const { BACKWARD } {
                         (held[2 * pair], held[2 * pair + 1]) = ring.unzip(held[2 * pair], held[2 * pair + 1]);
                     }
                 });
@@ -184,13 +182,13 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                     });
                 }
                 unrolled!(pair in [0, 1, 2, 3] {
-                    if !BACKWARD {
+                    if const { !BACKWARD } {
                         (held[2 * pair], held[2 * pair + 1]) = ring.zip(held[2 * pair], held[2 * pair + 1]);
                     }
                 });
             }
         });
-        if KIND == NTT && stages.last {
+        if const { KIND == NTT } && stages.last {
             unrolled!(index < 2 * PAIRS => held[index] = ring.settle(held[index]));
         }
         unrolled!(index < 2 * PAIRS => ring.store(whole, index * L::WORDS, held[index]));

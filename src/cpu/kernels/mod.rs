@@ -15,7 +15,7 @@ pub use ranked::Leaf;
 use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Wide};
 use super::words::{Words, WordsMut};
 use crate::algebra::Ring;
-use crate::plan::program::Mode;
+use crate::plan::program::{Mode, Step};
 
 /// Declares each method of [`Kernels`], and implements it by the function of that name.
 macro_rules! kernels {
@@ -51,15 +51,17 @@ kernels! {
     ranked::ranked_leaf(leaf: Leaf);
 }
 
-/// Calls `work` with the kernels of a ring.
-pub fn with_kernels(instructions: InstructionSet, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+/// Calls `work` with the kernels for a step.
+pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn FnMut(&dyn Kernels)) {
     fn narrow(isa: impl Isa, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
         match ring.modulus > 1 << 30 {
             true => work(&Narrow::<_, true>::new(isa, ring)),
             false => work(&Narrow::<_, false>::new(isa, ring)),
         }
     }
+    let ring = &step.ring;
     match (instructions, ring.width) {
+        (_, 2) if step.has_ntt() => work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring)),
         #[cfg(target_arch = "x86_64")]
         (InstructionSet::Avx512(isa), 1) => narrow(isa, ring, work),
         #[cfg(target_arch = "x86_64")]

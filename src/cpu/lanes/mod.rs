@@ -11,10 +11,15 @@ pub use wide::{Limb, Wide};
 use super::words::{Words, WordsMut};
 
 /// Repeats a body with a constant, so that an array of vectors is never indexed at run time and stays in registers.
+///
+/// An `if const` leaves its dead branch out before the optimiser sees it, which is most of this crate's build time.
 macro_rules! unrolled {
-    ($name:ident in [$($value:literal),*] $body:block) => { $({ let $name: usize = $value; $body })* };
+    ($name:ident in [$($value:literal),*] $body:block) => { $({ #[allow(non_upper_case_globals)] const $name: usize = $value; $body })* };
     ($name:ident < $count:expr => $body:expr) => {
-        unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] { if $name < $count { $body; } })
+        unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] {
+            #[allow(unconditional_panic, reason = "the lint doesn't see that the branch is dead")]
+            if const { $name < $count } { $body; }
+        })
     };
 }
 pub(super) use unrolled;
@@ -30,6 +35,9 @@ pub trait Lanes: Copy + Sync {
     const WIDTH: usize;
     /// Words in a vector, at most 16.
     const WORDS: usize = Self::LANES * Self::WIDTH;
+
+    /// Whether it is compiled with the butterflies of an NTT.
+    const HAS_NTT: bool;
 
     /// Runs a kernel, which must be `#[inline(always)]` throughout, with the instruction set enabled.
     fn enable(self, kernel: impl FnOnce());
@@ -62,8 +70,8 @@ pub trait Lanes: Copy + Sync {
 
     // An NTT may put reductions off. Between its stages, entries are only as small as the ring needs, until `settle`.
 
-    /// From an encoded residue of an odd one-word ring.
-    fn twiddle(self, word: u32) -> Self::Twiddle;
+    /// From an entry of a table of encoded residues, in an odd ring.
+    fn twiddle(self, table: &[u32], index: usize) -> Self::Twiddle;
     /// The product by a twiddle, for `ntt`.
     fn turn(self, x: Self::Vector, twiddle: Self::Twiddle) -> Self::Vector;
 
@@ -131,7 +139,7 @@ fn reduced_ntt<L: Lanes, const BACKWARD: bool>(
     y: L::Vector,
     turn: impl Fn(L::Vector) -> L::Vector,
 ) -> (L::Vector, L::Vector) {
-    if BACKWARD {
+    if const { BACKWARD } {
         return (ring.add(x, y), turn(ring.sub(x, y)));
     }
     let turned = turn(y);

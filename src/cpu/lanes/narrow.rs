@@ -153,6 +153,7 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     type Twiddle = (S::u32s, S::u32s);
     const LANES: usize = S::u32s::LEN;
     const WIDTH: usize = 1;
+    const HAS_NTT: bool = true;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {
@@ -253,7 +254,8 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
-    fn twiddle(self, word: u32) -> Self::Twiddle {
+    fn twiddle(self, table: &[u32], index: usize) -> Self::Twiddle {
+        let word = table[index];
         if FULL {
             return (self.all(word), self.all(0));
         }

@@ -97,11 +97,16 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         self.odd == T::truncate(1)
     }
 
+    /// The whole product, in an odd ring.
+    #[inline(always)]
+    fn montgomery(self, x: T, y: T) -> T {
+        x.high(y).sub_mod(x.times(y).times(self.odd_inverse).high(self.odd), self.modulus)
+    }
+
     #[inline(always)]
     fn mul_one(self, x: T, y: T) -> T {
-        let low = x.times(y);
-        let residue = x.high(y).sub_mod(low.times(self.odd_inverse).high(self.odd), self.modulus);
-        let gap = low.minus(residue).times(self.odd_inverse) & self.mask;
+        let residue = self.montgomery(x, y);
+        let gap = x.times(y).minus(residue).times(self.odd_inverse) & self.mask;
         residue.add_mod(gap.times(self.odd), self.modulus)
     }
 }
@@ -111,6 +116,8 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     type Twiddle = [T; N];
     const LANES: usize = N;
     const WIDTH: usize = size_of::<T>() / 4;
+    /// No instruction set has the high half of a product of two words, so lanes would gain nothing.
+    const HAS_NTT: bool = Self::WORDS == 2;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {
@@ -203,13 +210,13 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     }
 
     #[inline(always)]
-    fn twiddle(self, word: u32) -> [T; N] {
-        self.splat(word.into())
+    fn twiddle(self, table: &[u32], index: usize) -> [T; N] {
+        self.repeat(table, index, 1)
     }
 
     #[inline(always)]
     fn turn(self, x: [T; N], twiddle: [T; N]) -> [T; N] {
-        self.mul(x, twiddle)
+        each(|lane| self.montgomery(x[lane], twiddle[lane]))
     }
 
     #[inline(always)]

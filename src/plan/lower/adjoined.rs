@@ -97,7 +97,7 @@ impl Builder<'_> {
             )));
         }
         // At each point of the spectrum, plane j will say how many factors are 1 + w^j.
-        let integers = Ring::new(1 << 64);
+        let integers = Ring::of_words(2);
         let mut tally = Planes::new(self, integers, order, counts);
         self.copy(integers, tally.plane(0), counts);
         tally.rotate(self, &spectral.cycles().collect::<Vec<_>>(), false, false);

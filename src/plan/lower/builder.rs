@@ -76,11 +76,11 @@ impl<'a> Builder<'a> {
         self.tables.get(recipe)
     }
 
-    /// A table of one-word entries as a source that runs along one dimension and serves all the others.
+    /// A table as a source that runs along one dimension and serves all the others.
     pub fn along(&mut self, recipe: Recipe, dim: usize) -> View {
-        let (table, mut shape) = (self.table(recipe), [1; 5]);
-        shape[dim] = table.len();
-        View::dense(self.program.add_table(&table), 1, shape)
+        let (width, table, mut shape) = (recipe.width(), self.table(recipe), [1; 5]);
+        shape[dim] = table.len() / width;
+        View::dense(self.program.add_table(&table), width, shape)
     }
 
     pub fn note(&mut self, note: String) {

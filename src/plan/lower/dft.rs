@@ -4,10 +4,13 @@ use super::builder::Builder;
 use super::digits::{Dft, Spectral};
 use super::recipe::Recipe;
 use super::split::{bluestein_len, has_large_prime, is_bit_reversed, is_ntt, split};
-use crate::Result;
 use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Butterfly, Kernel, LegKind, Mode};
 use crate::plan::view::{INNER, MID, OUTER, View};
+use crate::{Error, Result};
+
+/// The tables that sort a spectrum have one word for each position.
+const MAX_UNEVEN: u64 = 1 << 32;
 
 impl Builder<'_> {
     /// The DFT as one leg of a transform, if it needs no steps of its own.
@@ -32,6 +35,9 @@ impl Builder<'_> {
             self.one_leg(ring, digit, kind, backward);
             return Ok(());
         }
+        if len > MAX_UNEVEN && !len.is_power_of_two() {
+            return Err(Error::TooLarge(format!("add:{len} is past 2^32, where K must be a power of two")));
+        }
         let root = if backward { dft.root.inverse() } else { dft.root };
         let Some((high, low)) = split(len, ntt_bits) else {
             return self.bluestein(Dft { root, ..dft }, array);
@@ -49,8 +55,10 @@ impl Builder<'_> {
     /// Sorts a spectrum by frequency, or with `backward` puts a sorted one in the order that the DFT takes.
     pub fn sort_spectrum(&mut self, dft: Dft, array: View, backward: bool) {
         let (ring, len, ntt_bits) = (dft.root.ring, dft.root.order, self.pieces.ntt_bits);
+        // Sorting moves words, whatever entries they make up.
+        let stride = dft.stride * ring.width;
         if is_bit_reversed(len, ntt_bits) {
-            return self.reverse(ring, array, len, dft.stride);
+            return self.reverse(array.as_words(), len, stride);
         }
         let order = match split(len, ntt_bits) {
             None => return,
@@ -58,14 +66,15 @@ impl Builder<'_> {
             Some(_) => Recipe::Frequencies { len, ntt_bits },
         };
         let copy = self.duplicate(ring, array);
-        let [target, source] = [array, copy].map(|view| view.digit(len, dft.stride));
-        self.step(Kernel::Permute(self.table(order)), ring, target, &[source]);
+        let [target, source] = [array, copy].map(|view| view.as_words().digit(len, stride));
+        self.step(Kernel::Permute(self.table(order)), Ring::of_words(1), target, &[source]);
         self.release(&[copy]);
     }
 
     /// Reverses the bits of one digit. Where that is too long for one piece, its highest bits trade places with its
     /// lowest, and those between are a shorter digit.
-    fn reverse(&mut self, ring: Ring, array: View, len: u64, stride: u64) {
+    fn reverse(&mut self, array: View, len: u64, stride: u64) {
+        let ring = Ring::of_words(1);
         if len.ilog2() <= self.pieces.ntt_bits {
             return self.step(Kernel::Reverse, ring, array.digit(len, stride), &[]);
         }
@@ -77,7 +86,7 @@ impl Builder<'_> {
         );
         self.step(Kernel::Reverse, ring, edges, &[]);
         if between > 2 {
-            self.reverse(ring, array, between, edge * stride);
+            self.reverse(array, between, edge * stride);
         }
     }
 
@@ -89,7 +98,7 @@ impl Builder<'_> {
         let chirp = self.along(Recipe::Chirp(dft.root), MID);
         let kernel = self.along(Recipe::ChirpKernel(dft.root), INNER);
         let digit = array.digit(len, dft.stride);
-        let lines = self.scratch(1, array.entries() / len, size);
+        let lines = self.scratch(ring.width, array.entries() / len, size);
         let block = dft.stride * size;
         let across = lines.with(digit.shape, [0, digit.shape[OUTER] * block, block, 1, size]);
         self.fill(ring, lines.range(len, size - len), 0);

@@ -72,7 +72,7 @@ pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted
         &Task::Power(Op::Poly, exponent) => builder.poly_power(ring, result, inputs[0], exponent)?,
         &Task::Power(_, exponent) => builder.power(spectral, result, exponent)?,
         Task::SubsetSums(_) => {
-            let counts = builder.conform(Ring::new(1 << (32 * request.width)), inputs[0], len);
+            let counts = builder.conform(Ring::of_words(request.width), inputs[0], len);
             builder.subset_sums(&spectral, result, counts, request.count_bits)?;
         }
         Task::Series(series) => {
@@ -86,7 +86,7 @@ pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted
     let mut output = result;
     if (result.width, len) != (request.width, request.row_len) {
         output = builder.fresh(request.width, rows, request.row_len);
-        builder.copy(Ring::new(1 << (32 * request.width)), output, result.range(0, request.row_len));
+        builder.copy(Ring::of_words(request.width), output, result.range(0, request.row_len));
     }
     builder.program.output = output.buffer;
     Ok(Noted { value: builder.program, notes: builder.notes })
@@ -112,7 +112,7 @@ impl Builder<'_> {
         inverse: bool,
     ) -> Result<()> {
         let (job, modulus, order) = (&request.job, request.job.modulus, spectral.order());
-        let prime = u32::try_from(modulus.get()).is_ok_and(is_prime);
+        let prime = u64::try_from(modulus.get()).is_ok_and(is_prime);
         if order > 2 && !(prime && spectral.has_transform()) {
             let example = primes_with_root(order)
                 .next()

@@ -8,7 +8,7 @@ use super::split::{bluestein_len, for_each_frequency};
 use crate::algebra::{Matrix, Ring};
 use crate::plan::table::Table;
 
-/// A root of unity in a one-word ring.
+/// A root of unity in a ring of one word or two.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Root {
     pub ring: Ring,
@@ -49,11 +49,21 @@ pub enum Recipe {
 }
 
 impl Recipe {
-    fn words(&self) -> u64 {
+    /// The words in an entry.
+    pub fn width(&self) -> u64 {
+        match self {
+            Self::Ntt(root) | Self::Dft(root) | Self::Twiddles { root, .. } => root.ring.width,
+            Self::Chirp(root) | Self::ChirpKernel(root) => root.ring.width,
+            Self::Matrix { ring, .. } => ring.width,
+            Self::Frequencies { .. } | Self::Positions { .. } => 1,
+        }
+    }
+
+    fn entries(&self) -> u64 {
         match self {
             Self::Ntt(root) | Self::Twiddles { root, .. } => root.order,
             Self::Dft(root) => 2 * root.order * root.order,
-            Self::Matrix { matrix, ring, .. } => 2 * matrix.entries().len() as u64 * ring.width,
+            Self::Matrix { matrix, .. } => 2 * (matrix.size() as u64).pow(2),
             Self::Frequencies { len, .. } | Self::Positions { len, .. } => *len,
             Self::Chirp(root) => root.order + 1,
             Self::ChirpKernel(root) => bluestein_len(root.order),
@@ -86,10 +96,10 @@ impl Recipe {
                 }
             }
             Self::Twiddles { root: Root { ring, value, order }, high, ntt_bits } => {
-                let low = (order / high) as usize;
+                let low = (order / high * ring.width) as usize;
                 for_each_frequency(high, ntt_bits, &mut |frequency| {
                     let row = &mut words[next_position() * low..][..low];
-                    fill_from(row, powers(ring, ring.pow(value, frequency.into())));
+                    fill_from(row, ring, powers(ring, ring.pow(value, frequency.into())));
                 });
             }
             Self::Frequencies { len, ntt_bits } => {
@@ -98,12 +108,12 @@ impl Recipe {
             Self::Positions { len, ntt_bits } => for_each_frequency(len, ntt_bits, &mut |frequency| {
                 words[frequency as usize] = next_position() as u32;
             }),
-            Self::Chirp(root) => fill_from(words, [1].into_iter().chain(triangular_powers(root))),
+            Self::Chirp(root) => fill_from(words, root.ring, [1].into_iter().chain(triangular_powers(root))),
             Self::ChirpKernel(root) => {
                 // T(-1 - n) = T(n), so the kernel reads the same from both ends.
                 let (first, second) = words.split_at_mut(words.len() / 2);
-                fill_from(first, triangular_powers(root.inverse()));
-                fill_from(second, first.iter().rev().copied());
+                fill_from(first, root.ring, triangular_powers(root.inverse()));
+                fill_from(second, root.ring, entries_of(first, root.ring).rev());
             }
         }
     }
@@ -121,52 +131,63 @@ impl Tables {
         }
         known.retain(|_, table| table.strong_count() > 0);
         let key = recipe.clone();
-        let table = Table::new(recipe.words(), move |words| recipe.fill(words));
+        let table = Table::new(recipe.entries() * recipe.width(), move |words| recipe.fill(words));
         known.insert(key, Arc::downgrade(&table));
         table
     }
 }
 
-fn fill_from(words: &mut [u32], values: impl Iterator<Item = u32>) {
-    words.iter_mut().zip(values).for_each(|(word, value)| *word = value);
+/// Entries of a ring of one word or two.
+fn fill_from(words: &mut [u32], ring: Ring, entries: impl Iterator<Item = u64>) {
+    if ring.width == 1 {
+        return words.iter_mut().zip(entries).for_each(|(word, entry)| *word = entry as u32);
+    }
+    let pairs = words.as_chunks_mut().0.iter_mut();
+    pairs.zip(entries).for_each(|(pair, entry)| *pair = [entry as u32, (entry >> 32) as u32]);
+}
+
+fn entries_of(words: &[u32], ring: Ring) -> impl DoubleEndedIterator<Item = u64> {
+    let join = |limbs: &[u32]| u64::from(limbs[0]) | limbs.get(1).map_or(0, |&high| u64::from(high) << 32);
+    words.chunks_exact(ring.width as usize).map(join)
 }
 
 fn fill_encoded(words: &mut [u32], ring: Ring, residues: impl Iterator<Item = u128>) {
     let limbs = |entry: u128| (0..ring.width).map(move |limb| (entry >> (32 * limb)) as u32);
-    fill_from(words, residues.flat_map(|residue| limbs(ring.encode(residue))));
+    let all = residues.flat_map(|residue| limbs(ring.encode(residue)));
+    words.iter_mut().zip(all).for_each(|(word, limb)| *word = limb);
 }
 
 fn fill_dft_matrix(words: &mut [u32], Root { ring, value, order }: Root) {
-    let powers: Vec<u32> = powers(ring, value).take(order as usize).collect();
+    let powers: Vec<u64> = powers(ring, value).take(order as usize).collect();
     let exponents = (0..order).flat_map(|row| (0..order).map(move |column| row * column % order));
     fill_encoded(words, ring, exponents.map(|exponent| powers[exponent as usize].into()));
 }
 
 /// Entry i is the root to the power of i's bits reversed, encoded.
 fn fill_bit_reversed_powers(words: &mut [u32], Root { ring, value, order }: Root) {
-    words[0] = ring.one as u32;
-    for bit in 0..words.len().ilog2() {
-        let (known, next) = words.split_at_mut(1 << bit);
+    fill_from(words, ring, [ring.one as u64].into_iter());
+    for bit in 0..order.ilog2() - 1 {
+        let (known, next) = words.split_at_mut((ring.width as usize) << bit);
         let factor = Scaler::new(ring, ring.pow(value, order >> (bit + 2)));
-        fill_from(next, known.iter().map(|&word| factor.times(word)));
+        fill_from(next, ring, entries_of(known, ring).map(|entry| factor.times(entry)));
     }
 }
 
-/// 1, `base`, `base^2` and so on, in a one-word ring.
-fn powers(ring: Ring, base: u128) -> impl Iterator<Item = u32> {
+/// 1, `base`, `base^2` and so on.
+fn powers(ring: Ring, base: u128) -> impl Iterator<Item = u64> {
     let scaler = Scaler::new(ring, base);
-    std::iter::successors(Some((1 % ring.modulus) as u32), move |&power| Some(scaler.times(power)))
+    std::iter::successors(Some((1 % ring.modulus) as u64), move |&power| Some(scaler.times(power)))
 }
 
 /// The root to the powers 0, 1, 3, 6 and so on.
-fn triangular_powers(Root { ring, value, .. }: Root) -> impl Iterator<Item = u32> {
+fn triangular_powers(Root { ring, value, .. }: Root) -> impl Iterator<Item = u64> {
     powers(ring, value).scan(1, move |product, power| {
         *product = ring.mul(*product, power.into());
-        Some(*product as u32)
+        Some(*product as u64)
     })
 }
 
-/// Shoup's multiplication by a fixed residue of a one-word ring, with no division for each entry.
+/// Shoup's multiplication by a fixed residue of a ring below 2^64, with no division for each entry.
 #[derive(Clone, Copy)]
 struct Scaler {
     factor: u64,
@@ -176,13 +197,14 @@ struct Scaler {
 
 impl Scaler {
     fn new(ring: Ring, factor: u128) -> Self {
-        let quotient = ((factor << 32) / ring.modulus) as u64;
+        let quotient = ((factor << 64) / ring.modulus) as u64;
         Self { factor: factor as u64, quotient, modulus: ring.modulus as u64 }
     }
 
-    fn times(self, word: u32) -> u32 {
-        let word = u64::from(word);
-        let rest = word * self.factor - ((word * self.quotient) >> 32) * self.modulus;
-        rest.min(rest.wrapping_sub(self.modulus)) as u32
+    fn times(self, entry: u64) -> u64 {
+        let wide = |x: u64, y: u64| u128::from(x) * u128::from(y);
+        let multiple = wide((wide(entry, self.quotient) >> 64) as u64, self.modulus);
+        let rest = wide(entry, self.factor) - multiple;
+        rest.min(rest.wrapping_sub(self.modulus.into())) as u64
     }
 }
