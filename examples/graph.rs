@@ -1,15 +1,13 @@
 //! Counts a graph's proper k-colourings and its connected spanning subgraphs.
 //!
-//! The file is DIMACS `.col`, or an edge list with two vertex names a line. The library gives each
-//! count as a residue; `--exact` repeats it under enough moduli to fix the integer.
+//! The file is DIMACS `.col`, or an edge list with two vertex names a line. Both counts are exact.
 //!
-//! `cargo run --release --example graph -- samples/petersen.col 3 --exact`
+//! `cargo run --release --example graph -- samples/petersen.col 3`
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 
-use kronvolve::{Engine, Job, Modulus, Op};
-use num_bigint::BigUint;
+use kronvolve::{BigInt, Engine, Integers, Job, Modulus, Op};
 
 const MAX_VERTICES: usize = 30;
 
@@ -45,70 +43,41 @@ pub fn parse(text: &str) -> Result<Vec<usize>, Box<dyn Error>> {
 }
 
 /// For each set of vertices, `weight` of the number of edges inside it.
-fn by_edges_inside(graph: &[usize], weight: impl Fn(usize) -> u32) -> Vec<u32> {
+fn by_edges_inside<T>(graph: &[usize], weight: impl Fn(u32) -> T) -> Vec<T> {
     let mut edges = vec![0u32];
     for neighbours in graph {
         for set in 0..edges.len() {
             edges.push(edges[set] + (set & neighbours).count_ones());
         }
     }
-    edges.into_iter().map(|count| weight(count as usize)).collect()
+    edges.into_iter().map(weight).collect()
+}
+
+fn at_all_vertices(counts: Integers) -> BigInt {
+    counts.get(counts.len() - 1).expect("that is the last set")
 }
 
 /// A colouring is a split of the vertices into k independent sets, in order.
-pub fn colourings(engine: &Engine, graph: &[usize], k: u64, m: Modulus) -> kronvolve::Result<u32> {
-    let independent = by_edges_inside(graph, |edges| u32::from(edges == 0));
-    Ok(engine.power(Op::Subset, &independent, k, m)?[independent.len() - 1])
+pub fn colourings(engine: &Engine, graph: &[usize], k: u64) -> kronvolve::Result<BigInt> {
+    let independent = by_edges_inside(graph, |edges| i32::from(edges == 0));
+    engine.run_exact(&Job::power(Op::Subset, k, Modulus::NONE), &[&independent]).map(at_all_vertices)
 }
 
 /// Every subgraph is a partition into connected ones, so "all" is the exp of "connected".
-pub fn connected_subgraphs(engine: &Engine, graph: &[usize], m: Modulus) -> kronvolve::Result<u32> {
-    let doublings = std::iter::successors(Some(1), |&x| Some(m.reduce(2 * i128::from(x)) as u32));
-    let powers_of_two: Vec<u32> = doublings.take(graph.len().pow(2)).collect();
-    let all = by_edges_inside(graph, |edges| powers_of_two[edges]);
-    Ok(engine.run(&Job::log(m), &[&all])?[all.len() - 1])
-}
-
-/// The integer up to `bound` that has these residues, by the Chinese remainder theorem.
-pub fn exact(
-    bound: &BigUint,
-    residue: impl Fn(Modulus) -> kronvolve::Result<u32>,
-) -> kronvolve::Result<BigUint> {
-    let (mut value, mut product) = (BigUint::ZERO, BigUint::from(1u32));
-    // The moduli need only be coprime, since the library is exact under any.
-    let mut m = (1u32 << 30) + 1;
-    while product <= *bound {
-        m -= 2;
-        let Some(inverse) = product.modinv(&m.into()) else { continue };
-        let gap = residue(Modulus::new(m.into())?)? + m - &value % m;
-        value += gap * inverse % m * &product;
-        product *= m;
-    }
-    Ok(value)
+pub fn connected_subgraphs(engine: &Engine, graph: &[usize]) -> kronvolve::Result<BigInt> {
+    let all = by_edges_inside(graph, |edges| BigInt::from(1) << edges);
+    engine.run_exact(&Job::log(Modulus::NONE), &[&all]).map(at_all_vertices)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let (path, k, wants_exact) = match &args[..] {
-        [path, k] => (path, k.parse()?, false),
-        [path, k, flag] if flag == "--exact" => (path, k.parse()?, true),
-        _ => return Err("usage: graph FILE COLOURS [--exact]".into()),
-    };
+    let [path, colours] = &args[..] else { return Err("usage: graph FILE COLOURS".into()) };
     let graph = parse(&std::fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?)?;
     let edges = graph.iter().map(|neighbours| neighbours.count_ones()).sum::<u32>() / 2;
     println!("{} vertices, {edges} edges", graph.len());
 
     let engine = Engine::new();
-    let count = |bound: BigUint, residue: &dyn Fn(Modulus) -> kronvolve::Result<u32>| {
-        if wants_exact {
-            return exact(&bound, residue).map(|count| count.to_string());
-        }
-        let p = Modulus::new(998_244_353)?;
-        Ok(format!("{} (mod {p})", residue(p)?))
-    };
-    let proper = count(BigUint::from(k).pow(graph.len() as u32), &|m| colourings(&engine, &graph, k, m))?;
-    println!("proper {k}-colourings: {proper}");
-    let connected = count(BigUint::from(2u32).pow(edges), &|m| connected_subgraphs(&engine, &graph, m))?;
-    println!("connected spanning subgraphs: {connected}");
+    println!("proper {colours}-colourings: {}", colourings(&engine, &graph, colours.parse()?)?);
+    println!("connected spanning subgraphs: {}", connected_subgraphs(&engine, &graph)?);
     Ok(())
 }

@@ -8,12 +8,16 @@ struct Args {
     odd_inverse: vec4<u32>,
     twos: u32,
     dest_width: u32,
+    is_signed: u32,
 }
 
 @group(0) @binding(2) var<storage, read_write> dest: array<u32>;
 
 fn visit(p: Point) {
-    let value = source_words(at(args.source, p));
+    var value = source_words(at(args.source, p));
+    if (args.is_signed != 0u && (value[WIDTH - 1u] >> 31u) != 0u) {
+        value |= ~widen(~Entry());
+    }
     let words = select(value.xyz, value.yzw, args.twos >= 32u);
     let shift = args.twos & 31u;
     // Two shifts to the left, since one by 32 would be taken as one by 0.

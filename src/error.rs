@@ -16,6 +16,9 @@ pub enum Error {
     /// The job is past a limit, or fits no plan within the memory allowed.
     #[error("{0}")]
     TooLarge(String),
+    /// An exact result does not fit the type, or the file, that was to hold it.
+    #[error("{0}")]
+    Overflow(String),
     /// No GPU could be opened, or it failed during a job that could not move to the CPU.
     #[error("{0}")]
     Gpu(String),

@@ -1,7 +1,9 @@
 //! What the tests and the program need. None of it is part of the supported API.
 
-pub use crate::algebra::parse_integer;
+pub use crate::algebra::{NumberType, parse_integer};
 pub use crate::cpu::simd_levels;
+pub use crate::exact::{Magnitudes, caveats, shape_of};
+pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
 pub use crate::plan::batch::Batch;
 pub use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
@@ -21,7 +23,7 @@ pub fn fault_has_struck(engine: &Engine) -> bool {
 /// The plan for a GPU with these limits and 32 KiB of workgroup memory, beside unlimited RAM.
 pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule: Schedule) -> Result<Plan> {
     let tiling = Tiling { per_stage: schedule == Schedule::PerStage, ..Tiling::USUAL };
-    let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling, shares_memory: false });
+    let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling, shares_memory: false, float64: true });
     Plan::new(
         request(job, lens)?,
         Place::Memory,

@@ -40,6 +40,7 @@ mod algebra;
 mod cpu;
 mod engine;
 mod error;
+mod exact;
 mod fork;
 #[cfg(feature = "gpu")]
 mod gpu;
@@ -56,11 +57,15 @@ mod schedule;
 mod setting;
 mod tuning;
 
-pub use algebra::{Matrix, Modulus, Op, Word};
+pub use algebra::{Matrix, Modulus, Number, Op, Word};
 pub use engine::{Call, Engine, Options, Prepared, Schedule};
 #[cfg(feature = "gpu")]
 pub use engine::{Resident, interop};
 pub use error::{Error, Result};
+pub use exact::{Integer, Integers};
+/// The integer of any size, from num-bigint 0.4.
+#[doc(no_inline)]
+pub use num_bigint::BigInt;
 pub use plan::Plan;
 pub use plan::job::Job;
 pub use report::{Adapter, Device, Stats};

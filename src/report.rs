@@ -128,6 +128,8 @@ pub struct Adapter {
     pub workgroup_bytes: u64,
     /// Whether its shaders have 64-bit integers.
     pub int64: bool,
+    /// Whether it can run jobs on `f64`.
+    pub float64: bool,
     /// Whether it has timestamp queries.
     pub timestamps: bool,
 }

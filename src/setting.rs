@@ -13,6 +13,10 @@ pub enum Setting {
     Column,
     /// `Job::batch`. Its value follows it.
     RowLen,
+    /// `Modulus::NONE` with an integer type.
+    Integers,
+    /// `Modulus::NONE` with `f64`.
+    Floats,
 }
 
 impl fmt::Display for Setting {
@@ -22,6 +26,8 @@ impl fmt::Display for Setting {
             Self::GpuMemory => "the GPU memory limit",
             Self::Column => "the column option",
             Self::RowLen => "a row length of",
+            Self::Integers => "exact integers",
+            Self::Floats => "the type f64",
         })
     }
 }

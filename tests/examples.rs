@@ -14,8 +14,7 @@ mod luogu_p5577;
 #[path = "../examples/sbox.rs"]
 mod sbox;
 
-use kronvolve::{Engine, Job, Modulus};
-use num_bigint::BigUint;
+use kronvolve::{BigInt, Engine, Job, Modulus};
 
 fn prime() -> Modulus {
     Modulus::new(998_244_353).unwrap()
@@ -99,20 +98,20 @@ fn luogu_p5577_agrees_with_trying_every_subset() {
 #[test]
 fn the_petersen_graph_has_120_and_12960_colourings() {
     let petersen = graph::parse(include_str!("../samples/petersen.col")).unwrap();
-    let count = |k| graph::colourings(&Engine::new(), &petersen, k, prime()).unwrap();
-    assert_eq!([2, 3, 4].map(count), [0, 120, 12960]);
+    let count = |k| graph::colourings(&Engine::new(), &petersen, k).unwrap();
+    assert_eq!([2, 3, 4].map(count), [0, 120, 12960].map(BigInt::from));
 }
 
 #[test]
 fn k5_has_728_connected_spanning_subgraphs() {
     let k5 = graph::parse(include_str!("../samples/k5.edges")).unwrap();
-    assert_eq!(graph::connected_subgraphs(&Engine::new(), &k5, prime()).unwrap(), 728);
+    assert_eq!(graph::connected_subgraphs(&Engine::new(), &k5).unwrap(), 728.into());
 }
 
 #[test]
-fn several_moduli_give_the_exact_count_for_k12() {
+fn the_count_for_k12_passes_64_bits() {
     let (engine, k12): (_, Vec<usize>) = (Engine::new(), (0..12).map(|v| 0xfff ^ 1 << v).collect());
-    let count = graph::exact(&BigUint::from(1u128 << 66), |m| graph::connected_subgraphs(&engine, &k12, m));
+    let count = graph::connected_subgraphs(&engine, &k12);
     // OEIS A001187, the connected labelled graphs.
     assert_eq!(count.unwrap().to_string(), "73354596206766622208");
 }

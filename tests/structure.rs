@@ -4,8 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Lower folders first. A folder imports only from those before it.
-const LAYERS: [&[&str]; 6] =
-    [&["algebra", "memory"], &["plan"], &["io", "cpu", "gpu"], &["schedule"], &["engine"], &["bin"]];
+const LAYERS: [&[&str]; 7] = [
+    &["algebra", "memory"],
+    &["plan"],
+    &["exact"],
+    &["io", "cpu", "gpu"],
+    &["schedule"],
+    &["engine"],
+    &["bin"],
+];
 
 /// Each file under `src/`, by its path there, without its comments and its tests.
 fn sources() -> BTreeMap<PathBuf, String> {

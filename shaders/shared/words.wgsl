@@ -1,4 +1,13 @@
-// Pieces of arithmetic on single words.
+// Pieces of arithmetic on single words, and what every file in arithmetic/ shares.
+
+struct Product {
+    low: Entry,
+    high: Entry,
+}
+
+fn negate_if(negative: bool, x: Entry) -> Entry {
+    return select(x, sub(Entry(), x), negative);
+}
 
 // x * y + a + b, which always fits two words.
 fn mul_add(x: u32, y: u32, a: u32, b: u32) -> vec2<u32> {

@@ -61,9 +61,13 @@ impl Axis {
         matches!(self, Axis::Add(_))
     }
 
+    pub fn matrix(&self) -> Option<&Matrix> {
+        if let Axis::Matrix(matrix) = self { Some(matrix) } else { None }
+    }
+
     /// Whether only trying tells if its transform can be undone.
     pub fn may_be_singular(&self) -> bool {
-        matches!(self, Axis::Matrix(_))
+        self.matrix().is_some()
     }
 
     /// The axis that wraps after this many entries, and so holds any shorter product of polynomials.

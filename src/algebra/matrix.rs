@@ -1,19 +1,20 @@
-//! A user's own axis, and its inverse under any modulus.
+//! A user's own axis, and its inverse in any ring.
 
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 use super::Ring;
+use super::real_inverse::real_inverse;
 use crate::Result;
 use crate::error::refuse;
 
 const MAX_SIZE: usize = 1024;
 
-/// A K x K matrix F of integers, for [`Op::Matrix`](crate::Op::Matrix). K is from 2 to 1024.
+/// A K x K matrix F, for [`Op::Matrix`](crate::Op::Matrix). K is from 2 to 1024.
 ///
 /// Its transform is `out[i] = sum of F[i][j] * a[j]` along each base-K digit, at K products an entry for each
-/// digit. Every other job needs F to be invertible under the modulus, and inverts it in O(K^3).
+/// digit. Every other job needs F to be invertible, and inverts it in O(K^3).
 ///
 /// ```
 /// use kronvolve::{Engine, Matrix, Modulus, Op};
@@ -27,18 +28,21 @@ const MAX_SIZE: usize = 1024;
 #[derive(Clone)]
 pub struct Matrix {
     entries: Arc<[i128]>,
+    /// The bits of the entries in their place, if any is not an integer.
+    fractions: Option<Arc<[u64]>>,
     /// A hash of the entries, since every call looks its job up.
     digest: u64,
     /// The last inverse found, since a planner may try many lowerings. Nobody waits for this lock.
     known: Arc<Mutex<Option<Inverse>>>,
 }
 
-/// A modulus, and the residues of the inverse under it.
-type Inverse = (u128, Arc<[u64]>);
+/// A ring, and the residues of the inverse there.
+type Inverse = (Ring, Arc<[u64]>);
 
 impl PartialEq for Matrix {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.entries, &other.entries) || self.entries == other.entries
+        Arc::ptr_eq(&self.known, &other.known)
+            || (self.entries == other.entries && self.fractions == other.fractions)
     }
 }
 
@@ -52,52 +56,99 @@ impl Hash for Matrix {
 
 impl fmt::Debug for Matrix {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_tuple("Matrix").field(&self.entries).finish()
+        match self.fractions {
+            None => out.debug_tuple("Matrix").field(&self.entries).finish(),
+            Some(_) => out.debug_tuple("Matrix").field(&self.floats()).finish(),
+        }
     }
 }
 
 impl Matrix {
-    /// A matrix from its `size * size` entries, row by row. Each is taken as its residue.
+    /// A matrix from its `size * size` entries, row by row. Under a modulus, each is taken as its residue.
     pub fn new(size: usize, entries: impl IntoIterator<Item = impl Into<i128>>) -> Result<Self> {
-        if !(2..=MAX_SIZE).contains(&size) {
-            refuse!("a matrix must have from 2 to {MAX_SIZE} rows, not {size}");
+        Ok(Self::of(square(size, entries.into_iter().map(Into::into))?.into(), None))
+    }
+
+    /// As [`new`](Matrix::new), from finite floats. Unless all are integers below 2^53, it serves only jobs on floats.
+    ///
+    /// ```
+    /// use kronvolve::{Engine, Matrix, Modulus, Op};
+    ///
+    /// let mut values = [5.0, 3.0];
+    /// let haar = Matrix::from_floats(2, [0.5, 0.5, 1.0, -1.0])?;
+    /// Engine::new().transform(Op::Matrix(haar), &mut values, Modulus::NONE)?;
+    /// assert_eq!(values, [4.0, 2.0]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn from_floats(size: usize, entries: impl IntoIterator<Item = f64>) -> Result<Self> {
+        let entries = square(size, entries.into_iter())?;
+        if let Some(entry) = entries.iter().find(|entry| !entry.is_finite()) {
+            refuse!("a matrix must have finite entries, not {entry}");
         }
-        let wanted = size * size;
-        let entries: Arc<[i128]> = entries.into_iter().take(wanted + 1).map(Into::into).collect();
-        if entries.len() != wanted {
-            let found = if entries.len() > wanted { "more".into() } else { entries.len().to_string() };
-            refuse!("a matrix of {size} rows must be square, with {wanted} entries; this one has {found}");
-        }
+        // A larger float may be another integer, rounded.
+        let is_integer =
+            |entry: &f64| entry.fract() == 0.0 && entry.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64;
+        Ok(match entries.iter().all(is_integer) {
+            true => Self::of(entries.iter().map(|&entry| entry as i128).collect(), None),
+            false => Self::of(Arc::default(), Some(entries.iter().map(|entry| entry.to_bits()).collect())),
+        })
+    }
+
+    fn of(entries: Arc<[i128]>, fractions: Option<Arc<[u64]>>) -> Self {
         let mut hasher = DefaultHasher::new();
-        entries.hash(&mut hasher);
-        Ok(Self { entries, digest: hasher.finish(), known: Arc::default() })
+        (&entries, &fractions).hash(&mut hasher);
+        Self { entries, fractions, digest: hasher.finish(), known: Arc::default() }
     }
 
     /// K.
     pub fn size(&self) -> usize {
-        self.entries.len().isqrt()
+        self.fractions.as_ref().map_or(self.entries.len(), |bits| bits.len()).isqrt()
     }
 
-    /// The entries, row by row.
+    /// The entries, row by row. There are none if the matrix holds fractions.
     pub fn entries(&self) -> &[i128] {
         &self.entries
     }
 
-    pub(crate) fn residues(&self, ring: Ring) -> impl Iterator<Item = u128> {
-        self.entries.iter().map(move |&entry| ring.residue(entry))
+    pub(crate) fn has_fractions(&self) -> bool {
+        self.fractions.is_some()
     }
 
-    /// The residues of the inverse, row by row, in the ring of a job's own modulus.
+    pub(crate) fn floats(&self) -> Vec<f64> {
+        match &self.fractions {
+            Some(bits) => bits.iter().map(|&bits| f64::from_bits(bits)).collect(),
+            None => self.entries.iter().map(|&entry| entry as f64).collect(),
+        }
+    }
+
+    pub(crate) fn residues(&self, ring: Ring) -> Vec<u128> {
+        match ring.is_float() {
+            true => self.floats().into_iter().map(Ring::constant).collect(),
+            false => self.entries.iter().map(|&entry| ring.residue(entry)).collect(),
+        }
+    }
+
+    /// The residues of the inverse, row by row, in a job's own ring.
     pub(crate) fn inverse(&self, ring: &Ring) -> Result<Arc<[u64]>> {
         let known = self.known.try_lock().ok().and_then(|known| known.clone());
-        if let Some((_, inverse)) = known.filter(|(modulus, _)| *modulus == ring.modulus) {
+        if let Some((_, inverse)) = known.filter(|(known_ring, _)| known_ring == ring) {
             return Ok(inverse);
         }
-        let inverse = self.eliminate(ring)?;
+        let inverse = if ring.is_float() { self.in_floats()? } else { self.eliminate(ring)? };
         if let Ok(mut known) = self.known.try_lock() {
-            *known = Some((ring.modulus, inverse.clone()));
+            *known = Some((*ring, inverse.clone()));
         }
         Ok(inverse)
+    }
+
+    fn in_floats(&self) -> Result<Arc<[u64]>> {
+        let Some(inverse) = real_inverse(self.size(), &self.floats()) else {
+            refuse!(
+                "the matrix has no inverse, or is too near one that has none for floats to tell. Only its forward \
+                 transform exists"
+            );
+        };
+        Ok(inverse.into_iter().map(|entry| Ring::constant(entry) as u64).collect())
     }
 
     /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
@@ -140,4 +191,17 @@ impl Matrix {
         }
         Ok(rows.iter().flat_map(|row| &row[size..]).map(|&residue| residue as u64).collect())
     }
+}
+
+fn square<T>(size: usize, entries: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    if !(2..=MAX_SIZE).contains(&size) {
+        refuse!("a matrix must have from 2 to {MAX_SIZE} rows, not {size}");
+    }
+    let wanted = size * size;
+    let entries: Vec<T> = entries.take(wanted + 1).collect();
+    if entries.len() != wanted {
+        let found = if entries.len() > wanted { "more".into() } else { entries.len().to_string() };
+        refuse!("a matrix of {size} rows must be square, with {wanted} entries; this one has {found}");
+    }
+    Ok(entries)
 }

@@ -1,4 +1,4 @@
-//! The moduli that jobs take, and the words that hold their residues.
+//! The moduli that jobs take.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::error::refuse;
 use crate::{Error, Result};
 
-/// A modulus M: any number from 1 to 2^64.
+/// A modulus M: any number from 1 to 2^64, or [none](Modulus::NONE).
 ///
 /// It need not be prime. Residues under a modulus past 2^32 need `u64` words.
 ///
@@ -21,10 +21,22 @@ use crate::{Error, Result};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Modulus {
-    largest_residue: u64,
+    value: u128,
 }
 
 impl Modulus {
+    /// No modulus: values stand for themselves, as exact integers or as floats. Their [type](crate::Number) says which.
+    ///
+    /// ```
+    /// use kronvolve::{Engine, Error, Modulus, Op};
+    ///
+    /// let engine = Engine::new();
+    /// assert_eq!(engine.convolve(Op::Poly, &[1i64, -1], &[1, 1], Modulus::NONE)?, [1, 0, -1]);
+    /// assert!(matches!(engine.power(Op::Poly, &[2i32], 31, Modulus::NONE), Err(Error::Overflow(_))));
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub const NONE: Self = Self { value: 0 };
+
     /// The modulus `value`, or an error if it is 0.
     pub fn new(value: u64) -> Result<Self> {
         Self::checked(Some(value.into()), &value)
@@ -37,24 +49,24 @@ impl Modulus {
 
     fn checked(value: Option<u128>, written: &dyn fmt::Display) -> Result<Self> {
         match value {
-            Some(value @ 1..=0x1_0000_0000_0000_0000) => Ok(Self { largest_residue: (value - 1) as u64 }),
+            Some(value @ 1..=0x1_0000_0000_0000_0000) => Ok(Self { value }),
             _ => refuse!("`{written}` is not a usable modulus; use a whole number from 1 to 2^64"),
         }
     }
 
-    /// M itself.
+    /// M itself, or 0 for [`NONE`](Self::NONE).
     pub fn get(self) -> u128 {
-        u128::from(self.largest_residue) + 1
+        self.value
     }
 
-    /// The residue of any integer, from 0 to M - 1.
+    /// The residue of any integer, from 0 to M - 1. Without a modulus it is the low 64 bits.
     ///
     /// ```
     /// assert_eq!(kronvolve::Modulus::new(7)?.reduce(-1), 6);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn reduce(self, value: i128) -> u64 {
-        value.rem_euclid(self.get() as i128) as u64
+        value.checked_rem_euclid(self.value as i128).unwrap_or(value) as u64
     }
 
     /// A residue r as the integer nearest to zero: r - M when 2r >= M, and r otherwise.
@@ -64,9 +76,14 @@ impl Modulus {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn signed(self, residue: u64) -> i64 {
-        let residue = if residue > self.largest_residue { self.reduce(residue.into()) } else { residue };
-        let below = residue.wrapping_sub(self.largest_residue).wrapping_sub(1);
-        (if residue > self.largest_residue / 2 { below } else { residue }) as i64
+        let largest = (self.value as u64).wrapping_sub(1);
+        let residue = if residue > largest { self.reduce(residue.into()) } else { residue };
+        (if residue > largest / 2 { residue.wrapping_sub(self.value as u64) } else { residue }) as i64
+    }
+
+    /// The modulus under which entries of one word or two wrap.
+    pub(crate) fn of_words(width: u64) -> Self {
+        Self { value: 1 << (32 * width) }
     }
 
     /// The 32-bit words that a residue takes.
@@ -87,6 +104,7 @@ impl FromStr for Modulus {
 impl fmt::Display for Modulus {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.get() {
+            0 => out.write_str("none"),
             value if value >= 1 << 32 && value.is_power_of_two() => write!(out, "2^{}", value.ilog2()),
             value => value.fmt(out),
         }
@@ -120,28 +138,6 @@ fn parse_factor(term: &str) -> Option<i128> {
     let fraction = fraction.trim_end_matches('0');
     let zeros = exponent.parse::<u32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
     format!("{whole}{fraction}").parse::<i128>().ok()?.checked_mul(10i128.checked_pow(zeros)?)
-}
-
-/// The type of an array's entries: `u32` or `u64`. Any word is taken as its residue.
-///
-/// `u64` serves every modulus. `u32` serves those up to 2^32, in half the memory and with no conversion.
-///
-/// ```
-/// use kronvolve::{Engine, Modulus, Op};
-///
-/// let wide = Engine::new().convolve(Op::Poly, &[1u64 << 40], &[3], Modulus::power_of_two(64)?)?;
-/// assert_eq!(wide, [3 << 40]);
-/// # Ok::<(), kronvolve::Error>(())
-/// ```
-pub trait Word: sealed::Sealed + bytemuck::Pod + Into<u64> + Ord + fmt::Debug + Send + Sync {}
-
-impl Word for u32 {}
-impl Word for u64 {}
-
-mod sealed {
-    pub trait Sealed {}
-    impl Sealed for u32 {}
-    impl Sealed for u64 {}
 }
 
 #[cfg(test)]

@@ -1,5 +1,9 @@
 //! Steps that move entries between strided views.
 
+use std::ops::Shr;
+
+use bytemuck::Pod;
+
 use super::kernels::Scale;
 use super::step::{StepRun, TASK};
 use super::words::{Words, WordsMut};
@@ -16,6 +20,17 @@ struct Run<'a> {
     source: Words<'a>,
     steps: (usize, usize),
     count: usize,
+}
+
+impl Run<'_> {
+    /// For neighbouring entries. The compiler vectorises it.
+    fn shift_down<T: Pod + Shr<u32, Output = T>>(&self, shift: u32) {
+        let width = size_of::<T>() / 4;
+        let (target, source) =
+            (self.target.slice(0, self.count * width), self.source.slice(0, self.count * width));
+        (0..self.count)
+            .for_each(|index| target.write(index * width, source.read::<T>(index * width) >> shift));
+    }
 }
 
 impl StepRun<'_> {
@@ -56,6 +71,7 @@ impl StepRun<'_> {
     }
 
     pub(super) fn fill(&self, residue: u64) {
+        let residue = self.ring.words(residue.into());
         let entry = [residue as u32, (residue >> 32) as u32, 0, 0];
         let width = self.width;
         self.for_each_run(&|run, _| {
@@ -100,14 +116,19 @@ impl StepRun<'_> {
     }
 
     /// An exact quotient is a shift, and a wrapping product by the inverse of the divisor's odd part.
-    pub(super) fn divide(&self, divisor: u64) {
+    pub(super) fn divide(&self, divisor: u64, signed: bool) {
         let shift = divisor.trailing_zeros();
         let inverse = wrapping_inverse((divisor >> shift).into()) as u64;
         let (width, target_width) = (self.width, self.step.target.width as usize);
         self.for_each_run(&|run, _| {
+            if signed && (run.steps, inverse, target_width) == ((1, 1), 1, width) {
+                return if width == 1 { run.shift_down::<i32>(shift) } else { run.shift_down::<i64>(shift) };
+            }
             for index in 0..run.count {
                 let (to, from) = (index * run.steps.0 * target_width, index * run.steps.1 * width);
                 let entry: u128 = match width {
+                    1 if signed => run.source.read::<i32>(from) as u128,
+                    2 if signed => run.source.read::<i64>(from) as u128,
                     1 => run.source.read::<u32>(from).into(),
                     2 => run.source.read::<u64>(from).into(),
                     _ => run.source.read(from),

@@ -9,6 +9,7 @@ mod planes;
 mod ranked;
 mod reverse;
 mod rotate;
+mod scan;
 mod step;
 mod tasks;
 mod threads;
@@ -126,7 +127,7 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         Kernel::Ranked => return run.ranked(workspace),
         &Kernel::Fill(residue) => run.fill(residue),
         &Kernel::Map { mode, factor } => run.map(mode, factor),
-        &Kernel::Divide(divisor) => run.divide(divisor),
+        &Kernel::Divide { divisor, signed } => run.divide(divisor, signed),
         Kernel::Permute(order) => run.permute(order.words()),
         Kernel::Reverse => run.reverse(),
         &Kernel::Rotate { root, negacyclic } => run.rotate(root as usize, negacyclic, workspace),

@@ -1,8 +1,8 @@
 //! Groups a transform's legs into passes that keep their entries in registers, and runs one pass.
 
 use super::kernels::{Lines, Scale, StageArgs};
-use super::lanes::Limb;
 use super::pack;
+use super::scan::ScalarScan;
 use super::step::StepRun;
 use super::words::WordsMut;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
@@ -190,8 +190,7 @@ impl StepRun<'_> {
         let rest =
             Lines { words: lines.words.from((lines.columns - spare) * width), columns: spare, ..lines };
         if let PassKind::Scan { reversed } = kind {
-            let scan = [scan_singly::<u32>, scan_singly::<u64>, scan_singly::<u128>][width / 2];
-            return scan(rest, self.ring.modulus, reversed, stages.backward);
+            return ScalarScan { lines: rest, reversed, backward: stages.backward }.run(self.ring);
         }
         // An NTT has other twiddles in each block, and a vector has only one.
         let together =
@@ -208,24 +207,6 @@ impl StepRun<'_> {
                 StageArgs { first_block: stages.first_block + block, ..stages },
             );
             pack::unpack(some, packed.read_only(), pitch, width);
-        }
-    }
-}
-
-/// A scan has one addition an entry, which is less work than packing it.
-fn scan_singly<T: Limb>(lines: Lines, modulus: u128, reversed: bool, backward: bool) {
-    let (modulus, width) = (T::truncate(modulus), size_of::<T>() / 4);
-    for block in 0..lines.blocks {
-        for column in 0..lines.columns {
-            let mut sum = T::zeroed();
-            for step in 0..lines.len {
-                let row = if reversed { lines.len - 1 - step } else { step };
-                let at = ((block * lines.len + row) * lines.stride + column) * width;
-                let entry: T = lines.words.read(at);
-                let result = if backward { entry.sub_mod(sum, modulus) } else { sum.add_mod(entry, modulus) };
-                sum = if backward { entry } else { result };
-                lines.words.write(at, result);
-            }
         }
     }
 }

@@ -4,14 +4,24 @@ use super::Engine;
 use super::execute::Execution;
 use super::in_memory::Inputs;
 use super::plans::Question;
+use crate::algebra::NumberType;
+use crate::exact::{in_any_words, shape_of};
 use crate::plan::Plan;
 use crate::plan::constants::count_bits;
 use crate::plan::place::Place;
-use crate::{Job, Result, Stats, Word};
+use crate::{Job, Modulus, Number, Result, Stats};
 
 /// The 32-bit words in an entry.
-pub fn width<W: Word>() -> u64 {
+pub fn width<W: Number>() -> u64 {
     size_of::<W>() as u64 / 4
+}
+
+/// Whether a job on entries of this type is one on integers. It refuses a type that the job's modulus does not suit.
+pub fn is_exact(job: &Job, number: NumberType) -> Result<bool> {
+    if job.modulus == Modulus::NONE {
+        return Ok(!number.is_float());
+    }
+    number.check_holds(job.modulus).map(|()| false)
 }
 
 impl Engine {
@@ -25,8 +35,11 @@ impl Engine {
     /// assert_eq!(Engine::new().run(&job, &[&[5u32, 2, 1]])?, [8, 4, 6, 2]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn run<W: Word>(&self, job: &Job, inputs: &[&[W]]) -> Result<Vec<W>> {
+    pub fn run<W: Number>(&self, job: &Job, inputs: &[&[W]]) -> Result<Vec<W>> {
         self.timed(|stats| {
+            if is_exact(job, W::NUMBER_TYPE)? {
+                return Execution::new(self, stats).new_integers(job, inputs);
+            }
             let plan = self.choose_for(job, inputs, stats)?;
             Execution::new(self, stats).new_result(plan, Inputs::kept(inputs))
         })
@@ -37,7 +50,8 @@ impl Engine {
     ///
     /// It allocates what [`Plan::memory`] counts beyond the inputs. That is nothing large for a transform, a
     /// convolution or a power by `Xor`, `Or`, `And`, `Max` or `Min`, on a power of K entries in the narrowest words,
-    /// unless it must undo `Xor` under an even modulus. A transform by a long `Add` takes three more times its axis.
+    /// unless it must undo `Xor` under an even modulus. Integers need no more while a bound on the answer
+    /// fits their type, which is signed. Otherwise the answer is found apart, and checked before it replaces `a`.
     ///
     /// A refusal leaves both inputs as they were. After a cancellation, or a GPU's failure under
     /// [`Device::Gpu`](crate::Device::Gpu), neither holds anything of use.
@@ -49,17 +63,21 @@ impl Engine {
     /// assert_eq!(a, [13, 8]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn run_in_place<W: Word>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
+    pub fn run_in_place<W: Number>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
         self.timed(|stats| {
+            if is_exact(job, W::NUMBER_TYPE)? {
+                let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
+                return Execution::new(self, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
+            }
             let plan = with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, stats))?;
             Execution::new(self, stats).in_place(plan, Inputs::given_up(a, b))
         })
     }
 
     /// As [`run`](Engine::run), but it works in the inputs instead of in copies, and so holds exactly what its plan
-    /// says.
+    /// says. It takes no integers.
     #[doc(hidden)]
-    pub fn run_overwriting<W: Word>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<Vec<W>> {
+    pub fn run_overwriting<W: Number>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<Vec<W>> {
         self.timed(|stats| {
             let plan = with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, stats))?;
             Execution::new(self, stats).new_result(plan, Inputs::given_up(a, b))
@@ -67,7 +85,8 @@ impl Engine {
     }
 
     /// The plan that a job would follow on inputs of these lengths, in place or not. It allocates nothing large, and
-    /// gives the errors that don't depend on the inputs' values. It opens the GPU if the job would.
+    /// gives the errors that don't depend on the inputs' values. It opens the GPU if the job would. For integers it is the
+    /// plan in wrapping words of their own width, which larger values may not be able to follow.
     ///
     /// ```
     /// # use kronvolve::{Engine, Error, Job, Modulus, Op, Options};
@@ -77,7 +96,7 @@ impl Engine {
     /// assert!(matches!(engine.plan::<u32>(&job, &[1 << 30]), Err(Error::TooLarge(_))));
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn plan<W: Word>(&self, job: &Job, lens: &[u64]) -> Result<Plan> {
+    pub fn plan<W: Number>(&self, job: &Job, lens: &[u64]) -> Result<Plan> {
         self.timed(|stats| {
             let plan = self.choose_for_any::<W>(job, lens, stats)?;
             let array_bytes = 4 * (plan.0.route.program.end_words() + plan.0.scratch_words);
@@ -86,9 +105,15 @@ impl Engine {
     }
 
     /// The plan for these very inputs.
-    pub(super) fn choose_for<W: Word>(&self, job: &Job, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
+    pub(super) fn choose_for<W: Number>(
+        &self,
+        job: &Job,
+        inputs: &[&[W]],
+        stats: &mut Stats,
+    ) -> Result<Plan> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
-        let count_bits = count_bits(job, inputs.first().copied().unwrap_or_default())?;
+        let count_bits =
+            count_bits(job, width::<W>(), bytemuck::cast_slice(inputs.first().copied().unwrap_or_default()))?;
         self.choose(
             Question { job, lens: &lens, width: width::<W>(), count_bits, place: Place::Memory },
             stats,
@@ -96,9 +121,24 @@ impl Engine {
     }
 
     /// The plan for any inputs of these lengths. A subset sum is planned for the largest counts.
-    pub(super) fn choose_for_any<W: Word>(&self, job: &Job, lens: &[u64], stats: &mut Stats) -> Result<Plan> {
+    pub(super) fn choose_for_any<W: Number>(
+        &self,
+        job: &Job,
+        lens: &[u64],
+        stats: &mut Stats,
+    ) -> Result<Plan> {
         let count_bits = if job.takes_counts() { u64::BITS } else { 0 };
+        let job = &job_for_any(job, W::NUMBER_TYPE, lens)?;
         self.choose(Question { job, lens, width: width::<W>(), count_bits, place: Place::Memory }, stats)
+    }
+}
+
+/// The job to plan before the values are known. Integers are taken to fit their words.
+pub fn job_for_any(job: &Job, number: NumberType, lens: &[u64]) -> Result<Job> {
+    if is_exact(job, number)? {
+        Ok(in_any_words(job, &shape_of(job, lens)?, number.width()))
+    } else {
+        Ok(job.clone())
     }
 }
 

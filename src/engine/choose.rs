@@ -55,7 +55,7 @@ impl Engine {
         generous.map_or_else(|| within(available / 16 * 15), Ok)
     }
 
-    fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
+    pub(super) fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
         let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.0.limits });
         match plans.replan(plan, limits) {
             Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.0.options.device == Device::Auto => {

@@ -24,6 +24,17 @@ impl<'a> Execution<'a> {
         Self { engine, pool: &engine.state().scratch, progress: engine.0.options.progress(), stats }
     }
 
+    pub fn reborrow(&mut self) -> Execution<'_> {
+        Execution { stats: self.stats, ..*self }
+    }
+
+    /// Does one of several equal parts of a call, whose progress goes on from the part before.
+    pub fn part<T>(&mut self, index: usize, parts: usize, work: impl FnOnce(Execution) -> T) -> T {
+        let scaled =
+            self.progress.map(|report| move |done: f64| report((index as f64 + done) / parts as f64));
+        work(Execution { progress: scaled.as_ref().map(|scaled| scaled as &Callback), ..self.reborrow() })
+    }
+
     /// Calls `attempt` with the plan, and again with a new one whenever the GPU's limits change before it has begun.
     pub fn until_finished<T>(
         &mut self,

@@ -3,44 +3,15 @@
 use std::path::Path;
 
 use super::Engine;
+use super::arrays::{is_exact, job_for_any};
 use super::execute::Execution;
-use super::plans::Question;
-use crate::io::{Shape, Sink, Source};
+use super::opened::Opened;
+use crate::io::{Meaning, Sink};
 use crate::plan::Plan;
-use crate::plan::batch::Batch;
-use crate::plan::place::Place;
-use crate::{Job, Result, Stats};
-
-/// A job's open inputs, and the job with the batch that their shapes imply.
-struct Opened {
-    job: Job,
-    sources: Vec<Source>,
-}
-
-impl Opened {
-    fn new(job: &Job, inputs: &[&Path]) -> Result<Self> {
-        let mut sources: Vec<Source> =
-            inputs.iter().map(|path| Source::open(path, job.modulus)).collect::<Result<_>>()?;
-        let shapes: Vec<Shape> = sources.iter().map(Source::shape).collect();
-        let job = match Batch::find(job, None, &shapes).filter(|_| job.batch.is_none()) {
-            Some(batch) => batch.apply(job.clone(), &mut sources),
-            None => job.clone(),
-        };
-        Ok(Self { job, sources })
-    }
-
-    fn plan(&self, engine: &Engine, stats: &mut Stats) -> Result<Plan> {
-        let (job, lens): (_, Vec<u64>) = (&self.job, self.sources.iter().map(Source::len).collect());
-        let question =
-            Question { job, lens: &lens, width: job.modulus.width(), count_bits: 0, place: Place::Files };
-        let plan = engine.choose(question, stats)?;
-        let scratch_bytes = 4 * plan.0.scratch_words;
-        engine.fit_to_machine(plan, scratch_bytes, &engine.state().scratch)
-    }
-}
+use crate::{Job, Number, Result};
 
 impl Engine {
-    /// Runs a job from `.u32`, `.u64` or `.npy` files to a file, within [`Options::memory`](crate::Options::memory)
+    /// Runs a job from `.npy` or raw files to a file, within [`Options::memory`](crate::Options::memory)
     /// or the RAM that is free. Unless the job is a batch already, a 2-D `.npy` makes it one, and a single row in
     /// the other input serves for all.
     ///
@@ -50,6 +21,9 @@ impl Engine {
     ///
     /// A job over digits goes through the disk once for each group of axes that fits in memory, and so needs room
     /// only for its longest axis. A subset convolution needs room for one row. Series and subset sums are refused.
+    ///
+    /// Without a modulus it works on integers of any size, which an `.npy` output holds as `i64`. That takes one more
+    /// pass over the inputs, and past 64 bits a run and a scratch array for each 30.
     ///
     /// ```
     /// # use kronvolve::{Engine, Job, Modulus, Op, Options};
@@ -63,32 +37,60 @@ impl Engine {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_files(&self, job: &Job, inputs: &[&Path], output: Option<&Path>, signed: bool) -> Result<()> {
-        let opened = Opened::new(job, inputs)?;
-        let sink = self.timed(|stats| {
-            let (plan, pool) = (opened.plan(self, stats)?, &self.state().scratch);
-            Execution::new(self, stats).until_finished(plan, |plan, scheduler| {
-                let mut scratch = pool.take(plan.0.scratch_words)?;
-                let rows = opened.job.batch.map(|_| plan.rows());
-                let mut sink = Sink::create(output, job.modulus, signed, rows, plan.row_len())?;
-                scheduler.resumes = true;
-                scheduler.run_on_disk(
-                    &plan.0.route,
-                    job.modulus.width(),
-                    &opened.sources,
-                    &mut sink,
-                    scratch.spare(),
-                )?;
-                Ok(sink)
-            })
+        self.stream_files(job, Meaning::under(job.modulus), inputs, output, signed)
+    }
+
+    /// As [`run_files`](Engine::run_files) for a job with [`Modulus::NONE`](crate::Modulus::NONE), in floats or in
+    /// integers as the type says. An `.npy` output has that type.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Op};
+    /// let folder = tempfile::tempdir()?;
+    /// let (input, output) = (folder.path().join("in.f32"), folder.path().join("out.txt"));
+    /// std::fs::write(&input, [1.5f32, 0.25].map(f32::to_le_bytes).concat())?;
+    ///
+    /// Engine::new().run_files_as::<f32>(&Job::transform(Op::Xor, Modulus::NONE), &[&input], Some(&output))?;
+    /// assert_eq!(std::fs::read_to_string(&output)?, "1.75 1.25\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn run_files_as<N: Number>(&self, job: &Job, inputs: &[&Path], output: Option<&Path>) -> Result<()> {
+        self.stream_files(job, Meaning::of(job.modulus, N::NUMBER_TYPE)?, inputs, output, false)
+    }
+
+    fn stream_files(
+        &self,
+        job: &Job,
+        meaning: Meaning,
+        inputs: &[&Path],
+        output: Option<&Path>,
+        signed: bool,
+    ) -> Result<()> {
+        let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
+        let is_batch = opened.job.batch.is_some();
+        let create = |rows, row_len| Sink::create(output, meaning, signed, is_batch.then_some(rows), row_len);
+        let sink = self.timed(|stats| match is_exact(job, number)? {
+            true => Execution::new(self, stats).stream_integers(&mut opened, &create),
+            false => Execution::new(self, stats).stream(&opened, number, &create),
         })?;
         // Some systems cannot replace a file that is open.
         drop(opened);
         sink.commit()
     }
 
-    /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers.
+    /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers, and so takes
+    /// integers to need 64 bits.
     pub fn plan_files(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
-        let opened = Opened::new(job, inputs)?;
-        self.timed(|stats| opened.plan(self, stats))
+        self.plan_stream(job, Meaning::under(job.modulus), inputs)
+    }
+
+    /// The same for [`run_files_as`](Engine::run_files_as). Integers are taken to fit their type.
+    pub fn plan_files_as<N: Number>(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
+        self.plan_stream(job, Meaning::of(job.modulus, N::NUMBER_TYPE)?, inputs)
+    }
+
+    fn plan_stream(&self, job: &Job, meaning: Meaning, inputs: &[&Path]) -> Result<Plan> {
+        let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
+        opened.job = job_for_any(&opened.job, number, &opened.lens())?;
+        self.timed(|stats| opened.plan(self, number.width(), stats))
     }
 }

@@ -1,12 +1,11 @@
 //! The one path of every job on arrays in RAM: from a plan and the caller's arrays to the scheduler's buffers.
 
 use super::execute::Execution;
-use crate::error::refuse;
 use crate::memory::{self, Region};
 use crate::plan::Plan;
 use crate::plan::constants::{derivative_words, derivatives};
 use crate::schedule::{Scheduler, Stop};
-use crate::{Result, Word};
+use crate::{Number, Result};
 
 /// A, and B if the job has one. A job works in an input that is writable, and in a copy of one that is not.
 pub struct Inputs<'a> {
@@ -16,12 +15,12 @@ pub struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     /// From as many arrays as a plan takes.
-    pub fn kept<W: Word>(arrays: &[&'a [W]]) -> Self {
+    pub fn kept<W: Number>(arrays: &[&'a [W]]) -> Self {
         let region = |array: &&'a [W]| Region::ReadOnly(bytemuck::cast_slice(array));
         Self { a: region(&arrays[0]), b: arrays.get(1).map(region) }
     }
 
-    pub fn given_up<W: Word>(a: &'a mut [W], b: Option<&'a mut [W]>) -> Self {
+    pub fn given_up<W: Number>(a: &'a mut [W], b: Option<&'a mut [W]>) -> Self {
         let region = |array: &'a mut [W]| Region::Writable(bytemuck::cast_slice_mut(array));
         Self { a: region(a), b: b.map(region) }
     }
@@ -59,7 +58,7 @@ impl StandIns {
 }
 
 impl Execution<'_> {
-    pub fn new_result<W: Word>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
+    pub fn new_result<W: Number>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
         let len = plan.0.request.output_len();
         let plan = self.fit(plan, &inputs, true, len * size_of::<W>() as u64)?;
         let mut result: Vec<W> = memory::zeroed(len as usize)?;
@@ -67,13 +66,10 @@ impl Execution<'_> {
         Ok(result)
     }
 
-    pub fn fill_output<W: Word>(self, plan: Plan, inputs: Inputs, output: &mut [W]) -> Result<()> {
-        let (job, needed) = (&plan.0.request.job, plan.0.request.output_len());
-        if output.len() as u64 != needed {
-            refuse!("{job} gives {needed} values, but the output has room for {}", output.len());
-        }
+    /// The output is as long as the result.
+    pub fn fill_output(self, plan: Plan, inputs: Inputs, output: &mut [u32]) -> Result<()> {
         let plan = self.fit(plan, &inputs, true, 0)?;
-        self.run(plan, inputs, Some(bytemuck::cast_slice_mut(output)))
+        self.run(plan, inputs, Some(output))
     }
 
     pub fn in_place(self, plan: Plan, inputs: Inputs) -> Result<()> {

@@ -26,7 +26,7 @@ use crate::error::refuse;
 pub use crate::gpu::wgpu;
 use crate::gpu::{Gpu, Store};
 use crate::schedule::segments::Segments;
-use crate::{Error, Result, Word};
+use crate::{Error, Number, Result};
 
 /// An engine whose GPU is this device. It plans within the device's limits, which must be at least wgpu's
 /// downlevel defaults, and leaves its error handlers alone.
@@ -42,7 +42,7 @@ pub fn engine(device: wgpu::Device, queue: wgpu::Queue, options: Options) -> Res
 ///
 /// While a buffer is mapped, destroyed or on another device, this and any other call that is given it fail with
 /// [`Error::Invalid`], and nothing else is harmed.
-pub fn wrap<W: Word>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Result<Resident<W>> {
+pub fn wrap<W: Number>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Result<Resident<W>> {
     if len == 0 {
         refuse!("cannot wrap an empty array");
     }
@@ -54,6 +54,6 @@ pub fn wrap<W: Word>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Resul
 
 /// The buffers that hold an array, in order. There are several only if it is longer than a binding; then each but
 /// the last is full. The child of a `fork` gets none.
-pub fn buffers<W: Word>(array: &Resident<W>) -> Vec<wgpu::Buffer> {
+pub fn buffers<W: Number>(array: &Resident<W>) -> Vec<wgpu::Buffer> {
     array.segments.get().into_iter().flat_map(|segments| &segments.stores).map(Store::expose).collect()
 }

@@ -6,11 +6,13 @@ mod choose;
 #[cfg_attr(feature = "gpu", path = "with_gpu.rs")]
 #[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
 mod device;
+mod exact;
 mod execute;
 mod files;
 mod in_memory;
 #[cfg(feature = "gpu")]
 pub mod interop;
+mod opened;
 mod options;
 mod plans;
 mod prepared;
@@ -32,7 +34,7 @@ pub use resident::Resident;
 use crate::cpu::{Cpu, Threads};
 use crate::fork::PerProcess;
 use crate::memory::{self, Pool};
-use crate::{Adapter, Device, Job, Modulus, Op, Result, Stats, Word};
+use crate::{Adapter, Device, Job, Modulus, Number, Op, Result, Stats};
 
 /// The most words of scratch that an engine keeps between jobs.
 const KEPT_WORDS: usize = 64 << 20;
@@ -92,7 +94,7 @@ impl Engine {
     /// assert_eq!(values, [1, 3, 6]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn transform<W: Word>(&self, op: Op, values: &mut [W], modulus: Modulus) -> Result<()> {
+    pub fn transform<W: Number>(&self, op: Op, values: &mut [W], modulus: Modulus) -> Result<()> {
         self.run_in_place(&Job::transform(op, modulus), values, None)
     }
 
@@ -105,7 +107,7 @@ impl Engine {
     /// assert_eq!(values, [1, 2, 3, 4]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn inverse_transform<W: Word>(&self, op: Op, values: &mut [W], modulus: Modulus) -> Result<()> {
+    pub fn inverse_transform<W: Number>(&self, op: Op, values: &mut [W], modulus: Modulus) -> Result<()> {
         self.run_in_place(&Job::inverse_transform(op, modulus), values, None)
     }
 
@@ -116,7 +118,7 @@ impl Engine {
     /// assert_eq!(Engine::new().convolve(Op::Poly, &[1u32, 2], &[3, 4], Modulus::new(97)?)?, [3, 10, 8]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn convolve<W: Word>(&self, op: Op, a: &[W], b: &[W], modulus: Modulus) -> Result<Vec<W>> {
+    pub fn convolve<W: Number>(&self, op: Op, a: &[W], b: &[W], modulus: Modulus) -> Result<Vec<W>> {
         self.run(&Job::convolve(op, modulus), &[a, b])
     }
 
@@ -127,7 +129,7 @@ impl Engine {
     /// assert_eq!(Engine::new().power(Op::Xor, &[1u32, 1], 10, Modulus::new(1000)?)?, [512, 512]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn power<W: Word>(&self, op: Op, a: &[W], exponent: u64, modulus: Modulus) -> Result<Vec<W>> {
+    pub fn power<W: Number>(&self, op: Op, a: &[W], exponent: u64, modulus: Modulus) -> Result<Vec<W>> {
         self.run(&Job::power(op, exponent, modulus), &[a])
     }
 
@@ -139,9 +141,13 @@ impl Engine {
     /// assert_eq!(ways, [4, 4]);
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
-    pub fn subset_sums<W: Word>(&self, op: Op, counts: &[u64], modulus: Modulus) -> Result<Vec<W>> {
-        crate::plan::request::check_width(modulus, arrays::width::<W>())?;
-        let ways = self.run(&Job::subset_sums(op, modulus), &[counts])?;
+    pub fn subset_sums<W: Number>(&self, op: Op, counts: &[u64], modulus: Modulus) -> Result<Vec<W>> {
+        let job = Job::subset_sums(op, modulus);
+        if modulus == Modulus::NONE {
+            return self.run_exact(&job, &[counts])?.to_numbers();
+        }
+        W::NUMBER_TYPE.check_holds(modulus)?;
+        let ways = self.run(&job, &[counts])?;
         bytemuck::try_cast_vec(ways).or_else(|(_, ways)| {
             let mut narrow: Vec<W> = memory::zeroed(ways.len())?;
             for (entry, way) in narrow.iter_mut().zip(ways) {

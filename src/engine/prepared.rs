@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
 use super::Engine;
-use super::arrays::with_arrays;
+use super::arrays::{is_exact, with_arrays};
 use super::execute::Execution;
 use super::in_memory::Inputs;
 use crate::error::refuse;
@@ -13,13 +13,13 @@ use crate::fork::PerProcess;
 use crate::memory::Pool;
 use crate::plan::Plan;
 use crate::progress::Callback;
-use crate::{Device, Job, Result, Stats, Word};
+use crate::{Device, Job, Number, Result, Stats};
 
 /// A job with its plan, its tables and its scratch, for inputs of fixed lengths. [`Engine::prepare`] makes one.
 ///
 /// Any number of threads may run it at once, rayon's among them, and so may the child of a `fork`. Scratch is
 /// allocated by the first run in place, by the first into an output, and when more runs overlap than ever before.
-/// It is kept until the job is dropped, so no other run allocates anything large.
+/// It is kept until the job is dropped, so no other run allocates anything large, unless its integers outgrow their type.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -38,6 +38,8 @@ use crate::{Device, Job, Result, Stats, Word};
 pub struct Prepared<W> {
     engine: Engine,
     plan: Plan,
+    /// The job itself if it is one on integers, whose values choose the plans that it follows.
+    exact: Option<Job>,
     /// Under `auto`, each run is weighed anew, starting from this.
     on_cpu: Option<Plan>,
     scratch: PerProcess<Pool>,
@@ -54,7 +56,7 @@ pub struct Call<'a, W> {
 impl Engine {
     /// Plans a job for inputs of these lengths, and computes its tables. It gives the errors that
     /// [`plan`](Engine::plan) gives. See [`Prepared`].
-    pub fn prepare<W: Word>(&self, job: &Job, lens: &[u64]) -> Result<Prepared<W>> {
+    pub fn prepare<W: Number>(&self, job: &Job, lens: &[u64]) -> Result<Prepared<W>> {
         self.timed(|stats| {
             let plan = self.choose_for_any::<W>(job, lens, stats)?;
             // The caller may hold the inputs and the output already.
@@ -67,12 +69,20 @@ impl Engine {
                 _ => None,
             };
             on_cpu.iter().try_for_each(Plan::make_tables)?;
-            Ok(Prepared { engine: self.clone(), plan, on_cpu, scratch: PerProcess::new(), word: PhantomData })
+            let exact = is_exact(job, W::NUMBER_TYPE)?.then(|| job.clone());
+            Ok(Prepared {
+                engine: self.clone(),
+                plan,
+                exact,
+                on_cpu,
+                scratch: PerProcess::new(),
+                word: PhantomData,
+            })
         })
     }
 }
 
-impl<W: Word> Prepared<W> {
+impl<W: Number> Prepared<W> {
     /// The shape of its result, and how it would have run when it was prepared. Under [`Device::Auto`] the device
     /// may change from run to run.
     pub fn plan(&self) -> &Plan {
@@ -130,13 +140,30 @@ impl<W: Word> Prepared<W> {
 
     fn fill_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
+            self.check_lens(inputs)?;
+            if output.len() != self.output_len() {
+                let (job, needed) = (self.job(), self.output_len());
+                refuse!("{job} gives {needed} values, but the output has room for {}", output.len());
+            }
+            if let Some(job) = &self.exact {
+                return self.execution(progress, stats).fill_integers(job, inputs, output);
+            }
             let plan = self.plan_for(inputs, stats)?;
-            self.execution(progress, stats).fill_output(plan, Inputs::kept(inputs), output)
+            self.execution(progress, stats).fill_output(
+                plan,
+                Inputs::kept(inputs),
+                bytemuck::cast_slice_mut(output),
+            )
         })
     }
 
     fn in_place(&self, a: &mut [W], b: Option<&mut [W]>, progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
+            with_arrays(a, b.as_deref(), |inputs| self.check_lens(inputs))?;
+            if let Some(job) = &self.exact {
+                let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
+                return self.execution(progress, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
+            }
             let plan = with_arrays(a, b.as_deref(), |inputs| self.plan_for(inputs, stats))?;
             self.execution(progress, stats).in_place(plan, Inputs::given_up(a, b))
         })
@@ -147,13 +174,18 @@ impl<W: Word> Prepared<W> {
         Execution { engine: &self.engine, pool, progress, stats }
     }
 
-    /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
-    fn plan_for(&self, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
+    fn check_lens(&self, inputs: &[&[W]]) -> Result<()> {
         let (request, lens) = (&self.plan.0.request, || inputs.iter().map(|input| input.len() as u64));
         if !request.lens().eq(lens()) {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
-            refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", request.job);
+            refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", self.job());
         }
+        Ok(())
+    }
+
+    /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
+    fn plan_for(&self, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
+        let request = &self.plan.0.request;
         let lacks_its_gpu =
             self.engine.0.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
         if request.job.takes_counts() || lacks_its_gpu {
@@ -166,7 +198,7 @@ impl<W: Word> Prepared<W> {
     }
 }
 
-impl<W: Word> Call<'_, W> {
+impl<W: Number> Call<'_, W> {
     /// As [`Prepared::run_into`].
     pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
         self.prepared.fill_output(inputs, output, Some(&*self.callback))
@@ -178,11 +210,17 @@ impl<W: Word> Call<'_, W> {
     }
 }
 
+impl<W> Prepared<W> {
+    fn job(&self) -> &Job {
+        self.exact.as_ref().unwrap_or(&self.plan.0.request.job)
+    }
+}
+
 impl<W> fmt::Debug for Prepared<W> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let request = &self.plan.0.request;
         let lens: Vec<u64> = request.lens().collect();
-        out.debug_struct("Prepared").field("job", &request.job).field("lens", &lens).finish_non_exhaustive()
+        out.debug_struct("Prepared").field("job", self.job()).field("lens", &lens).finish_non_exhaustive()
     }
 }
 

@@ -121,6 +121,8 @@ pub(super) fn describe(
         max_buffer_bytes: limits.max_buffer_size,
         workgroup_bytes: limits.max_compute_workgroup_storage_size.into(),
         int64: features.contains(Features::SHADER_INT64),
+        // Words become an f64 by way of a 64-bit integer.
+        float64: features.contains(Features::SHADER_F64 | Features::SHADER_INT64),
         timestamps: features.contains(Features::TIMESTAMP_QUERY),
     }
 }

@@ -55,7 +55,7 @@ fn request(adapter: &wgpu::Adapter, wanted: Wanted, faults: &Faults) -> Result<G
     if faults.strikes(Fault::Refused) {
         return Err("its driver refused".into());
     }
-    let mut features = Features::SHADER_INT64;
+    let mut features = Features::SHADER_INT64 | Features::SHADER_F64;
     features.set(Features::TIMESTAMP_QUERY, wanted.tuning.timestamps);
     let is_integrated = hardware_kind(&adapter.get_info(), wanted.tuning) == Some(GpuKind::Integrated);
     features.set(Features::MAPPABLE_PRIMARY_BUFFERS, is_integrated);

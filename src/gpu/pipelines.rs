@@ -8,14 +8,13 @@ use wgpu::{ComputePipeline, ShaderModuleDescriptor, ShaderSource};
 use super::context::Context;
 use super::layouts::Layouts;
 use super::{Trouble, source};
-use crate::plan::gpu::{Dispatch, Shader};
+use crate::plan::gpu::{Dispatch, Variant};
 use crate::report::Stats;
 
 pub(super) struct Pipelines {
     pub layouts: Layouts,
     int64: bool,
-    /// By shader and width.
-    compiled: HashMap<(Shader, u64), ComputePipeline>,
+    compiled: HashMap<Variant, ComputePipeline>,
     marker: Option<ComputePipeline>,
 }
 
@@ -30,12 +29,10 @@ impl Pipelines {
         dispatch: &Dispatch,
         stats: &mut Stats,
     ) -> Result<ComputePipeline, Trouble> {
-        let (shader, width) = (dispatch.shader, dispatch.ring.width);
-        match self.compiled.get(&(shader, width)) {
+        let variant = dispatch.variant();
+        match self.compiled.get(&variant) {
             Some(pipeline) => Ok(pipeline.clone()),
-            None => {
-                counted(stats, || self.compile(context, dispatch, source::join(shader, width, self.int64)))
-            }
+            None => counted(stats, || self.compile(context, dispatch, source::join(variant, self.int64))),
         }
     }
 
@@ -76,7 +73,7 @@ impl Pipelines {
             };
             Ok(link(&context.device, name, &module, self.layouts.kernel(dispatch.buffers)))
         })?;
-        self.compiled.insert((dispatch.shader, dispatch.ring.width), pipeline.clone());
+        self.compiled.insert(dispatch.variant(), pipeline.clone());
         Ok(pipeline)
     }
 }

@@ -1,6 +1,7 @@
 //! Joins the files in `shaders/` into the text of one pipeline.
 
-use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS};
+use crate::algebra::Arithmetic;
+use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS, Variant};
 use crate::plan::program::Butterfly;
 
 macro_rules! wgsl {
@@ -11,8 +12,9 @@ macro_rules! wgsl {
 
 pub(super) const MARKER: &str = wgsl!("submission/marker");
 
-pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
-    let mut text = format!("const THREADS = {THREADS}u;\n");
+pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) -> String {
+    // The arithmetic comes first, since it may enable an extension.
+    let mut text = format!("{}const THREADS = {THREADS}u;\n", ring(arithmetic, width));
     if let Shader::Stage(butterfly, direction) | Shader::Pass { butterfly, direction, .. } = shader {
         text += &format!("const BACKWARD = {};\n", direction == Direction::Backward);
         text += wgsl!("butterfly/pair");
@@ -34,7 +36,7 @@ pub(super) fn join(shader: Shader, width: u64, int64: bool) -> String {
         }
         _ => {}
     }
-    text + ring(width) + mul_wide(int64) + kernel(shader, width)
+    text + entries(width) + mul_wide(int64) + kernel(shader, width)
 }
 
 fn pass_parts(access: Access) -> [&'static str; 5] {
@@ -53,11 +55,20 @@ fn pass_parts(access: Access) -> [&'static str; 5] {
     ]
 }
 
-fn ring(width: u64) -> &'static str {
+fn entries(width: u64) -> &'static str {
     match width {
-        1 => wgsl!("shared/header", "shared/words", "shared/entry1", "shared/ring"),
-        2 => wgsl!("shared/header", "shared/words", "shared/entry2", "shared/ring"),
-        _ => wgsl!("shared/header", "shared/words", "shared/entry4", "shared/ring"),
+        1 => wgsl!("shared/header", "shared/words", "shared/entry1"),
+        2 => wgsl!("shared/header", "shared/words", "shared/entry2"),
+        _ => wgsl!("shared/header", "shared/words", "shared/entry4"),
+    }
+}
+
+fn ring(arithmetic: Arithmetic, width: u64) -> &'static str {
+    match (arithmetic, width) {
+        (Arithmetic::Modular, _) => wgsl!("arithmetic/modular"),
+        (Arithmetic::Wrapping, _) => wgsl!("arithmetic/wrapping", "arithmetic/unreduced"),
+        (Arithmetic::Float, 1) => wgsl!("arithmetic/f32", "arithmetic/unreduced"),
+        (Arithmetic::Float, _) => wgsl!("arithmetic/f64", "arithmetic/unreduced"),
     }
 }
 

@@ -4,11 +4,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use crate::memory::AlignedWords;
+use crate::algebra::NumberType;
+use crate::exact::IntegerSlice;
+use crate::memory::{self, AlignedWords};
 use crate::plan::batch::Shape;
-use crate::{Error, Result, Word};
+use crate::{BigInt, Error, Integers, Number, Result};
 
-/// The values that [`read`](super::read) found: a slice of words, aligned for the engines to work in place.
+/// The values that [`read`](super::read) found: a slice of numbers, aligned for the engines to work in place.
 ///
 /// ```
 /// use kronvolve::{Modulus, io};
@@ -29,10 +31,20 @@ pub struct Array<W> {
     /// How many rows the file showed, in lines or brackets, if they were all equally long.
     pub(super) written_rows: Option<usize>,
     pub(super) notes: Vec<String>,
+    pub(super) reach: Reach,
     word: PhantomData<W>,
 }
 
-impl<W: Word> Array<W> {
+/// How large the integers in a file were, before any modulus reduced them.
+#[derive(Clone, Copy)]
+pub(super) enum Reach {
+    /// The entries are those very numbers.
+    AsStored,
+    /// No magnitude was larger, unless this is the largest word.
+    UpTo(u64),
+}
+
+impl<W: Number> Array<W> {
     pub(super) fn zeroed(len: u64) -> Result<Self> {
         let words = len.checked_mul(size_of::<W>() as u64 / 4).and_then(|words| usize::try_from(words).ok());
         let words = words.ok_or_else(|| Error::TooLarge(format!("{len} entries don't fit in memory")))?;
@@ -43,8 +55,30 @@ impl<W: Word> Array<W> {
             row_len: None,
             written_rows: None,
             notes: Vec::new(),
+            reach: Reach::AsStored,
             word: PhantomData,
         })
+    }
+
+    /// The same bits as entries of another type, which is as wide.
+    pub(super) fn cast<N>(self) -> Array<N> {
+        let Self { buffer, len, row_len, written_rows, notes, reach, .. } = self;
+        Array { buffer, len, row_len, written_rows, notes, reach, word: PhantomData }
+    }
+
+    /// Its bits as integers of a type, with the values that didn't fit at their indices.
+    pub(super) fn into_integers(self, number: NumberType, large: Vec<(usize, BigInt)>) -> Result<Integers> {
+        let mut integers = if large.is_empty() {
+            Integers::from_words(number, self.buffer, self.len)
+        } else {
+            let (mut values, slice) =
+                (memory::with_room(self.len)?, IntegerSlice::Words(number, &self.buffer));
+            values.extend((0..self.len).map(|index| slice.get(index)));
+            large.into_iter().for_each(|(index, value)| values[index] = value);
+            Integers::from_big(values)
+        };
+        (integers.row_len, integers.notes) = (self.row_len, self.notes);
+        Ok(integers)
     }
 
     pub(super) fn truncate(&mut self, len: usize) {
@@ -67,7 +101,7 @@ impl<W: Word> Array<W> {
     }
 }
 
-impl<W: Word> Deref for Array<W> {
+impl<W: Number> Deref for Array<W> {
     type Target = [W];
 
     fn deref(&self) -> &[W] {
@@ -75,13 +109,13 @@ impl<W: Word> Deref for Array<W> {
     }
 }
 
-impl<W: Word> DerefMut for Array<W> {
+impl<W: Number> DerefMut for Array<W> {
     fn deref_mut(&mut self) -> &mut [W] {
         bytemuck::cast_slice_mut(&mut self.buffer[..self.len * (size_of::<W>() / 4)])
     }
 }
 
-impl<W: Word> fmt::Debug for Array<W> {
+impl<W: Number> fmt::Debug for Array<W> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Array").field("values", &&**self).field("row_len", &self.row_len).finish()
     }

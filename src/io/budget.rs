@@ -23,7 +23,7 @@ impl Budget<'_> {
         }
         Err(Error::TooLarge(format!(
             "{}: reading it needs at least {} of memory, and there is {}; {advice}, or give the job \
-             .npy, .u32 or .u64 files, from which a transform, a convolution or a power can stream",
+             .npy or raw files, from which a transform, a convolution or a power can stream",
             self.name,
             Bytes(bytes),
             Bytes(limit)

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use crate::algebra::NumberType;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Text,
@@ -9,8 +11,8 @@ pub(super) enum Format {
     Tsv,
     Json,
     Npy,
-    /// Little-endian words of this many bytes.
-    Raw(usize),
+    /// Little-endian values, and nothing else.
+    Raw(NumberType),
 }
 
 impl Format {
@@ -21,8 +23,12 @@ impl Format {
             Some("tsv") => Self::Tsv,
             Some("json") => Self::Json,
             Some("npy") => Self::Npy,
-            Some("u32") => Self::Raw(4),
-            Some("u64") => Self::Raw(8),
+            Some("u32") => Self::Raw(NumberType::U32),
+            Some("u64") => Self::Raw(NumberType::U64),
+            Some("i32") => Self::Raw(NumberType::I32),
+            Some("i64") => Self::Raw(NumberType::I64),
+            Some("f32") => Self::Raw(NumberType::F32),
+            Some("f64") => Self::Raw(NumberType::F64),
             _ => Self::Text,
         }
     }

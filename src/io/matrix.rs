@@ -2,18 +2,23 @@
 
 use std::path::Path;
 
+use super::budget::Budget;
+use super::meaning::Meaning;
 use super::message::{input_name, invalid};
-use super::{ReadOptions, limits, read};
+use super::read::OpenInput;
+use super::{Array, limits};
+use crate::algebra::NumberType;
 use crate::{Error, Matrix, Modulus, Op, Result};
 
 /// Parses an op as the command line writes it, and reads the file of each `matrix:FILE` axis.
 ///
-/// The file holds K rows of K integers, a row a line, in any format that [`read`] takes. The entries are
-/// reduced by `modulus`, so the op serves under that modulus only.
+/// The file holds K rows of K numbers, a row a line, in any format that [`read`](super::read) takes. The entries are
+/// reduced by `modulus`, so the op serves under that modulus only. With [`Modulus::NONE`] they may be fractions.
+/// They are read exactly if all fit `i64`, and otherwise as `f64`.
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] for an unknown op or a matrix that isn't square, and those of [`read`].
+/// [`Error::Invalid`] for an unknown op or a matrix that isn't square, and those of [`read`](super::read).
 ///
 /// ```
 /// use kronvolve::{Engine, Modulus, io};
@@ -33,8 +38,8 @@ pub fn parse_op(text: &str, modulus: Modulus) -> Result<Op> {
 
 fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
     let name = input_name(path);
-    let options = ReadOptions::new().memory(limits::MATRIX_BYTES);
-    let entries = read::<u64>(path, modulus, &options).map_err(|error| match error {
+    let budget = Budget { name: &name, asked: Some(limits::MATRIX_BYTES) };
+    let (entries, are_floats) = read_entries(path, modulus, &budget).map_err(|error| match error {
         Error::TooLarge(_) => invalid(&name, "the file is too large to be a matrix of at most 1024 x 1024"),
         other => other,
     })?;
@@ -46,6 +51,23 @@ fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
         };
         return Err(invalid(&name, format!("a matrix must be square, a row a line, but this has {found}")));
     }
-    let signed = entries.iter().map(|&entry| modulus.signed(modulus.reduce(entry.into())));
-    Matrix::new(size, signed).map_err(|error| invalid(&name, error))
+    let matrix = match are_floats {
+        true => Matrix::from_floats(size, entries.iter().map(|&bits| f64::from_bits(bits))),
+        false => Matrix::new(size, entries.iter().map(|&entry| modulus.signed(entry))),
+    };
+    matrix.map_err(|error| invalid(&name, error))
+}
+
+/// The bits of the entries, and whether they are those of floats.
+fn read_entries(path: &Path, modulus: Modulus, budget: &Budget) -> Result<(Array<u64>, bool)> {
+    let mut contents = OpenInput::open(path, budget)?;
+    if modulus != Modulus::NONE {
+        return Ok((contents.load(Meaning::under(modulus), budget, None)?, false));
+    }
+    let copy =
+        if let OpenInput::Text(bytes) = &contents { Some(OpenInput::Text(bytes.clone())) } else { None };
+    match contents.load(Meaning::Plain(NumberType::I64), budget, None) {
+        Ok(integers) => Ok((integers, false)),
+        Err(_) => Ok((copy.unwrap_or(contents).load(Meaning::Plain(NumberType::F64), budget, None)?, true)),
+    }
 }

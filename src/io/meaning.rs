@@ -1,37 +1,62 @@
-//! What the integers of an input stand for, and why one may be refused.
+//! What the numbers of a file stand for, and why one may be refused.
 
 use std::fmt;
 
 use super::limits;
-use crate::Modulus;
+use crate::algebra::NumberType;
+use crate::setting::Setting;
+use crate::{Modulus, Result};
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Meaning {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
     /// Residues modulo `largest + 1`.
     Residues { largest: u64 },
     /// Plain integers from 0 to 2^64 - 1.
     Counts,
+    /// Values of a type, with no modulus.
+    Plain(NumberType),
+    /// Integers of any size. Where entries have one width they are `i64`.
+    Integers,
 }
 
 impl Meaning {
-    pub(super) fn residues(modulus: Modulus) -> Self {
-        Self::Residues { largest: (modulus.get() - 1) as u64 }
+    /// Without a modulus it is [`Integers`](Self::Integers).
+    pub(crate) fn under(modulus: Modulus) -> Self {
+        modulus
+            .get()
+            .checked_sub(1)
+            .map_or(Self::Integers, |largest| Self::Residues { largest: largest as u64 })
     }
 
-    /// The largest value that stands for itself.
-    pub(super) fn largest(self) -> u64 {
+    /// For entries of a type, if that can hold them.
+    pub(crate) fn of(modulus: Modulus, number: NumberType) -> Result<Self> {
+        if modulus == Modulus::NONE {
+            return Ok(Self::Plain(number));
+        }
+        number.check_holds(modulus)?;
+        Ok(Self::under(modulus))
+    }
+
+    /// The narrowest type for the entries.
+    pub(crate) fn number_type(self) -> NumberType {
         match self {
-            Self::Residues { largest } => largest,
-            Self::Counts => u64::MAX,
+            Self::Residues { largest } if largest <= u32::MAX.into() => NumberType::U32,
+            Self::Residues { .. } | Self::Counts => NumberType::U64,
+            Self::Plain(number) => number,
+            Self::Integers => NumberType::I64,
         }
     }
 
-    /// Whether a value may need more than 32 bits.
-    pub(super) fn is_wide(self) -> bool {
-        self.largest() > u64::from(u32::MAX)
+    pub(super) fn is_float(self) -> bool {
+        matches!(self, Self::Plain(number) if number.is_float())
     }
 
-    /// The value of an integer given by its sign and magnitude.
+    /// The largest magnitude that is its own signed residue whatever its sign.
+    pub(super) fn half(self) -> u64 {
+        if let Self::Residues { largest } = self { largest / 2 } else { u64::MAX }
+    }
+
+    /// The bits of the entry for an integer, given by its sign and magnitude.
     #[inline]
     pub(super) fn value(self, negative: bool, magnitude: u64) -> Result<u64, Flaw> {
         match self {
@@ -41,7 +66,22 @@ impl Meaning {
             }
             Self::Counts if negative && magnitude != 0 => Err(Flaw::NegativeCount),
             Self::Counts => Ok(magnitude),
+            // Straight to each float, since by way of the other it would be rounded twice.
+            Self::Plain(NumberType::F32) => self.float(negative, (magnitude as f32).into()),
+            Self::Plain(NumberType::F64) => self.float(negative, magnitude as f64),
+            Self::Plain(_) | Self::Integers => {
+                let (number, magnitude) = (self.number_type(), i128::from(magnitude));
+                number.bits_of(if negative { -magnitude } else { magnitude }).ok_or(Flaw::DoesNotFit(number))
+            }
         }
+    }
+
+    /// The bits of the nearest entry to a finite number, or to one that overflowed on its way here.
+    #[inline]
+    pub(super) fn float(self, negative: bool, magnitude: f64) -> Result<u64, Flaw> {
+        let number = self.number_type();
+        let bits = number.rounded(if negative { -magnitude } else { magnitude });
+        if number.float_of(bits).is_finite() { Ok(bits) } else { Err(Flaw::DoesNotFit(number)) }
     }
 
     /// A magnitude of 64 bits that has the same value as `magnitude`.
@@ -50,7 +90,14 @@ impl Meaning {
         u64::try_from(magnitude).or_else(|_| match self {
             Self::Residues { largest } => Ok((magnitude % (u128::from(largest) + 1)) as u64),
             Self::Counts => Err(Flaw::HugeCount),
+            _ if self.is_float() => Err(Flaw::DoesNotFit(NumberType::U64)),
+            _ => Err(Flaw::DoesNotFit(self.number_type())),
         })
+    }
+
+    /// A flaw in words. Among floats, a value need not be an integer.
+    pub(super) fn explain(self, flaw: Flaw) -> String {
+        if self.is_float() { flaw.to_string().replace("an integer", "a number") } else { flaw.to_string() }
     }
 }
 
@@ -68,13 +115,19 @@ pub(super) enum Flaw {
     Inexact(u32),
     NegativeCount,
     HugeCount,
+    DoesNotFit(NumberType),
 }
 
 impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::NotANumber => f.write_str("is not an integer; correct it, or start a comment with #"),
-            Self::Fraction => f.write_str("is a fraction, not an integer; round or scale the values first"),
+            Self::Fraction => write!(
+                f,
+                "is a fraction, not an integer; use {} (or f32), or round the values",
+                Setting::Floats
+            ),
+            Self::DoesNotFit(number) => write!(f, "does not fit {number}; take a wider type"),
             Self::Imaginary => {
                 f.write_str("has an imaginary part, so it is not an integer; save the real part")
             }

@@ -1,4 +1,4 @@
-//! Arrays in files: text, CSV, JSON lists, NumPy `.npy`, and raw `.u32` and `.u64` words.
+//! Arrays in files: text, CSV, JSON lists, NumPy `.npy`, and raw words in files named for their type, such as `.u32`.
 //!
 //! One array gives the same values however it was saved. What is damaged or ambiguous is an error that
 //! names the file, the place and the cause. A file is written whole or not at all.
@@ -28,6 +28,7 @@ mod meaning;
 mod message;
 mod output;
 mod read;
+pub(crate) mod signed;
 mod text;
 mod write;
 
@@ -35,7 +36,8 @@ pub use crate::plan::batch::Shape;
 pub use array::Array;
 pub(crate) use binary::Source;
 pub use matrix::parse_op;
+pub(crate) use meaning::Meaning;
 pub(crate) use output::Sink;
 pub use output::{abandon_outputs, write_bytes};
-pub use read::{ReadOptions, peek, read, read_counts};
-pub use write::{WriteOptions, Writer, check_output, write};
+pub use read::{ReadOptions, peek, read, read_counts, read_integers};
+pub use write::{WriteOptions, Writer, check_output, write, write_integers};

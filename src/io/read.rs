@@ -10,10 +10,10 @@ use super::format::Format;
 use super::meaning::Meaning;
 use super::message::{cannot_read, input_name};
 use super::{Array, Shape, text};
-use crate::memory;
-use crate::{Error, Modulus, Result, Word};
+use crate::algebra::NumberType;
+use crate::{Integers, Modulus, Number, Result, Word, memory};
 
-/// Choices for [`read`] and [`read_counts`].
+/// Choices for [`read`], [`read_integers`] and [`read_counts`].
 ///
 /// ```
 /// use kronvolve::{Modulus, io};
@@ -50,24 +50,59 @@ impl ReadOptions {
         self.memory = Some(bytes);
         self
     }
+
+    fn budget<'a>(&self, name: &'a str) -> Budget<'a> {
+        Budget { name, asked: self.memory }
+    }
 }
 
-/// Reads the integers of a file, or of stdin if `path` is `-`, in time linear in its size.
+/// Reads the numbers of a file, or of stdin if `path` is `-`, in time linear in its size.
 ///
 /// Each word is congruent to its integer under `modulus`. Unsigned binary files as wide as `W` are read
 /// straight into the array, so their words may be `modulus` or more; every job accepts that.
+/// With [`Modulus::NONE`], each entry is its number: exactly for an integer type, and rounded for a float.
 /// The [module](super) has an example.
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] for a file that is empty, damaged or ambiguous, and for `u32` words under a modulus
-/// above 2^32. [`Error::TooLarge`] if it doesn't fit in memory. [`Error::Io`] if it can't be read.
-pub fn read<W: Word>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadOptions) -> Result<Array<W>> {
-    let meaning = Meaning::residues(modulus);
-    if meaning.is_wide() && size_of::<W>() < 8 {
-        return Err(Error::Invalid(format!("residues modulo {modulus} don't fit in u32; read them as u64")));
+/// [`Error::Invalid`] for a file that is empty, damaged or ambiguous, for a value that `W` cannot hold, NaN and
+/// infinity among them, and for `u32` words under a modulus above 2^32.
+/// [`Error::TooLarge`] if it doesn't fit in memory. [`Error::Io`] if it can't be read.
+pub fn read<W: Number>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadOptions) -> Result<Array<W>> {
+    let meaning = Meaning::of(modulus, W::NUMBER_TYPE)?;
+    if const { size_of::<W>() == 4 } {
+        load::<u32>(path.as_ref(), meaning, options).map(Array::cast)
+    } else {
+        load::<u64>(path.as_ref(), meaning, options).map(Array::cast)
     }
-    load(path.as_ref(), meaning, options)
+}
+
+/// Reads integers of any size, in time that is less than quadratic in their digits. The errors are those of [`read`].
+///
+/// ```
+/// use kronvolve::{BigInt, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("a.txt");
+/// std::fs::write(&path, "-1 0x100000000000000000000")?;
+/// let values: Vec<BigInt> = io::read_integers(&path, &io::ReadOptions::new())?.iter().collect();
+/// assert_eq!(values, [BigInt::from(-1), BigInt::from(1) << 80]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_integers(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Integers> {
+    let name = input_name(path.as_ref());
+    let budget = options.budget(&name);
+    match OpenInput::open(path.as_ref(), &budget)? {
+        OpenInput::Binary { source, held } => source.load_integers(&budget, held),
+        OpenInput::Text(bytes) => {
+            let (array, large) =
+                text::read::<u64>(bytes, &budget, Meaning::Integers, options.column.as_deref())?;
+            if !large.is_empty() {
+                budget.admit((array.len() * (8 + size_of::<crate::BigInt>())) as u64)?;
+            }
+            array.into_integers(NumberType::I64, large)
+        }
+    }
 }
 
 /// Reads the counts of a subset-sums job: plain integers from 0 to 2^64 - 1, never reduced.
@@ -111,20 +146,50 @@ pub fn peek(path: impl AsRef<Path>) -> Result<Option<Shape>> {
 
 fn load<W: Word>(path: &Path, meaning: Meaning, options: &ReadOptions) -> Result<Array<W>> {
     let name = input_name(path);
-    let budget = Budget { name: &name, asked: options.memory };
-    if let Some(source) = Source::open_if_binary(path, meaning)? {
-        budget.admit(source.len() * size_of::<W>() as u64)?;
-        return source.load();
-    }
-    let format = Format::of(path);
-    let bytes = slurp(path, format, &budget)?;
-    if is_binary(format, &bytes) {
+    let budget = options.budget(&name);
+    OpenInput::open(path, &budget)?.load(meaning, &budget, options.column.as_deref())
+}
+
+/// An input that has been opened. A pipe can be read only once, but these can be loaded in more ways than one.
+pub(super) enum OpenInput {
+    /// `held` bytes of it are in memory.
+    Binary {
+        source: Source,
+        held: u64,
+    },
+    Text(Vec<u8>),
+}
+
+impl OpenInput {
+    pub(super) fn open(path: &Path, budget: &Budget) -> Result<Self> {
+        if let Some(source) = Source::open_if_binary(path, Meaning::Integers)? {
+            return Ok(Self::Binary { source, held: 0 });
+        }
+        let format = Format::of(path);
+        let bytes = slurp(path, format, budget)?;
+        if !is_binary(format, &bytes) {
+            return Ok(Self::Text(bytes));
+        }
         let held = bytes.len() as u64;
-        let source = Source::from_bytes(bytes, &name, format, meaning)?;
-        budget.admit(held + source.len() * size_of::<W>() as u64)?;
-        return source.load();
+        Ok(Self::Binary { source: Source::from_bytes(bytes, budget.name, format, Meaning::Integers)?, held })
     }
-    text::read(bytes, &budget, meaning, options.column.as_deref())
+
+    /// Text is used up.
+    pub(super) fn load<W: Word>(
+        &mut self,
+        meaning: Meaning,
+        budget: &Budget,
+        column: Option<&str>,
+    ) -> Result<Array<W>> {
+        match self {
+            Self::Binary { source, held } => {
+                budget.admit(*held + source.len() * size_of::<W>() as u64)?;
+                source.meaning = meaning;
+                source.load()
+            }
+            Self::Text(bytes) => Ok(text::read(std::mem::take(bytes), budget, meaning, column)?.0),
+        }
+    }
 }
 
 fn is_binary(format: Format, start: &[u8]) -> bool {

@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::Path;
 
 use super::Sink;
-use crate::{Error, Modulus, Result, Word};
+use super::meaning::Meaning;
+use crate::algebra::NumberType;
+use crate::{Error, Integers, Modulus, Number, Result};
 
 /// Choices for [`write()`] and [`Writer`].
 ///
@@ -44,16 +46,18 @@ impl WriteOptions {
     }
 }
 
-/// Writes the residues of `values` to a file, whole or not at all, or to stdout if `path` is `-`.
+/// Writes the residues of `values` to a file, whole or not at all, or to stdout if `path` is `-`. With
+/// [`Modulus::NONE`] it writes the values themselves, and an `.npy` file has their type.
 ///
-/// The name chooses the format: `.npy`, `.u32`, `.u64`, `.csv`, `.tsv`, `.json`, or else text with spaces.
+/// The name chooses the format: `.npy`, a raw type such as `.u32` or `.f64`, `.csv`, `.tsv`, `.json`, or else text with spaces.
 /// It takes linear time and constant memory. The [module](super) has an example.
 ///
 /// # Errors
 ///
 /// [`Error::Invalid`] if a raw file is too narrow for the modulus or the values don't fill their rows.
+/// [`Error::Overflow`] if a value does not fit a raw file's type.
 /// [`Error::Io`] if the file can't be written; an existing one is then left as it was.
-pub fn write<W: Word>(
+pub fn write<W: Number>(
     path: impl AsRef<Path>,
     values: &[W],
     modulus: Modulus,
@@ -61,6 +65,25 @@ pub fn write<W: Word>(
 ) -> Result<()> {
     let mut writer = Writer::create(path, values.len() as u64, modulus, options)?;
     writer.append(values)?;
+    writer.finish()
+}
+
+/// As [`write()`], for integers of any size. An `.npy` file holds them as `i64`.
+///
+/// ```
+/// use kronvolve::{Engine, Job, Modulus, Op, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let power = Engine::new().run_exact(&Job::power(Op::Xor, 70, Modulus::NONE), &[&[1, -1]])?;
+/// io::write_integers(folder.path().join("a.txt"), &power, &io::WriteOptions::new())?;
+/// let text = std::fs::read_to_string(folder.path().join("a.txt"))?;
+/// assert_eq!(text, "590295810358705651712 -590295810358705651712\n");
+/// assert!(io::write_integers(folder.path().join("a.npy"), &power, &io::WriteOptions::new()).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write_integers(path: impl AsRef<Path>, values: &Integers, options: &WriteOptions) -> Result<()> {
+    let mut writer = Writer::create(path, values.len() as u64, Modulus::NONE, options)?;
+    writer.sink.append_integers(values)?;
     writer.finish()
 }
 
@@ -80,7 +103,7 @@ pub fn write<W: Word>(
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn check_output(path: impl AsRef<Path>, modulus: Modulus) -> Result<()> {
-    Sink::check(path.as_ref(), modulus)
+    Sink::check(path.as_ref(), Meaning::under(modulus))
 }
 
 /// [`write()`] for an array that is made a part at a time. Dropping it unfinished leaves no file.
@@ -97,7 +120,10 @@ pub fn check_output(path: impl AsRef<Path>, modulus: Modulus) -> Result<()> {
 /// assert_eq!(std::fs::read_to_string(&path)?, "1 2 3\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Writer(Sink);
+pub struct Writer {
+    sink: Sink,
+    modulus: Modulus,
+}
 
 impl Writer {
     /// Starts a file of `len` values. The errors are those of [`write()`].
@@ -115,21 +141,23 @@ impl Writer {
             }
             row_len => row_len.map(|row_len| len / row_len),
         };
-        Sink::create(Some(path.as_ref()), modulus, options.signed, rows, options.row_len.unwrap_or(len))
-            .map(Self)
+        let (meaning, row_len) = (Meaning::under(modulus), options.row_len.unwrap_or(len));
+        Ok(Self { sink: Sink::create(Some(path.as_ref()), meaning, options.signed, rows, row_len)?, modulus })
     }
 
     /// Writes the next values. It is an error to pass the length given to [`create`](Self::create).
-    pub fn append<W: Word>(&mut self, values: &[W]) -> Result<()> {
-        match size_of::<W>() {
-            4 => self.0.append_entries::<1>(bytemuck::cast_slice(values)),
-            _ => self.0.append_entries::<2>(bytemuck::cast_slice(values)),
+    /// Without a modulus, the first values give an `.npy` file its type.
+    pub fn append<W: Number>(&mut self, values: &[W]) -> Result<()> {
+        // A narrow word is a residue under any modulus.
+        if W::NUMBER_TYPE != NumberType::U32 || self.modulus == Modulus::NONE {
+            self.sink.settle(Meaning::of(self.modulus, W::NUMBER_TYPE)?);
         }
+        self.sink.append(W::NUMBER_TYPE, bytemuck::cast_slice(values))
     }
 
     /// Gives the file its name. It is an error if values are missing.
     pub fn finish(self) -> Result<()> {
-        self.0.commit()
+        self.sink.commit()
     }
 }
 

@@ -53,12 +53,21 @@ impl DerefMut for AlignedWords {
 
 /// A vector of zeros on huge pages where the system has them, or an error where `vec!` would abort.
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
-    let mut values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
-        let bytes = Bytes((len as u64).saturating_mul(size_of::<T>() as u64));
-        Error::TooLarge(format!("could not allocate {bytes}; free some memory, or stream from files"))
-    })?;
+    let mut values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| failure::<T>(len))?;
     ask_for_huge_pages(&mut values);
     Ok(values)
+}
+
+/// An empty vector with this capacity, or an error.
+pub fn with_room<T>(len: usize) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(len).map_err(|_| failure::<T>(len))?;
+    Ok(values)
+}
+
+fn failure<T>(len: usize) -> Error {
+    let bytes = Bytes((len as u64).saturating_mul(size_of::<T>() as u64));
+    Error::TooLarge(format!("could not allocate {bytes}; free some memory, or stream from files"))
 }
 
 /// Touching small pages for the first time costs as much as a transform.

@@ -3,7 +3,7 @@
 use super::job::{Job, Series, Task};
 use super::request::Request;
 use crate::Result;
-use crate::algebra::Ring;
+use crate::algebra::{Ring, joined};
 use crate::error::refuse;
 
 /// The length of the second input of a series' program, which every function but exp has. It holds the derivatives
@@ -60,6 +60,7 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
     };
     match series {
         Series::Exp => Vec::new(),
+        Series::ComposeIntegers(_) => unreachable!("a modulus makes residues of the coefficients"),
         Series::Inverse => reciprocal().collect(),
         Series::Log => [0].into_iter().chain(reciprocal().take(highest as usize)).collect(),
         &Series::Power(exponent) => {
@@ -88,14 +89,13 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
 }
 
 /// For subset sums, the bits in the largest total of a row of counts. It is 0 for any other job.
-pub fn count_bits<W: Copy + Into<u64>>(job: &Job, counts: &[W]) -> Result<u32> {
+pub fn count_bits(job: &Job, width: u64, counts: &[u32]) -> Result<u32> {
     if !job.takes_counts() {
         return Ok(0);
     }
-    let row_len = job.batch.map_or(counts.len(), |lens| lens[0] as usize);
-    let totals =
-        counts.chunks(row_len.max(1)).map(|row| row.iter().map(|&count| u128::from(count.into())).sum());
-    let total: u128 = totals.max().unwrap_or(0);
+    let row_words = job.batch.map_or(counts.len(), |lens| lens[0].saturating_mul(width) as usize);
+    let total_of = |row: &[u32]| row.chunks(width as usize).map(|count| u128::from(joined(count))).sum();
+    let total: u128 = counts.chunks(row_words.max(1)).map(total_of).max().unwrap_or(0);
     if total >> 64 != 0 {
         refuse!("subset-sums takes counts that total less than 2^64; these total {total}");
     }

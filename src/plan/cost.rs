@@ -90,7 +90,7 @@ impl Step {
             Kernel::Gather { top } => 2.0 * f64::from(top.count_ones()).exp2() / planes,
             Kernel::Scatter { top } => 3.0 / f64::from(top.count_ones()).exp2(),
             Kernel::Fill(_) | Kernel::Map { .. } => 4.0,
-            Kernel::Divide(_) | Kernel::Permute(_) | Kernel::Reverse | Kernel::Binomial { .. } => 12.0,
+            Kernel::Divide { .. } | Kernel::Permute(_) | Kernel::Reverse | Kernel::Binomial { .. } => 12.0,
         };
         self.target.entries() as f64 * each * self.ring.width.pow(2) as f64
     }

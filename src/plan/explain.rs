@@ -9,6 +9,7 @@ use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
 use super::route::{OnGpu, Phase, Placement, Route};
 use super::tiles::Tiles;
 use super::view::{MID, PLANE};
+use crate::algebra::Ring;
 use crate::memory::Bytes;
 
 const MAX_LINES: usize = 48;
@@ -17,7 +18,12 @@ impl fmt::Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (request, totals) = (&self.0.request, &self.0.totals);
         let (job, rows) = (&request.job, request.rows());
-        writeln!(out, "{job} modulo {}: {rows} row(s) of {} entries", job.modulus, request.work_len)?;
+        let numbers = if request.ring().is_float() {
+            request.ring().to_string()
+        } else {
+            format!("modulo {}", job.modulus)
+        };
+        writeln!(out, "{job} {numbers}: {rows} row(s) of {} entries", request.work_len)?;
         write!(
             out,
             "device: {}; memory: {}",
@@ -127,7 +133,7 @@ impl fmt::Display for Step {
             Kernel::Map { mode, factor } => {
                 write!(out, "{} {factor} x source", format!("{mode:?}").to_lowercase())
             }
-            Kernel::Divide(divisor) => write!(out, "divide exactly by {divisor}"),
+            Kernel::Divide { divisor, .. } => write!(out, "divide exactly by {divisor}"),
             Kernel::Transform(transform) => {
                 let middle = match transform.middle {
                     Middle::Nothing => None,
@@ -160,6 +166,16 @@ impl fmt::Display for Step {
             Kernel::Scatter { top } => write!(out, "scatter to the supersets of {top:#b}"),
             Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
         }?;
-        write!(out, ": {} entries modulo {}", self.target.entries(), self.ring.modulus)
+        write!(out, ": {} entries {}", self.target.entries(), self.ring)
+    }
+}
+
+impl fmt::Display for Ring {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_float() {
+            write!(out, "in f{}", 32 * self.width)
+        } else {
+            write!(out, "modulo {}", self.modulus)
+        }
     }
 }

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Modulus, Op};
+use num_bigint::BigInt;
+
+use crate::{Error, Modulus, Op, Result};
 
 /// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
 ///
 /// A job takes one input A, or two inputs A and B where it says so. Inputs hold any words and are padded with
 /// zeros to the length that the op covers; results are fully reduced. Every job but a transform is exact under
-/// every modulus. Costs are for N entries, and `*` is the job's convolution.
+/// every modulus. With [`Modulus::NONE`] it works on [integers or floats](crate::Number). Costs are for N entries, and `*` is the job's convolution.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -26,6 +28,8 @@ pub struct Job {
     pub(crate) modulus: Modulus,
     /// The length of a row of A and of B.
     pub(crate) batch: Option<[u64; 2]>,
+    /// The modulus is 2^32 or 2^64, and the answer times the gain of its transforms is known to fit a signed word.
+    pub(crate) has_room: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +50,8 @@ pub enum Series {
     Inverse,
     Power(u64),
     Compose(Arc<[u64]>),
+    /// Only a job without a modulus has it.
+    ComposeIntegers(Arc<[BigInt]>),
 }
 
 /// Appends an example to a constructor's doc: the job, its inputs and its result under modulus 97.
@@ -66,7 +72,7 @@ macro_rules! example {
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
-        Self { task, modulus, batch: None }
+        Self { task, modulus, batch: None, has_room: false }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
@@ -149,6 +155,19 @@ impl Job {
         Self::new(Task::Series(Series::Compose(polynomial.into())), modulus)
     }
 
+    /// As [`compose`](Job::compose) without a modulus, for coefficients of any sign and size.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job};
+    /// let job = Job::compose_integers([-5, 0, 1]);
+    /// assert_eq!(Engine::new().run(&job, &[&[0i64, 2, -3, 0]])?, [-5, 0, 0, -12]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn compose_integers(polynomial: impl IntoIterator<Item = impl Into<BigInt>>) -> Self {
+        let polynomial = polynomial.into_iter().map(Into::into).collect();
+        Self::new(Task::Series(Series::ComposeIntegers(polynomial)), Modulus::NONE)
+    }
+
     /// The same job for each row of `len` entries in A. B has as many rows, or one row that serves for all.
     ///
     /// All rows share passes and dispatches, and the result holds their results in order.
@@ -168,6 +187,21 @@ impl Job {
         self.modulus
     }
 
+    /// A job without a modulus, under one.
+    pub(crate) fn modulo(&self, modulus: Modulus) -> Self {
+        let residue = |coefficient: &BigInt| {
+            let rest = i128::try_from(coefficient % modulus.get()).expect("it is smaller than the modulus");
+            modulus.reduce(rest)
+        };
+        let task = match &self.task {
+            Task::Series(Series::ComposeIntegers(polynomial)) => {
+                Task::Series(Series::Compose(polynomial.iter().map(residue).collect()))
+            }
+            task => task.clone(),
+        };
+        Self { task, modulus, ..*self }
+    }
+
     pub(crate) fn inputs(&self) -> usize {
         if matches!(self.task, Task::Convolve(_) | Task::Multiply) { 2 } else { 1 }
     }
@@ -176,6 +210,15 @@ impl Job {
     #[doc(hidden)]
     pub fn can_stream(&self) -> bool {
         !matches!(self.task, Task::Series(_) | Task::SubsetSums(_))
+    }
+
+    pub(crate) fn check_streams(&self) -> Result<()> {
+        match self.can_stream() {
+            true => Ok(()),
+            false => {
+                Err(Error::TooLarge(format!("{self} cannot be streamed from files; read them into memory")))
+            }
+        }
     }
 
     pub(crate) fn op(&self) -> Option<&Op> {
@@ -212,7 +255,7 @@ impl fmt::Display for Job {
             Task::Series(Series::Log) => write!(out, "series log"),
             Task::Series(Series::Inverse) => write!(out, "series inverse"),
             Task::Series(Series::Power(exponent)) => write!(out, "power subset by {exponent}"),
-            Task::Series(Series::Compose(_)) => write!(out, "series compose"),
+            Task::Series(Series::Compose(_) | Series::ComposeIntegers(_)) => write!(out, "series compose"),
         }
     }
 }

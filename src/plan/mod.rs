@@ -25,8 +25,9 @@ pub mod view;
 
 use std::sync::Arc;
 
-pub use lower::Tables;
+pub use lower::{Tables, product_order};
 
+use crate::algebra::Ring;
 use crate::{Device, Error, Result};
 use cost::GpuLoad;
 use lower::Noted;
@@ -71,10 +72,13 @@ pub struct Details {
 
 impl Plan {
     pub(crate) fn new(request: Request, place: Place, limits: Limits, tables: &Tables) -> Result<Self> {
-        if place == Place::Files && !request.job.can_stream() {
+        if place == Place::Files {
+            request.job.check_streams()?;
+        }
+        if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.ring() == Ring::of_floats(2) {
             let job = request.job;
-            return Err(Error::TooLarge(format!(
-                "{job} cannot be streamed from files; read them into memory"
+            return Err(Error::Gpu(format!(
+                "{job}: this GPU has no f64 in its shaders; use f32, or the CPU"
             )));
         }
         let Some(Noted { value: route, notes }) = place::find(&request, place, limits, tables)? else {

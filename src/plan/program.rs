@@ -56,7 +56,8 @@ pub enum Kernel {
     /// or two words for a one-word ring. The target is reduced already unless the mode is `Set`.
     Map { mode: Mode, factor: u128 },
     /// `source / divisor`, which is exact. The source is as wide as the ring; the target is one word or two.
-    Divide(u64),
+    /// If `signed`, both are in two's complement.
+    Divide { divisor: u64, signed: bool },
     /// In place on a dense view of one plane, which holds any words and ends fully reduced.
     Transform(Transform),
     /// `target[mid] = source[order[mid]]`, for one-word entries in different buffers.

@@ -1,8 +1,11 @@
 //! A job with the sizes of its inputs, checked: everything that a plan depends on.
+//!
+//! Integers have become residues by now, so here a job without a modulus is one on floats.
 
 use super::job::{Job, Task};
-use crate::algebra::{Axis, MAX_ENTRIES};
+use crate::algebra::{Axis, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
+use crate::setting::Setting;
 use crate::{Error, Modulus, Op, Result};
 
 pub const MAX_POLY_TERMS: u64 = 1 << 30;
@@ -26,7 +29,7 @@ pub struct Request {
 
 impl Request {
     pub fn new(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
-        check_width(job.modulus, width)?;
+        NumberType::unsigned(width).check_holds(job.modulus)?;
         let inputs = rows_of(job, lens)?;
         let longest = inputs.iter().map(|&(_, len)| len).max().unwrap_or(1);
         let mut axes = Vec::new();
@@ -59,8 +62,16 @@ impl Request {
         if work_len.saturating_mul(inputs[0].0) > MAX_ENTRIES {
             return Err(too_many(job));
         }
+        check_numbers(job, &axes)?;
         let row_len = if keeps_length(job) { longest } else { work_len };
         Ok(Self { job: job.clone(), width, inputs, axes, work_len, row_len, count_bits })
+    }
+
+    pub fn ring(&self) -> Ring {
+        match self.job.modulus {
+            Modulus::NONE => Ring::of_floats(self.width),
+            modulus => Ring::new(modulus.get()),
+        }
     }
 
     pub fn rows(&self) -> u64 {
@@ -106,11 +117,26 @@ impl Request {
     }
 }
 
-pub fn check_width(modulus: Modulus, width: u64) -> Result<()> {
-    if width < modulus.width() {
-        refuse!("residues modulo {modulus} don't fit in u32; use u64 words");
+/// Refuses what only floats can do, or what they can't.
+fn check_numbers(job: &Job, axes: &[Axis]) -> Result<()> {
+    if job.modulus != Modulus::NONE {
+        if axes.iter().any(|axis| matches!(axis, Axis::Matrix(matrix) if matrix.has_fractions())) {
+            refuse!(
+                "{job}: the matrix holds fractions, or values past i64, so the job needs {}",
+                Setting::Floats
+            );
+        }
+        return Ok(());
     }
-    Ok(())
+    let why = match &job.task {
+        _ if job.is_ranked() => "subset convolution subtracts numbers that are far larger than its answer",
+        Task::SubsetSums(_) => "it counts subsets",
+        _ if job.op() == Some(&Op::Poly) || axes.iter().any(|axis| axis.root_order() > 2) => {
+            "that is the work of an FFT library"
+        }
+        _ => return Ok(()),
+    };
+    refuse!("{job} is not offered on floats: {why}. Scale the values, and use {}", Setting::Integers)
 }
 
 fn rows_of(job: &Job, lens: &[u64]) -> Result<Vec<(u64, u64)>> {

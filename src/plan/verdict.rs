@@ -35,7 +35,7 @@ impl fmt::Display for Verdict {
             Reason::TooShort => write!(out, "the job is shorter than a trip to any GPU"),
             Reason::NoGpu => write!(out, "no hardware GPU could be opened"),
             Reason::GpuFailed => write!(out, "the GPU has failed"),
-            Reason::DoesNotFit => write!(out, "the job does not fit the GPU's limits"),
+            Reason::DoesNotFit => write!(out, "the job is past the GPU's limits"),
             Reason::NotRepaid { saved, setup } => write!(
                 out,
                 "a GPU would have saved {} so far, which does not repay {} of set-up",

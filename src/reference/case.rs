@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Engine, Job, Modulus, Op, Result};
+use crate::algebra::NumberType;
+use crate::{Engine, Job, Modulus, Number, Op, Result};
 
 /// What a [`Job`] computes, in the open.
 #[derive(Clone, Debug)]
@@ -35,6 +36,8 @@ pub struct Case {
     pub seed: Option<u64>,
     /// Whether words are `u64`.
     pub wide: bool,
+    /// The type for a job with no modulus, on small integers. The case's own modulus is then only the reference's.
+    pub plain: Option<NumberType>,
 }
 
 impl Case {
@@ -47,7 +50,19 @@ impl Case {
             rows: None,
             seed: Some(len as u64),
             wide: modulus.get() > 1 << 32,
+            plain: None,
         }
+    }
+
+    /// Inputs from -1 to 1, with no modulus. Floats hold every answer to well within a half.
+    pub fn plain(task: Task, number: NumberType, len: usize) -> Self {
+        let largest_prime = Modulus::new(u64::MAX - 58).expect("it is not 0");
+        Self { plain: Some(number), ..Self::new(task, largest_prime, len) }
+    }
+
+    /// The type of the entries that an engine is given.
+    pub fn number_type(&self) -> NumberType {
+        self.plain.unwrap_or(if self.wide { NumberType::U64 } else { NumberType::U32 })
     }
 
     /// The same for each row of a batch.
@@ -57,7 +72,7 @@ impl Case {
 
     /// The job that asks an engine for this case.
     pub fn job(&self) -> Job {
-        let modulus = self.modulus;
+        let modulus = if self.plain.is_some() { Modulus::NONE } else { self.modulus };
         let job = match self.task.clone() {
             Task::Transform(op) => Job::transform(op, modulus),
             Task::InverseTransform(op) => Job::inverse_transform(op, modulus),
@@ -83,6 +98,12 @@ impl Case {
     pub fn inputs(&self) -> Vec<Vec<u64>> {
         let mut random = self.seed.map(Random);
         let mut entry = || match (&mut random, &self.task) {
+            (Some(random), task) if self.plain.is_some() => {
+                // These leave no fractions.
+                let unit =
+                    if matches!(task, Task::InverseTransform(Op::Xor)) { self.lens[0] as i128 } else { 1 };
+                self.modulus.reduce(unit * (i128::from(random.below(3)) - 1))
+            }
             (None, Task::SubsetSums(_)) => 3,
             (None, _) => (self.modulus.get() - 1) as u64,
             // The reference's cost grows with the counts that are not zero: a few large ones, and more small.
@@ -131,14 +152,32 @@ impl Case {
 
     /// An engine's answer.
     pub fn run(&self, engine: &Engine) -> Result<Vec<u64>> {
-        let inputs = self.inputs();
-        if self.wide {
-            return engine.run(&self.job(), &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let (modulus, signed) = (self.modulus, |word| self.modulus.signed(word));
+        // What is not a number must not pass for 0.
+        let rounded =
+            |value: f64| if value.is_nan() { u64::MAX } else { modulus.reduce(value.round() as i128) };
+        match self.number_type() {
+            NumberType::U32 => self.run_as(engine, |word| word as u32, u64::from),
+            NumberType::U64 => self.run_as(engine, |word| word, |word| word),
+            NumberType::I32 => {
+                self.run_as(engine, |word| signed(word) as i32, |it| modulus.reduce(it.into()))
+            }
+            NumberType::I64 => self.run_as(engine, signed, |value| modulus.reduce(value.into())),
+            NumberType::F32 => self.run_as(engine, |word| signed(word) as f32, |it| rounded(it.into())),
+            NumberType::F64 => self.run_as(engine, |word| signed(word) as f64, rounded),
         }
-        let narrow = |words: &Vec<u64>| words.iter().map(|&word| word as u32).collect();
-        let inputs: Vec<Vec<u32>> = inputs.iter().map(narrow).collect();
+    }
+
+    fn run_as<N: Number>(
+        &self,
+        engine: &Engine,
+        entry: impl Fn(u64) -> N,
+        word: impl Fn(N) -> u64,
+    ) -> Result<Vec<u64>> {
+        let convert = |words: Vec<u64>| words.into_iter().map(&entry).collect();
+        let inputs: Vec<Vec<N>> = self.inputs().into_iter().map(convert).collect();
         let result = engine.run(&self.job(), &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-        Ok(result.into_iter().map(u64::from).collect())
+        Ok(result.into_iter().map(word).collect())
     }
 
     /// How an engine's outcome differs from the reference's, if it does.
@@ -182,8 +221,10 @@ impl fmt::Display for Case {
         };
         let sizes: Vec<String> = (0..self.input_lens().len()).map(size).collect();
         let entries = self.seed.map_or("all M - 1".into(), |seed| format!("seed {seed}"));
-        let word = if self.wide { "u64" } else { "u32" };
-        write!(out, " modulo {}, {} entries ({word}, {entries})", self.modulus, sizes.join(" and "))
+        if self.plain.is_none() {
+            write!(out, " modulo {}", self.modulus)?;
+        }
+        write!(out, ", {} entries ({}, {entries})", sizes.join(" and "), self.number_type())
     }
 }
 

@@ -3,6 +3,7 @@
 use super::case::Case;
 use super::case::Task::*;
 use crate::Op::{self, Add, And, Digits, Max, Min, Or, Poly, Subset, Xor};
+use crate::algebra::NumberType;
 use crate::{Matrix, Modulus};
 
 /// A prime with roots of order 2^23, 7 and 17.
@@ -88,4 +89,31 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
     ];
     let modulus = |value: u128| value.to_string().parse::<Modulus>().expect("a supported modulus");
     cases.into_iter().map(|(task, value, len)| Case::new(task, modulus(value), len)).collect()
+}
+
+/// The same for integers and floats, for `bits` from 6 to 14. Only the cases on `f64` need more than any GPU has.
+pub fn plain_catalogue(bits: u32) -> Vec<Case> {
+    let len = 1usize << bits;
+    let matrix = Op::Matrix(Matrix::new(3, [1, 1, 0, 0, 1, -1, 1, 0, 2]).expect("nine entries"));
+    let mixed = Digits(vec![Min(3), Xor, matrix.clone(), Or]);
+    let on_any = [
+        (Transform(Xor), len),
+        (InverseTransform(Xor), len),
+        (Transform(Max(len as u64 - 1)), len - 1),
+        (InverseTransform(And), len - 3),
+        (Transform(matrix), 3usize.pow(len.ilog(3))),
+        (Convolve(Xor), len),
+        (Convolve(Or), len / 4),
+        (Convolve(mixed), 35),
+        (Multiply, len),
+        (Power(Xor, 3), 64),
+        (Power(Min(5), 0), 25),
+    ];
+    let on_integers = [(Convolve(Subset), len), (Convolve(Poly), len / 4), (Exp, 64)];
+    let types = [NumberType::I32, NumberType::I64, NumberType::F32, NumberType::F64];
+    let cases = |number: NumberType| {
+        let tasks = on_any.iter().chain(on_integers.iter().filter(move |_| !number.is_float()));
+        tasks.map(move |(task, len)| Case::plain(task.clone(), number, *len))
+    };
+    types.into_iter().flat_map(cases).collect()
 }

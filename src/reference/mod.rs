@@ -14,7 +14,7 @@ mod series;
 mod tests;
 
 pub use case::{Case, Random, Task};
-pub use catalogue::catalogue;
+pub use catalogue::{catalogue, plain_catalogue};
 pub use series::{compose, exp, inverse, log};
 
 use crate::{Modulus, Op};

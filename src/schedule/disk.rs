@@ -4,6 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::{Home, Scheduler, Stop};
+use crate::algebra::NumberType;
 use crate::io::{Sink, Source};
 use crate::memory::{Bytes, Spare};
 use crate::plan::program::Program;
@@ -28,7 +29,7 @@ impl Scheduler<'_, '_> {
     pub fn run_on_disk(
         &mut self,
         route: &Route,
-        width: u64,
+        held: NumberType,
         sources: &[Source],
         sink: &mut Sink,
         mut spare: Spare,
@@ -36,13 +37,13 @@ impl Scheduler<'_, '_> {
         let program = &route.program;
         let mut disk = Disk {
             program,
-            width,
+            width: held.width(),
             sources: (0..program.buffers.len()).map(|buffer| sources.get(buffer)).collect(),
             files: program.buffers.iter().map(|_| None).collect(),
             folder: sink.scratch_dir(),
         };
         disk.check_room(route)?;
-        let direct = sink.direct().map(|(file, start)| Ok((file.try_clone()?, start)));
+        let direct = sink.direct(held).map(|(file, start)| Ok((file.try_clone()?, start)));
         disk.files[program.output] = direct.transpose().map_err(|error| disk.failure(error))?;
         let is_direct = disk.files[program.output].is_some();
         for phase in route.phases.iter().flatten() {
@@ -55,7 +56,7 @@ impl Scheduler<'_, '_> {
             disk.sources[buffer] = None;
         }
         if !is_direct {
-            disk.for_each_piece(program.output, |_, _, piece| sink.append(piece))?;
+            disk.for_each_piece(program.output, |_, _, piece| sink.append(held, piece))?;
         }
         Ok(())
     }
@@ -134,7 +135,7 @@ impl Home for Disk<'_> {
 }
 
 #[cfg(unix)]
-fn free_bytes(folder: &Path) -> Option<u64> {
+pub fn free_bytes(folder: &Path) -> Option<u64> {
     use std::os::unix::ffi::OsStrExt;
     let folder = std::ffi::CString::new(folder.as_os_str().as_bytes()).ok()?;
     let mut status = std::mem::MaybeUninit::<libc::statvfs>::uninit();
@@ -147,6 +148,6 @@ fn free_bytes(folder: &Path) -> Option<u64> {
 }
 
 #[cfg(not(unix))]
-fn free_bytes(_: &Path) -> Option<u64> {
+pub fn free_bytes(_: &Path) -> Option<u64> {
     None
 }

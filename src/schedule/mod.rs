@@ -9,6 +9,7 @@ pub mod segments;
 #[cfg(feature = "gpu")]
 pub mod shared_gpu;
 
+pub use disk::free_bytes;
 pub use recovery::{GpuError, Recovery, Stop};
 
 use crate::cpu::Cpu;

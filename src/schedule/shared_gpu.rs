@@ -71,6 +71,7 @@ impl SharedGpu {
             taken,
             tiling: self.tiling,
             shares_memory: self.shares_memory,
+            float64: self.adapter.float64,
         }
     }
 

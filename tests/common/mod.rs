@@ -1,6 +1,9 @@
 //! What the CPU and GPU suites share: their cases, and ways to run one.
 
 pub mod cases;
+pub mod definitions;
+pub mod floats;
+pub mod integers;
 pub mod prepared;
 pub mod progress;
 pub mod random;

@@ -2,6 +2,7 @@
 
 mod binary;
 mod mangled;
+mod numbers;
 mod output;
 mod text;
 

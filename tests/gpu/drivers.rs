@@ -20,6 +20,7 @@ fn on(backend: &'static str, schedule: Schedule) -> Gpu {
 fn vulkan_runs_under_the_validation_layer() {
     let gpu = on("vulkan", Schedule::Fused);
     gpu.stats(&Case::new(Convolve(Op::Xor), prime(), 1 << 13));
+    assert!(gpu.measure(|engine| engine.adapter().unwrap()).0.float64, "the tests of f64 need it: {INSTALL}");
     let libraries = std::fs::read_to_string("/proc/self/maps").unwrap();
     assert!(
         libraries.contains("libVkLayer_khronos_validation"),

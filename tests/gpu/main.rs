@@ -15,6 +15,7 @@ mod drivers;
 mod edges;
 mod faults;
 mod harness;
+mod numbers;
 mod own_buffers;
 mod resident;
 mod splits;

@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Engine, Error, Job, Modulus, Op, Options, Word};
+use kronvolve::{Engine, Error, Job, Modulus, Number, Op, Options, Word};
 
 use crate::allocator::{SMALL, granting, measure};
 use crate::isolation::alone;
@@ -218,8 +218,8 @@ fn a_large_ntt_under_a_limit_on_address_space_is_refused() {
         let status = std::fs::read_to_string("/proc/self/status").unwrap();
         let kibibytes =
             status.lines().find_map(|line| line.strip_prefix("VmSize:")?.split_whitespace().next());
-        // Room for the copy that it takes, but not for its tables.
-        let bytes = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + (48 << 20);
+        // Its table takes 32 MiB.
+        let bytes = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + (24 << 20);
         // SAFETY: the pointer is to a live `rlimit`.
         assert_eq!(
             unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) },
@@ -228,5 +228,42 @@ fn a_large_ntt_under_a_limit_on_address_space_is_refused() {
         let outcome = engine.transform(Op::Add(1 << 23), &mut values, prime());
         assert!(matches!(outcome, Err(Error::TooLarge(_))), "{outcome:?}");
         assert!(values.iter().all(|&value| value == 1));
+    });
+}
+
+#[test]
+fn integers_that_fit_and_floats_are_transformed_and_convolved_with_no_copy() {
+    fn check<N: Number + From<i8>>() {
+        let (engine, none) = (Engine::with_options(cpu(1)), Modulus::NONE);
+        let before: Vec<N> = (0..1 << 18).map(|index| N::from(i8::from(index == 77))).collect();
+        let (mut a, mut b) = (before.clone(), before.clone());
+        let usage = measure(|| {
+            engine.transform(Op::Xor, &mut a, none).unwrap();
+            engine.inverse_transform(Op::Xor, &mut a, none).unwrap();
+            engine.run_in_place(&Job::convolve(Op::Xor, none), &mut a, Some(&mut b)).unwrap();
+        });
+        assert!(usage.peak <= SMALL, "{} bytes", usage.peak);
+        assert!(a[0] == N::from(1) && a[1..].iter().all(|&entry| entry == N::from(0)));
+    }
+    alone(|| [check::<i32>, check::<i64>, check::<f32>, check::<f64>].iter().for_each(|check| check()));
+}
+
+#[test]
+fn integers_of_any_size_keep_to_the_memory_limit_or_are_refused_before_any_large_allocation() {
+    alone(|| {
+        let (a, job) = (vec![3i32; 1 << 16], Job::power(Op::Xor, 20, Modulus::NONE));
+        let mut refusals = 0;
+        for limit in (2..12).map(|halves| halves << 19) {
+            let (engine, mut outcome) = (Engine::with_options(cpu(1).memory(limit)), None);
+            let usage = measure(|| outcome = Some(engine.run_exact(&job, &[&a])));
+            let is_refused = matches!(outcome, Some(Err(Error::TooLarge(_))));
+            assert!(
+                usage.peak <= if is_refused { SMALL } else { limit + SMALL },
+                "{} of {limit}",
+                usage.peak
+            );
+            refusals += u32::from(is_refused);
+        }
+        assert!((1..10).contains(&refusals));
     });
 }

@@ -6,6 +6,8 @@ mod common;
 mod answers;
 mod api;
 mod budgets;
+mod floats;
+mod integers;
 mod large;
 mod limits;
 mod planner;

@@ -19,7 +19,7 @@ fn bad_usage_exits_with_2() {
         ("random 0", &["LEN"]),
         ("random 2^41", &["2^40"]),
         ("transform xor a --mod 0", &["--mod"]),
-        ("transform xor a --mod 2^32+1", &["--mod"]),
+        ("transform xor a --mod 2^64+1", &["--mod"]),
         ("transform xor a --len 0", &["--len"]),
         ("transform xor a --threads 0", &["--threads"]),
         ("transform xor a --column 0", &["--column"]),

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use kronvolve::internals::reference::{Case, Task, catalogue};
+use kronvolve::internals::NumberType;
+use kronvolve::internals::reference::{Case, Task, catalogue, plain_catalogue};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
 /// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes. Ranks take
@@ -10,7 +11,12 @@ use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 fn cases() -> impl Iterator<Item = Case> {
     let largest = |case| Case { seed: None, ..case };
     let long_rows = catalogue(17).into_iter().filter(|case| matches!(case.task, Task::Convolve(Op::Subset)));
-    catalogue(6).into_iter().map(move |case| largest(case).batch(5, 1)).chain(catalogue(14)).chain(long_rows)
+    catalogue(6)
+        .into_iter()
+        .map(move |case| largest(case).batch(5, 1))
+        .chain(catalogue(14))
+        .chain(long_rows)
+        .chain(plain_catalogue(14))
 }
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.
@@ -23,7 +29,10 @@ pub fn run(options: Options) -> Result<()> {
     say(&format!("checking {} ({}{kind})", adapter.name, adapter.backend))?;
 
     let (mut checks, mut failures) = (0, 0);
-    for case in cases() {
+    if !adapter.float64 {
+        say("it has no f64, so jobs on that type never run on it and are not checked")?;
+    }
+    for case in cases().filter(|case| adapter.float64 || case.plain != Some(NumberType::F64)) {
         let (expected, earlier_failures) = (case.expected(), failures);
         for (schedule, engine) in &engines {
             let found = case.run(engine);

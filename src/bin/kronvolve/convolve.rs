@@ -27,8 +27,8 @@ Examples:
   kronvolve convolve subset rows.u32 b.u32 --len 1024 -o c.npy";
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let op = io::parse_op(&args.op, shared.modulus)?;
+    let op = io::parse_op(&args.op, shared.modulus())?;
     let is_poly = op == Op::Poly;
-    let (name, job) = (format!("convolve {}", args.op), Job::convolve(op, shared.modulus));
-    Invocation { name, job, inputs: vec![&args.a, &args.b], is_poly }.run(shared)
+    let (name, job) = (format!("convolve {}", args.op), Job::convolve(op, shared.modulus()));
+    Invocation { inputs: vec![&args.a, &args.b], is_poly, ..Invocation::new(name, job, &args.a) }.run(shared)
 }

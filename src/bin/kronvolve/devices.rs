@@ -49,6 +49,7 @@ fn describe((number, adapter): (usize, &Adapter)) -> String {
         ("largest buffer", BinaryBytes(adapter.max_buffer_bytes).to_string()),
         ("workgroup memory", BinaryBytes(adapter.workgroup_bytes).to_string()),
         ("64-bit integers", yes_or_no(adapter.int64)),
+        ("f64", yes_or_no(adapter.float64)),
         ("timestamps", yes_or_no(adapter.timestamps)),
     ];
     format!("{number}: {}", label(adapter))

@@ -2,11 +2,13 @@
 
 use kronvolve::internals::Setting;
 
-const FLAGS: [(Setting, &str); 4] = [
+const FLAGS: [(Setting, &str); 6] = [
     (Setting::Memory, "--memory"),
     (Setting::GpuMemory, "--gpu-memory"),
     (Setting::Column, "--column"),
     (Setting::RowLen, "--len"),
+    (Setting::Integers, "--over int"),
+    (Setting::Floats, "--over f64"),
 ];
 
 pub fn named_in(message: impl ToString) -> String {

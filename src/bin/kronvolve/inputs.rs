@@ -2,36 +2,74 @@
 
 use std::path::Path;
 
-use clap::CommandFactory;
 use kronvolve::internals::Setting;
 use kronvolve::io::{self, Array, ReadOptions, Shape};
-use kronvolve::{Result, Word};
+use kronvolve::{Integers, Number, Result};
 
+use crate::console;
 use crate::options::SharedArgs;
-use crate::{Cli, console};
 
-pub type Reader<'a, W> = &'a dyn Fn(&Path, &ReadOptions) -> Result<Array<W>>;
-
-/// An input whose shape is known. A binary file stays on disk until the plan says that it fits.
-pub struct Input<'a, W> {
-    pub path: &'a Path,
-    pub shape: Shape,
-    pub values: Option<Array<W>>,
+/// The values of a file, in memory.
+pub trait InMemory {
+    fn shape(&self) -> Shape;
+    fn notes(&self) -> &[String];
+    fn bytes(&self) -> u64;
 }
 
-pub struct Loader<'a, W> {
+impl<N: Number> InMemory for Array<N> {
+    fn shape(&self) -> Shape {
+        self.shape()
+    }
+
+    fn notes(&self) -> &[String] {
+        self.notes()
+    }
+
+    fn bytes(&self) -> u64 {
+        size_of_val(&**self) as u64
+    }
+}
+
+impl InMemory for Integers {
+    fn shape(&self) -> Shape {
+        self.shape()
+    }
+
+    fn notes(&self) -> &[String] {
+        self.notes()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.bytes()
+    }
+}
+
+pub type Reader<'a, V> = &'a dyn Fn(&Path, &ReadOptions) -> Result<V>;
+
+/// An input whose shape is known. A binary file stays on disk until the plan says that it fits.
+pub struct Input<'a, V> {
+    pub path: &'a Path,
+    pub shape: Shape,
+    values: Option<V>,
+}
+
+/// A job's inputs, in the order that it takes them.
+pub struct Loader<'a, V> {
+    pub inputs: Vec<Input<'a, V>>,
     shared: &'a SharedArgs,
-    read: Reader<'a, W>,
+    read: Reader<'a, V>,
     /// The bytes of the inputs loaded so far.
     held: u64,
 }
 
-impl<'a, W: Word> Loader<'a, W> {
-    pub fn new(shared: &'a SharedArgs, read: Reader<'a, W>) -> Self {
-        Self { shared, read, held: 0 }
+impl<'a, V: InMemory> Loader<'a, V> {
+    pub fn new(paths: &[&'a Path], shared: &'a SharedArgs, read: Reader<'a, V>) -> Result<Self> {
+        let mut loader = Self { inputs: Vec::new(), shared, read, held: 0 };
+        loader.inputs = paths.iter().map(|path| loader.survey(path)).collect::<Result<_>>()?;
+        Ok(loader)
     }
 
-    pub fn survey<'p>(&mut self, path: &'p Path) -> Result<Input<'p, W>> {
+    fn survey(&mut self, path: &'a Path) -> Result<Input<'a, V>> {
         let Some(shape) = io::peek(path)? else {
             let values = self.load(path)?;
             return Ok(Input { path, shape: values.shape(), values: Some(values) });
@@ -45,13 +83,22 @@ impl<'a, W: Word> Loader<'a, W> {
         Ok(Input { path, shape, values: None })
     }
 
-    pub fn complete(&mut self, input: Input<W>) -> Result<Array<W>> {
-        input.values.map_or_else(|| self.load(input.path), Ok)
+    pub fn lens(&self) -> Vec<u64> {
+        self.inputs.iter().map(|input| input.shape.len).collect()
     }
 
-    fn load(&mut self, path: &Path) -> Result<Array<W>> {
+    pub fn are_all_on_disk(&self) -> bool {
+        self.inputs.iter().all(|input| input.values.is_none())
+    }
+
+    pub fn complete(mut self) -> Result<Vec<V>> {
+        let inputs = std::mem::take(&mut self.inputs).into_iter();
+        inputs.map(|input| input.values.map_or_else(|| self.load(input.path), Ok)).collect()
+    }
+
+    fn load(&mut self, path: &Path) -> Result<V> {
         let values = (self.read)(path, &self.shared.reading(self.held))?;
-        self.held += size_of_val(&*values) as u64;
+        self.held += values.bytes();
         // A note that advises the very `--len` that was given is no news.
         let followed = |note: &str| {
             self.shared.row_len.is_some_and(|len| note.contains(&format!("{} {len} ", Setting::RowLen)))
@@ -61,10 +108,8 @@ impl<'a, W: Word> Loader<'a, W> {
     }
 }
 
-/// Ends the program as bad usage.
 pub fn refuse_stdin_twice(paths: &[&Path]) {
     if paths.iter().filter(|&&path| path == Path::new("-")).count() > 1 {
-        let message = "stdin (-) can be read only once; give the other input as a file";
-        Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+        crate::refuse_usage("stdin (-) can be read only once; give the other input as a file");
     }
 }

@@ -13,6 +13,7 @@ mod options;
 mod parse;
 mod power;
 mod random;
+mod runner;
 mod series;
 mod signals;
 mod subset_sums;
@@ -21,7 +22,7 @@ mod transform;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use kronvolve::{Error, Result};
 
 use options::SharedArgs;
@@ -38,10 +39,10 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  echo 1 2 3 4 | kronvolve transform xor - --signed
+  echo 1 2 3 4 | kronvolve transform xor - --over int
   kronvolve convolve subset a.npy b.npy -o c.npy --mod 1e9+7
 
-An input is text, CSV, a JSON list, .npy, or raw .u32 or .u64 words; - is stdin.
+An input is text, CSV, a JSON list, .npy, or raw words such as .u32, .i64 or .f32; - is stdin.
 `kronvolve COMMAND --help` has the ops and an example of each command.";
 
 #[derive(Subcommand)]
@@ -66,6 +67,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let Cli { command, shared } = Cli::parse();
+    if let Some(conflict) = shared.conflict(matches!(command, Command::Random(_) | Command::Bench(_))) {
+        refuse_usage(conflict);
+    }
     signals::install(shared.output.is_some() || matches!(command, Command::Bench(_)));
     let outcome = run(command, &shared);
     signals::yield_to_any_that_came();
@@ -78,6 +82,11 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Ends the program as bad usage.
+fn refuse_usage(message: &str) -> ! {
+    Cli::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit()
 }
 
 fn run(command: Command, shared: &SharedArgs) -> Result<()> {

@@ -8,18 +8,15 @@ use kronvolve::{Engine, Modulus, Options, Result};
 
 use crate::parse;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Shared options")]
 pub struct SharedArgs {
-    /// The modulus: 1 to 2^64, such as 1e9+7, 15*2^27+1 or 0xffffffff00000001
-    #[arg(
-        long = "mod",
-        global = true,
-        value_name = "M",
-        default_value = "998244353",
-        allow_negative_numbers = true
-    )]
-    pub modulus: Modulus,
+    /// The modulus: 1 to 2^64, such as 1e9+7, 15*2^27+1 or 0xffffffff00000001 [default: 998244353]
+    #[arg(long = "mod", global = true, value_name = "M", allow_negative_numbers = true)]
+    modulus: Option<Modulus>,
+    /// No modulus: exact integers of any size, or floats
+    #[arg(long, global = true, value_enum, ignore_case = true, value_name = "NUMBERS")]
+    pub over: Option<Over>,
     /// Write there, whole or not at all, in the format that the name ends in [default: stdout]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -59,6 +56,13 @@ pub struct SharedArgs {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+pub enum Over {
+    Int,
+    F32,
+    F64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum DeviceName {
     Auto,
     Cpu,
@@ -72,6 +76,20 @@ enum ScheduleName {
 }
 
 impl SharedArgs {
+    pub fn modulus(&self) -> Modulus {
+        let usual = || Modulus::new(998_244_353).expect("it is not 0");
+        if self.over.is_some() { Modulus::NONE } else { self.modulus.unwrap_or_else(usual) }
+    }
+
+    /// What is wrong with `--over`, if anything. clap would miss a conflict across the command's name.
+    pub fn conflict(&self, only_residues: bool) -> Option<&'static str> {
+        self.over?;
+        if self.modulus.is_some() {
+            return Some("--over means no modulus, so it cannot go with --mod; give one of them");
+        }
+        only_residues.then_some("this command works only on residues; give --mod in place of --over")
+    }
+
     /// The device, threads and memory that the command may use.
     pub fn resources(&self) -> Options {
         let mut options = Options::new().quiet_drivers(true).device(match self.device {

@@ -23,6 +23,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let job = Job::power(io::parse_op(&args.op, shared.modulus)?, args.exponent, shared.modulus);
+    let job = Job::power(io::parse_op(&args.op, shared.modulus())?, args.exponent, shared.modulus());
     Invocation::new(format!("power {}", args.op), job, &args.a).run(shared)
 }

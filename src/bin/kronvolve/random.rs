@@ -30,12 +30,13 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     if shared.explain {
         console::say(format!(
             "{} residues modulo {} from SplitMix64 with --seed {seed}",
-            args.count, shared.modulus
+            args.count,
+            shared.modulus()
         ));
     }
     let mut writer =
-        Writer::create(shared.destination(), args.count, shared.modulus, &shared.writing(shared.row_len))?;
-    let (mut residues, mut chunk) = (Residues::new(seed, shared.modulus.get()), Vec::new());
+        Writer::create(shared.destination(), args.count, shared.modulus(), &shared.writing(shared.row_len))?;
+    let (mut residues, mut chunk) = (Residues::new(seed, shared.modulus().get()), Vec::new());
     let (mut stats, progress) = (Engine::new().stats(), Progress::new());
     progress.during(|| {
         (0..args.count).step_by(CHUNK as usize).try_for_each(|done| {

@@ -1,13 +1,13 @@
 //! `kronvolve series`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use kronvolve::{Job, Result, io};
 
 use crate::console;
-use crate::inputs::refuse_stdin_twice;
+use crate::inputs::{InMemory, refuse_stdin_twice};
 use crate::job::Invocation;
-use crate::options::SharedArgs;
+use crate::options::{Over, SharedArgs};
 
 /// Set power series under subset convolution: exp, log, inverse and compose
 #[derive(clap::Args)]
@@ -45,23 +45,40 @@ struct SeriesFile {
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let modulus = shared.modulus;
+    let modulus = shared.modulus();
     let (name, job, series) = match &args.function {
-        Function::Exp(series) => ("exp".into(), Job::exp(modulus), series),
-        Function::Log(series) => ("log".into(), Job::log(modulus), series),
-        Function::Inverse(series) => ("inverse".into(), Job::inverse(modulus), series),
-        Function::Compose { f, series } => {
-            refuse_stdin_twice(&[f, &series.a]);
-            let coefficients = io::read::<u64>(f, modulus, &shared.reading(0))?;
-            coefficients.notes().iter().for_each(console::note);
-            if coefficients.row_len().is_some_and(|len| len < coefficients.len()) {
-                console::note(format!(
-                    "{}: F is never a batch, so its rows were read as one list",
-                    f.display()
-                ));
-            }
-            (format!("compose {}", f.display()), Job::compose(&coefficients, modulus), series)
-        }
+        Function::Exp(series) => ("exp", Job::exp(modulus), series),
+        Function::Log(series) => ("log", Job::log(modulus), series),
+        Function::Inverse(series) => ("inverse", Job::inverse(modulus), series),
+        Function::Compose { f, series } => return compose(f, &series.a, shared),
     };
     Invocation::new(format!("series {name}"), job, &series.a).run(shared)
+}
+
+fn compose(f: &Path, a: &Path, shared: &SharedArgs) -> Result<()> {
+    refuse_stdin_twice(&[f, a]);
+    let (job, has_large_constants) = match shared.over {
+        Some(Over::Int) => {
+            let coefficients = io::read_integers(f, &shared.reading(0))?;
+            give_notes(f, &coefficients);
+            (Job::compose_integers(coefficients.iter()), false)
+        }
+        // The library says why it has no such job.
+        Some(Over::F32 | Over::F64) => (Job::compose(&[], shared.modulus()), false),
+        None => {
+            let coefficients = io::read::<u64>(f, shared.modulus(), &shared.reading(0))?;
+            give_notes(f, &coefficients);
+            (Job::compose(&coefficients, shared.modulus()), coefficients.has_large_values(shared.modulus()))
+        }
+    };
+    Invocation { has_large_constants, ..Invocation::new(format!("series compose {}", f.display()), job, a) }
+        .run(shared)
+}
+
+fn give_notes(f: &Path, coefficients: &impl InMemory) {
+    coefficients.notes().iter().for_each(console::note);
+    let shape = coefficients.shape();
+    if shape.row_len.is_some_and(|len| len < shape.len) {
+        console::note(format!("{}: F is never a batch, so its rows were read as one list", f.display()));
+    }
 }

@@ -7,6 +7,7 @@ use kronvolve::{Job, Result, io};
 use crate::job::Invocation;
 use crate::options::SharedArgs;
 use crate::parse;
+use crate::runner::Runner;
 
 /// Count the subsets of a multiset by their sum: the product of (1 + x^v)^COUNTS(v) over all v
 #[derive(clap::Args)]
@@ -20,7 +21,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let job = Job::subset_sums(io::parse_op(&args.op, shared.modulus)?, shared.modulus);
+    let job = Job::subset_sums(io::parse_op(&args.op, shared.modulus())?, shared.modulus());
     let invocation = Invocation::new(format!("subset-sums {}", args.op), job, &args.counts);
-    invocation.run_with(shared, &|path, options| io::read_counts(path, options))
+    match shared.over {
+        Some(_) => invocation.run(shared),
+        None => {
+            invocation.run_with(shared, &|path, options| io::read_counts(path, options), Runner::residues)
+        }
+    }
 }

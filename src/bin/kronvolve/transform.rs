@@ -24,15 +24,16 @@ pub struct Args {
 
 const EXAMPLES: &str = "\
 Examples:
-  echo 1 2 3 4 | kronvolve transform xor - --signed
+  echo 1 2 3 4 | kronvolve transform xor - --over int
+  echo 1 0 1 1 | kronvolve transform xor - --inverse --over f64
   kronvolve transform or a.u32 --inverse --memory 256M -o a.u32";
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let op = io::parse_op(&args.op, shared.modulus)?;
+    let op = io::parse_op(&args.op, shared.modulus())?;
     let job = if args.inverse {
-        Job::inverse_transform(op, shared.modulus)
+        Job::inverse_transform(op, shared.modulus())
     } else {
-        Job::transform(op, shared.modulus)
+        Job::transform(op, shared.modulus())
     };
     Invocation::new(format!("transform {}", args.op), job, &args.a).run(shared)
 }

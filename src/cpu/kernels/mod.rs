@@ -12,9 +12,9 @@ pub use lines::Lines;
 pub use pointwise::Scale;
 pub use ranked::Leaf;
 
-use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Wide};
+use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Plain, Wide};
 use super::words::{Words, WordsMut};
-use crate::algebra::Ring;
+use crate::algebra::{Arithmetic, Ring};
 use crate::plan::program::{Mode, Step};
 
 /// Declares each method of [`Kernels`], and implements it by the function of that name.
@@ -53,25 +53,30 @@ kernels! {
 
 /// Calls `work` with the kernels for a step.
 pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn FnMut(&dyn Kernels)) {
-    fn narrow(isa: impl Isa, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
-        match ring.modulus > 1 << 30 {
-            true => work(&Narrow::<_, true>::new(isa, ring)),
-            false => work(&Narrow::<_, false>::new(isa, ring)),
-        }
-    }
     let ring = &step.ring;
-    match (instructions, ring.width) {
-        (_, 2) if step.has_ntt() => work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring)),
+    let is_wide_modular = ring.arithmetic == Arithmetic::Modular && ring.width > 1;
+    match instructions {
+        _ if ring.width == 4 => work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring)),
+        _ if is_wide_modular && step.has_ntt() => {
+            work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring))
+        }
         #[cfg(target_arch = "x86_64")]
-        (InstructionSet::Avx512(isa), 1) => narrow(isa, ring, work),
+        InstructionSet::Avx512(isa) => with_lanes::<_, 8>(isa, ring, work),
         #[cfg(target_arch = "x86_64")]
-        (InstructionSet::Avx2(isa), 1) => narrow(isa, ring, work),
-        #[cfg(target_arch = "x86_64")]
-        (InstructionSet::Avx512(isa), 2) => work(&Wide::<_, u64, 8>::new(isa, ring)),
-        #[cfg(target_arch = "x86_64")]
-        (InstructionSet::Avx2(isa), 2) => work(&Wide::<_, u64, 4>::new(isa, ring)),
-        (_, 1) => narrow(InstructionSet::baseline(), ring, work),
-        (_, 2) => work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring)),
-        _ => work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring)),
+        InstructionSet::Avx2(isa) => with_lanes::<_, 4>(isa, ring, work),
+        InstructionSet::Baseline => with_lanes::<_, 1>(InstructionSet::baseline(), ring, work),
+    }
+}
+
+/// `WIDE` is the lanes of a modular ring of two words.
+fn with_lanes<S: Isa, const WIDE: usize>(isa: S, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+    match (ring.arithmetic, ring.width) {
+        (Arithmetic::Modular, 1) if ring.modulus > 1 << 30 => work(&Narrow::<_, true>::new(isa, ring)),
+        (Arithmetic::Modular, 1) => work(&Narrow::<_, false>::new(isa, ring)),
+        (Arithmetic::Modular, _) => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
+        (Arithmetic::Wrapping, 1) => work(&Plain::<_, u32>::new(isa)),
+        (Arithmetic::Wrapping, _) => work(&Plain::<_, u64>::new(isa)),
+        (Arithmetic::Float, 1) => work(&Plain::<_, f32>::new(isa)),
+        (Arithmetic::Float, _) => work(&Plain::<_, f64>::new(isa)),
     }
 }

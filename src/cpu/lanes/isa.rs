@@ -4,11 +4,24 @@ use bytemuck::Pod;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x4;
 
+use crate::cpu::words::{Words, WordsMut};
+
 const LOW: u64 = u32::MAX as u64;
 
 pub trait Isa: Simd {
     /// A vector as it lies in memory.
     type Packed: Pod;
+
+    #[inline(always)]
+    fn load_words<A>(self, words: Words<A>, at: usize) -> Self::u32s {
+        Self::u32s::from_slice(self, bytemuck::cast_slice(&[words.read::<Self::Packed>(at)]))
+    }
+
+    #[inline(always)]
+    fn store_words(self, words: WordsMut, at: usize, vector: Self::u32s) {
+        words
+            .write(at, bytemuck::pod_read_unaligned::<Self::Packed>(bytemuck::cast_slice(vector.as_slice())));
+    }
 
     /// The 64-bit products of the even lanes.
     #[inline(always)]

@@ -2,10 +2,12 @@
 
 mod isa;
 mod narrow;
+mod plain;
 mod wide;
 
 pub use isa::{InstructionSet, Isa};
 pub use narrow::Narrow;
+pub use plain::Plain;
 pub use wide::{Limb, Wide};
 
 use super::words::{Words, WordsMut};

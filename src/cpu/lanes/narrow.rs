@@ -12,7 +12,6 @@ use crate::cpu::words::{Words, WordsMut};
 #[derive(Clone, Copy)]
 pub struct Narrow<S, const FULL: bool> {
     isa: S,
-    /// 0 stands for 2^32.
     modulus: u32,
     odd: u32,
     odd_inverse: u32,
@@ -162,12 +161,12 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
 
     #[inline(always)]
     fn load<A>(self, words: Words<A>, at: usize) -> S::u32s {
-        S::u32s::from_slice(self.isa, bytemuck::cast_slice(&[words.read::<S::Packed>(at)]))
+        self.isa.load_words(words, at)
     }
 
     #[inline(always)]
     fn store(self, words: WordsMut, at: usize, vector: S::u32s) {
-        words.write(at, bytemuck::pod_read_unaligned::<S::Packed>(bytemuck::cast_slice(vector.as_slice())));
+        self.isa.store_words(words, at, vector);
     }
 
     #[inline(always)]

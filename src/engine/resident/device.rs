@@ -8,7 +8,7 @@ use crate::schedule::GpuError;
 use crate::schedule::segments::{Segments, lengths};
 use crate::schedule::shared_gpu::SharedGpu;
 use crate::setting::Setting;
-use crate::{Device, Engine, Error, Result, Stats, Word, memory};
+use crate::{Device, Engine, Error, Number, Result, Stats, memory};
 
 /// One call's use of the GPU.
 pub struct GpuCall<'a> {
@@ -64,7 +64,7 @@ impl GpuCall<'_> {
     }
 
     /// The first entries.
-    pub fn read<W: Word>(&mut self, array: &Segments, len: usize) -> Result<Vec<W>> {
+    pub fn read<W: Number>(&mut self, array: &Segments, len: usize) -> Result<Vec<W>> {
         let mut values = memory::zeroed(len)?;
         let words: &mut [u32] = bytemuck::cast_slice_mut(&mut values);
         self.attempt(|gpu, limits| {

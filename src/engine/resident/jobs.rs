@@ -1,8 +1,9 @@
 //! Jobs on resident arrays.
 
-use super::Resident;
 use super::device::{GpuCall, copy_all, explain};
-use crate::engine::arrays::width;
+use super::integers::IntegerRoute;
+use super::{Resident, survey};
+use crate::engine::arrays::{is_exact, width};
 use crate::engine::plans::Question;
 use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
@@ -13,7 +14,7 @@ use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::route::{OnGpu, Phase};
 use crate::progress::Meter;
 use crate::schedule::segments::{Loaded, Segments};
-use crate::{Engine, Error, Job, Result, Word, memory};
+use crate::{Engine, Error, Job, Number, Result, memory};
 
 /// A job whose inputs have been checked and which has a plan.
 struct ResidentJob<'a> {
@@ -26,8 +27,21 @@ struct ResidentJob<'a> {
 impl Engine {
     /// As [`run`](Engine::run), from resident arrays to a new one. See [`Resident`].
     ///
-    /// No array crosses to the host, except that a series reads its constant terms, and subset sums their counts.
-    pub fn run_resident<W: Word>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
+    /// No array crosses to the host, except that a series reads its constant terms, and subset sums their counts,
+    /// and that integers do where [`Resident`] says.
+    pub fn run_resident<W: Number>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
+        if !is_exact(job, W::NUMBER_TYPE)? {
+            return self.run_on_words(job, inputs);
+        }
+        match self.route_integers(job, inputs, false)? {
+            IntegerRoute::Resident(job, known) => {
+                Ok(Resident { known: Some(known), ..self.run_on_words(&job, inputs)? })
+            }
+            IntegerRoute::Found(values) => self.upload(&values),
+        }
+    }
+
+    fn run_on_words<W: Number>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
         self.on_gpu(|call| {
             let ready = self.plan_resident(call, job, inputs, false)?;
             let len = ready.plan.0.request.output_len();
@@ -38,7 +52,31 @@ impl Engine {
     }
 
     /// As [`run_in_place`](Engine::run_in_place), in the arrays' own buffers. See [`Resident`].
-    pub fn run_resident_in_place<W: Word>(
+    pub fn run_resident_in_place<W: Number>(
+        &self,
+        job: &Job,
+        a: &mut Resident<W>,
+        b: Option<&mut Resident<W>>,
+    ) -> Result<()> {
+        if !is_exact(job, W::NUMBER_TYPE)? {
+            return self.run_on_words_in_place(job, a, b);
+        }
+        let inputs: Vec<&Resident<W>> = [&*a].into_iter().chain(b.as_deref()).collect();
+        a.known = match self.route_integers(job, &inputs, true)? {
+            IntegerRoute::Resident(job, known) => {
+                self.run_on_words_in_place(&job, a, b).map(|()| Some(known))?
+            }
+            IntegerRoute::Found(values) => {
+                let segments = a.segments_on(self)?.clone();
+                let written = self.on_gpu(|call| call.write(&segments, bytemuck::cast_slice(&values)));
+                written.inspect_err(|_| a.spoiled = true)?;
+                survey(&values)
+            }
+        };
+        Ok(())
+    }
+
+    fn run_on_words_in_place<W: Number>(
         &self,
         job: &Job,
         a: &mut Resident<W>,
@@ -53,11 +91,12 @@ impl Engine {
         });
         for array in [a].into_iter().chain(b) {
             array.spoiled |= began && result.is_err();
+            array.known.take_if(|_| began);
         }
         result
     }
 
-    fn plan_resident<'a, W: Word>(
+    fn plan_resident<'a, W: Number>(
         &self,
         call: &mut GpuCall,
         job: &Job,
@@ -84,7 +123,8 @@ impl Engine {
         let mut gpu = call.gpu.limits();
         let own_bytes: u64 = arrays.iter().map(|array| 4 * array.words()).sum();
         gpu.taken = gpu.taken.saturating_sub(if in_place { own_bytes } else { 0 });
-        let question = Question { count_bits: count_bits(job, &seen)?, ..question };
+        let question =
+            Question { count_bits: count_bits(job, width::<W>(), bytemuck::cast_slice(&seen))?, ..question };
         let plan_within = |budget| {
             self.state()
                 .plans

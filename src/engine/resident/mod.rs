@@ -1,6 +1,7 @@
 //! Arrays that stay on the GPU between jobs.
 
 mod device;
+mod integers;
 mod jobs;
 
 use std::fmt;
@@ -10,16 +11,20 @@ use std::sync::Arc;
 use super::Engine;
 use super::arrays::width;
 use crate::error::refuse;
+use crate::exact::{IntegerSlice, Magnitudes};
 use crate::fork::Uninherited;
 use crate::gpu::INHERITED;
 use crate::schedule::segments::Segments;
-use crate::{Error, Result, Word};
+use crate::{Error, Number, Result};
 
 /// An array on an engine's GPU: upload once, chain any jobs, download once.
 ///
 /// Work on it always runs on the GPU, a software adapter if there is no other, and returns when the GPU has
 /// finished. If the GPU fails, the call returns an error, and so does every later use of an array that it was
 /// changing. Its memory counts towards [`Options::gpu_memory`](crate::Options::gpu_memory) until it is dropped.
+///
+/// Signed integers carry a bound from job to job. Where that doesn't show that an answer fits, the job downloads its
+/// inputs to bound them afresh. If it still may not fit, or may be fractions, it runs as from RAM and is uploaded.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -37,16 +42,19 @@ pub struct Resident<W> {
     len: usize,
     /// Whether a job stopped halfway through changing it.
     spoiled: bool,
+    /// For signed integers, bounds on them as a whole, which spare a job from reading them.
+    known: Option<Magnitudes>,
     word: PhantomData<W>,
 }
 
-impl<W: Word> Resident<W> {
+impl<W: Number> Resident<W> {
     pub(super) fn new(engine: &Engine, segments: Segments, len: usize) -> Self {
         Self {
             engine: engine.clone(),
             segments: Uninherited::new(segments),
             len,
             spoiled: false,
+            known: None,
             word: PhantomData,
         }
     }
@@ -59,6 +67,13 @@ impl<W: Word> Resident<W> {
 
     fn words(&self) -> u64 {
         self.len as u64 * width::<W>()
+    }
+
+    /// A caller who has its buffer may have changed it.
+    fn known(&self) -> Option<Magnitudes> {
+        let is_private =
+            self.segments.get().is_some_and(|it| !it.stores.iter().any(|store| store.is_exposed()));
+        self.known.clone().filter(|_| is_private)
     }
 
     /// Its buffers, if this engine may use them.
@@ -99,9 +114,13 @@ impl<W: Word> Resident<W> {
             call.check(segments)?;
             let copy = call.allocate(self.words())?;
             call.copy(segments, &copy)?;
-            Ok(Self::new(&self.engine, copy, self.len))
+            Ok(Self { known: self.known(), ..Self::new(&self.engine, copy, self.len) })
         })
     }
+}
+
+fn survey<W: Number>(values: &[W]) -> Option<Magnitudes> {
+    W::NUMBER_TYPE.is_signed_integer().then(|| Magnitudes::of_whole(IntegerSlice::of(values)))
 }
 
 impl<W> fmt::Debug for Resident<W> {
@@ -112,7 +131,7 @@ impl<W> fmt::Debug for Resident<W> {
 
 impl Engine {
     /// Copies an array to the GPU, where it may be larger than a binding. See [`Resident`].
-    pub fn upload<W: Word>(&self, values: &[W]) -> Result<Resident<W>> {
+    pub fn upload<W: Number>(&self, values: &[W]) -> Result<Resident<W>> {
         if values.is_empty() {
             refuse!("cannot upload an empty array");
         }
@@ -120,7 +139,7 @@ impl Engine {
             let words: &[u32] = bytemuck::cast_slice(values);
             let segments = call.allocate(words.len() as u64)?;
             call.write(&segments, words)?;
-            Ok(Resident::new(self, segments, values.len()))
+            Ok(Resident { known: survey(values), ..Resident::new(self, segments, values.len()) })
         })
     }
 }

@@ -75,7 +75,7 @@ const LINE_WATCH: &str = "
     }";
 
 fn probe(gpu: &mut Gpu, dispatch: &Dispatch, probe: &str, words: u64) -> Vec<u32> {
-    let text = join(dispatch.shader, 1, false).replace("fn main(", "fn replaced(") + probe;
+    let text = join(dispatch.variant(), false).replace("fn main(", "fn replaced(") + probe;
     let dispatch = Dispatch { buffers: Bound::of(&[0]), ..dispatch.clone() };
     gpu.pipelines.compile(&gpu.context, &dispatch, text).unwrap();
     execute(gpu, &alone(dispatch, words), &[]).unwrap()

@@ -19,6 +19,7 @@ fn adapter(name: &str, backend: &str, kind: &str) -> Adapter {
         max_buffer_bytes: 0,
         workgroup_bytes: 0,
         int64: false,
+        float64: false,
         timestamps: true,
     }
 }

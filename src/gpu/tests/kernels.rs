@@ -54,7 +54,7 @@ fn scans_matrices_and_powers_are_right_in_every_width() {
 
 #[test]
 fn the_ranked_product_sums_over_covering_pairs() {
-    let rings = [1_000_000_000, PRIME, 1 << 64].map(Ring::new);
+    let rings = [1_000_000_000, PRIME, 6 << 40].map(Ring::new);
     let mut gpu = open(Tuning::default());
     let least = Tiling { workgroup_words: 3072, ..fused(8) };
     for tiling in [least, gpu.tiling(), Tiling { per_stage: true, ..least }] {
@@ -108,8 +108,9 @@ fn every_tile_size_keeps_the_order_of_the_stages() {
 #[test]
 fn wide_entries_cross_workgroup_memory_whole() {
     let mut gpu = open(Tuning::default());
-    for ring in [(1 << 64) - 59, (1 << 127) - 1].map(Ring::new) {
-        let (legs, tiling) = (samples::stages(ring, Butterfly::Xor, 13), fused(gpu.tiling().tile_bits));
+    for (modulus, butterfly) in [((1 << 64) - 59, Butterfly::Ntt), ((1 << 127) - 1, Butterfly::Xor)] {
+        let ring = Ring::new(modulus);
+        let (legs, tiling) = (samples::stages(ring, butterfly, 13), fused(gpu.tiling().tile_bits));
         check(&mut gpu, tiling, [samples::transform(ring, &legs, [1, 1, 1], Middle::Nothing, [true, false])]);
     }
 }

@@ -13,6 +13,7 @@ mod watch;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::Op;
+use crate::exact::{in_any_words, shape_of};
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Program;
@@ -43,9 +44,20 @@ fn every_kind_of_job() -> impl Iterator<Item = Case> {
 
 /// The launch of a case whose arrays are on a GPU with room for all of it.
 fn launch_of(case: &Case, tiling: Tiling) -> Launch {
-    let job = case.job();
-    let request = Request::new(&job, if case.wide { 2 } else { 1 }, &case.input_lens(), 8).unwrap();
-    let gpu = GpuLimits { binding: 1 << 30, budget: 1 << 32, taken: 0, tiling, shares_memory: false };
+    let (job, lens, width) = (case.job(), case.input_lens(), case.number_type().width());
+    let job = match case.plain {
+        Some(number) if !number.is_float() => in_any_words(&job, &shape_of(&job, &lens).unwrap(), width),
+        _ => job,
+    };
+    let request = Request::new(&job, width, &lens, 8).unwrap();
+    let gpu = GpuLimits {
+        binding: 1 << 30,
+        budget: 1 << 32,
+        taken: 0,
+        tiling,
+        shares_memory: false,
+        float64: true,
+    };
     let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
     let plan = Plan::new(request, Place::Gpu, limits, &Tables::default()).unwrap();
     let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };

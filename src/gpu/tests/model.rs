@@ -53,7 +53,11 @@ pub fn apply(step: &Step, buffers: &[Vec<u32>]) -> Vec<u32> {
             (Mode::Add, value) => sum(ring, [value, read(target, p)]),
             (Mode::Multiply, value) => ring.mul(value, read(target, p)),
         },
-        Kernel::Divide(divisor) => raw(sources[0], p) / u128::from(divisor),
+        Kernel::Divide { divisor, signed } => {
+            let value = raw(sources[0], p) as i128;
+            let is_negative = signed && value as u128 >= ring.modulus / 2;
+            ring.residue(if is_negative { value - ring.modulus as i128 } else { value } / i128::from(divisor))
+        }
         Kernel::Permute(ref order) => raw(sources[0], moved(p, MID, order.words()[p[MID] as usize].into())),
         Kernel::Reverse => {
             let (len, bits) = (target.shape[MID], (planes * target.shape[MID]).ilog2());

@@ -2,7 +2,7 @@
 
 use super::model::{entry, set_entry};
 use super::noise;
-use crate::algebra::Ring;
+use crate::algebra::{Arithmetic, Ring};
 use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
 use crate::plan::view::{Dims, View};
@@ -55,8 +55,12 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -
 pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)> {
     if butterfly == Butterfly::Ntt {
         // The stages are defined for any table, and one without structure shows any wrong index.
-        let words = noise(7, 1 << bits).into_iter().map(move |word| (u128::from(word) % ring.modulus) as u32);
-        let table = Table::of(words.collect());
+        let mut words = noise(7, ring.width << bits);
+        for index in 0..1 << bits {
+            let residue = entry(&words, ring.width, index) % ring.modulus;
+            set_entry(&mut words, ring.width, index, residue);
+        }
+        let table = Table::of(words);
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
     vec![(LegKind::Stages(butterfly, None), 2); bits as usize]
@@ -137,7 +141,7 @@ pub fn pointwise(ring: Ring) -> Vec<Sample> {
     }
     for divisor in [1, 7, 40, 1 << 32, 3 << 35] {
         add(
-            Kernel::Divide(divisor),
+            Kernel::Divide { divisor, signed: false },
             &[(shape(1), Holds::Words(ring.width.min(2))), (shape(1), Holds::MultiplesOf(divisor))],
         );
     }
@@ -158,7 +162,14 @@ pub fn pointwise(ring: Ring) -> Vec<Sample> {
     add(Kernel::Gather { top: 0x7dff }, &[([15, 1, 1, 1, 1], any), ([1 << 15, 1, 1, 1, 1], any)]);
     samples.push(in_place(Kernel::Map { mode: Mode::Set, factor: ring.modulus / 3 }, ring, any));
     if ring.width <= 2 {
-        samples.push(in_place(Kernel::Divide(40), ring, Holds::MultiplesOf(40)));
+        samples.push(in_place(Kernel::Divide { divisor: 40, signed: false }, ring, Holds::MultiplesOf(40)));
+    }
+    if ring.arithmetic == Arithmetic::Wrapping {
+        let halve = |times: u32| {
+            (Kernel::Divide { divisor: 1 << times, signed: true }, Holds::MultiplesOf(1 << times))
+        };
+        let steps = [0, 5, 32 * ring.width as u32 - 1].map(halve);
+        samples.extend(steps.map(|(kernel, holds)| in_place(kernel, ring, holds)));
     }
     samples
 }
@@ -208,7 +219,9 @@ pub fn of_every_kernel(ring: Ring) -> Vec<Sample> {
     let mut all: Vec<Sample> =
         [pointwise, scans_and_matrices, ranked, reversals].iter().flat_map(|kind| kind(ring)).collect();
     let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
-    for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || ring.width == 1) {
+    for butterfly in
+        butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || (ring.width <= 2 && ring.mask == 0))
+    {
         let legs = stages(ring, butterfly, 3);
         all.extend([0, 1].into_iter().flat_map(|offset| transforms(ring, &legs, [offset, 1, 1])));
     }

@@ -11,27 +11,34 @@ use naga::{
 use super::{every_kind_of_job, fused, launch_of, samples};
 use crate::algebra::Ring;
 use crate::gpu::source::{MARKER, join};
-use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Shader, Tiling};
+use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Tiling, Variant};
+use crate::reference::plain_catalogue;
 
 /// One dispatch of each pipeline that the samples and the catalogue reach.
 fn pipelines() -> Vec<Dispatch> {
     let tilings = [false, true].map(|per_stage| Tiling { per_stage, ..fused(12) });
     let samples = [97, 1 << 64, 1 << 100].map(Ring::new).into_iter().flat_map(samples::of_every_kernel);
     let of_samples = samples.flat_map(|sample| tilings.map(|tiling| Launch::new(&sample.program, tiling)));
-    let of_jobs = every_kind_of_job().map(|case| launch_of(&case, fused(12)));
+    let of_jobs = every_kind_of_job().chain(plain_catalogue(14)).map(|case| launch_of(&case, fused(12)));
     let mut seen = HashSet::new();
     let dispatches = of_samples.chain(of_jobs).flat_map(|launch| launch.dispatches);
-    dispatches.filter(|it| seen.insert((it.shader, it.ring.width))).collect()
+    dispatches.filter(|it| seen.insert(it.variant())).collect()
+}
+
+fn is_f64(dispatch: &Dispatch) -> bool {
+    dispatch.ring == Ring::of_floats(2)
 }
 
 fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {
-    parse_text(&join(dispatch.shader, dispatch.ring.width, int64), int64)
+    // A GPU that has f64 has 64-bit integers too.
+    parse_text(&join(dispatch.variant(), int64), int64 || is_f64(dispatch))
 }
 
 fn parse_text(text: &str, int64: bool) -> (Module, ModuleInfo) {
     let module =
         naga::front::wgsl::parse_str(text).unwrap_or_else(|it| panic!("{}", it.emit_to_string(text)));
-    let capabilities = if int64 { Capabilities::SHADER_INT64 } else { Capabilities::empty() };
+    let capabilities =
+        if int64 { Capabilities::SHADER_INT64 | Capabilities::FLOAT64 } else { Capabilities::empty() };
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
     (module, info.unwrap_or_else(|it| panic!("{}", it.emit_to_string(text))))
 }
@@ -58,7 +65,10 @@ fn the_samples_reach_every_kernel_file() {
 fn every_pipeline_translates_to_spirv_msl_and_hlsl() {
     let both = |it: Dispatch| [false, true].map(|int64| (it.to_string(), parse(&it, int64)));
     let marker = ("marker".to_owned(), parse_text(MARKER, false));
-    for (dispatch, (module, info)) in pipelines().into_iter().flat_map(both).chain([marker]) {
+    // wgpu offers f64 only on Vulkan, where the tests run it.
+    for (dispatch, (module, info)) in
+        pipelines().into_iter().filter(|it| !is_f64(it)).flat_map(both).chain([marker])
+    {
         assert_eq!(spirv(&module, &info)[0], 0x0723_0203);
 
         let options = msl::Options { lang_version: (2, 3), ..Default::default() };
@@ -102,8 +112,8 @@ fn the_hosts_arguments_lie_where_the_shaders_read_them() {
 }
 
 /// The storage that a kernel's entry point uses: each binding, and whether it is writable.
-fn storage(shader: Shader, width: u64) -> Vec<(u32, bool)> {
-    let (module, info) = parse_text(&join(shader, width, false), false);
+fn storage(variant: Variant) -> Vec<(u32, bool)> {
+    let (module, info) = parse_text(&join(variant, false), false);
     let used =
         module.global_variables.iter().filter(|&(handle, _)| !info.get_entry_point(0)[handle].is_empty());
     let mut bindings: Vec<(u32, bool)> = used
@@ -124,16 +134,12 @@ fn every_dispatch_of_every_job_binds_just_what_it_uses_and_its_target_once() {
     let mut known = HashMap::new();
     for (case, per_stage) in every_kind_of_job().flat_map(|case| [(case.clone(), false), (case, true)]) {
         for dispatch in &launch_of(&case, Tiling { per_stage, ..fused(12) }).dispatches {
-            let (Bound { target, sources }, key) = (dispatch.buffers, (dispatch.shader, dispatch.ring.width));
+            let (Bound { target, sources }, key) = (dispatch.buffers, dispatch.variant());
             assert!(!sources.contains(&Some(target)), "{case}: {dispatch}");
             let read_only =
                 (3..).zip(sources).filter_map(|(binding, source)| source.map(|_| (binding, false)));
             let bound: Vec<(u32, bool)> = [(2, true)].into_iter().chain(read_only).collect();
-            assert_eq!(
-                bound,
-                *known.entry(key).or_insert_with(|| storage(key.0, key.1)),
-                "{case}: {dispatch}"
-            );
+            assert_eq!(bound, *known.entry(key).or_insert_with(|| storage(key)), "{case}: {dispatch}");
         }
     }
 }
@@ -159,7 +165,7 @@ fn export_spirv() {
     std::fs::create_dir_all(folder).unwrap();
     for dispatch in pipelines().iter().filter(|it| it.ring.width == 1) {
         let (module, info) = parse(dispatch, true);
-        let words = format!("{:?}", dispatch.shader).to_lowercase();
+        let words = format!("{:?} {:?}", dispatch.ring.arithmetic, dispatch.shader).to_lowercase();
         let words: Vec<&str> =
             words.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
         let name = words.join("-");

@@ -9,7 +9,7 @@ use naga::{AddressSpace, TypeInner};
 use super::{alone, execute, open};
 use crate::gpu::Gpu;
 use crate::gpu::source::join;
-use crate::plan::gpu::{Dispatch, Shader};
+use crate::plan::gpu::{Dispatch, Variant};
 use crate::tuning::Tuning;
 
 /// Leaves each thread's summary in the elements after the first.
@@ -43,7 +43,7 @@ pub struct Watch {
     pub gpu: Gpu,
     /// The body of `watched`.
     on_access: &'static str,
-    compiled: HashMap<(Shader, u64), Spacing>,
+    compiled: HashMap<Variant, Spacing>,
 }
 
 impl Watch {
@@ -53,16 +53,17 @@ impl Watch {
 
     /// One for each thread of each workgroup, in order.
     pub fn summaries(&mut self, dispatch: &Dispatch) -> Vec<u32> {
-        let key = (dispatch.shader, dispatch.ring.width);
-        let Spacing { threads, words } =
-            *self.compiled.entry(key).or_insert_with(|| compile(&mut self.gpu, dispatch, self.on_access));
+        let Spacing { threads, words } = *self
+            .compiled
+            .entry(dispatch.variant())
+            .or_insert_with(|| compile(&mut self.gpu, dispatch, self.on_access));
         let launch = alone(dispatch.clone(), (1 + dispatch.groups * threads) * words);
         execute(&mut self.gpu, &launch, &[]).unwrap().into_iter().step_by(words as usize).skip(1).collect()
     }
 }
 
 fn compile(gpu: &mut Gpu, dispatch: &Dispatch, on_access: &str) -> Spacing {
-    let mut text = join(dispatch.shader, dispatch.ring.width, false);
+    let mut text = join(dispatch.variant(), false);
     let module = naga::front::wgsl::parse_str(&text).unwrap();
     let mut spacing = Spacing { threads: module.entry_points[0].workgroup_size[0].into(), words: 0 };
     for (_, global) in module.global_variables.iter() {

@@ -1,5 +1,6 @@
-//! NumPy's numeric types, and the integers that their bytes hold.
+//! NumPy's numeric types, and the numbers that their bytes hold.
 
+use crate::algebra::NumberType;
 use crate::io::meaning::{Flaw, Meaning};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,7 +12,7 @@ enum Kind {
     Complex,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Dtype {
     kind: Kind,
     pub(super) size: usize,
@@ -19,8 +20,13 @@ pub(super) struct Dtype {
 }
 
 impl Dtype {
-    pub(super) fn raw(size: usize) -> Self {
-        Self { kind: Kind::Unsigned, size, big_endian: false }
+    pub(super) fn raw(number: NumberType) -> Self {
+        let kind = match number {
+            NumberType::U32 | NumberType::U64 => Kind::Unsigned,
+            NumberType::I32 | NumberType::I64 => Kind::Signed,
+            NumberType::F32 | NumberType::F64 => Kind::Float,
+        };
+        Self { kind, size: 4 * number.width() as usize, big_endian: false }
     }
 
     /// The type that a string such as `<u4` describes, if it is numeric.
@@ -39,30 +45,48 @@ impl Dtype {
         Some(Self { kind, size, big_endian: descr.starts_with('>') })
     }
 
-    /// Whether the stored bytes are already this machine's unsigned words of `size` bytes.
-    pub(super) fn is_native_unsigned(self, size: usize) -> bool {
-        self.kind == Kind::Unsigned && self.size == size && !self.big_endian
+    /// The narrowest signed type that holds all of its integers, if one does.
+    pub(super) fn integer_type(self) -> Option<NumberType> {
+        match (self.kind, self.size) {
+            (Kind::Unsigned, 8) | (Kind::Float, 16) | (Kind::Complex, 32) => None,
+            (Kind::Unsigned, 4) | (Kind::Signed | Kind::Float, 8) | (Kind::Complex, 16) => {
+                Some(NumberType::I64)
+            }
+            _ => Some(NumberType::I32),
+        }
+    }
+
+    /// The sign and the magnitude.
+    #[inline]
+    pub(super) fn integer(self, stored: &[u8]) -> Result<(bool, u64), Flaw> {
+        match self.kind {
+            Kind::Bool => Ok((false, u64::from(stored[0] != 0))),
+            Kind::Unsigned => Ok((false, self.bits(stored) as u64)),
+            Kind::Signed => {
+                let value = self.signed(stored);
+                Ok((value < 0, value.unsigned_abs()))
+            }
+            Kind::Float | Kind::Complex => self.real(stored)?.integer(),
+        }
+    }
+
+    /// The bits of the nearest float of the meaning's type.
+    #[inline]
+    pub(super) fn rounded(self, stored: &[u8], meaning: Meaning) -> Result<u64, Flaw> {
+        if !matches!(self.kind, Kind::Float | Kind::Complex) {
+            return self.integer(stored).and_then(|(negative, magnitude)| meaning.value(negative, magnitude));
+        }
+        let real = self.real(stored)?;
+        real.special.map_or_else(|| meaning.float(real.negative, real.magnitude()), Err)
     }
 
     #[inline]
-    pub(super) fn value(self, stored: &[u8], meaning: Meaning) -> Result<u64, Flaw> {
-        let (negative, magnitude) = match self.kind {
-            Kind::Bool => (false, u64::from(stored[0] != 0)),
-            Kind::Unsigned => (false, self.bits(stored) as u64),
-            Kind::Signed => {
-                let value = self.signed(stored);
-                (value < 0, value.unsigned_abs())
-            }
-            Kind::Float => self.float(stored).integer()?,
-            Kind::Complex => {
-                let (real, imaginary) = stored.split_at(self.size / 2);
-                if self.float(imaginary).mantissa != 0 {
-                    return Err(Flaw::Imaginary);
-                }
-                self.float(real).integer()?
-            }
-        };
-        meaning.value(negative, magnitude)
+    fn real(self, stored: &[u8]) -> Result<Float, Flaw> {
+        if self.kind == Kind::Float {
+            return Ok(self.float(stored));
+        }
+        let (real, imaginary) = stored.split_at(self.size / 2);
+        if self.float(imaginary).mantissa == 0 { Ok(self.float(real)) } else { Err(Flaw::Imaginary) }
     }
 
     /// The stored number as a message quotes it.
@@ -158,11 +182,18 @@ impl Float {
         Ok((self.negative, u64::try_from(self.mantissa >> shift).map_err(|_| Flaw::Inexact(64))?))
     }
 
+    #[inline]
+    fn magnitude(&self) -> f64 {
+        // In two steps, since the power of two alone may be out of range.
+        let power = |exponent: i32| f64::from_bits(((exponent.clamp(-1022, 1023) + 1023) as u64) << 52);
+        self.mantissa as f64 * power(self.exponent / 2) * power(self.exponent - self.exponent / 2)
+    }
+
     fn show(&self) -> String {
         let magnitude = match self.special {
             Some(Flaw::Infinite) => f64::INFINITY,
             Some(_) => f64::NAN,
-            None => self.mantissa as f64 * f64::from(self.exponent).exp2(),
+            None => self.magnitude(),
         };
         let value = if self.negative { -magnitude } else { magnitude };
         if self.precision <= f32::MANTISSA_DIGITS {

@@ -11,6 +11,8 @@ pub(super) enum Destination {
     /// A device, a FIFO or an open descriptor, which a rename would replace rather than write to.
     Stream(File),
     File(Temporary),
+    /// A file with no name, in this folder.
+    Scratch(File, PathBuf),
 }
 
 /// What a path leads to.
@@ -40,7 +42,7 @@ impl Destination {
     pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         match self {
             Self::Stdout => io::stdout().write_all(bytes),
-            Self::Stream(file) => file.write_all(bytes),
+            Self::Stream(file) | Self::Scratch(file, _) => file.write_all(bytes),
             Self::File(temporary) => temporary.file().write_all(bytes),
         }
     }
@@ -48,7 +50,7 @@ impl Destination {
     pub(super) fn temporary_file(&self) -> Option<&File> {
         match self {
             Self::File(temporary) => Some(temporary.file()),
-            Self::Stdout | Self::Stream(_) => None,
+            Self::Stdout | Self::Stream(_) | Self::Scratch(..) => None,
         }
     }
 
@@ -59,6 +61,7 @@ impl Destination {
     pub(super) fn folder(&self) -> PathBuf {
         match self {
             Self::File(temporary) => temporary.folder().into(),
+            Self::Scratch(_, folder) => folder.clone(),
             Self::Stdout | Self::Stream(_) => std::env::temp_dir(),
         }
     }
@@ -66,7 +69,7 @@ impl Destination {
     pub(super) fn commit(self) -> io::Result<()> {
         match self {
             Self::Stdout => io::stdout().flush(),
-            Self::Stream(_) => Ok(()),
+            Self::Stream(_) | Self::Scratch(..) => Ok(()),
             Self::File(temporary) => temporary.commit(),
         }
     }

@@ -1,14 +1,18 @@
-//! Turns residues into the bytes of a format.
+//! Turns numbers into the bytes of a format.
+
+use std::io::Write;
 
 use super::decimal;
-use crate::Modulus;
+use crate::BigInt;
+use crate::algebra::{NumberType, joined};
+use crate::exact::shortened;
 use crate::io::binary::npy;
 use crate::io::format::Format;
 use crate::io::meaning::Meaning;
 
 pub(super) struct Encoding {
     format: Format,
-    meaning: Meaning,
+    pub(super) meaning: Meaning,
     signed: bool,
     rows: Option<u64>,
     row_len: u64,
@@ -16,43 +20,67 @@ pub(super) struct Encoding {
     column: u64,
 }
 
+/// A value, as a message quotes it, that the file's type does not have.
+pub(super) struct Misfit(pub(super) String);
+
+/// How words stand for integers: modulo `largest + 1`, with those above `positive` negative.
+#[derive(Clone, Copy)]
+struct Signs {
+    largest: u64,
+    positive: u64,
+}
+
+impl Signs {
+    /// The sign and the magnitude.
+    #[inline]
+    fn integer(self, word: u64) -> (bool, u64) {
+        let residue = if word <= self.largest { word } else { word % (self.largest + 1) };
+        if residue > self.positive { (true, self.largest - residue + 1) } else { (false, residue) }
+    }
+}
+
 impl Encoding {
     pub(super) fn new(
         format: Format,
-        modulus: Modulus,
+        meaning: Meaning,
         signed: bool,
         rows: Option<u64>,
         row_len: u64,
     ) -> Self {
-        Self { format, meaning: Meaning::residues(modulus), signed, rows, row_len, column: 0 }
+        Self { format, meaning, signed, rows, row_len, column: 0 }
     }
 
-    pub(super) fn residue_bytes(&self) -> usize {
-        if self.meaning.is_wide() { 8 } else { 4 }
+    /// The type of the values in the file, unless it is text.
+    pub(super) fn stored(&self) -> Option<NumberType> {
+        let number = match self.format {
+            Format::Npy => self.meaning.number_type(),
+            Format::Raw(number) => number,
+            _ => return None,
+        };
+        Some(if self.signed && !number.is_float() { NumberType::signed(number.width()) } else { number })
     }
 
-    /// The bytes of one value in the file, unless it is text.
-    fn width(&self) -> Option<usize> {
-        match self.format {
-            Format::Npy => Some(self.residue_bytes()),
-            Format::Raw(width) => Some(width),
-            _ => None,
-        }
+    /// Whether entries of this type go into the file unchanged, if they are reduced.
+    pub(super) fn is_verbatim(&self, held: NumberType) -> bool {
+        self.stored() == Some(held)
     }
 
-    /// Whether reduced words of `bytes` bytes go into the file unchanged.
-    pub(super) fn is_verbatim(&self, bytes: usize) -> bool {
-        self.width() == Some(bytes) && !self.signed
+    fn signs(&self, held: NumberType) -> Signs {
+        let (largest, signed) = match self.meaning {
+            Meaning::Residues { largest } => (largest, self.signed),
+            _ => (u64::MAX >> (64 - 32 * held.width()), held.is_signed_integer()),
+        };
+        Signs { largest, positive: largest >> u8::from(signed) }
     }
 
     pub(super) fn opening(&self) -> Vec<u8> {
-        match self.format {
-            Format::Npy => {
-                let descr = format!("<{}{}", if self.signed { 'i' } else { 'u' }, self.residue_bytes());
+        match (self.format, self.stored()) {
+            (Format::Npy, Some(number)) => {
+                let descr = format!("<{}{}", &number.to_string()[..1], 4 * number.width());
                 npy::header(&descr, self.rows, self.row_len)
             }
-            Format::Json if self.rows.is_some() => b"[[".into(),
-            Format::Json => b"[".into(),
+            (Format::Json, _) if self.rows.is_some() => b"[[".into(),
+            (Format::Json, _) => b"[".into(),
             _ => Vec::new(),
         }
     }
@@ -69,88 +97,137 @@ impl Encoding {
     /// The bytes of the next `entries`: their own if they need no change, or else some of `space`.
     pub(super) fn encode<'a, const WORDS: usize>(
         &mut self,
+        held: NumberType,
         entries: &'a [[u32; WORDS]],
         space: &'a mut Vec<u8>,
-    ) -> &'a [u8] {
-        let largest = self.meaning.largest();
-        if self.is_verbatim(4 * WORDS)
-            && entries.iter().fold(true, |all, entry| all & (join(entry) <= largest))
+    ) -> Result<&'a [u8], Misfit> {
+        let signs = self.signs(held);
+        if self.is_verbatim(held)
+            && entries.iter().fold(true, |all, entry| all & (joined(entry) <= signs.largest))
         {
-            return bytemuck::cast_slice(entries);
+            return Ok(bytemuck::cast_slice(entries));
         }
-        let Some(width) = self.width() else {
-            return self.encode_text(entries, space);
+        let Some(stored) = self.stored() else {
+            if !held.is_float() {
+                return Ok(self.encode_text(signs, entries, space));
+            }
+            space.clear();
+            entries.iter().for_each(|entry| self.push_float(held, joined(entry), space));
+            return Ok(space);
         };
-        space.resize(entries.len() * width + 8, 0);
+        let bytes = 4 * stored.width() as usize;
+        space.resize(entries.len() * bytes + 8, 0);
         for (index, entry) in entries.iter().enumerate() {
-            let (negative, magnitude) = integer(join(entry), largest, self.largest_positive());
-            let value = if negative { magnitude.wrapping_neg() } else { magnitude };
-            space[index * width..][..8].copy_from_slice(&value.to_le_bytes());
+            let bits = if held.is_float() {
+                float_bits(held.float_of(joined(entry)), stored)?
+            } else {
+                let (negative, magnitude) = signs.integer(joined(entry));
+                let value = if negative { -i128::from(magnitude) } else { magnitude.into() };
+                stored.bits_of(value).ok_or_else(|| Misfit(value.to_string()))?
+            };
+            space[index * bytes..][..8].copy_from_slice(&bits.to_le_bytes());
         }
-        &space[..entries.len() * width]
+        Ok(&space[..entries.len() * bytes])
+    }
+
+    /// Adds the bytes of the next entry.
+    pub(super) fn push_integer(&mut self, value: &BigInt, out: &mut Vec<u8>) -> Result<(), Misfit> {
+        let Some(stored) = self.stored() else {
+            out.extend(self.gap());
+            self.column += 1;
+            out.extend(value.to_string().bytes());
+            return Ok(());
+        };
+        let bits = i128::try_from(value).ok().and_then(|value| stored.bits_of(value));
+        let bits = bits.ok_or_else(|| Misfit(shortened(value)))?;
+        out.extend(&bits.to_le_bytes()[..4 * stored.width() as usize]);
+        Ok(())
+    }
+
+    /// In the fewest digits that read back the same, with an exponent where zeros would be many.
+    fn push_float(&mut self, held: NumberType, bits: u64, out: &mut Vec<u8>) {
+        out.extend(self.gap());
+        self.column += 1;
+        let value = held.float_of(bits);
+        let is_moderate = value == 0.0 || (1e-5..1e15).contains(&value.abs());
+        let written = match held {
+            // As Python and JavaScript spell it. JSON itself has no such value.
+            _ if value.is_infinite() && self.format == Format::Json => {
+                write!(out, "{}Infinity", if value < 0.0 { "-" } else { "" })
+            }
+            NumberType::F32 if is_moderate => write!(out, "{}", value as f32),
+            NumberType::F32 => write!(out, "{:e}", value as f32),
+            _ if is_moderate => write!(out, "{value}"),
+            _ => write!(out, "{value:e}"),
+        };
+        written.expect("a vector takes any bytes");
+    }
+
+    fn between_values(&self) -> &'static [u8; 1] {
+        match self.format {
+            // A spreadsheet has far more rows than columns, so a lone array goes down a column.
+            Format::Csv | Format::Tsv if self.rows.is_none() => b"\n",
+            Format::Csv | Format::Json => b",",
+            Format::Tsv => b"\t",
+            _ => b" ",
+        }
+    }
+
+    /// What goes before the next value of a text. After a full row, it starts another.
+    fn gap(&mut self) -> &'static [u8] {
+        if self.column < self.row_len {
+            return if self.column == 0 { b"" } else { self.between_values() };
+        }
+        self.column = 0;
+        if self.format == Format::Json { b"],\n[" } else { b"\n" }
     }
 
     fn encode_text<'a, const WORDS: usize>(
         &mut self,
+        signs: Signs,
         mut entries: &[[u32; WORDS]],
         space: &'a mut Vec<u8>,
     ) -> &'a [u8] {
-        // A spreadsheet has far more rows than columns, so a lone array goes down a column.
-        let between_values = match self.format {
-            Format::Csv | Format::Tsv if self.rows.is_none() => b'\n',
-            Format::Csv | Format::Json => b',',
-            Format::Tsv => b'\t',
-            _ => b' ',
-        };
-        let between_rows: &[u8] = if self.format == Format::Json { b"],\n[" } else { b"\n" };
-        space.resize(entries.len() * (between_rows.len() + decimal::ROOM), 0);
+        const LONGEST_GAP: usize = 4;
+        space.resize(entries.len() * (LONGEST_GAP + decimal::ROOM), 0);
         let mut end = 0;
         while !entries.is_empty() {
-            if self.column > 0 {
-                let gap = if self.column == self.row_len { between_rows } else { &[between_values] };
-                space[end..][..gap.len()].copy_from_slice(gap);
-                end += gap.len();
-                self.column %= self.row_len;
-            }
+            let gap = self.gap();
+            space[end..][..gap.len()].copy_from_slice(gap);
+            end += gap.len();
             let run;
             (run, entries) =
                 entries.split_at((self.row_len - self.column).min(entries.len() as u64) as usize);
             self.column += run.len() as u64;
-            end += self.encode_run(run, between_values, &mut space[end..]);
+            end += encode_run(signs, run, self.between_values()[0], &mut space[end..]);
         }
         &space[..end]
     }
+}
 
-    /// Writes values with `gap` between them, and returns their length.
-    fn encode_run<const WORDS: usize>(&self, run: &[[u32; WORDS]], gap: u8, out: &mut [u8]) -> usize {
-        let (largest, positive) = (self.meaning.largest(), self.largest_positive());
-        let mut end = 0;
-        for entry in run {
-            let room = out[end..].first_chunk_mut().expect("there is room for every value");
-            // Kept apart, so that the common case is compiled knowing the width of its word.
-            end += if join(entry) <= positive {
-                decimal::write(false, join(entry), gap, room)
-            } else {
-                let (negative, magnitude) = integer(join(entry), largest, positive);
-                decimal::write(negative, magnitude, gap, room)
-            };
+/// Writes values with `gap` between them, and returns their length.
+fn encode_run<const WORDS: usize>(signs: Signs, run: &[[u32; WORDS]], gap: u8, out: &mut [u8]) -> usize {
+    let mut end = 0;
+    for entry in run {
+        let room = out[end..].first_chunk_mut().expect("there is room for every value");
+        // Kept apart, so that the common case is compiled knowing the width of its word.
+        end += if joined(entry) <= signs.positive {
+            decimal::write(false, joined(entry), gap, room)
+        } else {
+            let (negative, magnitude) = signs.integer(joined(entry));
+            decimal::write(negative, magnitude, gap, room)
+        };
+    }
+    end - 1
+}
+
+/// A float is rounded to another, unless that makes it infinite. An integer type takes only its very value.
+fn float_bits(value: f64, stored: NumberType) -> Result<u64, Misfit> {
+    let bits = match stored.is_float() {
+        true => {
+            Some(stored.rounded(value)).filter(|&bits| stored.float_of(bits).is_finite() == value.is_finite())
         }
-        end - 1
-    }
-
-    fn largest_positive(&self) -> u64 {
-        self.meaning.largest() >> u8::from(self.signed)
-    }
-}
-
-/// The sign and magnitude that stand for a word, when residues above `positive` are written as negative.
-#[inline]
-fn integer(word: u64, largest: u64, positive: u64) -> (bool, u64) {
-    let residue = if word <= largest { word } else { word % (largest + 1) };
-    if residue > positive { (true, largest - residue + 1) } else { (false, residue) }
-}
-
-#[inline]
-fn join<const WORDS: usize>(entry: &[u32; WORDS]) -> u64 {
-    entry.iter().rfold(0, |high, &word| (high << 32) | u64::from(word))
+        false => (value.fract() == 0.0).then(|| stored.bits_of(value as i128)).flatten(),
+    };
+    bits.ok_or_else(|| Misfit(format!("{value:?}")))
 }

@@ -1,4 +1,4 @@
-//! Outputs: residues in order, encoded for their format and sent to their destination.
+//! Outputs: numbers in order, encoded for their format and sent to their destination.
 
 mod decimal;
 mod destination;
@@ -10,12 +10,15 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use destination::Destination;
-use encoding::Encoding;
+use encoding::{Encoding, Misfit};
 pub use temporary::abandon_outputs;
 
 use super::format::Format;
+use super::meaning::Meaning;
 use super::message::{cannot_write, invalid};
-use crate::{Modulus, Result};
+use crate::algebra::NumberType;
+use crate::exact::IntegerSlice;
+use crate::{Error, Integers, Result};
 
 /// Entries encoded at a time: few enough to stay in the cache.
 const CHUNK: usize = 1 << 14;
@@ -27,10 +30,10 @@ pub(crate) struct Sink {
     encoding: Encoding,
     /// The entries not written yet.
     left: u64,
-    /// The file was handed out by [`direct`](Self::direct), so the entries may be there without `append`.
-    lent: bool,
-    /// What goes before entry 0. It waits for that entry, so that a job that fails prints nothing.
-    opening: Vec<u8>,
+    /// The type for which [`direct`](Self::direct) handed the file out. The entries may be there without `append`.
+    lent: Option<NumberType>,
+    /// What goes before entry 0 waits for that entry, so that a job that fails prints nothing.
+    is_opened: bool,
     bytes: Vec<u8>,
 }
 
@@ -38,59 +41,97 @@ impl Sink {
     /// `path` is `None` for stdout, and `rows` is `None` unless the result is a batch.
     pub(crate) fn create(
         path: Option<&Path>,
-        modulus: Modulus,
+        meaning: Meaning,
         signed: bool,
         rows: Option<u64>,
         row_len: u64,
     ) -> Result<Self> {
         let path = path.unwrap_or(Path::new("-"));
         let name = output_name(path);
-        let encoding = Encoding::new(format_for(path, modulus)?, modulus, signed, rows, row_len);
+        let encoding = Encoding::new(format_for(path, meaning)?, meaning, signed, rows, row_len);
         let destination = Destination::open(path).map_err(|source| cannot_write(&name, source))?;
-        let left = rows.unwrap_or(1).saturating_mul(row_len);
-        Ok(Self {
-            name,
-            destination,
-            opening: encoding.opening(),
-            encoding,
-            left,
-            lent: false,
-            bytes: Vec::new(),
-        })
+        Ok(Self::new(name, destination, encoding, rows.unwrap_or(1).saturating_mul(row_len)))
     }
 
-    pub(super) fn check(path: &Path, modulus: Modulus) -> Result<()> {
-        format_for(path, modulus)?;
+    /// Raw words, from the position that an open file is at.
+    pub(crate) fn scratch(file: File, folder: &Path, len: u64) -> Self {
+        let encoding =
+            Encoding::new(Format::Raw(NumberType::U32), Meaning::Plain(NumberType::U32), false, None, len);
+        let name = format!("a temporary file in {}", folder.display());
+        Self::new(name, Destination::Scratch(file, folder.into()), encoding, len)
+    }
+
+    fn new(name: String, destination: Destination, encoding: Encoding, left: u64) -> Self {
+        Self { name, destination, encoding, left, lent: None, is_opened: false, bytes: Vec::new() }
+    }
+
+    pub(super) fn check(path: &Path, meaning: Meaning) -> Result<()> {
+        format_for(path, meaning)?;
         Destination::check(path).map_err(|source| cannot_write(&output_name(path), source))
     }
 
-    /// Writes the next entries: one word each if M <= 2^32, and otherwise two, the low one first.
-    pub(crate) fn append(&mut self, words: &[u32]) -> Result<()> {
-        match self.encoding.residue_bytes() {
-            4 => self.append_entries::<1>(words.as_chunks().0),
-            _ => self.append_entries::<2>(words.as_chunks().0),
+    /// Changes the meaning, unless something has been written.
+    pub(super) fn settle(&mut self, meaning: Meaning) {
+        if !self.is_opened {
+            self.encoding.meaning = meaning;
         }
     }
 
-    pub(super) fn append_entries<const WORDS: usize>(&mut self, entries: &[[u32; WORDS]]) -> Result<()> {
-        let Some(left) = self.left.checked_sub(entries.len() as u64) else {
-            return Err(invalid(&self.name, "it was given more values than it was created for"));
-        };
-        self.write_opening()?;
+    /// Writes the next entries, which have this type.
+    pub(crate) fn append(&mut self, held: NumberType, words: &[u32]) -> Result<()> {
+        match held.width() {
+            1 => self.append_entries::<1>(held, words.as_chunks().0),
+            _ => self.append_entries::<2>(held, words.as_chunks().0),
+        }
+    }
+
+    fn append_entries<const WORDS: usize>(
+        &mut self,
+        held: NumberType,
+        entries: &[[u32; WORDS]],
+    ) -> Result<()> {
+        let left = self.begin(entries.len())?;
         for chunk in entries.chunks(CHUNK) {
-            let bytes = self.encoding.encode(chunk, &mut self.bytes);
+            let bytes = self.encoding.encode(held, chunk, &mut self.bytes);
+            let bytes = bytes.map_err(|misfit| does_not_fit(&self.name, misfit))?;
             self.destination.write(bytes).map_err(|source| cannot_write(&self.name, source))?;
         }
         self.left = left;
         Ok(())
     }
 
-    /// The unfinished file and the offset of entry 0, if it takes entries just as they lie in memory.
+    pub(crate) fn append_integers(&mut self, values: &Integers) -> Result<()> {
+        if let Some(IntegerSlice::Words(held, words)) = values.slice() {
+            return self.append(held, words);
+        }
+        let left = self.begin(values.len())?;
+        self.bytes.clear();
+        for (index, value) in values.iter().enumerate() {
+            self.encoding
+                .push_integer(&value, &mut self.bytes)
+                .map_err(|misfit| does_not_fit(&self.name, misfit))?;
+            if self.bytes.len() >= 8 * CHUNK || index + 1 == values.len() {
+                self.destination.write(&self.bytes).map_err(|source| cannot_write(&self.name, source))?;
+                self.bytes.clear();
+            }
+        }
+        self.left = left;
+        Ok(())
+    }
+
+    /// Gets ready for more entries, and gives the number that will be left after them.
+    fn begin(&mut self, entries: usize) -> Result<u64> {
+        let Some(left) = self.left.checked_sub(entries as u64) else {
+            return Err(invalid(&self.name, "it was given more values than it was created for"));
+        };
+        self.write_opening().map(|()| left)
+    }
+
+    /// The unfinished file and the offset of entry 0, if it takes entries of this type just as they lie in memory.
     /// The caller may then write them all at their offsets instead of appending.
-    pub(crate) fn direct(&mut self) -> Option<(&File, u64)> {
-        let verbatim = self.encoding.is_verbatim(self.encoding.residue_bytes());
-        let file = self.destination.temporary_file().filter(|_| verbatim)?;
-        self.lent = true;
+    pub(crate) fn direct(&mut self, held: NumberType) -> Option<(&File, u64)> {
+        let file = self.destination.temporary_file().filter(|_| self.encoding.is_verbatim(held))?;
+        self.lent = Some(held);
         Some((file, self.encoding.opening().len() as u64))
     }
 
@@ -113,16 +154,24 @@ impl Sink {
     }
 
     fn was_filled_directly(&mut self) -> bool {
-        let bytes = self.left.saturating_mul(self.encoding.residue_bytes() as u64);
+        let Some(held) = self.lent else { return false };
+        let bytes = self.left.saturating_mul(4 * held.width());
         let whole =
             |(file, offset): (&File, u64)| file.metadata().is_ok_and(|file| file.len() == offset + bytes);
-        self.lent && self.direct().is_some_and(whole)
+        self.direct(held).is_some_and(whole)
     }
 
     fn write_opening(&mut self) -> Result<()> {
-        let opening = std::mem::take(&mut self.opening);
+        let opening =
+            if std::mem::replace(&mut self.is_opened, true) { Vec::new() } else { self.encoding.opening() };
         self.destination.write(&opening).map_err(|source| cannot_write(&self.name, source))
     }
+}
+
+fn does_not_fit(name: &str, Misfit(value): Misfit) -> Error {
+    Error::Overflow(format!(
+        "{name}: a value of the result, {value}, does not fit this file's type; write it as text"
+    ))
 }
 
 /// Writes any bytes as an output is written: whole or not at all.
@@ -136,12 +185,12 @@ fn output_name(path: &Path) -> String {
     if path == Path::new("-") { "to stdout".into() } else { path.display().to_string() }
 }
 
-fn format_for(path: &Path, modulus: Modulus) -> Result<Format> {
-    match Format::of(path) {
-        Format::Raw(4) if modulus.get() > 1 << 32 => Err(invalid(
+fn format_for(path: &Path, meaning: Meaning) -> Result<Format> {
+    match (Format::of(path), meaning) {
+        (Format::Raw(NumberType::U32), Meaning::Residues { largest: 0x1_0000_0000.. }) => Err(invalid(
             &output_name(path),
-            format!("a .u32 file is too narrow for residues modulo {modulus}; name it .u64 or .npy"),
+            "a .u32 file is too narrow: a residue past 2^32 does not fit; name it .u64 or .npy",
         )),
-        format => Ok(format),
+        (format, _) => Ok(format),
     }
 }

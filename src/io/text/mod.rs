@@ -1,6 +1,7 @@
 //! Text inputs. They are decoded, and then read as one list, or as a table if they have a header.
 
 mod arrangement;
+mod big;
 mod cells;
 mod decode;
 mod digits;
@@ -18,16 +19,18 @@ use place::Text;
 use values::Values;
 
 use super::Array;
+use super::array::Reach;
 use super::budget::Budget;
 use super::meaning::Meaning;
-use crate::{Result, Word};
+use crate::{BigInt, Result, Word};
 
+/// Under [`Meaning::Integers`], those that don't fit come apart, with their indices.
 pub(super) fn read<W: Word>(
     bytes: Vec<u8>,
     budget: &Budget,
     meaning: Meaning,
     column: Option<&str>,
-) -> Result<Array<W>> {
+) -> Result<(Array<W>, Vec<(usize, BigInt)>)> {
     let content = decode::decode(bytes, budget)?;
     let text = Text { name: budget.name, content: &content };
     // Room that is never written costs nothing, so the values are counted only if memory is short.
@@ -42,11 +45,13 @@ pub(super) fn read<W: Word>(
         Start::List(at) => list::read(text, at, column, &mut values)?,
         Start::Table(table) => table::read(text, &table, column, &mut values).map(|()| Some(values.len()))?,
     };
+    let (reach, large) = (Reach::UpTo(values.largest), std::mem::take(&mut values.large));
     let (len, notes) = values.finish()?;
     array.truncate(len);
+    array.reach = reach;
     array.written_rows = written_rows;
     array.notes = notes.into_iter().map(|note| format!("{}: {note}", text.name)).collect();
-    Ok(array)
+    Ok((array, large))
 }
 
 /// An upper bound on the number of values, exact for plain lists: each has its own run of letters or digits.

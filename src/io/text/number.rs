@@ -1,5 +1,9 @@
-//! One number, in any of the spellings that programs and spreadsheets give an integer.
+//! One number, in any of the spellings that programs and spreadsheets give it.
 
+use num_bigint::{BigInt, Sign};
+
+use super::big;
+use crate::algebra::NumberType;
 use crate::io::limits;
 use crate::io::meaning::{Flaw, Meaning};
 
@@ -34,7 +38,11 @@ pub(super) fn parse(token: &str, decimal_comma: bool, meaning: Meaning) -> Resul
         [b'0', b'o' | b'O', ..] => (prefixed(body, 8, meaning), Spelling::Other),
         [b'0', b'b' | b'B', ..] => (prefixed(body, 2, meaning), Spelling::Other),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
-            match Decimal::split(without_suffix(body), decimal_comma) {
+            match Decimal::split(without_suffix(without_float_suffix(body)), decimal_comma) {
+                Some(decimal) if meaning.is_float() => {
+                    let magnitude = float(&decimal.plainly(), meaning).ok_or(Flaw::NotANumber)?;
+                    return Ok((meaning.float(token.starts_with('-'), magnitude)?, decimal.spelling));
+                }
                 Some(decimal) => (decimal.magnitude(meaning), decimal.spelling),
                 None if body.contains("...") => return Err(Flaw::Elided),
                 None => return Err(Flaw::NotANumber),
@@ -46,6 +54,30 @@ pub(super) fn parse(token: &str, decimal_comma: bool, meaning: Meaning) -> Resul
     let magnitude = magnitude
         .map_err(|flaw| if negative && flaw == Flaw::HugeCount { Flaw::NegativeCount } else { flaw });
     Ok((meaning.value(negative, magnitude?)?, spelling))
+}
+
+/// The value of an integer that [`parse`] has found well formed, and too large.
+pub(super) fn parse_big(token: &str) -> BigInt {
+    let body = token.trim_start_matches(['-', '+']);
+    let (radix, digits) = match body.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &without_suffix(body)[2..]),
+        [b'0', b'o' | b'O', ..] => (8, &without_suffix(body)[2..]),
+        [b'0', b'b' | b'B', ..] => (2, &without_suffix(body)[2..]),
+        _ => (10, without_suffix(without_float_suffix(body))),
+    };
+    let digits: Vec<u8> = digits.chars().filter_map(|digit| Some(digit.to_digit(radix)? as u8)).collect();
+    let sign = if token.starts_with('-') { Sign::Minus } else { Sign::Plus };
+    BigInt::from_biguint(sign, big::from_digits(&digits, radix))
+}
+
+/// A float as Rust spells it, rounded once to the meaning's type.
+#[inline]
+pub(super) fn float(text: &str, meaning: Meaning) -> Option<f64> {
+    if meaning.number_type() == NumberType::F32 {
+        text.parse::<f32>().ok().map(f64::from)
+    } else {
+        text.parse().ok()
+    }
 }
 
 /// Whether `token` is a number, even one that is refused, or a marker that stands in for one.
@@ -88,6 +120,11 @@ fn without_suffix(body: &str) -> &str {
         Some(at) if SUFFIXES.iter().any(|suffix| body[at..].eq_ignore_ascii_case(suffix)) => &body[..at],
         _ => body,
     }
+}
+
+/// Without what C and Rust write after a float.
+fn without_float_suffix(body: &str) -> &str {
+    ["f", "F", "f32", "f64"].iter().find_map(|suffix| body.strip_suffix(suffix)).unwrap_or(body)
 }
 
 fn prefixed(body: &str, radix: u32, meaning: Meaning) -> Result<u64, Flaw> {
@@ -141,6 +178,12 @@ impl<'a> Decimal<'a> {
             }
         }
         (is_grouped(number.whole) && number.fraction.is_none_or(all_digits)).then_some(number)
+    }
+
+    /// With no marks but a point.
+    fn plainly(&self) -> String {
+        let whole: String = self.whole.chars().filter(char::is_ascii_digit).collect();
+        format!("0{whole}.{}e{}", self.fraction.unwrap_or(""), self.exponent.unwrap_or(0))
     }
 
     fn magnitude(&self, meaning: Meaning) -> Result<u64, Flaw> {

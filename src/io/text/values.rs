@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::digits;
 use super::number::{self, Spelling};
 use super::place::Text;
+use crate::algebra::NumberType;
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::{invalid, quote};
-use crate::{Error, Result, Word};
+use crate::{BigInt, Error, Result, Word};
 
 /// How the numbers so far have used the point, or the comma.
 #[derive(Default)]
@@ -29,6 +30,10 @@ pub(super) struct Values<'a, W> {
     /// Semicolons separate the values, which is what spreadsheets do where the comma is the decimal mark.
     pub(super) decimal_comma: bool,
     pub(super) notes: Vec<String>,
+    /// The largest magnitude of an integer, or the largest word if one passes that.
+    pub(super) largest: u64,
+    /// The integers that don't fit an entry, with their indices, where any size is allowed.
+    pub(super) large: Vec<(usize, BigInt)>,
 }
 
 impl<'a, W: Word> Values<'a, W> {
@@ -46,6 +51,8 @@ impl<'a, W: Word> Values<'a, W> {
             first_rounded: None,
             decimal_comma: false,
             notes,
+            largest: 0,
+            large: Vec::new(),
         }
     }
 
@@ -59,12 +66,34 @@ impl<'a, W: Word> Values<'a, W> {
         let bytes = self.text.content.as_bytes();
         let (negative, whole, point) = digits::integer(bytes, at)?;
         let is_float = bytes[point] == b'.';
+        if is_float && self.meaning.is_float() {
+            return self.push_float(at, point, is_end);
+        }
         let (magnitude, end) = if is_float { digits::float(bytes, whole, point)? } else { (whole, point) };
         let value = self.meaning.value(negative, magnitude).ok().filter(|_| is_end(end))?;
         if is_float {
             self.point.surely_decimal = true;
             self.adorned += 1;
         }
+        self.largest = self.largest.max(magnitude);
+        self.push(value);
+        Some(end)
+    }
+
+    /// As `push_plain`, for a number that has digits before its point and may be a fraction.
+    fn push_float(&mut self, at: usize, point: usize, is_end: impl Fn(usize) -> bool) -> Option<usize> {
+        let content = self.text.content;
+        let continues = |byte: &u8| matches!(byte, b'0'..=b'9' | b'e' | b'E' | b'+' | b'-');
+        let end = point + 1 + content[point + 1..].bytes().take_while(continues).count();
+        let float = number::float(&content[at..end], self.meaning).filter(|_| is_end(end))?;
+        let value = self.meaning.float(false, float).ok()?;
+        let may_group =
+            end == point + 4 && number::is_first_group(content[at..point].trim_start_matches('-'));
+        match may_group && number::all_digits(&content[point + 1..end]) {
+            true => _ = self.point.first_doubtful.get_or_insert(at..end),
+            false => self.point.surely_decimal = true,
+        }
+        self.adorned += 1;
         self.push(value);
         Some(end)
     }
@@ -75,7 +104,7 @@ impl<'a, W: Word> Values<'a, W> {
         let (bytes, meaning) = (self.text.content.as_bytes(), self.meaning);
         let pattern = gap.iter().rfold(0, |word, &byte| (word << 8) | u64::from(byte));
         let mask = u64::MAX >> (64 - 8 * gap.len());
-        let (mut count, mut last) = (0, 0);
+        let (mut count, mut last, mut largest) = (0, 0, self.largest);
         for slot in &mut self.out[self.len..] {
             let Some(window) = bytes.get(at..at + 40) else { break };
             let Some((negative, magnitude, len)) = digits::integer(window, 0) else { break };
@@ -84,21 +113,40 @@ impl<'a, W: Word> Values<'a, W> {
             if after & mask != pattern || (window[0] == b'0') & (len > 1) {
                 break;
             }
-            *slot = word(value);
+            (*slot, largest) = (word(value), largest.max(magnitude));
             (count, last, at) = (count + 1, at, at + len + gap.len());
         }
-        self.len += count;
+        (self.len, self.largest) = (self.len + count, largest);
         (count > 0).then(|| last..at - gap.len())
     }
 
     /// Adds the number at `span`, however it is spelled.
     pub(super) fn push_token(&mut self, span: Range<usize>) -> Result<()> {
-        let parsed = number::parse(&self.text.content[span.clone()], self.decimal_comma, self.meaning);
-        let (value, spelling) = parsed.map_err(|flaw| self.refuse(span.clone(), flaw))?;
+        let token = &self.text.content[span.clone()];
+        let (value, spelling) = match number::parse(token, self.decimal_comma, self.meaning) {
+            Err(Flaw::DoesNotFit(_)) if self.meaning == Meaning::Integers => {
+                self.large.push((self.len, number::parse_big(token)));
+                (
+                    0,
+                    if number::all_digits(token.trim_start_matches('-')) {
+                        Spelling::Bare
+                    } else {
+                        Spelling::Other
+                    },
+                )
+            }
+            parsed => parsed.map_err(|flaw| self.refuse(span.clone(), flaw))?,
+        };
+        if self.largest <= self.meaning.half() && matches!(self.meaning, Meaning::Residues { .. }) {
+            let unreduced = number::parse(token, self.decimal_comma, Meaning::Plain(NumberType::I64));
+            self.largest =
+                self.largest.max(unreduced.map_or(u64::MAX, |(bits, _)| (bits as i64).unsigned_abs()));
+        }
         match spelling {
             Spelling::Bare | Spelling::Other => {}
             Spelling::Decimal(mark) => self.mark(mark).surely_decimal = true,
             Spelling::Either(mark) => _ = self.mark(mark).first_doubtful.get_or_insert(span),
+            Spelling::Rounded if self.meaning.is_float() => {}
             Spelling::Rounded => _ = self.first_rounded.get_or_insert(span),
         }
         self.adorned += usize::from(!matches!(spelling, Spelling::Bare));
@@ -118,7 +166,10 @@ impl<'a, W: Word> Values<'a, W> {
 
     #[cold]
     pub(super) fn refuse(&self, span: Range<usize>, flaw: Flaw) -> Error {
-        self.text.error_at(span.start, format!("{} {flaw}", quote(&self.text.content[span])))
+        self.text.error_at(
+            span.start,
+            format!("{} {}", quote(&self.text.content[span]), self.meaning.explain(flaw)),
+        )
     }
 
     /// The number of values, and the notes on how they were read.
@@ -130,7 +181,9 @@ impl<'a, W: Word> Values<'a, W> {
             ));
         }
         // `4.000` is likely 4000 among bare integers or decimal commas, and `4,000` is likely 4 beside `3,0`.
-        let (point, comma, has_bare) = (&self.point, &self.comma, self.adorned < self.len);
+        // Among floats, bare integers are no sign of either.
+        let has_bare = self.adorned < self.len && !self.meaning.is_float();
+        let (point, comma) = (&self.point, &self.comma);
         let point_doubted = !point.surely_decimal && (has_bare || self.decimal_comma || comma.surely_decimal);
         let comma_doubted =
             if self.decimal_comma { has_bare && !comma.surely_decimal } else { comma.surely_decimal };

@@ -4,11 +4,11 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Args;
-use crate::algebra::Ring;
+use crate::algebra::{Arithmetic, Ring};
 use crate::memory::Bytes;
 use crate::plan::program::Butterfly;
 
-/// A kernel in `shaders/`. With the width of the ring it names a pipeline.
+/// A kernel in `shaders/`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shader {
     Fill,
@@ -114,7 +114,19 @@ pub struct Dispatch {
     pub traffic: u64,
 }
 
+/// All that the text of a shader depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub shader: Shader,
+    pub width: u64,
+    pub arithmetic: Arithmetic,
+}
+
 impl Dispatch {
+    pub fn variant(&self) -> Variant {
+        Variant { shader: self.shader, width: self.ring.width, arithmetic: self.ring.arithmetic }
+    }
+
     /// How many workgroups make up this much work, but at least one.
     pub fn groups_within(&self, work: u64) -> u64 {
         (work / self.group_work).max(1)
@@ -133,7 +145,7 @@ impl Dispatch {
             .wide("odd", self.ring.odd)
             .wide("odd_inverse", self.ring.odd_inverse)
             .wide("mask", self.ring.mask)
-            .wide("one", self.ring.one)
+            .wide("one", self.ring.words(self.ring.one))
             .word("first_group", groups.start)
             .word("end_group", groups.end)
             .word("columns", columns)

@@ -19,6 +19,8 @@ mod tests;
 mod transform;
 
 pub use args::Args;
+#[cfg(feature = "gpu")]
+pub use dispatch::Variant;
 pub use dispatch::{Access, Bound, Direction, Dispatch, Rule, Shader};
 
 use super::program::{Group, Program, Step};

@@ -52,6 +52,6 @@ impl Lowering<'_> {
     pub(super) fn scaled(&self, args: Args, data: &mut Owing) -> Args {
         let owed = data.owed.take();
         let factor = self.ring.encode(owed.unwrap_or(1) % self.ring.modulus);
-        args.wide("factor", factor).word("scales", owed.is_some())
+        args.wide("factor", self.ring.words(factor)).word("scales", owed.is_some())
     }
 }

@@ -28,14 +28,18 @@ impl Lowering<'_> {
             Kernel::Scatter { top } => return self.scatter(target, sources[0], *top),
             Kernel::Fill(value) => {
                 let args = Args::grid(target.shape).view("dest", target);
-                (Shader::Fill, args.wide("value", u128::from(*value) % ring.modulus), self.effort(0, entries))
+                (
+                    Shader::Fill,
+                    args.wide("value", ring.words(u128::from(*value) % ring.modulus)),
+                    self.effort(0, entries),
+                )
             }
-            Kernel::Divide(divisor) => {
+            &Kernel::Divide { divisor, signed } => {
                 let twos = divisor.trailing_zeros();
                 let args = both().wide("odd_inverse", wrapping_inverse((divisor >> twos).into()));
                 let in_place = reads_in_place(target, sources[0]);
                 buffers.truncate(if in_place { 1 } else { 2 });
-                let args = args.word("twos", twos).word("dest_width", target.width);
+                let args = args.word("twos", twos).word("dest_width", target.width).word("is_signed", signed);
                 let moved = entries * (ring.width + target.width);
                 (Shader::Divide { in_place }, args, Effort { work: 4, moved })
             }
@@ -76,7 +80,7 @@ impl Lowering<'_> {
             Mode::Multiply => 2,
         };
         let args = views(target, source)
-            .wide("factor", factor)
+            .wide("factor", ring.words(factor))
             .wide("high_factor", ring.mul(factor, (1 << 32) % ring.modulus))
             .word("source_width", source.width)
             .word("mode", mode);

@@ -149,8 +149,8 @@ impl Lowering<'_> {
     fn power(&mut self, view: View, exponent: u64, factor: u128) {
         let args = Args::grid(view.shape)
             .view("dest", view)
-            .wide("encoder", self.ring.encode(self.ring.one))
-            .wide("factor", factor)
+            .wide("encoder", self.ring.words(self.ring.encode(self.ring.one)))
+            .wide("factor", self.ring.words(factor))
             .wide("exponent", exponent.into());
         let bits = u64::from(u64::BITS - exponent.leading_zeros());
         let effort = self.effort(2 * (bits + 1) * self.product_work(), 2 * view.entries());

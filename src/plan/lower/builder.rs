@@ -100,7 +100,9 @@ impl<'a> Builder<'a> {
         let first = self.program.groups.len();
         build(self);
         let groups = self.program.groups.split_off(first);
-        let steps = groups.iter().flat_map(Group::steps).cloned().collect();
+        let mut steps: Vec<Step> = groups.iter().flat_map(Group::steps).cloned().collect();
+        // An engine keeps many plans.
+        steps.shrink_to_fit();
         self.program.groups.push(Group::Shortcut(shortcut, steps));
     }
 

@@ -100,12 +100,12 @@ impl Builder<'_> {
     /// Leaves a lifted ring.
     pub fn divide(&mut self, lifted: &Spectral, target: View, source: View) {
         let (divisor, modulus) = (lifted.divisor(), lifted.ring.modulus);
-        if divisor > 1 {
+        if divisor > 1 && !lifted.has_room {
             self.note(format!(
                 "{divisor} has no inverse, so the work is modulo {modulus} and ends by dividing"
             ));
         }
-        self.step(Kernel::Divide(divisor), lifted.ring, target, &[source]);
+        self.step(Kernel::Divide { divisor, signed: lifted.has_room }, lifted.ring, target, &[source]);
     }
 
     /// Finds the product along the `add` digits over the integers, from its residues under primes that have the

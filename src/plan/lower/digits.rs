@@ -26,6 +26,8 @@ pub struct Spectral {
     /// The job's own ring, of which `ring` may be a multiple. Matrices are inverted here.
     pub base: Ring,
     pub digits: Vec<Digit>,
+    /// Whether the ring itself holds the answer times the gain, as a signed word.
+    pub has_room: bool,
 }
 
 impl Spectral {
@@ -36,7 +38,7 @@ impl Spectral {
         };
         let mut digits: Vec<Digit> = axes.iter().scan(1, place).collect();
         digits.reverse();
-        Self { ring, base: ring, digits }
+        Self { ring, base: ring, digits, has_room: false }
     }
 
     pub fn only(&self, keep: impl Fn(&Axis) -> bool) -> Self {
@@ -73,16 +75,20 @@ impl Spectral {
 
     /// The part of the gain that has no inverse, and so must be divided out exactly.
     pub fn divisor(&self) -> u64 {
-        shared_part(self.gain(), self.base.modulus)
+        if self.ring.is_float() { 1 } else { shared_part(self.gain(), self.base.modulus) }
     }
 
     /// The same digits in a ring with room for that division.
     pub fn lifted(&self) -> Self {
-        Self { ring: Ring::new(self.base.modulus * u128::from(self.divisor())), ..self.clone() }
+        let times = if self.has_room { 1 } else { self.divisor() };
+        Self { ring: Ring::new(self.base.modulus * u128::from(times)), ..self.clone() }
     }
 
     /// The inverse of the rest of the gain.
     pub fn scale(&self) -> u128 {
+        if self.ring.is_float() {
+            return Ring::constant(1.0 / self.gain() as f64);
+        }
         self.ring.invert((self.gain() / self.divisor()).into()).expect("it shares no prime with the modulus")
     }
 

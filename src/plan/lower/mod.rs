@@ -13,6 +13,7 @@ mod split;
 mod subset;
 
 pub use builder::Pieces;
+pub use poly::product_order;
 pub use recipe::Tables;
 
 use super::job::{Series, Task};
@@ -38,7 +39,7 @@ pub struct Noted<T> {
 /// function's derivatives at the constant term, from order 0 to n.
 pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted<Program>> {
     let mut builder = Builder::new(pieces, tables);
-    let ring = Ring::new(request.job.modulus.get());
+    let ring = request.ring();
     let (rows, len) = (request.rows(), request.work_len);
     let mut inputs: Vec<View> =
         request.inputs.iter().map(|&(rows, len)| builder.input(request.width, rows, len)).collect();
@@ -46,7 +47,7 @@ pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted
         inputs.push(builder.input(ring.width, rows, u64::from(len.ilog2()) + 1));
     }
     let padded = |builder: &mut Builder, index: usize| builder.conform(ring, inputs[index], len);
-    let spectral = Spectral::new(ring, &request.axes);
+    let spectral = Spectral { has_room: request.job.has_room, ..Spectral::new(ring, &request.axes) };
     let result = match &request.job.task {
         Task::Convolve(Op::Poly | Op::Subset)
         | Task::Power(Op::Poly, _)
@@ -89,6 +90,7 @@ pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted
         builder.copy(Ring::of_words(request.width), output, result.range(0, request.row_len));
     }
     builder.program.output = output.buffer;
+    builder.program.groups.shrink_to_fit();
     Ok(Noted { value: builder.program, notes: builder.notes })
 }
 

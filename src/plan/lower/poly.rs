@@ -2,6 +2,7 @@
 
 use super::builder::Builder;
 use super::digits::Spectral;
+use super::split::has_large_prime;
 use crate::Result;
 use crate::algebra::number::squarings;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
@@ -25,6 +26,12 @@ enum Method {
     Whole(u64),
     /// The long factor in overlapping blocks of this size, as one batch.
     Blocks(u64),
+}
+
+/// The order of the root with which a cyclic product of this length costs least.
+pub fn product_order(len: u64) -> u64 {
+    let len = if has_large_prime(len) { (2 * len).next_power_of_two() } else { len };
+    if len.is_power_of_two() { len.min(1 << MAX_CYCLE_BITS) } else { len }
 }
 
 /// What one transform of each size costs under a modulus, by log2 of the size.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
-use crate::algebra::{Matrix, Ring};
+use crate::algebra::{Matrix, Ring, joined};
 use crate::plan::table::Table;
 
 /// A root of unity in a ring of one word or two.
@@ -89,7 +89,7 @@ impl Recipe {
             }
             Self::Matrix { ref matrix, ring, base, inverted } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_encoded(forward, ring, matrix.residues(base));
+                fill_encoded(forward, ring, matrix.residues(base).into_iter());
                 if inverted {
                     let inverse = matrix.inverse(&base).expect("the lowering has inverted it");
                     fill_encoded(backward, ring, inverse.iter().map(|&residue| residue.into()));
@@ -147,13 +147,12 @@ fn fill_from(words: &mut [u32], ring: Ring, entries: impl Iterator<Item = u64>) 
 }
 
 fn entries_of(words: &[u32], ring: Ring) -> impl DoubleEndedIterator<Item = u64> {
-    let join = |limbs: &[u32]| u64::from(limbs[0]) | limbs.get(1).map_or(0, |&high| u64::from(high) << 32);
-    words.chunks_exact(ring.width as usize).map(join)
+    words.chunks_exact(ring.width as usize).map(joined)
 }
 
 fn fill_encoded(words: &mut [u32], ring: Ring, residues: impl Iterator<Item = u128>) {
     let limbs = |entry: u128| (0..ring.width).map(move |limb| (entry >> (32 * limb)) as u32);
-    let all = residues.flat_map(|residue| limbs(ring.encode(residue)));
+    let all = residues.flat_map(|residue| limbs(ring.words(ring.encode(residue))));
     words.iter_mut().zip(all).for_each(|(word, limb)| *word = limb);
 }
 

@@ -24,6 +24,7 @@ pub struct GpuLimits {
     pub tiling: Tiling,
     /// Whether the host maps the arrays themselves, so that there is no staging.
     pub shares_memory: bool,
+    pub float64: bool,
 }
 
 impl GpuLimits {
@@ -139,7 +140,7 @@ fn stays_on_host(step: &Step) -> bool {
         step.kernel,
         Kernel::Fill(_)
             | Kernel::Map { mode: Mode::Set | Mode::Add, .. }
-            | Kernel::Divide(_)
+            | Kernel::Divide { .. }
             | Kernel::Permute(_)
             | Kernel::Reverse
             | Kernel::Gather { .. }

@@ -24,7 +24,7 @@ pub use args::Args;
 
 /// Prints the table, and writes `output` with the extensions `.json` and `.html`.
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let (options, modulus, output) = (shared.resources(), shared.modulus, shared.output.as_deref());
+    let (options, modulus, output) = (shared.resources(), shared.modulus(), shared.output.as_deref());
     let name = &match output {
         Some(name) if !name.is_dir() => name.to_owned(),
         folder => folder.unwrap_or(Path::new("")).join("kronvolve-bench"),

@@ -1,11 +1,6 @@
 // Arithmetic modulo Q for entries of any width, by the method that `Ring` in src/algebra/ring.rs describes.
 // R is 2^(32 WIDTH). When Q equals R it is held as 0, and every function here is still right.
 
-struct Product {
-    low: Entry,
-    high: Entry,
-}
-
 // For x below Q and y at most Q.
 fn sub(x: Entry, y: Entry) -> Entry {
     return wrapping_add(wrapping_sub(x, y), select(Entry(), narrow(header.modulus), less(x, y)));
@@ -14,10 +9,6 @@ fn sub(x: Entry, y: Entry) -> Entry {
 // x + y could overflow when Q is above R / 2; x - (Q - y) cannot.
 fn add(x: Entry, y: Entry) -> Entry {
     return sub(x, wrapping_sub(narrow(header.modulus), y));
-}
-
-fn negate_if(negative: bool, x: Entry) -> Entry {
-    return select(x, sub(Entry(), x), negative);
 }
 
 // Montgomery's step: the product over R modulo the odd part of Q. The high half must be below Q.

@@ -1,0 +1,9 @@
+// Sums of products, for an arithmetic with nothing to reduce. Another file here defines `add`, `sub` and `mul`.
+
+fn accumulate(sum: Product, x: Entry, y: Entry) -> Product {
+    return Product(add(sum.low, mul(x, y)), Entry());
+}
+
+fn reduce(sum: Product) -> Entry {
+    return sum.low;
+}

@@ -1,0 +1,129 @@
+//! Takes a job from its files to its output: in memory, in place where it can, or streamed through the disk.
+
+use std::path::Path;
+
+use kronvolve::internals::{Magnitudes, caveats, file_magnitudes, shape_of, signed_magnitudes};
+use kronvolve::io::{self, Array};
+use kronvolve::{Engine, Error, Integers, Job, Number, Plan, Result, Word};
+
+use crate::console::{self, Progress};
+use crate::inputs::Loader;
+use crate::options::{Over, SharedArgs};
+
+pub struct Runner {
+    /// The command, its op and its files, as errors name the job.
+    pub title: String,
+    pub job: Job,
+    pub shared: SharedArgs,
+    pub engine: Engine,
+    pub progress: Progress,
+    pub is_batch: bool,
+    /// Some coefficient in the job is not its own signed residue.
+    pub has_large_constants: bool,
+}
+
+impl Runner {
+    pub fn residues<W: Word>(&self, loader: Loader<Array<W>>) -> Result<()> {
+        let (plan, mut arrays) = self.plan_and_load(loader)?;
+        let survey = |(input, array): (usize, &Array<W>)| array.magnitudes(&self.job, input);
+        let is_surveyed = self.shared.signed && !self.has_large_constants;
+        let inputs: Option<Vec<Magnitudes>> =
+            is_surveyed.then(|| arrays.iter().enumerate().map(survey).collect()).flatten();
+        let result = self.compute(&plan, &mut arrays)?;
+        let result = result.as_deref().unwrap_or(&arrays[0]);
+        if self.shared.signed {
+            let of_result = || Some(signed_magnitudes(result, &self.job, 0));
+            caveats(&plan, inputs.as_deref(), &of_result).iter().for_each(console::note);
+        }
+        self.write(&plan, result)
+    }
+
+    pub fn floats<N: Number>(&self, loader: Loader<Array<N>>) -> Result<()> {
+        let (plan, mut arrays) = self.plan_and_load(loader)?;
+        let result = self.compute(&plan, &mut arrays)?;
+        self.write(&plan, result.as_deref().unwrap_or(&arrays[0]))
+    }
+
+    pub fn integers(&self, loader: Loader<Integers>) -> Result<()> {
+        let shape = self.named(shape_of(&self.job, &loader.lens()))?;
+        let explain = |plan: String| console::say(plan.trim_end());
+        let (inputs, explain) =
+            (loader.complete()?, self.shared.explain.then_some(&explain as &dyn Fn(String)));
+        let result = self
+            .named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, inputs, explain)))?;
+        self.note_padding(shape.padded_len());
+        io::write_integers(self.shared.destination(), &result, &self.shared.writing(result.shape().row_len))
+    }
+
+    pub fn streamed(&self, paths: &[&Path]) -> Result<()> {
+        let Self { job, shared, engine, .. } = self;
+        let plan = self.named(match shared.over {
+            Some(Over::F32) => engine.plan_files_as::<f32>(job, paths),
+            Some(Over::F64) => engine.plan_files_as::<f64>(job, paths),
+            Some(Over::Int) | None => engine.plan_files(job, paths),
+        })?;
+        self.announce(&plan);
+        if shared.signed && shared.over.is_none() {
+            let survey = |(input, path): (usize, &&Path)| file_magnitudes(path, job, input);
+            let inputs = paths.iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
+            caveats(&plan, Some(&inputs), &|| None).iter().for_each(console::note);
+        }
+        let output = shared.output.as_deref();
+        self.named(self.progress.during(|| match shared.over {
+            Some(Over::F32) => engine.run_files_as::<f32>(job, paths, output),
+            Some(Over::F64) => engine.run_files_as::<f64>(job, paths, output),
+            Some(Over::Int) | None => engine.run_files(job, paths, output, shared.signed),
+        }))
+    }
+
+    fn plan_and_load<N: Number>(&self, loader: Loader<Array<N>>) -> Result<(Plan, Vec<Array<N>>)> {
+        let plan = self.named(self.engine.plan::<N>(&self.job, &loader.lens()))?;
+        self.announce(&plan);
+        Ok((plan, loader.complete()?))
+    }
+
+    /// The result, or `None` if it took the place of A.
+    fn compute<N: Number>(&self, plan: &Plan, arrays: &mut [Array<N>]) -> Result<Option<Vec<N>>> {
+        let (a, others) = arrays.split_at_mut(1);
+        let (a, b) = (&mut *a[0], others.first_mut().map(|b| &mut **b));
+        self.named(self.progress.during(|| match plan.rows() * plan.row_len() == a.len() as u64 {
+            true => self.engine.run_in_place(&self.job, a, b).map(|()| None),
+            false => self.engine.run_overwriting(&self.job, a, b).map(Some),
+        }))
+    }
+
+    fn write<N: Number>(&self, plan: &Plan, result: &[N]) -> Result<()> {
+        let options = self.shared.writing(self.is_batch.then(|| plan.row_len()));
+        io::write(self.shared.destination(), result, self.shared.modulus(), &options)
+    }
+
+    fn announce(&self, plan: &Plan) {
+        self.note_padding(plan.padded_len());
+        if self.shared.explain {
+            console::say(plan.to_string().trim_end());
+        }
+    }
+
+    fn note_padding(&self, padded_len: Option<u64>) {
+        if let Some(len) = padded_len {
+            let what = if self.is_batch { "rows were" } else { "input was" };
+            console::note(format!("short {what} padded with zeros to {len} values"));
+        }
+    }
+
+    fn named<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| named(&self.title, error))
+    }
+}
+
+/// Puts the job before an error of the engine, which knows no file names.
+pub fn named(title: &str, error: Error) -> Error {
+    let named = |cause| format!("{title}: {cause}");
+    match error {
+        Error::Invalid(cause) => Error::Invalid(named(cause)),
+        Error::TooLarge(cause) => Error::TooLarge(named(cause)),
+        Error::Overflow(cause) => Error::Overflow(named(cause)),
+        Error::Gpu(cause) => Error::Gpu(named(cause)),
+        other => other,
+    }
+}

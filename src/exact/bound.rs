@@ -1,0 +1,144 @@
+//! How large an answer can be. Only the answer has to fit: values on the way may wrap.
+
+use super::size::Size;
+use super::survey::Magnitudes;
+use crate::algebra::{Axis, Matrix, Ring};
+use crate::plan::job::{Job, Series, Task};
+use crate::plan::request::Request;
+
+#[derive(Clone, Copy, Debug)]
+pub struct AnswerBound {
+    /// No entry has a larger absolute value.
+    pub largest: Size,
+    /// If entries may be fractions: an integer matrix takes the answer to integers, and this bounds its rows' sums.
+    pub denominator: Option<Size>,
+}
+
+impl AnswerBound {
+    /// `job` is the request's, with its own coefficients.
+    pub fn new(job: &Job, request: &Request, inputs: &[Magnitudes]) -> Self {
+        let (a, b, axes) = (&inputs[0], &inputs[inputs.len() - 1], &request.axes[..]);
+        let matrices = || axes.iter().filter_map(Axis::matrix);
+        let each = |norm: fn(&Matrix) -> Size| matrices().map(norm).product::<Size>();
+        let has_matrix = matrices().next().is_some();
+        // Then each entry of one factor meets each entry of the result at most once.
+        let cancels = axes.iter().all(Axis::wraps);
+        // Along the matrices' digits, a product is one of spectra.
+        let spectrum = |input: &Magnitudes| input.sum * each(largest_entry);
+        let whole = |largest| Self { largest, denominator: None };
+        let undone = |spectrum: Size| Self {
+            largest: spectrum * each(inverse_row_sum),
+            denominator: has_matrix.then(|| each(row_sum)),
+        };
+        match &job.task {
+            Task::Transform { inverse: false, .. } => {
+                let rows = axes.iter().map(|axis| axis.matrix().map_or(Size::of(axis.len() as f64), row_sum));
+                whole(spectrum(a).min(a.largest * rows.product()))
+            }
+            Task::Transform { .. } => {
+                let (gain, undone) = (Size::of(gain(axes) as f64), undone(a.sum));
+                let denominator = (has_matrix || gain > Size::ONE).then(|| gain * each(row_sum));
+                Self { largest: undone.largest / gain, denominator }
+            }
+            Task::Multiply => whole(a.largest * b.largest),
+            Task::Convolve(_) if cancels => whole((a.sum * b.largest).min(a.largest * b.sum)),
+            Task::Convolve(_) => undone(spectrum(a) * spectrum(b)),
+            &Task::Power(_, exponent @ 1..) if cancels => whole(a.sum.pow(exponent - 1) * a.largest),
+            &Task::Power(_, exponent) => undone(spectrum(a).pow(exponent)),
+            Task::SubsetSums(_) => whole(Size::two_to(a.sum.value())),
+            Task::Series(series) => {
+                let elements = request.work_len.ilog2() as usize;
+                whole(series_bound(&derivatives(job, series, a.by_size[0], elements), a))
+            }
+        }
+    }
+
+    /// What is known of the answer as an input of another job.
+    pub fn magnitudes(&self, len: u64) -> Magnitudes {
+        let largest = self.largest.with_margin();
+        Magnitudes { sum: largest * Size::of(len as f64), largest, by_size: Vec::new() }
+    }
+}
+
+/// What a forward and a backward transform multiply by.
+pub fn gain(axes: &[Axis]) -> u64 {
+    axes.iter().filter(|axis| axis.wraps()).map(Axis::len).product()
+}
+
+fn largest_entry(matrix: &Matrix) -> Size {
+    Size::of(matrix.entries().iter().map(|entry| entry.unsigned_abs()).max().unwrap_or(0) as f64)
+}
+
+fn largest_row_sum(entries: &[f64]) -> Size {
+    let sums = entries.chunks(entries.len().isqrt()).map(|row| row.iter().map(|entry| entry.abs()).sum());
+    Size::of(sums.fold(0.0, f64::max))
+}
+
+fn row_sum(matrix: &Matrix) -> Size {
+    largest_row_sum(&matrix.floats())
+}
+
+/// It bounds the determinant and, unless that is 0, every minor.
+pub fn hadamard_bound(matrix: &Matrix) -> Size {
+    let length = |row: &[f64]| Size::of(row.iter().map(|entry| entry * entry).sum::<f64>().sqrt().max(1.0));
+    matrix.floats().chunks(matrix.size()).map(length).product()
+}
+
+fn inverse_row_sum(matrix: &Matrix) -> Size {
+    match matrix.inverse(&Ring::of_floats(2)) {
+        Ok(near) => {
+            let entries: Vec<f64> = near.iter().map(|&entry| Ring::float(entry.into())).collect();
+            Size::of(2.0) * largest_row_sum(&entries)
+        }
+        // Each entry is a minor over the determinant, which is a whole number.
+        Err(_) => Size::of(matrix.size() as f64) * hadamard_bound(matrix),
+    }
+}
+
+fn falling(from: u64, factors: usize) -> Size {
+    (0..factors as u64).map(|taken| Size::of(from.saturating_sub(taken) as f64)).product()
+}
+
+/// Those of orders 0 to `elements`, at any constant term up to this one that the function allows.
+fn derivatives(job: &Job, series: &Series, constant: Size, elements: usize) -> Vec<Size> {
+    let of_power = |exponent: u64, order: usize| {
+        falling(exponent, order) * constant.pow(exponent.saturating_sub(order as u64))
+    };
+    let coefficients: Vec<Size> = match series {
+        Series::ComposeIntegers(all) => all.iter().map(|it| Size::of_big(it.magnitude())).collect(),
+        Series::Compose(all) if job.modulus.get() == 0 => all.iter().map(|&it| Size::of(it as f64)).collect(),
+        Series::Compose(all) => all.iter().map(|&it| Size::of(job.modulus.signed(it) as f64)).collect(),
+        _ => Vec::new(),
+    };
+    let derivative = |order: usize| match series {
+        Series::Exp => Size::ONE,
+        Series::Log if order == 0 => Size::ZERO,
+        Series::Log => falling(order as u64 - 1, order - 1),
+        Series::Inverse => falling(order as u64, order),
+        &Series::Power(exponent) => of_power(exponent, order),
+        Series::Compose(_) | Series::ComposeIntegers(_) => {
+            (0..).zip(&coefficients).map(|(exponent, &size)| size * of_power(exponent, order)).sum()
+        }
+    };
+    (0..=elements).map(derivative).collect()
+}
+
+/// F(A) at a set is the sum, over its partitions into k blocks, of derivative k times the product of A on the blocks.
+fn series_bound(derivatives: &[Size], input: &Magnitudes) -> Size {
+    // `partitions[m][k]` is that sum of products for a set of m elements. Its last element is in a block of some size.
+    let mut partitions = vec![vec![Size::ONE]];
+    for elements in 1..derivatives.len() {
+        let with_blocks = |blocks: usize| {
+            let term = |size: usize| {
+                let choices = falling(elements as u64 - 1, size - 1) / falling(size as u64 - 1, size - 1);
+                let rest = partitions[elements - size].get(blocks.wrapping_sub(1));
+                choices * input.by_size[size] * rest.copied().unwrap_or(Size::ZERO)
+            };
+            let by_sum = input.sum.pow(blocks as u64) / falling(blocks as u64, blocks);
+            (1..=elements).map(term).sum::<Size>().min(by_sum)
+        };
+        partitions.push((0..=elements).map(with_blocks).collect());
+    }
+    let at_a_set = |sums: &Vec<Size>| sums.iter().zip(derivatives).map(|(&sum, &times)| sum * times).sum();
+    partitions.iter().map(at_a_set).fold(Size::ZERO, Size::max)
+}

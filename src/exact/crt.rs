@@ -1,0 +1,121 @@
+//! The Chinese remainder theorem, both ways, by a tree of products. Neither way is quadratic in the primes.
+
+use num_bigint::{BigInt, BigUint};
+
+use crate::algebra::number::inverse;
+
+/// Distinct primes of one word, whose product P is odd.
+#[derive(Debug)]
+pub struct Crt {
+    primes: Vec<u64>,
+    /// The primes, the products of neighbouring pairs, and so on up to P.
+    levels: Vec<Vec<BigUint>>,
+    /// For each prime p, the inverse of P / p modulo p.
+    weights: Vec<u64>,
+    /// P and each P / p, if twice P fits.
+    small: Option<(u128, Vec<u128>)>,
+}
+
+impl Crt {
+    pub fn new(primes: Vec<u64>) -> Self {
+        let mut levels: Vec<Vec<BigUint>> = vec![primes.iter().map(|&prime| prime.into()).collect()];
+        while let Some(top) = levels.last().filter(|top| top.len() > 1) {
+            levels.push(top.chunks(2).map(|pair| pair.iter().product()).collect());
+        }
+        let product = i128::try_from(&levels[levels.len() - 1][0]).ok().map(i128::unsigned_abs);
+        let small =
+            product.map(|product| (product, primes.iter().map(|&it| product / u128::from(it)).collect()));
+        let mut crt = Self { primes, levels, weights: Vec::new(), small };
+        // P over a node's product, modulo that product, is its parent's times its sibling's product.
+        let cofactors = crt.descend(BigUint::ONE, |parent, sibling| parent * sibling);
+        let weight = |(&prime, cofactor): (&u64, u32)| inverse(cofactor.into(), prime.into());
+        let weights = crt.primes.iter().zip(cofactors).map(weight);
+        crt.weights = weights.map(|weight| weight.expect("the primes are distinct") as u64).collect();
+        crt
+    }
+
+    /// What a tree of this many primes holds at most, with its work on one integer.
+    pub fn bytes(primes: u64) -> u64 {
+        primes * (200 + 4 * u64::from(primes.ilog2()))
+    }
+
+    pub fn primes(&self) -> &[u64] {
+        &self.primes
+    }
+
+    pub fn residues(&self, value: &BigUint) -> Vec<u32> {
+        self.descend(value % self.product(), |parent, _| parent.clone())
+    }
+
+    fn product(&self) -> &BigUint {
+        &self.levels[self.levels.len() - 1][0]
+    }
+
+    /// Gives each node a function of its parent's number and its sibling's product, modulo its own product.
+    fn descend(&self, top: BigUint, child: impl Fn(&BigUint, &BigUint) -> BigUint) -> Vec<u32> {
+        let leaves = self.levels.iter().rev().skip(1).fold(vec![top], |parents, products| {
+            let number = |node: usize| match products.get(node ^ 1) {
+                Some(sibling) => child(&parents[node / 2], sibling) % &products[node],
+                None => parents[node / 2].clone(),
+            };
+            (0..products.len()).map(number).collect()
+        });
+        leaves.iter().map(|leaf| leaf.iter_u32_digits().next().unwrap_or(0)).collect()
+    }
+
+    /// The multiple of P / p that each prime p adds to the integer.
+    fn terms(&self, residues: impl Iterator<Item = u32>) -> impl Iterator<Item = u64> {
+        let term = |((residue, weight), prime): ((u32, &u64), &u64)| u64::from(residue) * weight % prime;
+        residues.zip(&self.weights).zip(&self.primes).map(term)
+    }
+
+    /// The integer nearest to zero that has these residues.
+    pub fn integer(&self, residues: impl Iterator<Item = u32>) -> BigInt {
+        if self.small.is_some() {
+            return self.small_integer(residues).expect("it is smaller than P").into();
+        }
+        let mut sums: Vec<BigUint> = self.terms(residues).map(BigUint::from).collect();
+        for products in &self.levels[..self.levels.len() - 1] {
+            let join = |(sums, products): (&[BigUint], &[BigUint])| match (sums, products) {
+                ([left, right], [of_left, of_right]) => left * of_right + right * of_left,
+                _ => sums[0].clone(),
+            };
+            sums = sums.chunks(2).zip(products.chunks(2)).map(join).collect();
+        }
+        let positive = &sums[0] % self.product();
+        let negative = self.product() - &positive;
+        if positive < negative { positive.into() } else { -BigInt::from(negative) }
+    }
+
+    /// The same, if it fits.
+    pub fn small_integer(&self, residues: impl Iterator<Item = u32>) -> Option<i128> {
+        let Some((product, cofactors)) = &self.small else { return self.integer(residues).try_into().ok() };
+        let add = |sum: u128, (term, cofactor): (u64, &u128)| {
+            let sum = sum + u128::from(term) * cofactor;
+            sum.min(sum.wrapping_sub(*product))
+        };
+        let sum = self.terms(residues).zip(cofactors).fold(0, add);
+        Some(if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::roots::primes_with_root;
+
+    #[test]
+    fn an_integer_comes_back_from_its_residues_up_to_half_the_product() {
+        for count in (1..=9).chain([100]) {
+            let crt = Crt::new(primes_with_root(2).take(count).collect());
+            let half = BigInt::from(crt.product() / 2u32);
+            for value in [BigInt::ZERO, BigInt::from(-1), &half / 7, half.clone(), -half] {
+                let positive = (&value + BigInt::from(crt.product().clone())).to_biguint().unwrap();
+                let residues: Vec<u32> =
+                    crt.primes.iter().map(|prime| (&positive % prime).try_into().unwrap()).collect();
+                assert_eq!(crt.residues(&positive), residues);
+                assert_eq!(crt.integer(residues.into_iter()), value);
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! Exact integers, above the rings.
+//!
+//! A [`survey`] of the inputs gives a [`bound`] on the answer. That chooses the [`method`]: the job in wrapping words,
+//! or under several primes, whose residues [`crt`] puts together. No step knows of any of it.
+
+mod bound;
+mod caveats;
+mod crt;
+mod integers;
+mod method;
+mod size;
+mod slice;
+mod survey;
+
+pub use caveats::caveats;
+pub use crt::Crt;
+pub use integers::{Integers, shortened};
+pub use method::{ExactJob, in_any_words, shape_of};
+pub use slice::{Integer, IntegerSlice, Reducer};
+pub use survey::{Magnitudes, Survey};

@@ -1,0 +1,171 @@
+//! One pass over an input, for the sizes that bound an answer.
+
+use fearless_simd::{Level, dispatch};
+use num_bigint::BigUint;
+
+use super::size::Size;
+use super::slice::IntegerSlice;
+use crate::Job;
+use crate::algebra::{NumberType, joined};
+use crate::plan::job::Task;
+
+/// Entries in one sum. Their halves add up within 64 bits.
+const PIECE: usize = 1 << 24;
+
+/// Upper bounds on absolute values, each for every row of an input.
+#[derive(Clone, Debug)]
+pub struct Magnitudes {
+    pub(super) sum: Size,
+    pub(super) largest: Size,
+    /// For a series, the largest at the sets of each size.
+    pub(super) by_size: Vec<Size>,
+}
+
+impl Magnitudes {
+    /// Of the input of a job that has this number.
+    pub(crate) fn of(job: &Job, input: usize, slice: IntegerSlice) -> Self {
+        let mut survey = Survey::new(job, input);
+        survey.add(slice);
+        survey.finish()
+    }
+
+    /// Bounds for any rows of a whole array, which serve every job but a series.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn of_whole(slice: IntegerSlice) -> Self {
+        let mut survey = Survey::of_rows(u64::MAX, false);
+        survey.add(slice);
+        survey.finish()
+    }
+
+    /// The same, for rows that are no longer than this.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn for_rows(self, len: u64) -> Self {
+        Self { sum: self.sum.min(self.largest * Size::of(len as f64)), ..self }
+    }
+}
+
+/// Takes an input a part at a time.
+pub struct Survey {
+    row_len: u64,
+    /// The place of the next entry in its row.
+    column: u64,
+    row: Sums,
+    most: Sums,
+    by_size: Option<Vec<Size>>,
+}
+
+/// Entries of two words or less are counted apart from big ones, in integers.
+#[derive(Default)]
+struct Sums {
+    sum: u128,
+    /// All the magnitudes joined by `|`, which is less than twice the largest.
+    bits: u64,
+    big_sum: BigUint,
+    big_largest: BigUint,
+}
+
+impl Survey {
+    pub fn new(job: &Job, input: usize) -> Self {
+        Self::of_rows(
+            job.batch.map_or(u64::MAX, |lens| lens[input].max(1)),
+            matches!(job.task, Task::Series(_)),
+        )
+    }
+
+    fn of_rows(row_len: u64, by_size: bool) -> Self {
+        let by_size = by_size.then(|| vec![Size::ZERO; 65]);
+        Self { row_len, column: 0, row: Sums::default(), most: Sums::default(), by_size }
+    }
+
+    pub fn add(&mut self, slice: IntegerSlice) {
+        let level = Level::new();
+        let mut done = 0;
+        while done < slice.len() {
+            let len = ((slice.len() - done).min(PIECE) as u64).min(self.row_len - self.column) as usize;
+            self.add_run(level, slice.part(done..done + len));
+            done += len;
+            self.column += len as u64;
+            if self.column == self.row_len {
+                self.end_row();
+            }
+        }
+    }
+
+    /// Entries of one row.
+    fn add_run(&mut self, level: Level, run: IntegerSlice) {
+        match run {
+            IntegerSlice::Words(number, words) => {
+                let (sum, bits) = dispatch!(level, _simd => sum_and_bits(number, words));
+                self.row.sum += sum;
+                self.row.bits |= bits;
+            }
+            IntegerSlice::Big(values) => {
+                for magnitude in values.iter().map(|value| value.magnitude()) {
+                    self.row.big_sum += magnitude;
+                    if *magnitude > self.row.big_largest {
+                        self.row.big_largest = magnitude.clone();
+                    }
+                }
+            }
+        }
+        if let Some(by_size) = &mut self.by_size {
+            raise_by_size(by_size, self.column, run);
+        }
+    }
+
+    fn end_row(&mut self) {
+        let (row, most) = (std::mem::take(&mut self.row), &mut self.most);
+        (most.sum, most.bits, self.column) = (most.sum.max(row.sum), most.bits | row.bits, 0);
+        most.big_sum = std::mem::take(&mut most.big_sum).max(row.big_sum);
+        most.big_largest = std::mem::take(&mut most.big_largest).max(row.big_largest);
+    }
+
+    pub fn finish(mut self) -> Magnitudes {
+        self.end_row();
+        let sum = Size::of(self.most.sum as f64) + Size::of_big(&self.most.big_sum);
+        let largest = Size::of(self.most.bits as f64).max(Size::of_big(&self.most.big_largest));
+        Magnitudes { sum, largest: largest.min(sum), by_size: self.by_size.unwrap_or_default() }
+    }
+}
+
+/// The compiler vectorises each case.
+#[inline(always)]
+fn sum_and_bits(number: NumberType, words: &[u32]) -> (u128, u64) {
+    let signed = number.is_signed_integer();
+    if number.width() == 1 {
+        let (mut sum, mut bits) = (0u64, 0u32);
+        for &word in words {
+            let magnitude = if signed { (word as i32).unsigned_abs() } else { word };
+            (sum, bits) = (sum.wrapping_add(magnitude.into()), bits | magnitude);
+        }
+        return (sum.into(), bits.into());
+    }
+    let (mut low, mut high, mut bits) = (0u64, 0u64, 0);
+    for &pair in words.as_chunks::<2>().0 {
+        let entry: u64 = bytemuck::cast(pair);
+        let magnitude = if signed { (entry as i64).unsigned_abs() } else { entry };
+        (low, high) = (low.wrapping_add(magnitude & 0xffff_ffff), high.wrapping_add(magnitude >> 32));
+        bits |= magnitude;
+    }
+    ((u128::from(high) << 32) + u128::from(low), bits)
+}
+
+fn raise_by_size(by_size: &mut [Size], first_set: u64, run: IntegerSlice) {
+    let sizes = (first_set..).map(|set| set.count_ones() as usize);
+    match run {
+        IntegerSlice::Words(number, words) => {
+            let mut largest = [0; 65];
+            for (entry, size) in words.chunks_exact(number.width() as usize).zip(sizes) {
+                largest[size] = largest[size].max(number.integer_of(joined(entry)).unsigned_abs() as u64);
+            }
+            for (known, largest) in by_size.iter_mut().zip(largest).filter(|(_, largest)| *largest > 0) {
+                *known = known.max(Size::of(largest as f64));
+            }
+        }
+        IntegerSlice::Big(values) => {
+            for (value, size) in values.iter().zip(sizes) {
+                by_size[size] = by_size[size].max(Size::of_big(value.magnitude()));
+            }
+        }
+    }
+}
