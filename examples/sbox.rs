@@ -9,9 +9,6 @@ use std::error::Error;
 
 use kronvolve::{Engine, Job, Modulus, Op};
 
-/// Odd, so that the inverse transform exists, and over twice any value, so that signs survive.
-const MODULUS: u32 = 998_244_353;
-
 pub struct Analysis {
     /// At `b * len + a`: for how many x the parity of `a & x` is that of `b & S(x)`, less half of all x.
     pub lat: Vec<i32>,
@@ -35,23 +32,24 @@ pub fn parse(text: &str) -> Result<Vec<u32>, Box<dyn Error>> {
 }
 
 pub fn analyse(engine: &Engine, sbox: &[u32]) -> kronvolve::Result<Analysis> {
-    let (len, p) = (sbox.len(), Modulus::new(MODULUS.into())?);
+    let len = sbox.len();
     let output_bits = sbox.iter().fold(1, |all, y| all | y).ilog2() + 1;
 
     // Row b holds the signs of the component b . S(x); one batch takes every row to its spectrum.
-    let mut walsh = Vec::with_capacity(len << output_bits);
+    let mut walsh: Vec<i32> = Vec::with_capacity(len << output_bits);
     for b in 0..1 << output_bits {
-        walsh.extend(sbox.iter().map(|y| if (b & y).count_ones() % 2 == 0 { 1 } else { MODULUS - 1 }));
+        walsh.extend(sbox.iter().map(|y| if (b & y).count_ones() % 2 == 0 { 1 } else { -1 }));
     }
-    engine.run_in_place(&Job::transform(Op::Xor, p).batch(len), &mut walsh, None)?;
-    let lat: Vec<i32> = walsh.iter().map(|&w| p.signed(w.into()) as i32 / 2).collect();
+    engine.run_in_place(&Job::transform(Op::Xor, Modulus::NONE).batch(len), &mut walsh, None)?;
+    let lat: Vec<i32> = walsh.iter().map(|w| w / 2).collect();
     let bias = lat[len..].iter().fold(0, |most, entry| entry.unsigned_abs().max(most));
 
     // The difference table, in the same layout, is the inverse transform of the squared spectra.
     let mut ddt = walsh;
-    ddt.iter_mut().zip(&lat).for_each(|(square, half)| *square = (2 * half).pow(2) as u32);
-    engine.inverse_transform(Op::Xor, &mut ddt, p)?;
-    let uniformity = ddt.chunks(len).flat_map(|row| &row[1..]).fold(0, |most, &count| count.max(most));
+    ddt.iter_mut().for_each(|entry| *entry *= *entry);
+    engine.inverse_transform(Op::Xor, &mut ddt, Modulus::NONE)?;
+    let uniformity =
+        ddt.chunks(len).flat_map(|row| &row[1..]).fold(0, |most, count| count.unsigned_abs().max(most));
 
     // Under modulus 2, the sum over subsets is the algebraic normal form of each output bit.
     let mut anf: Vec<u32> = (0..output_bits).flat_map(|bit| sbox.iter().map(move |y| y >> bit & 1)).collect();

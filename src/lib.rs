@@ -1,4 +1,4 @@
-//! Exact transforms and convolutions over bitmasks and digit vectors, under any modulus, on the GPU and the CPU.
+//! Exact transforms and convolutions over bitmasks and digit vectors, on the GPU and the CPU.
 //!
 //! ```
 //! use kronvolve::{Engine, Modulus, Op};
@@ -9,16 +9,18 @@
 //! // c[t] is the sum of a[i] * b[j] over all i ^ j = t.
 //! assert_eq!(engine.convolve(Op::Xor, &[1u32, 2, 3, 4], &[5, 6, 7, 8], p)?, [70, 68, 62, 60]);
 //!
-//! // Sums over subsets, in place.
-//! let mut values = [1u32, 2, 3, 4];
-//! engine.transform(Op::Or, &mut values, p)?;
-//! assert_eq!(values, [1, 3, 4, 10]);
+//! // Sums over subsets, in place and in plain integers.
+//! let mut values = [1i64, -2, 3, 4];
+//! engine.transform(Op::Or, &mut values, Modulus::NONE)?;
+//! assert_eq!(values, [1, -1, 4, 6]);
 //! # Ok::<(), kronvolve::Error>(())
 //! ```
 //!
 //! | to | see |
 //! | --- | --- |
 //! | choose how indices combine | [`Op`] |
+//! | work on residues, integers or floats | [`Modulus`], [`Number`] |
+//! | get integers of any size | [`Engine::run_exact`] |
 //! | run powers, subset sums, set power series or batches | [`Job`], [`Engine::run`] |
 //! | work without a copy | [`Engine::run_in_place`] |
 //! | run one job many times, from any threads, with no large allocation | [`Prepared`] |
@@ -80,8 +82,8 @@ fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/operations.md")]
-    struct Operations;
+    #[doc = include_str!("../docs/numbers.md")]
+    struct Numbers;
     #[doc = include_str!("../docs/large-jobs.md")]
     struct LargeJobs;
     #[doc = include_str!("../docs/in-your-program.md")]

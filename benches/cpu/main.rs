@@ -2,6 +2,7 @@
 
 mod batches;
 mod jobs;
+mod numbers;
 mod peers;
 mod scaling;
 mod support;
@@ -16,7 +17,7 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
-    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly,
+    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly, numbers::numbers,
         scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
 }
 criterion_main!(benches);

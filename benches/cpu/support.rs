@@ -2,7 +2,7 @@
 
 use criterion::measurement::WallTime;
 use criterion::{Bencher, BenchmarkGroup, Criterion, SamplingMode};
-use kronvolve::{Device, Engine, Job, Modulus, Options, Word};
+use kronvolve::{Device, Engine, Job, Modulus, Number, Options};
 
 pub const PRIME: u32 = 998_244_353;
 
@@ -41,6 +41,6 @@ pub fn in_place(bencher: &mut Bencher, engine: &Engine, job: &Job, inputs: usize
 }
 
 /// Times `job` with the allocation of its result.
-pub fn allocating<W: Word>(bencher: &mut Bencher, engine: &Engine, job: &Job, inputs: &[&[W]]) {
+pub fn allocating<W: Number>(bencher: &mut Bencher, engine: &Engine, job: &Job, inputs: &[&[W]]) {
     bencher.iter(|| engine.run(job, inputs).unwrap());
 }

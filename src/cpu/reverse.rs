@@ -54,14 +54,14 @@ impl StepRun<'_> {
                 }
                 let middles = if middle == other { &[middle][..] } else { &[middle, other] };
                 for (copy, &middle) in held.iter_mut().zip(middles) {
-                    for high in 0..side {
-                        let row = bytemuck::cast_slice_mut(&mut copy[mirror[high]]);
+                    for (high, &row) in mirror[..side].iter().enumerate() {
+                        let row = bytemuck::cast_slice_mut(&mut copy[row]);
                         WordsMut::new(row).copy_from(run(line, middle, high));
                     }
                 }
                 for (copy, &middle) in held.iter().zip(middles.iter().rev()) {
-                    for high in 0..side {
-                        let (target, column) = (run(line, middle, high), mirror[high] % SIDE);
+                    for (high, column) in mirror[..side].iter().enumerate() {
+                        let (target, column) = (run(line, middle, high), column % SIDE);
                         copy[..side]
                             .iter()
                             .enumerate()

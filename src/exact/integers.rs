@@ -99,16 +99,25 @@ impl Integers {
 
     /// After an error, some of the words have been written.
     pub(crate) fn convert(&self, number: NumberType, words: &mut [u32]) -> Result<()> {
-        for (index, entry) in words.chunks_exact_mut(number.width() as usize).enumerate() {
-            let Some(bits) = self.small(index).and_then(|value| number.bits_of(value)) else {
-                return Err(Error::Overflow(format!(
-                    "entry {index} of the result, {}, does not fit {number}; take a wider type, or integers of any size",
-                    shortened(&self.at(index))
-                )));
-            };
-            split_into(entry, bits);
-        }
-        Ok(())
+        let misfit = match (self.slice(), number) {
+            (Some(IntegerSlice::Words(NumberType::I64, wide)), NumberType::I32) if narrow(wide, words) => {
+                None
+            }
+            (Some(slice @ IntegerSlice::Words(NumberType::I32, _)), NumberType::I32 | NumberType::I64) => {
+                slice.wrap_into(number.width(), words);
+                None
+            }
+            _ => words.chunks_exact_mut(number.width() as usize).enumerate().position(|(index, entry)| {
+                let bits = self.small(index).and_then(|value| number.bits_of(value));
+                bits.map(|bits| split_into(entry, bits)).is_none()
+            }),
+        };
+        misfit.map_or(Ok(()), |index| {
+            Err(Error::Overflow(format!(
+                "entry {index} of the result, {}, does not fit {number}; take a wider type, or integers of any size",
+                shortened(&self.at(index))
+            )))
+        })
     }
 
     /// `None` for a result that is held as residues.
@@ -153,6 +162,15 @@ impl Integers {
     fn column<'a>(&self, planes: &'a [u32], index: usize) -> impl Iterator<Item = u32> + 'a {
         planes[index..].iter().step_by(self.len).copied()
     }
+}
+
+/// Takes the low word of each `i64`, and says whether all of them fit that.
+fn narrow(wide: &[u32], words: &mut [u32]) -> bool {
+    let take = |lost: u32, (word, &[low, high]): (&mut u32, &[u32; 2])| {
+        *word = low;
+        lost | (high ^ (low as i32 >> 31) as u32)
+    };
+    words.iter_mut().zip(wide.as_chunks().0).fold(0, take) == 0
 }
 
 /// An integer as a message quotes it.

@@ -92,8 +92,9 @@ impl<'a> IntegerSlice<'a> {
                 out.iter_mut().zip(words.as_chunks::<2>().0).for_each(|(low, pair)| *low = pair[0])
             }
             (Self::Words(number, words), _) => {
-                for (pair, &word) in out.as_chunks_mut::<2>().0.iter_mut().zip(words) {
-                    split_into(pair, number.integer_of(word.into()) as u64);
+                let extends = if number.is_signed_integer() { u32::MAX } else { 0 };
+                for (pair, &word) in out.as_chunks_mut().0.iter_mut().zip(words) {
+                    *pair = [word, (word as i32 >> 31) as u32 & extends];
                 }
             }
             (Self::Big(values), _) => {

@@ -128,9 +128,25 @@ impl Survey {
     }
 }
 
-/// The compiler vectorises each case.
+/// Several streams through memory go faster than one.
 #[inline(always)]
 fn sum_and_bits(number: NumberType, words: &[u32]) -> (u128, u64) {
+    const STREAMS: usize = 8;
+    const BURST: usize = 256;
+    let stream_len = words.len() / (STREAMS * BURST) * BURST;
+    let (mut sum, mut bits) = of_neighbours(number, &words[STREAMS * stream_len..]);
+    for start in (0..stream_len).step_by(BURST) {
+        for stream in 0..STREAMS {
+            let burst = of_neighbours(number, &words[stream * stream_len + start..][..BURST]);
+            (sum, bits) = (sum + burst.0, bits | burst.1);
+        }
+    }
+    (sum, bits)
+}
+
+/// The compiler vectorises each case.
+#[inline(always)]
+fn of_neighbours(number: NumberType, words: &[u32]) -> (u128, u64) {
     let signed = number.is_signed_integer();
     if number.width() == 1 {
         let (mut sum, mut bits) = (0u64, 0u32);

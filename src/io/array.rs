@@ -35,6 +35,9 @@ pub struct Array<W> {
     word: PhantomData<W>,
 }
 
+/// The integers that don't fit an entry, with their indices.
+pub(super) type LargeValues = Vec<(usize, BigInt)>;
+
 /// How large the integers in a file were, before any modulus reduced them.
 #[derive(Clone, Copy)]
 pub(super) enum Reach {
@@ -66,8 +69,8 @@ impl<W: Number> Array<W> {
         Array { buffer, len, row_len, written_rows, notes, reach, word: PhantomData }
     }
 
-    /// Its bits as integers of a type, with the values that didn't fit at their indices.
-    pub(super) fn into_integers(self, number: NumberType, large: Vec<(usize, BigInt)>) -> Result<Integers> {
+    /// Its bits as integers of a type, with the large values in their places.
+    pub(super) fn into_integers(self, number: NumberType, large: LargeValues) -> Result<Integers> {
         let mut integers = if large.is_empty() {
             Integers::from_words(number, self.buffer, self.len)
         } else {

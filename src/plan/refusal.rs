@@ -43,7 +43,7 @@ pub fn refusal(request: &Request, place: Place, limits: Limits, tables: &Tables)
         let held = place.memory(&fitted, limits.threads);
         let needed = if route(Limits { memory: held, ..granted }).is_some() { held } else { enough };
         let streaming = match place == Place::Memory && request.job.can_stream() && !request.job.is_ranked() {
-            true => ". From .u32, .u64 or .npy files, a job over axes needs room only for its longest axis",
+            true => ". From .npy or raw files, a job over axes needs room only for its longest axis",
             false => "",
         };
         lacks.push(format!(

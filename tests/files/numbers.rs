@@ -84,6 +84,7 @@ fn a_value_that_the_type_cannot_hold_is_refused_with_its_place() {
         (read::<f32>("a.f64", 1e300f64.to_le_bytes(), None).err(), ["[0]", "does not fit f32"]),
         (read::<i32>("a.txt", "-2147483648\n2147483648", None).err(), ["line 2", "does not fit i32"]),
         (read::<u64>("a.i32", (-1i32).to_le_bytes(), None).err(), ["`-1`", "does not fit u64"]),
+        (read::<i64>("a.txt", "10\n1f", None).err(), ["line 2", "not an integer"]),
         (read::<i64>("a.txt", "1\n0.5", None).err(), ["line 2", "f64"]),
     ];
     for (message, words) in refusals {

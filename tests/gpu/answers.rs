@@ -57,8 +57,8 @@ fn short_inputs_are_padded() {
 }
 
 #[test]
-fn polynomial_products_agree_around_powers_of_two() {
-    agree(cases::polynomials(10));
+fn polynomial_products_agree_around_powers_of_two_one_stage_at_a_time() {
+    assert_agree(&[&*PER_STAGE], cases::polynomials(10));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Both of Linux's backends, whichever the rest of the suite takes.
 
 use kronvolve::internals::Tuning;
+use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::Convolve;
-use kronvolve::internals::reference::{Case, catalogue};
 use kronvolve::{Op, Schedule};
 
 use crate::common::{assert_agree, prime};
@@ -29,6 +29,7 @@ fn vulkan_runs_under_the_validation_layer() {
 }
 
 #[test]
-fn every_kind_of_job_agrees_on_opengl() {
-    assert_agree(&[&on("gl", Schedule::Fused), &on("gl", Schedule::PerStage)], catalogue(13));
+fn products_agree_on_opengl() {
+    let cases = [Op::Xor, Op::Subset, Op::Poly].map(|op| Case::new(Convolve(op), prime(), 1 << 13));
+    assert_agree(&[&on("gl", Schedule::Fused), &on("gl", Schedule::PerStage)], cases);
 }

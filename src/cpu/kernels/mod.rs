@@ -19,7 +19,7 @@ use crate::plan::program::{Mode, Step};
 
 /// Declares each method of [`Kernels`], and implements it by the function of that name.
 macro_rules! kernels {
-    ($($file:ident::$name:ident($($arg:ident: $type:ty),*);)*) => {
+    ($($file:ident::$name:ident($($arg:ident: $type:ty),*) $(if $needed:ident)?;)*) => {
         pub trait Kernels: Sync {
             /// Entries in a vector.
             fn lanes(&self) -> usize;
@@ -32,6 +32,9 @@ macro_rules! kernels {
             }
 
             $(fn $name(&self, $($arg: $type),*) {
+                $(if const { !L::$needed } {
+                    unreachable!("no job on these numbers has such a step");
+                })?
                 self.enable(#[inline(always)] || $file::$name(*self, $($arg),*));
             })*
         }
@@ -43,12 +46,12 @@ kernels! {
     butterflies::within_vectors(words: WordsMut, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
     lines::matrix(lines: Lines, entries: &[u32]);
-    lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize));
+    lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize)) if IS_EXACT;
     pointwise::map(target: WordsMut, source: Words, mode: Mode, scale: Scale);
     pointwise::power(words: WordsMut, exponent: u64, encoder: u128, factor: u128);
-    pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]);
-    pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128);
-    ranked::ranked_leaf(leaf: Leaf);
+    pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]) if IS_EXACT;
+    pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128) if IS_EXACT;
+    ranked::ranked_leaf(leaf: Leaf) if IS_EXACT;
 }
 
 /// Calls `work` with the kernels for a step.

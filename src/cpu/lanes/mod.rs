@@ -19,7 +19,7 @@ macro_rules! unrolled {
     ($name:ident in [$($value:literal),*] $body:block) => { $({ #[allow(non_upper_case_globals)] const $name: usize = $value; $body })* };
     ($name:ident < $count:expr => $body:expr) => {
         unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] {
-            #[allow(unconditional_panic, reason = "the lint doesn't see that the branch is dead")]
+            #[allow(unconditional_panic, clippy::out_of_bounds_indexing, reason = "they don't see that the branch is dead")]
             if const { $name < $count } { $body; }
         })
     };
@@ -40,6 +40,8 @@ pub trait Lanes: Copy + Sync {
 
     /// Whether it is compiled with the butterflies of an NTT.
     const HAS_NTT: bool;
+    /// Floats are compiled without the kernels that only ranks and adjoined roots need.
+    const IS_EXACT: bool = true;
 
     /// Runs a kernel, which must be `#[inline(always)]` throughout, with the instruction set enabled.
     fn enable(self, kernel: impl FnOnce());

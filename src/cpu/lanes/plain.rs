@@ -11,6 +11,7 @@ use crate::cpu::words::{Words, WordsMut};
 /// What a vector of words holds.
 pub trait Element: Copy + Sync {
     const WIDTH: usize = size_of::<Self>() / 4;
+    const IS_EXACT: bool;
 
     /// The words of a plan's constant.
     fn words(constant: u128) -> u64;
@@ -20,8 +21,10 @@ pub trait Element: Copy + Sync {
 }
 
 macro_rules! element {
-    ($type:ty, $vector:ident, |$constant:ident| $words:expr, |$isa:pat_param, $x:ident, $y:ident| $product:expr) => {
+    ($type:ty, $vector:ident, exact: $is_exact:literal, |$constant:ident| $words:expr, |$isa:pat_param, $x:ident, $y:ident| $product:expr) => {
         impl Element for $type {
+            const IS_EXACT: bool = $is_exact;
+
             #[inline(always)]
             fn words($constant: u128) -> u64 {
                 $words
@@ -43,14 +46,14 @@ macro_rules! element {
     };
 }
 
-element!(u32, u32s, |constant| constant as u64, |_, x, y| x * y);
-element!(u64, u64s, |constant| constant as u64, |isa, x, y| {
+element!(u32, u32s, exact: true, |constant| constant as u64, |_, x, y| x * y);
+element!(u64, u64s, exact: true, |constant| constant as u64, |isa, x, y| {
     let [x, y]: [S::u32s; 2] = [x.bitcast(), y.bitcast()];
     let across = isa.mul_even(isa.odd_lanes(x), y) + isa.mul_even(x, isa.odd_lanes(y));
     isa.mul_even(x, y) + (across << 32)
 });
-element!(f32, f32s, |constant| Ring::float_words(1, constant), |_, x, y| x * y);
-element!(f64, f64s, |constant| Ring::float_words(2, constant), |_, x, y| x * y);
+element!(f32, f32s, exact: false, |constant| Ring::float_words(1, constant), |_, x, y| x * y);
+element!(f64, f64s, exact: false, |constant| Ring::float_words(2, constant), |_, x, y| x * y);
 
 #[derive(Clone, Copy)]
 pub struct Plain<S, E>(S, PhantomData<E>);
@@ -67,6 +70,7 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     const LANES: usize = S::u32s::LEN / E::WIDTH;
     const WIDTH: usize = E::WIDTH;
     const HAS_NTT: bool = false;
+    const IS_EXACT: bool = E::IS_EXACT;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {

@@ -97,10 +97,21 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         self.odd == T::truncate(1)
     }
 
+    /// For x below the modulus, and y no larger.
+    #[inline(always)]
+    fn sub_one(self, x: T, y: T) -> T {
+        if const { N > 1 } {
+            return x.sub_mod(y, self.modulus);
+        }
+        // Short of registers, the compiler makes a branch of any choice that it can see, and half of those go wrong.
+        let borrow = std::hint::black_box(T::zeroed().minus(T::truncate((x < y).into())));
+        x.minus(y).plus(borrow & self.modulus)
+    }
+
     /// The whole product, in an odd ring.
     #[inline(always)]
     fn montgomery(self, x: T, y: T) -> T {
-        x.high(y).sub_mod(x.times(y).times(self.odd_inverse).high(self.odd), self.modulus)
+        self.sub_one(x.high(y), x.times(y).times(self.odd_inverse).high(self.odd))
     }
 
     #[inline(always)]
@@ -147,12 +158,12 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
 
     #[inline(always)]
     fn add(self, x: [T; N], y: [T; N]) -> [T; N] {
-        each(|lane| x[lane].add_mod(y[lane], self.modulus))
+        each(|lane| self.sub_one(x[lane], self.modulus.minus(y[lane])))
     }
 
     #[inline(always)]
     fn sub(self, x: [T; N], y: [T; N]) -> [T; N] {
-        each(|lane| x[lane].sub_mod(y[lane], self.modulus))
+        each(|lane| self.sub_one(x[lane], y[lane]))
     }
 
     #[inline(always)]

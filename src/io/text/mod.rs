@@ -19,18 +19,18 @@ use place::Text;
 use values::Values;
 
 use super::Array;
-use super::array::Reach;
+use super::array::{LargeValues, Reach};
 use super::budget::Budget;
 use super::meaning::Meaning;
-use crate::{BigInt, Result, Word};
+use crate::{Result, Word};
 
-/// Under [`Meaning::Integers`], those that don't fit come apart, with their indices.
+/// Under [`Meaning::Integers`], the large values come apart.
 pub(super) fn read<W: Word>(
     bytes: Vec<u8>,
     budget: &Budget,
     meaning: Meaning,
     column: Option<&str>,
-) -> Result<(Array<W>, Vec<(usize, BigInt)>)> {
+) -> Result<(Array<W>, LargeValues)> {
     let content = decode::decode(bytes, budget)?;
     let text = Text { name: budget.name, content: &content };
     // Room that is never written costs nothing, so the values are counted only if memory is short.

@@ -63,7 +63,7 @@ pub(super) fn parse_big(token: &str) -> BigInt {
         [b'0', b'x' | b'X', ..] => (16, &without_suffix(body)[2..]),
         [b'0', b'o' | b'O', ..] => (8, &without_suffix(body)[2..]),
         [b'0', b'b' | b'B', ..] => (2, &without_suffix(body)[2..]),
-        _ => (10, without_suffix(without_float_suffix(body))),
+        _ => (10, without_suffix(body)),
     };
     let digits: Vec<u8> = digits.chars().filter_map(|digit| Some(digit.to_digit(radix)? as u8)).collect();
     let sign = if token.starts_with('-') { Sign::Minus } else { Sign::Plus };
@@ -122,9 +122,13 @@ fn without_suffix(body: &str) -> &str {
     }
 }
 
-/// Without what C and Rust write after a float.
+/// Without what C and Rust write after a float. With no point, `1f` is more likely hexadecimal.
 fn without_float_suffix(body: &str) -> &str {
-    ["f", "F", "f32", "f64"].iter().find_map(|suffix| body.strip_suffix(suffix)).unwrap_or(body)
+    ["f", "F", "f32", "f64"]
+        .iter()
+        .find_map(|suffix| body.strip_suffix(suffix))
+        .filter(|rest| rest.contains('.'))
+        .unwrap_or(body)
 }
 
 fn prefixed(body: &str, radix: u32, meaning: Meaning) -> Result<u64, Flaw> {

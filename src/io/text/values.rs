@@ -6,9 +6,10 @@ use super::digits;
 use super::number::{self, Spelling};
 use super::place::Text;
 use crate::algebra::NumberType;
+use crate::io::array::LargeValues;
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::{invalid, quote};
-use crate::{BigInt, Error, Result, Word};
+use crate::{Error, Result, Word};
 
 /// How the numbers so far have used the point, or the comma.
 #[derive(Default)]
@@ -32,8 +33,8 @@ pub(super) struct Values<'a, W> {
     pub(super) notes: Vec<String>,
     /// The largest magnitude of an integer, or the largest word if one passes that.
     pub(super) largest: u64,
-    /// The integers that don't fit an entry, with their indices, where any size is allowed.
-    pub(super) large: Vec<(usize, BigInt)>,
+    /// There are none unless any size is allowed.
+    pub(super) large: LargeValues,
 }
 
 impl<'a, W: Word> Values<'a, W> {
