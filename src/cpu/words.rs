@@ -10,6 +10,8 @@ use bytemuck::Pod;
 /// Butterflies interleave their reads and writes at strides that `split_at_mut` cannot express, and a step's
 /// target may share a buffer with its source. Like cells, words stay on one thread: only [`tasks`](super::tasks)
 /// takes them to others.
+///
+/// Its methods are small enough to be inlined unasked. Forcing that would copy them before they are simplified.
 pub struct Words<'a, Access = ReadOnly> {
     start: *const u32,
     len: usize,
@@ -37,36 +39,36 @@ impl<'a> Words<'a> {
 }
 
 impl<'a, A> Words<'a, A> {
-    #[inline(always)]
+    #[inline]
     pub fn read_only(self) -> Words<'a> {
         Words { start: self.start, len: self.len, borrow: PhantomData }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn len(self) -> usize {
         self.len
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn slice(self, at: usize, len: usize) -> Self {
         assert!(len <= self.len && at <= self.len - len, "a step reached past its buffer");
         Self { start: self.start.wrapping_add(at), len, ..self }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn from(self, at: usize) -> Self {
         self.slice(at, self.len.wrapping_sub(at))
     }
 
     /// Cuts off the first words, and keeps the rest.
-    #[inline(always)]
+    #[inline]
     pub fn take(&mut self, len: usize) -> Self {
         let first = self.slice(0, len);
         *self = self.from(len);
         first
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn read<T: Pod>(self, at: usize) -> T {
         // SAFETY: `slice` checks the range, and any words are a valid T.
         unsafe { self.slice(at, size_of::<T>().div_ceil(4)).start.cast::<T>().read_unaligned() }
@@ -78,7 +80,7 @@ impl<'a, A> Words<'a, A> {
     }
 
     /// Asks the cache for a word that will be needed soon. It may lie past the end.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(self, at: usize) {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
@@ -92,12 +94,12 @@ impl<'a, A> Words<'a, A> {
 }
 
 impl<'a> WordsMut<'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(words: &'a mut [u32]) -> Self {
         Self { start: words.as_mut_ptr(), len: words.len(), borrow: PhantomData }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn write<T: Pod>(self, at: usize, value: T) {
         let start = self.slice(at, size_of::<T>().div_ceil(4)).start.cast_mut();
         // SAFETY: `slice` checks the range, and the pointer is from a `&mut`.
@@ -105,7 +107,7 @@ impl<'a> WordsMut<'a> {
     }
 
     /// Copies all of the source to the start of these words.
-    #[inline(always)]
+    #[inline]
     pub fn copy_from<A>(self, source: Words<A>) {
         // SAFETY: as in `write`, and `copy_from` allows overlap.
         unsafe { self.slice(0, source.len).start.cast_mut().copy_from(source.start, source.len) }

@@ -60,11 +60,12 @@ pub struct ExactJob<'a> {
 }
 
 impl<'a> ExactJob<'a> {
-    pub fn new(job: &'a Job, inputs: &[IntegerSlice]) -> Result<Self> {
+    /// With several threads, this must run on a worker of their pool.
+    pub fn new(job: &'a Job, inputs: &[IntegerSlice], threads: usize) -> Result<Self> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
         let shape = shape_of(job, &lens)?;
         check_values(job, inputs[0], shape.inputs[0].1 as usize)?;
-        let survey = |(index, &input)| Magnitudes::of(job, index, input);
+        let survey = |(index, &input)| Magnitudes::of(job, index, input, threads);
         Self::surveyed(job, shape, &inputs.iter().enumerate().map(survey).collect::<Vec<_>>())
     }
 

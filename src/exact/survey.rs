@@ -1,7 +1,7 @@
 //! One pass over an input, for the sizes that bound an answer.
 
-use fearless_simd::{Level, dispatch};
 use num_bigint::BigUint;
+use rayon::prelude::*;
 
 use super::size::Size;
 use super::slice::IntegerSlice;
@@ -22,11 +22,29 @@ pub struct Magnitudes {
 }
 
 impl Magnitudes {
-    /// Of the input of a job that has this number.
-    pub(crate) fn of(job: &Job, input: usize, slice: IntegerSlice) -> Self {
-        let mut survey = Survey::new(job, input);
-        survey.add(slice);
-        survey.finish()
+    /// Of the input of a job that has this number. With several threads, this must run on a worker of their pool.
+    pub(crate) fn of(job: &Job, input: usize, slice: IntegerSlice, threads: usize) -> Self {
+        let of_part = |part: IntegerSlice| {
+            let mut survey = Survey::new(job, input);
+            survey.add(part);
+            survey.finish()
+        };
+        // A series costs far more than its survey.
+        if threads == 1 || matches!(job.task, Task::Series(_)) {
+            return of_part(slice);
+        }
+        let (len, row_len) = (slice.len(), job.batch.map(|lens| lens[input] as usize));
+        let part_len = len.div_ceil(threads).next_multiple_of(row_len.unwrap_or(1));
+        let starts = (0..len).into_par_iter().step_by(part_len);
+        let parts: Vec<Self> =
+            starts.map(|start| of_part(slice.part(start..len.min(start + part_len)))).collect();
+        // The parts are whole rows, or else pieces of the only one.
+        let sums = parts.iter().map(|part| part.sum);
+        Self {
+            sum: if row_len.is_some() { sums.fold(Size::ZERO, Size::max) } else { sums.sum() },
+            largest: parts.iter().map(|part| part.largest).fold(Size::ZERO, Size::max),
+            by_size: Vec::new(),
+        }
     }
 
     /// Bounds for any rows of a whole array, which serve every job but a series.
@@ -78,11 +96,10 @@ impl Survey {
     }
 
     pub fn add(&mut self, slice: IntegerSlice) {
-        let level = Level::new();
         let mut done = 0;
         while done < slice.len() {
             let len = ((slice.len() - done).min(PIECE) as u64).min(self.row_len - self.column) as usize;
-            self.add_run(level, slice.part(done..done + len));
+            self.add_run(slice.part(done..done + len));
             done += len;
             self.column += len as u64;
             if self.column == self.row_len {
@@ -92,10 +109,10 @@ impl Survey {
     }
 
     /// Entries of one row.
-    fn add_run(&mut self, level: Level, run: IntegerSlice) {
+    fn add_run(&mut self, run: IntegerSlice) {
         match run {
             IntegerSlice::Words(number, words) => {
-                let (sum, bits) = dispatch!(level, _simd => sum_and_bits(number, words));
+                let (sum, bits) = sum_and_bits(number, words);
                 self.row.sum += sum;
                 self.row.bits |= bits;
             }
@@ -129,7 +146,6 @@ impl Survey {
 }
 
 /// Several streams through memory go faster than one.
-#[inline(always)]
 fn sum_and_bits(number: NumberType, words: &[u32]) -> (u128, u64) {
     const STREAMS: usize = 8;
     const BURST: usize = 256;
@@ -144,9 +160,21 @@ fn sum_and_bits(number: NumberType, words: &[u32]) -> (u128, u64) {
     (sum, bits)
 }
 
+fn of_neighbours(number: NumberType, words: &[u32]) -> (u128, u64) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
+        return fearless_simd::Simd::vectorize(
+            avx2,
+            #[inline(always)]
+            || in_lanes(number, words),
+        );
+    }
+    in_lanes(number, words)
+}
+
 /// The compiler vectorises each case.
 #[inline(always)]
-fn of_neighbours(number: NumberType, words: &[u32]) -> (u128, u64) {
+fn in_lanes(number: NumberType, words: &[u32]) -> (u128, u64) {
     let signed = number.is_signed_integer();
     if number.width() == 1 {
         let (mut sum, mut bits) = (0u64, 0u32);

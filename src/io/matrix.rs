@@ -32,10 +32,13 @@ use crate::{Error, Matrix, Modulus, Op, Result};
 /// assert_eq!(a, [8, 2]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[inline]
 pub fn parse_op(text: &str, modulus: Modulus) -> Result<Op> {
     Op::parse_with(text, &mut |file| read_matrix(Path::new(file), modulus))
 }
 
+/// This and its caller are `inline`, so that only a program which uses them compiles the readers.
+#[inline]
 fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
     let name = input_name(path);
     let budget = Budget { name: &name, asked: Some(limits::MATRIX_BYTES) };
@@ -59,6 +62,7 @@ fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
 }
 
 /// The bits of the entries, and whether they are those of floats.
+#[inline]
 fn read_entries(path: &Path, modulus: Modulus, budget: &Budget) -> Result<(Array<u64>, bool)> {
     let mut contents = OpenInput::open(path, budget)?;
     if modulus != Modulus::NONE {

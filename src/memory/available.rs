@@ -12,6 +12,13 @@ pub fn available() -> Option<u64> {
     limits.into_iter().chain(on_the_machine()).min()
 }
 
+#[cfg(target_os = "linux")]
+fn on_the_machine() -> Option<u64> {
+    let files = KernelFiles(&|path| std::fs::read_to_string(path).ok());
+    Some(files.number("/proc/meminfo", "MemAvailable:")? << 10)
+}
+
+#[cfg(not(target_os = "linux"))]
 fn on_the_machine() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());

@@ -150,7 +150,8 @@ impl Case {
         Some(rows.collect::<Option<Vec<_>>>()?.concat())
     }
 
-    /// An engine's answer.
+    /// An engine's answer. It is `inline` so that only its callers compile a run on every type.
+    #[inline]
     pub fn run(&self, engine: &Engine) -> Result<Vec<u64>> {
         let (modulus, signed) = (self.modulus, |word| self.modulus.signed(word));
         // What is not a number must not pass for 0.

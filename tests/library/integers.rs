@@ -37,6 +37,22 @@ fn answers_on_both_sides_of_every_edge_are_exact_or_an_overflow() {
     }
 }
 
+#[test]
+fn the_threads_that_survey_a_long_input_add_up_their_parts() {
+    let engine = Engine::with_options(options().threads(3));
+    let whole = Job::transform(Op::Or, NONE);
+    for (job, row_len) in [(whole.clone(), 1 << 20), (whole.batch(1 << 18), 1 << 18)] {
+        let largest = i32::MAX / row_len;
+        let mut values = vec![largest; 1 << 20];
+        engine.run_in_place(&job, &mut values, None).unwrap();
+        assert_eq!(values.last(), Some(&(largest * row_len)));
+
+        values.fill(largest);
+        values[(1 << 20) - 1] += row_len;
+        assert!(matches!(engine.run_in_place(&job, &mut values, None), Err(Error::Overflow(_))));
+    }
+}
+
 fn assert_prepared<N: Fixed>(case: &IntegerCase) {
     let lens: Vec<u64> = case.inputs.iter().map(|input| input.len() as u64).collect();
     let prepared = engine().prepare::<N>(&case.job, &lens).unwrap();

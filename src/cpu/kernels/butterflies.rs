@@ -30,11 +30,11 @@ const OR: u8 = 1;
 const AND: u8 = 2;
 const NTT: u8 = 3;
 
-/// Calls a kernel with the butterfly and the direction as its last const parameters.
+/// Calls a kernel with the butterfly and the direction as its last const parameters. `and` takes the one given.
 ///
 /// Each case is a function of its own. Together in an unoptimised build, they would overflow a thread's stack.
 macro_rules! specialised {
-    ($stages:expr, $kernel:ident::<$lanes:ident $(, $first:literal)?>($ring:ident $(, $arg:ident)*)) => {{
+    ($stages:expr, $and:ident, $kernel:ident::<$lanes:ident $(, $first:literal)?>($ring:ident $(, $arg:ident)*)) => {{
         macro_rules! case {
             ($kind:ident, $backward:literal) => {
                 $ring.enable(#[inline(always)] move || $kernel::<$lanes $(, $first)?, $kind, $backward>($ring $(, $arg)*))
@@ -44,8 +44,8 @@ macro_rules! specialised {
             (Butterfly::Xor, _) => case!(XOR, false),
             (Butterfly::Or, false) => case!(OR, false),
             (Butterfly::Or, true) => case!(OR, true),
-            (Butterfly::And, false) => case!(AND, false),
-            (Butterfly::And, true) => case!(AND, true),
+            (Butterfly::And, false) => case!($and, false),
+            (Butterfly::And, true) => case!($and, true),
             (Butterfly::Ntt, _) if const { !$lanes::HAS_NTT } => unreachable!("an NTT gets lanes that have one"),
             (Butterfly::Ntt, false) => case!(NTT, false),
             (Butterfly::Ntt, true) => case!(NTT, true),
@@ -67,13 +67,45 @@ fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     }
 }
 
+/// With a closure at each of their calls, these two would be compiled once for each.
+#[inline(always)]
+fn by_twiddle<L: Lanes, const KIND: u8, const BACKWARD: bool>(
+    ring: L,
+    pair: (L::Vector, L::Vector),
+    twiddle: L::Twiddle,
+) -> (L::Vector, L::Vector) {
+    butterfly::<L, KIND, BACKWARD>(
+        ring,
+        pair,
+        #[inline(always)]
+        |y| ring.turn(y, twiddle),
+    )
+}
+
+/// Lanes take the `2^depth` twiddles of a block in turn.
+#[inline(always)]
+fn by_table<L: Lanes, const KIND: u8, const BACKWARD: bool>(
+    ring: L,
+    pair: (L::Vector, L::Vector),
+    twiddles: &[u32],
+    block: usize,
+    depth: usize,
+) -> (L::Vector, L::Vector) {
+    butterfly::<L, KIND, BACKWARD>(
+        ring,
+        pair,
+        #[inline(always)]
+        |y| ring.turn_lanes(y, ring.repeat(twiddles, block << depth, 1 << depth)),
+    )
+}
+
 /// The one, two or three stages of lines of 2, 4 or 8 entries.
 #[inline(always)]
 pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: StageArgs) {
     match lines.len {
-        2 => specialised!(stages, radix::<L, 2>(ring, lines, stages)),
-        4 => specialised!(stages, radix::<L, 4>(ring, lines, stages)),
-        _ => specialised!(stages, radix::<L, 8>(ring, lines, stages)),
+        2 => specialised!(stages, OR, radix::<L, 2>(ring, lines, stages)),
+        4 => specialised!(stages, OR, radix::<L, 4>(ring, lines, stages)),
+        _ => specialised!(stages, OR, radix::<L, 8>(ring, lines, stages)),
     }
 }
 
@@ -84,6 +116,10 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
     stages: StageArgs,
 ) {
     let (pitch, words) = (lines.stride * L::WIDTH, lines.columns * L::WIDTH);
+    // `and` is `or` with the rows in reverse, which saves compiling it.
+    let flip = if KIND == OR && stages.butterfly == Butterfly::And { R - 1 } else { 0 };
+    let mut places = [0; R];
+    unrolled!(row < R => places[row] = (row ^ flip) * pitch);
     for block in 0..lines.blocks {
         // A heap: the stage at depth d has the twiddles from 2^d.
         let mut twiddles = [ring.twiddle(&[0; 4], 0); R];
@@ -100,7 +136,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
         for at in (0..words / L::WORDS).map(|vector| vector * L::WORDS) {
             let column = block.slice(at, (R - 1) * pitch + L::WORDS);
             let mut held = [ring.splat(0); R];
-            unrolled!(row < R => held[row] = ring.load(column, row * pitch));
+            unrolled!(row < R => held[row] = ring.load(column, places[row]));
             if pitch >= FAR {
                 unrolled!(row < R => column.prefetch(row * pitch + AHEAD));
             }
@@ -114,18 +150,14 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
                         let depth = if BACKWARD { count - 1 - stage } else { stage };
                         let half = R >> (depth + 1);
                         let (x, twiddle) = (pair / half * half + pair, twiddles[(1 << depth) + pair / half]);
-                        (held[x], held[x + half]) = butterfly::<L, KIND, BACKWARD>(
-                            ring,
-                            (held[x], held[x + half]),
-                            #[inline(always)] |y| ring.turn(y, twiddle),
-                        );
+                        (held[x], held[x + half]) = by_twiddle::<L, KIND, BACKWARD>(ring, (held[x], held[x + half]), twiddle);
                     }
                 });
             });
             if const { KIND == NTT } && stages.last {
                 unrolled!(row < R => held[row] = ring.settle(held[row]));
             }
-            unrolled!(row < R => ring.store(column, row * pitch, held[row]));
+            unrolled!(row < R => ring.store(column, places[row], held[row]));
         }
     }
 }
@@ -133,7 +165,10 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
 /// The stages on these `bits` of the index within each pair of vectors, which is then a block.
 #[inline(always)]
 pub fn within_vectors<L: Lanes>(ring: L, words: WordsMut, bits: u32, stages: StageArgs) {
-    specialised!(stages, shuffled::<L>(ring, words, bits, stages));
+    if const { L::LANES == 1 } {
+        unreachable!("a stage on single entries is across vectors");
+    }
+    specialised!(stages, AND, shuffled::<L>(ring, words, bits, stages));
 }
 
 /// Each zip brings another bit of the index to where it tells the two vectors apart, and the last restores the
@@ -174,11 +209,8 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                 if wanted {
                     unrolled!(pair in [0, 1, 2, 3] {
                         let number = (stages.first_block + first / (2 * L::WORDS) + pair) & stages.block_mask;
-                        (held[2 * pair], held[2 * pair + 1]) = butterfly::<L, KIND, BACKWARD>(
-                            ring,
-                            (held[2 * pair], held[2 * pair + 1]),
-                            #[inline(always)] |y| ring.turn_lanes(y, ring.repeat(stages.twiddles, number << depth, 1 << depth)),
-                        );
+                        let both = (held[2 * pair], held[2 * pair + 1]);
+                        (held[2 * pair], held[2 * pair + 1]) = by_table::<L, KIND, BACKWARD>(ring, both, stages.twiddles, number, depth);
                     });
                 }
                 unrolled!(pair in [0, 1, 2, 3] {

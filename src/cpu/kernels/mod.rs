@@ -73,13 +73,19 @@ pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn Fn
 
 /// `WIDE` is the lanes of a modular ring of two words.
 fn with_lanes<S: Isa, const WIDE: usize>(isa: S, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
-    match (ring.arithmetic, ring.width) {
-        (Arithmetic::Modular, 1) if ring.modulus > 1 << 30 => work(&Narrow::<_, true>::new(isa, ring)),
-        (Arithmetic::Modular, 1) => work(&Narrow::<_, false>::new(isa, ring)),
-        (Arithmetic::Modular, _) => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
-        (Arithmetic::Wrapping, 1) => work(&Plain::<_, u32>::new(isa)),
-        (Arithmetic::Wrapping, _) => work(&Plain::<_, u64>::new(isa)),
-        (Arithmetic::Float, 1) => work(&Plain::<_, f32>::new(isa)),
-        (Arithmetic::Float, _) => work(&Plain::<_, f64>::new(isa)),
+    // Few x86-64 processors lack AVX2. On those, modular lanes do the wrapping, which shortens every build.
+    if const { cfg!(not(target_arch = "x86_64")) || WIDE > 1 } && ring.arithmetic == Arithmetic::Wrapping {
+        return if ring.width == 1 {
+            work(&Plain::<_, u32>::new(isa))
+        } else {
+            work(&Plain::<_, u64>::new(isa))
+        };
+    }
+    match (ring.is_float(), ring.width) {
+        (true, 1) => work(&Plain::<_, f32>::new(isa)),
+        (true, _) => work(&Plain::<_, f64>::new(isa)),
+        (false, 1) if ring.modulus > 1 << 30 => work(&Narrow::<_, true>::new(isa, ring)),
+        (false, 1) => work(&Narrow::<_, false>::new(isa, ring)),
+        (false, _) => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
     }
 }

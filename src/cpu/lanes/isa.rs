@@ -12,12 +12,12 @@ pub trait Isa: Simd {
     /// A vector as it lies in memory.
     type Packed: Pod;
 
-    #[inline(always)]
+    #[inline]
     fn load_words<A>(self, words: Words<A>, at: usize) -> Self::u32s {
         Self::u32s::from_slice(self, bytemuck::cast_slice(&[words.read::<Self::Packed>(at)]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn store_words(self, words: WordsMut, at: usize, vector: Self::u32s) {
         words
             .write(at, bytemuck::pod_read_unaligned::<Self::Packed>(bytemuck::cast_slice(vector.as_slice())));

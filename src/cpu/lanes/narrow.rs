@@ -12,6 +12,7 @@ use crate::cpu::words::{Words, WordsMut};
 #[derive(Clone, Copy)]
 pub struct Narrow<S, const FULL: bool> {
     isa: S,
+    /// 0 stands for 2^32.
     modulus: u32,
     odd: u32,
     odd_inverse: u32,
@@ -238,7 +239,12 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
         let mut largest = vectors[0];
         unrolled!(index < N => largest = largest.max(vectors[index]));
         if largest.simd_gt(self.all(self.modulus.wrapping_sub(1))).any_true() {
-            unrolled!(index < N => vectors[index] = self.reduce_any(vectors[index]));
+            // A loop is compiled once. It runs on a copy, so that the vectors themselves can stay in registers.
+            let mut copy = *vectors;
+            for vector in &mut copy {
+                *vector = self.reduce_any(*vector);
+            }
+            *vectors = copy;
         }
     }
 

@@ -66,7 +66,7 @@ impl<S, E> Plain<S, E> {
 
 impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     type Vector = S::u32s;
-    type Twiddle = S::u32s;
+    type Twiddle = ();
     const LANES: usize = S::u32s::LEN / E::WIDTH;
     const WIDTH: usize = E::WIDTH;
     const HAS_NTT: bool = false;
@@ -147,13 +147,11 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     }
 
     #[inline(always)]
-    fn twiddle(self, table: &[u32], index: usize) -> S::u32s {
-        self.repeat(table, index, 1)
-    }
+    fn twiddle(self, _: &[u32], _: usize) {}
 
     #[inline(always)]
-    fn turn(self, x: S::u32s, twiddle: S::u32s) -> S::u32s {
-        self.mul(x, twiddle)
+    fn turn(self, _: S::u32s, (): ()) -> S::u32s {
+        unreachable!("it has no NTT")
     }
 
     #[inline(always)]

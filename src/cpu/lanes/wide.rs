@@ -114,11 +114,17 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         self.sub_one(x.high(y), x.times(y).times(self.odd_inverse).high(self.odd))
     }
 
+    /// Every butterfly may need this, and a copy in each would take long to compile.
+    #[inline(never)]
+    fn reduce_any(self, entries: [T; N]) -> [T; N] {
+        each(|lane| self.mul_one(entries[lane], self.one))
+    }
+
     #[inline(always)]
     fn mul_one(self, x: T, y: T) -> T {
         let residue = self.montgomery(x, y);
         let gap = x.times(y).minus(residue).times(self.odd_inverse) & self.mask;
-        residue.add_mod(gap.times(self.odd), self.modulus)
+        self.sub_one(residue, self.modulus.minus(gap.times(self.odd)))
     }
 }
 
@@ -205,7 +211,7 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
             if self.is_power_of_two() {
                 *vector = each(|lane| vector[lane] & self.mask);
             } else if vector.iter().fold(false, |past, &entry| past | (entry > largest)) {
-                *vector = self.mul(*vector, [self.one; N]);
+                *vector = self.reduce_any(*vector);
             }
         }
     }

@@ -11,6 +11,9 @@ use crate::error::refuse;
 use crate::exact::{ExactJob, IntegerSlice};
 use crate::{Integer, Integers, Job, Modulus, Result};
 
+/// From this many entries, an input is worth surveying on all threads.
+const SHARED_SURVEY: usize = 1 << 20;
+
 impl Engine {
     /// Runs a job with [`Modulus::NONE`] on integers of any type, and gives its answer however large that is.
     ///
@@ -26,7 +29,7 @@ impl Engine {
     /// ```
     pub fn run_exact<I: Integer>(&self, job: &Job, inputs: &[&[I]]) -> Result<Integers> {
         let slices: Vec<IntegerSlice> = inputs.iter().map(|input| I::sliced(input)).collect();
-        self.timed(|stats| Execution::new(self, stats).integers(&checked(job, &slices)?, &slices))
+        self.timed(|stats| Execution::new(self, stats).integers(&self.exact_job(job, &slices)?, &slices))
     }
 
     /// As [`run_exact`](Engine::run_exact) on what files held, in A's own memory if it can. `explain` is told the plan.
@@ -39,7 +42,7 @@ impl Engine {
     ) -> Result<Integers> {
         self.timed(|stats| {
             let mut execution = Execution::new(self, stats);
-            let exact = checked(job, &slices_of(&inputs))?;
+            let exact = self.exact_job(job, &slices_of(&inputs))?;
             let mut words: Vec<_> = inputs.iter_mut().filter_map(Integers::words_mut).collect();
             let direct = exact.cheapest_words().filter(|&(_, width)| {
                 words.len() == job.inputs() && words.iter().all(|(number, _)| number.width() == width)
@@ -56,13 +59,20 @@ impl Engine {
             Ok(exact.label(inputs.swap_remove(0)))
         })
     }
-}
 
-fn checked<'a>(job: &'a Job, inputs: &[IntegerSlice]) -> Result<ExactJob<'a>> {
-    if job.modulus != Modulus::NONE {
-        refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
+    /// Checks a job's inputs, and bounds its answer.
+    pub(super) fn exact_job<'a>(&self, job: &'a Job, inputs: &[IntegerSlice]) -> Result<ExactJob<'a>> {
+        if job.modulus != Modulus::NONE {
+            refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
+        }
+        let threads = &self.0.cpu.threads;
+        if threads.count == 1 || inputs.iter().all(|input| input.len() < SHARED_SURVEY) {
+            return ExactJob::new(job, inputs, 1);
+        }
+        let mut exact = None;
+        threads.run(|threads| exact = Some(ExactJob::new(job, inputs, threads)));
+        exact.expect("the work has run")
     }
-    ExactJob::new(job, inputs)
 }
 
 fn slices_of(inputs: &[Integers]) -> Vec<IntegerSlice<'_>> {

@@ -19,7 +19,7 @@ fn slices_of<'a, N: Number>(inputs: &[&'a [N]]) -> Vec<IntegerSlice<'a>> {
 impl Execution<'_> {
     pub(in crate::engine) fn new_integers<N: Number>(mut self, job: &Job, inputs: &[&[N]]) -> Result<Vec<N>> {
         let (slices, width) = (slices_of(inputs), N::NUMBER_TYPE.width());
-        let exact = ExactJob::new(job, &slices)?;
+        let exact = self.engine.exact_job(job, &slices)?;
         let Some(job) = in_own_words(&exact, N::NUMBER_TYPE) else {
             return self.integers(&exact, &slices)?.to_numbers();
         };
@@ -36,7 +36,7 @@ impl Execution<'_> {
         output: &mut [N],
     ) -> Result<()> {
         let (slices, output) = (slices_of(inputs), bytemuck::cast_slice_mut(output));
-        let exact = ExactJob::new(job, &slices)?;
+        let exact = self.engine.exact_job(job, &slices)?;
         let Some(job) = in_own_words(&exact, N::NUMBER_TYPE).filter(|_| exact.shift() == 0) else {
             return self
                 .checked_words(&exact, &slices, N::NUMBER_TYPE)
@@ -56,7 +56,7 @@ impl Execution<'_> {
     ) -> Result<()> {
         let slices: Vec<IntegerSlice> =
             [&*a].into_iter().chain(b.as_deref()).map(|words| IntegerSlice::Words(number, words)).collect();
-        let exact = ExactJob::new(job, &slices)?;
+        let exact = self.engine.exact_job(job, &slices)?;
         exact.shape.check_in_place()?;
         match in_own_words(&exact, number) {
             Some(job) => self.words_in_place(&exact, &job, number.width(), a, b),

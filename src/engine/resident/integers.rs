@@ -39,7 +39,7 @@ impl Engine {
         }
         let values = arrays.iter().map(|array| array.download()).collect::<Result<Vec<_>>>()?;
         let slices: Vec<IntegerSlice> = values.iter().map(|values| IntegerSlice::of(values)).collect();
-        let exact = ExactJob::new(job, &slices)?;
+        let exact = self.exact_job(job, &slices)?;
         match stays(&exact) {
             Some(route) => Ok(route),
             None => {
