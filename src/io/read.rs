@@ -65,9 +65,9 @@ impl ReadOptions {
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] for a file that is empty, damaged or ambiguous, for a value that `W` cannot hold, NaN and
+/// [`Error::Invalid`](crate::Error::Invalid) for a file that is empty, damaged or ambiguous, for a value that `W` cannot hold, NaN and
 /// infinity among them, and for `u32` words under a modulus above 2^32.
-/// [`Error::TooLarge`] if it doesn't fit in memory. [`Error::Io`] if it can't be read.
+/// [`Error::TooLarge`](crate::Error::TooLarge) if it doesn't fit in memory. [`Error::Io`](crate::Error::Io) if it can't be read.
 pub fn read<W: Number>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadOptions) -> Result<Array<W>> {
     let meaning = Meaning::of(modulus, W::NUMBER_TYPE)?;
     if const { size_of::<W>() == 4 } {
@@ -109,7 +109,7 @@ pub fn read_integers(path: impl AsRef<Path>, options: &ReadOptions) -> Result<In
 ///
 /// # Errors
 ///
-/// Those of [`read`], and [`Error::Invalid`] for a count that is negative or too large.
+/// Those of [`read`], and [`Error::Invalid`](crate::Error::Invalid) for a count that is negative or too large.
 ///
 /// ```
 /// use kronvolve::io;
@@ -130,7 +130,7 @@ pub fn read_counts(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Arra
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] if the header is damaged or disagrees with the size, [`Error::Io`] if it can't be read.
+/// [`Error::Invalid`](crate::Error::Invalid) if the header is damaged or disagrees with the size, [`Error::Io`](crate::Error::Io) if it can't be read.
 ///
 /// ```
 /// let folder = tempfile::tempdir()?;
