@@ -1,15 +1,18 @@
 // The middle of a convolution in one pass: the last forward stages of both factors, their product, and the
 // first backward stages. The source is only read.
 
-fn held_four(first: u32) -> vec4<u32> {
-    return vec4(held[first], held[first + 1u], held[first + 2u], held[first + 3u]);
+fn held_four(first: u32) -> Four {
+    return Four(held[first], held[first + 1u], held[first + 2u], held[first + 3u]);
 }
 
-fn times_four(first: u32, factors: vec4<u32>) {
-    held[first] = mul(held[first], factors.x);
-    held[first + 1u] = mul(held[first + 1u], factors.y);
-    held[first + 2u] = mul(held[first + 2u], factors.z);
-    held[first + 3u] = mul(held[first + 3u], factors.w);
+// In the outer deal, four registers hold four neighbours. A file in product/ says how they multiply.
+fn times_four(first: u32, factors: Four) {
+    let entry = thread_part(OUTER_DEAL, thread) | register_part(OUTER_DEAL, first);
+    let product = product_of_fours(held_four(first), factors, corner.x + (entry >> args.column_bits));
+    held[first] = product[0];
+    held[first + 1u] = product[1];
+    held[first + 2u] = product[2];
+    held[first + 3u] = product[3];
 }
 
 @compute @workgroup_size(TILE_THREADS)

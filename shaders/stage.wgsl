@@ -5,6 +5,7 @@ struct Args {
     offset: u32,
     stride: u32,
     row_mask: u32,
+    first_row: u32,
     backward_twiddles: u32,
     factor: vec4<u32>,
     scales: u32,

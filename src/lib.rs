@@ -22,6 +22,8 @@
 //! | work on residues, integers or floats | [`Modulus`], [`Number`] |
 //! | get integers of any size | [`Engine::run_exact`] |
 //! | run powers, subset sums, set power series or batches | [`Job`], [`Engine::run`] |
+//! | take another order, scale or root | [`Job::order`], [`Job::norm`], [`Job::root`] |
+//! | work down columns, or over an image | [`Job::along`] |
 //! | work without a copy | [`Engine::run_in_place`] |
 //! | run one job many times, from any threads, with no large allocation | [`Prepared`] |
 //! | work on arrays larger than RAM | [`Engine::run_files`] |
@@ -69,6 +71,7 @@ pub use exact::{Integer, Integers};
 #[doc(no_inline)]
 pub use num_bigint::BigInt;
 pub use plan::Plan;
+pub use plan::conventions::{Norm, Order};
 pub use plan::job::Job;
 pub use report::{Adapter, Device, Stats};
 

@@ -17,6 +17,18 @@ pub enum Setting {
     Integers,
     /// `Modulus::NONE` with `f64`.
     Floats,
+    /// `Job::inverse_transform`.
+    Inverse,
+    /// The job's modulus. Its value follows it.
+    Modulus,
+    /// `Job::along`.
+    Dimensions,
+    /// `ReadOptions::keys`.
+    Keys,
+    /// `ReadOptions::bits`.
+    Bits,
+    /// `ReadOptions::hex`.
+    Hex,
 }
 
 impl fmt::Display for Setting {
@@ -28,6 +40,12 @@ impl fmt::Display for Setting {
             Self::RowLen => "a row length of",
             Self::Integers => "exact integers",
             Self::Floats => "the type f64",
+            Self::Inverse => "in the inverse direction",
+            Self::Modulus => "with a modulus of",
+            Self::Dimensions => "the dimensions to work along",
+            Self::Keys => "the keys option",
+            Self::Bits => "the bits option",
+            Self::Hex => "the hex option",
         })
     }
 }

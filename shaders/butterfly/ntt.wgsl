@@ -5,8 +5,10 @@ const TWIDDLED = true;
 @group(0) @binding(4) var<storage, read> twiddles: array<Entry>;
 
 // The twiddle of the stage on one bit of the number of a row, where a row is the entries below all its stages.
+// The rows of a negacyclic leg count from its length.
 fn twiddle_for(row: u32, bit: u32, backward: bool) -> Entry {
-    return twiddles[select(0u, args.backward_twiddles, backward) + ((row & args.row_mask) >> (bit + 1u))];
+    let in_leg = (row & args.row_mask) | args.first_row;
+    return twiddles[select(0u, args.backward_twiddles, backward) + (in_leg >> (bit + 1u))];
 }
 
 fn butterfly(x: Entry, y: Entry, twiddle: Entry, backward: bool) -> Pair {

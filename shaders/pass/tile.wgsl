@@ -15,6 +15,7 @@ struct Args {
     transforms_source: u32,
     reduces_source: u32,
     row_mask: u32,
+    first_row: u32,
     backward_twiddles: u32,
     factor: vec4<u32>,
     scales: u32,

@@ -5,13 +5,30 @@ use super::roots::root_of_unity;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Axis {
-    Add(u64),
+    /// Digits add, as the exponents of a polynomial do.
+    Add {
+        len: u64,
+        overflow: Overflow,
+    },
     /// `max`, or `min` if reversed.
     Order {
         len: u64,
         reversed: bool,
     },
     Matrix(Matrix),
+    /// The digit is left alone.
+    Same(u64),
+}
+
+/// What becomes of a term whose digits add up to the axis's length or more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Overflow {
+    /// Modulo `x^K - 1`.
+    Wraps,
+    /// Modulo `x^K + 1`.
+    WrapsNegated,
+    /// Modulo `x^K`.
+    Vanishes,
 }
 
 /// How an axis is transformed.
@@ -24,41 +41,73 @@ pub enum Basis<'a> {
         reversed: bool,
     },
     Matrix(&'a Matrix),
+    /// It is its own spectrum.
+    Identity,
 }
 
 impl Axis {
+    /// The axis that wraps after this many entries, and so holds any shorter product of polynomials.
+    pub fn cycle(len: u64) -> Self {
+        Axis::Add { len, overflow: Overflow::Wraps }
+    }
+
     pub fn len(&self) -> u64 {
         match self {
-            Axis::Add(len) | Axis::Order { len, .. } => *len,
+            Axis::Add { len, .. } | Axis::Order { len, .. } | Axis::Same(len) => *len,
             Axis::Matrix(matrix) => matrix.size() as u64,
         }
     }
 
-    pub fn basis(&self) -> Basis<'_> {
+    /// `None` if it has no transform under any modulus.
+    pub fn basis(&self) -> Option<Basis<'_>> {
         match self {
-            Axis::Add(_) => Basis::Roots,
-            &Axis::Order { reversed, .. } => Basis::Sums { reversed },
-            Axis::Matrix(matrix) => Basis::Matrix(matrix),
+            Axis::Add { .. } => self.wraps().then_some(Basis::Roots),
+            &Axis::Order { reversed, .. } => Some(Basis::Sums { reversed }),
+            Axis::Matrix(matrix) => Some(Basis::Matrix(matrix)),
+            Axis::Same(_) => Some(Basis::Identity),
         }
     }
 
-    /// The order of the root of unity that its transform needs. It is 1 if that needs none.
+    /// It is `Some` if digits add. A product along such an axis is a product of polynomials, folded, so it can be
+    /// found in a longer axis or under other moduli.
+    pub fn overflow(&self) -> Option<Overflow> {
+        if let Axis::Add { overflow, .. } = self { Some(*overflow) } else { None }
+    }
+
+    /// The order of the root of unity that a product along it takes. It is 1 if that needs none.
     pub fn root_order(&self) -> u64 {
-        match self {
-            Axis::Add(len) => *len,
-            Axis::Order { .. } | Axis::Matrix(_) => 1,
+        match self.overflow() {
+            Some(Overflow::Wraps) => self.len(),
+            Some(Overflow::WrapsNegated) => 2 * self.len(),
+            Some(Overflow::Vanishes) => (2 * self.len() - 1).next_power_of_two(),
+            None => 1,
         }
     }
 
     /// Whether it has a transform under this modulus.
     pub fn has_transform(&self, modulus: u128) -> bool {
-        root_of_unity(self.root_order(), modulus).is_some()
+        self.basis().is_some() && root_of_unity(self.root_order(), modulus).is_some()
     }
 
-    /// Whether digits add, and start again from 0 past the axis's end. A product along such an axis is a product of
-    /// polynomials, folded, so it can be found in a longer axis or under other moduli.
+    pub fn adds(&self) -> bool {
+        self.overflow().is_some()
+    }
+
+    /// Whether its transform is a DFT, whose inverse divides by its length.
     pub fn wraps(&self) -> bool {
-        matches!(self, Axis::Add(_))
+        self.adds() && !self.truncates()
+    }
+
+    pub fn is_negacyclic(&self) -> bool {
+        self.overflow() == Some(Overflow::WrapsNegated)
+    }
+
+    pub fn truncates(&self) -> bool {
+        self.overflow() == Some(Overflow::Vanishes)
+    }
+
+    pub fn is_left_alone(&self) -> bool {
+        matches!(self, Axis::Same(_))
     }
 
     pub fn matrix(&self) -> Option<&Matrix> {
@@ -70,13 +119,8 @@ impl Axis {
         self.matrix().is_some()
     }
 
-    /// The axis that wraps after this many entries, and so holds any shorter product of polynomials.
-    pub fn cycle(len: u64) -> Self {
-        Axis::Add(len)
-    }
-
     /// An axis whose convolution has the same identity, and whose transform needs no root.
     pub fn with_same_identity(&self) -> Self {
-        if self.wraps() { Axis::Order { len: self.len(), reversed: false } } else { self.clone() }
+        if self.adds() { Axis::Order { len: self.len(), reversed: false } } else { self.clone() }
     }
 }

@@ -1,25 +1,25 @@
 //! How two indices combine, and the axes that an op stands for.
 
 use std::fmt;
-use std::str::FromStr;
 
-use super::{Axis, Matrix, parse_integer};
+use super::{Axis, Matrix, Overflow};
+use crate::Result;
 use crate::error::refuse;
-use crate::{Error, Result};
 
 /// The most entries in an array of any job.
 pub const MAX_ENTRIES: u64 = 1 << 40;
 
 /// How indices i and j combine into t, in the convolution `c[t] = sum of a[i] * b[j]`.
 ///
-/// Each op but `Subset` and `Poly` works digit by digit, and has a transform that turns its convolution into a
-/// product entry by entry. An op for one digit repeats until it covers the longer input, which is padded with
+/// Each op but `Subset` and `Poly` works digit by digit. All those but `Trunc` have a transform that turns their
+/// convolution into a product entry by entry. An op for one digit repeats until it covers the longer input, which is padded with
 /// zeros to a power of K. K is 2 or more. Costs are for N entries.
 ///
 /// ```
 /// use kronvolve::Op;
 ///
 /// assert_eq!("add:3,max:4,xor".parse::<Op>()?, Op::Digits(vec![Op::Add(3), Op::Max(4), Op::Xor]));
+/// assert_eq!("same:3,xor@2".parse::<Op>()?, Op::Digits(vec![Op::Same(3), Op::Xor, Op::Xor]));
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,6 +47,14 @@ pub enum Op {
     Subset,
     /// `i + j`: the product of polynomials, with `len(a) + len(b) - 1` terms. It has no transform. O(N log N).
     Poly,
+    /// As `Add`, and a product changes sign for each digit that wraps: modulo `x^K + 1`. Along each digit the
+    /// transform is `out[i] = sum of z^((2i + 1) j) * a[j]`, with `z = g^((p - 1) / 2K)`. It needs a prime modulus p
+    /// with 2K | p - 1. O(N log N).
+    Nega(u64),
+    /// As `Add`, only where no digit wraps: modulo `x^K`. It has no transform. O(k N log N) for k digits.
+    Trunc(u64),
+    /// The digit that both have, only where they agree. The transform leaves the digit alone.
+    Same(u64),
 }
 
 impl Op {
@@ -67,18 +75,21 @@ impl Op {
         Ok(axes)
     }
 
-    fn axis(&self) -> Result<Axis> {
+    pub(crate) fn axis(&self) -> Result<Axis> {
         let axis = match self {
-            Op::Xor => Axis::Add(2),
+            Op::Xor => Axis::cycle(2),
             Op::Or => Axis::Order { len: 2, reversed: false },
             Op::And => Axis::Order { len: 2, reversed: true },
-            &Op::Add(len) => Axis::Add(len),
+            &Op::Add(len) => Axis::cycle(len),
+            &Op::Nega(len) => Axis::Add { len, overflow: Overflow::WrapsNegated },
+            &Op::Trunc(len) => Axis::Add { len, overflow: Overflow::Vanishes },
+            &Op::Same(len) => Axis::Same(len),
             &Op::Max(len) => Axis::Order { len, reversed: false },
             &Op::Min(len) => Axis::Order { len, reversed: true },
             Op::Matrix(matrix) => Axis::Matrix(matrix.clone()),
-            Op::Digits(_) | Op::Subset | Op::Poly => refuse!(
-                "`{self}` is not the op of one digit; a list takes xor, or, and, add:K, max:K, min:K and matrix:FILE"
-            ),
+            Op::Digits(_) | Op::Subset | Op::Poly => {
+                refuse!("`{self}` is not the op of one digit; a list takes any op but subset and poly")
+            }
         };
         if axis.len() < 2 {
             refuse!("`{self}` has no digits to work on; K must be 2 or more");
@@ -86,80 +97,14 @@ impl Op {
         Ok(axis)
     }
 
-    /// Reads an op, with `load` for the FILE of each `matrix:FILE`.
-    pub(crate) fn parse_with(text: &str, load: &mut dyn FnMut(&str) -> Result<Matrix>) -> Result<Op> {
-        if !text.contains(',') {
-            return Op::parse_one(text.trim(), load);
-        }
-        let ops: Vec<Op> =
-            text.split(',').map(|one| Op::parse_one(one.trim(), load)).collect::<Result<_>>()?;
-        let mut entries = 1u64;
-        for op in &ops {
-            entries = entries.saturating_mul(op.axis()?.len());
-        }
-        if entries > MAX_ENTRIES {
-            return Err(Error::TooLarge(format!(
-                "the sizes in the op list multiply to more than the limit of 2^{} entries; use fewer axes",
-                MAX_ENTRIES.ilog2()
-            )));
-        }
-        Ok(Op::Digits(ops))
+    /// The op of each digit of a list, or else the op itself.
+    pub(crate) fn parts(&self) -> &[Op] {
+        if let Op::Digits(ops) = self { ops } else { std::slice::from_ref(self) }
     }
 
-    fn parse_one(text: &str, load: &mut dyn FnMut(&str) -> Result<Matrix>) -> Result<Op> {
-        let (name, argument) = text.split_once(':').map_or((text, None), |(name, rest)| (name, Some(rest)));
-        let name = name.to_ascii_lowercase();
-        let size = || match argument.and_then(parse_integer).map(u64::try_from) {
-            Some(Ok(len @ 2..=MAX_ENTRIES)) => Ok(len),
-            _ => refuse!("`{text}` is malformed; write {name}:K with K from 2 to 2^40, such as {name}:3"),
-        };
-        Ok(match (name.as_str(), argument) {
-            ("xor", None) => Op::Xor,
-            ("or", None) => Op::Or,
-            ("and", None) => Op::And,
-            ("subset", None) => Op::Subset,
-            ("poly", None) => Op::Poly,
-            ("add", _) => Op::Add(size()?),
-            ("max", _) => Op::Max(size()?),
-            ("min", _) => Op::Min(size()?),
-            ("matrix", Some(file)) if !file.is_empty() => Op::Matrix(load(file)?),
-            _ => refuse!("`{text}` is not an op{}. The ops are {}", suggestion(&name), NAMES.join(", ")),
-        })
-    }
-}
-
-const NAMES: [&str; 9] = ["xor", "or", "and", "add:K", "max:K", "min:K", "matrix:FILE", "subset", "poly"];
-
-/// Other names that the field has for the ops.
-const SYNONYMS: [(&str, &str); 10] = [
-    ("walsh", "xor"),
-    ("hadamard", "xor"),
-    ("fwht", "xor"),
-    ("zeta", "or"),
-    ("moebius", "or"),
-    ("sos", "or"),
-    ("ntt", "add:K"),
-    ("dft", "add:K"),
-    ("cyclic", "add:K"),
-    ("polynomial", "poly"),
-];
-
-fn suggestion(typed: &str) -> String {
-    let names = NAMES.into_iter().map(|name| (name.split(':').next().unwrap_or(name), name));
-    let nearest = names
-        .chain(SYNONYMS)
-        .map(|(word, op)| (strsim::damerau_levenshtein(typed, word), op))
-        .min_by_key(|&(distance, _)| distance)
-        .filter(|&(distance, _)| distance <= 2 && distance < typed.len());
-    nearest.map_or(String::new(), |(_, op)| format!(" (did you mean `{op}`?)"))
-}
-
-impl FromStr for Op {
-    type Err = Error;
-
-    /// Reads an op as the program writes it. [`io::parse_op`](crate::io::parse_op) reads `matrix:FILE` too.
-    fn from_str(text: &str) -> Result<Self> {
-        Op::parse_with(text, &mut |file| refuse!("`matrix:{file}` needs a file read; use `io::parse_op`"))
+    /// Whether its convolution is that of `Subset`, by any name.
+    pub(crate) fn is_subset(&self) -> bool {
+        *self == Op::Subset || self.parts().iter().all(|op| *op == Op::Trunc(2)) && !self.parts().is_empty()
     }
 }
 
@@ -170,6 +115,9 @@ impl fmt::Display for Op {
             Op::Or => out.write_str("or"),
             Op::And => out.write_str("and"),
             Op::Add(len) => write!(out, "add:{len}"),
+            Op::Nega(len) => write!(out, "nega:{len}"),
+            Op::Trunc(len) => write!(out, "trunc:{len}"),
+            Op::Same(len) => write!(out, "same:{len}"),
             Op::Max(len) => write!(out, "max:{len}"),
             Op::Min(len) => write!(out, "min:{len}"),
             Op::Matrix(matrix) => write!(out, "matrix:{0}x{0}", matrix.size()),

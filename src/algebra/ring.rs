@@ -94,6 +94,10 @@ impl Ring {
         }
     }
 
+    pub fn minus_one(&self) -> u128 {
+        if self.is_float() { Self::constant(-1.0) } else { self.modulus - 1 }
+    }
+
     pub fn pow(&self, base: u128, exponent: u64) -> u128 {
         pow_mod(base, exponent, self.modulus)
     }

@@ -61,6 +61,13 @@ fn primitive_root(prime: u64) -> u128 {
     (1..).find(generates).expect("every prime has a primitive root")
 }
 
+/// The least positive exponent that takes a residue to 1 modulo a prime. Only 0 has none.
+pub fn order_of(residue: u128, prime: u64) -> Option<u64> {
+    let is_one = |exponent| pow_mod(residue, exponent, prime.into()) == 1;
+    let shorten = |order: u64, factor| if is_one(order / factor) { order / factor } else { order };
+    is_one(prime - 1).then(|| factors(prime - 1).into_iter().fold(prime - 1, shorten))
+}
+
 /// One-word primes with a root of this order, those below 2^30 first since they are faster.
 pub fn primes_with_root(order: u64) -> impl Iterator<Item = u64> {
     let (fast, all) = (((1 << 30) - 1) / order, ((1 << 32) - 2) / order);

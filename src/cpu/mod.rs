@@ -1,6 +1,7 @@
 //! Runs steps on the CPU, with SIMD and threads.
 
 mod elementwise;
+mod gray;
 mod kernels;
 mod lanes;
 mod pack;

@@ -1,10 +1,10 @@
 //! Groups a transform's legs into passes that keep their entries in registers, and runs one pass.
 
 use super::kernels::{Lines, Scale, StageArgs};
-use super::pack;
 use super::scan::ScalarScan;
 use super::step::StepRun;
 use super::words::WordsMut;
+use super::{gray, pack};
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
 /// Eight lines at a power-of-two stride fill a set of an 8-way cache, and eight vectors fit AVX2's registers.
@@ -26,6 +26,7 @@ pub struct Pass<'a> {
     table: &'a [u32],
     /// One less than the blocks in the leg.
     block_mask: usize,
+    is_negacyclic: bool,
     /// Whether it has the leg's lowest stage.
     lowest: bool,
 }
@@ -43,6 +44,13 @@ impl Pass<'_> {
         self.len * self.stride
     }
 
+    /// Its lowest stage, going forward, for the entries from this place on.
+    pub fn lowest_stage(&self, position: usize) -> StageArgs<'_> {
+        let stage = Self { len: 2, block_mask: (self.block_mask + 1) * self.len / 2 - 1, ..*self };
+        let words = WordsMut::new(&mut []);
+        StepRun::stages(&stage, Blocks { words, position, backward: false, reduce: false })
+    }
+
     /// Whether the next pass's blocks are too large for the caches, so that both should share one trip through memory.
     pub fn joins(&self, next: &Pass) -> bool {
         self.stride == next.span()
@@ -53,10 +61,10 @@ impl Pass<'_> {
 }
 
 /// The passes of these legs, by falling stride.
-pub fn passes(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Pass<'_>> {
+pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<'_>> {
     let continues = |high: &Leg, low: &Leg| match (&high.kind, &low.kind) {
-        (LegKind::Stages(one, None), LegKind::Stages(other, None)) => {
-            one == other && high.stride == low.span()
+        (LegKind::Stages(one, _), LegKind::Stages(other, _)) => {
+            one == other && one.ignores_position() && high.stride == low.span()
         }
         _ => false,
     };
@@ -65,26 +73,20 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize) -> Vec<Pass<'_>> {
         let stride = run[run.len() - 1].stride as usize * inner;
         let len = run[0].span() as usize * inner / stride;
         let table = run[0].table().map_or(&[][..], |table| table.words());
-        let whole = |kind| Pass { kind, len, stride, table, block_mask: 0, lowest: true };
+        let is_negacyclic = run[0].is_negacyclic(width);
+        let whole = |kind| Pass { kind, len, stride, table, block_mask: 0, is_negacyclic, lowest: true };
         match run[0].kind {
             LegKind::Scan { reversed } => passes.push(whole(PassKind::Scan { reversed })),
             LegKind::Matrix(_) => passes.push(whole(PassKind::Matrix)),
             LegKind::Stages(butterfly, _) => {
-                let shuffles =
-                    if butterfly == Butterfly::Ntt { stride == 1 } else { stride.is_power_of_two() };
-                let low = if shuffles && stride < lanes { len.min(2 * lanes / stride) } else { 1 };
+                let low =
+                    if stride.is_power_of_two() && stride < lanes { len.min(2 * lanes / stride) } else { 1 };
                 let mut rest = len;
                 let mut push = |kind, part: usize, rest: &mut usize| {
                     let block_mask = len / *rest - 1;
                     *rest /= part;
-                    passes.push(Pass {
-                        kind,
-                        len: part,
-                        stride: stride * *rest,
-                        table,
-                        block_mask,
-                        lowest: *rest == 1,
-                    });
+                    let (stride, lowest) = (stride * *rest, *rest == 1);
+                    passes.push(Pass { len: part, stride, block_mask, lowest, ..whole(kind) });
                 };
                 while rest > low {
                     // The widest passes go through the slowest memory, so they are the full ones.
@@ -117,9 +119,18 @@ impl StepRun<'_> {
     /// Runs one pass, or two that [join](Pass::joins).
     pub(super) fn run_passes(&self, passes: &[Pass], over: Blocks) {
         let lowest = &passes[passes.len() - 1];
-        if let PassKind::WithinVectors(_) = lowest.kind {
-            let bits = (lowest.span() - lowest.stride) as u32;
-            return self.kernels.within_vectors(over.words, bits, Self::stages(lowest, over));
+        if let PassKind::WithinVectors(butterfly) = lowest.kind {
+            let (Pass { len, stride, .. }, stages) = (*lowest, Self::stages(lowest, over));
+            self.kernels.within_vectors(over.words, (lowest.span() - stride) as u32, stages);
+            if butterfly == Butterfly::Gray {
+                let blocks = over.words.len() / (lowest.span() * self.width);
+                gray::reorder(
+                    Lines { words: over.words, blocks, len, stride, columns: stride },
+                    stages,
+                    self.width,
+                );
+            }
+            return;
         }
         let columns = |first: usize, columns: usize| {
             for step in 0..passes.len() {
@@ -129,7 +140,11 @@ impl StepRun<'_> {
                     (pass.len, pass.stride, over.words.len() / (pass.span() * self.width));
                 for column in (first..stride).step_by(lowest.stride) {
                     let words = over.words.from(column * self.width);
-                    self.run_lines(pass.kind, Lines { words, blocks, len, stride, columns }, stages);
+                    let lines = Lines { words, blocks, len, stride, columns };
+                    self.run_lines(pass.kind, lines, stages);
+                    if stages.butterfly == Butterfly::Gray {
+                        gray::reorder(lines, stages, self.width);
+                    }
                 }
             }
         };
@@ -151,17 +166,19 @@ impl StepRun<'_> {
 
     fn stages<'a>(pass: &Pass<'a>, over: Blocks) -> StageArgs<'a> {
         let half = pass.table.len() / 2;
+        let butterfly = match pass.kind {
+            PassKind::AcrossVectors(butterfly) | PassKind::WithinVectors(butterfly) => butterfly,
+            PassKind::Scan { .. } | PassKind::Matrix => Butterfly::Xor,
+        };
         StageArgs {
-            butterfly: match pass.kind {
-                PassKind::AcrossVectors(butterfly) | PassKind::WithinVectors(butterfly) => butterfly,
-                PassKind::Scan { .. } | PassKind::Matrix => Butterfly::Xor,
-            },
+            butterfly,
             backward: over.backward,
             reduce: over.reduce,
             last: if over.backward { pass.block_mask == 0 } else { pass.lowest },
             twiddles: &pass.table[if over.backward { half } else { 0 }..][..half],
-            first_block: if half == 0 { 0 } else { over.position / pass.span() },
+            first_block: if butterfly.ignores_position() { 0 } else { over.position / pass.span() },
             block_mask: pass.block_mask,
+            first_in_leg: if pass.is_negacyclic { pass.block_mask + 1 } else { 0 },
         }
     }
 

@@ -49,7 +49,7 @@ impl StepRun<'_> {
                     continue;
                 }
                 if edge_bits == 0 {
-                    swap(run(line, middle, 0), run(line, other, 0));
+                    run(line, middle, 0).swap_with(run(line, other, 0));
                     continue;
                 }
                 let middles = if middle == other { &[middle][..] } else { &[middle, other] };
@@ -72,13 +72,5 @@ impl StepRun<'_> {
         };
         // SAFETY: of two squares that trade places, only the task of the one with the lower middle touches either.
         unsafe { self.for_each(squares.div_ceil(together), TASK, &trade_squares) }
-    }
-}
-
-fn swap(one: WordsMut, other: WordsMut) {
-    for at in 0..one.len() {
-        let word: u32 = one.read(at);
-        one.write(at, other.read::<u32>(at));
-        other.write(at, word);
     }
 }

@@ -3,7 +3,7 @@
 //! One pass over a block leaves independent smaller blocks, so each is finished (forward, the middle, and
 //! backward) before the next begins. Whatever the caches' sizes, only the widest passes miss them.
 
-use super::kernels::Scale;
+use super::kernels::{BlockProduct, Scale};
 use super::passes::{Blocks, Pass, passes};
 use super::step::{StepRun, Window};
 use super::words::{Words, WordsMut};
@@ -40,7 +40,8 @@ impl StepRun<'_> {
             other = repeated.read_only();
         }
         let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
-        let passes = passes(&transform.legs, self.step.target.shape[INNER] as usize, self.kernels.lanes());
+        let inner = self.step.target.shape[INNER] as usize;
+        let passes = passes(&transform.legs, inner, self.kernels.lanes(), self.ring.width);
         let scale = Scale::new(self.ring, mode, transform.factor);
         Descent { on: self, transform, passes: &passes, target, ruined, other, scale }.descend(
             0,
@@ -114,10 +115,21 @@ impl Descent<'_> {
                 while done < len {
                     let other = self.other.from((start + done) % self.other.len());
                     let run = words.slice(done, other.len().min(len - done));
-                    kernels.map(run, other, Mode::Multiply, self.scale);
+                    self.multiply(run, other, start + done);
                     done += run.len();
                 }
             }
         }
+    }
+
+    /// The target's words begin at `start` in its array.
+    fn multiply(&self, target: WordsMut, source: Words, start: usize) {
+        let (StepRun { kernels, ring, width, .. }, block_len) = (self.on, self.transform.block_len as usize);
+        if block_len == 1 {
+            return kernels.map(target, source, Mode::Multiply, self.scale);
+        }
+        let stage = self.passes[self.passes.len() - 1].lowest_stage(start / width);
+        let factor = ring.encode(ring.encode(self.transform.factor));
+        kernels.multiply_blocks(BlockProduct { target, source, block_len, stage, factor });
     }
 }

@@ -113,6 +113,26 @@ impl<'a> WordsMut<'a> {
         unsafe { self.slice(0, source.len).start.cast_mut().copy_from(source.start, source.len) }
     }
 
+    /// Exchanges these words with as many others, which are apart from them or the very same.
+    #[inline]
+    pub fn swap_with(self, other: Self) {
+        const RUN: usize = 8;
+        let (mut ours, mut theirs) = (self, other.slice(0, self.len));
+        while ours.len >= RUN {
+            ours.take(RUN).swap_first::<[u32; RUN]>(theirs.take(RUN));
+        }
+        while ours.len > 0 {
+            ours.take(1).swap_first::<u32>(theirs.take(1));
+        }
+    }
+
+    #[inline]
+    fn swap_first<T: Pod>(self, other: Self) {
+        let (ours, theirs) = (self.read::<T>(0), other.read::<T>(0));
+        self.write(0, theirs);
+        other.write(0, ours);
+    }
+
     /// Copies `count` entries of `width` words, which lie `steps` (ours, the source's) entries apart.
     #[inline]
     pub fn copy_strided<A>(self, source: Words<A>, steps: (usize, usize), count: usize, width: usize) {

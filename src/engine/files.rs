@@ -13,7 +13,7 @@ use crate::{Job, Number, Result};
 impl Engine {
     /// Runs a job from `.npy` or raw files to a file, within [`Options::memory`](crate::Options::memory)
     /// or the RAM that is free. Unless the job is a batch already, a 2-D `.npy` makes it one, and a single row in
-    /// the other input serves for all.
+    /// the other input serves for all. Only a job [along](Job::along) some dimensions takes a file that has more.
     ///
     /// The output's name gives its format, as for [`io::write`](crate::io::write); `None` is text on stdout. With
     /// `signed` it holds [`Modulus::signed`](crate::Modulus::signed) values. It is written whole or not at all, and
@@ -66,8 +66,7 @@ impl Engine {
         signed: bool,
     ) -> Result<()> {
         let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
-        let is_batch = opened.job.batch.is_some();
-        let create = |rows, row_len| Sink::create(output, meaning, signed, is_batch.then_some(rows), row_len);
+        let create = |shape: &[u64]| Sink::create(output, meaning, signed, shape);
         let sink = self.timed(|stats| match is_exact(job, number)? {
             true => Execution::new(self, stats).stream_integers(&mut opened, &create),
             false => Execution::new(self, stats).stream(&opened, number, &create),

@@ -22,6 +22,9 @@ impl Opened {
     pub fn new(job: &Job, inputs: &[&Path], meaning: Meaning) -> Result<Self> {
         let mut sources: Vec<Source> =
             inputs.iter().map(|path| Source::open(path, meaning)).collect::<Result<_>>()?;
+        if job.shapes.is_none() {
+            sources.iter().try_for_each(Source::check_is_rows)?;
+        }
         let shapes: Vec<Shape> = sources.iter().map(Source::shape).collect();
         let job = match Batch::find(job, None, &shapes).filter(|_| job.batch.is_none()) {
             Some(batch) => batch.apply(job.clone(), &mut sources),
@@ -51,17 +54,17 @@ impl Opened {
 
 impl Execution<'_> {
     /// Leaves the result, whose words have this type, in an output that is yet to be committed. `create` starts one for
-    /// some rows of some length, and may be called again.
+    /// a shape, and may be called again.
     pub fn stream(
         &mut self,
         opened: &Opened,
         held: NumberType,
-        create: &dyn Fn(u64, u64) -> Result<Sink>,
+        create: &dyn Fn(&[u64]) -> Result<Sink>,
     ) -> Result<Sink> {
         let (plan, pool) = (opened.plan(self.engine, held.width(), self.stats)?, self.pool);
         self.until_finished(plan, |plan, scheduler| {
             let mut scratch = pool.take(plan.0.scratch_words)?;
-            let mut sink = create(plan.rows(), plan.row_len())?;
+            let mut sink = create(&plan.shape())?;
             scheduler.resumes = true;
             scheduler.run_on_disk(&plan.0.route, held, &opened.sources, &mut sink, scratch.spare())?;
             Ok(sink)

@@ -17,12 +17,16 @@ pub struct AnswerBound {
 impl AnswerBound {
     /// `job` is the request's, with its own coefficients.
     pub fn new(job: &Job, request: &Request, inputs: &[Magnitudes]) -> Self {
-        let (a, b, axes) = (&inputs[0], &inputs[inputs.len() - 1], &request.axes[..]);
+        let axes = &request.axes[..];
+        // A row may hold many lines, which never meet.
+        let line_len = request.line_len().min(if axes.is_empty() { u64::MAX } else { mixed_len(axes) });
+        let [a, b] = [&inputs[0], &inputs[inputs.len() - 1]].map(|input| input.clone().for_rows(line_len));
+        let (a, b) = (&a, &b);
         let matrices = || axes.iter().filter_map(Axis::matrix);
         let each = |norm: fn(&Matrix) -> Size| matrices().map(norm).product::<Size>();
         let has_matrix = matrices().next().is_some();
         // Then each entry of one factor meets each entry of the result at most once.
-        let cancels = axes.iter().all(Axis::wraps);
+        let cancels = axes.iter().all(|axis| axis.adds() || axis.is_left_alone());
         // Along the matrices' digits, a product is one of spectra.
         let spectrum = |input: &Magnitudes| input.sum * each(largest_entry);
         let whole = |largest| Self { largest, denominator: None };
@@ -30,16 +34,20 @@ impl AnswerBound {
             largest: spectrum * each(inverse_row_sum),
             denominator: has_matrix.then(|| each(row_sum)),
         };
+        let divided = |undivided: Self| match Size::of(gain(axes) as f64) {
+            gain if job.divides() && gain > Size::ONE => Self {
+                largest: undivided.largest / gain,
+                denominator: Some(gain * undivided.denominator.unwrap_or(Size::ONE)),
+            },
+            _ => undivided,
+        };
         match &job.task {
             Task::Transform { inverse: false, .. } => {
-                let rows = axes.iter().map(|axis| axis.matrix().map_or(Size::of(axis.len() as f64), row_sum));
-                whole(spectrum(a).min(a.largest * rows.product()))
+                let mixing = axes.iter().filter(|axis| !axis.is_left_alone());
+                let rows = mixing.map(|axis| axis.matrix().map_or(Size::of(axis.len() as f64), row_sum));
+                divided(whole(spectrum(a).min(a.largest * rows.product())))
             }
-            Task::Transform { .. } => {
-                let (gain, undone) = (Size::of(gain(axes) as f64), undone(a.sum));
-                let denominator = (has_matrix || gain > Size::ONE).then(|| gain * each(row_sum));
-                Self { largest: undone.largest / gain, denominator }
-            }
+            Task::Transform { .. } => divided(undone(a.sum)),
             Task::Multiply => whole(a.largest * b.largest),
             Task::Convolve(_) if cancels => whole((a.sum * b.largest).min(a.largest * b.sum)),
             Task::Convolve(_) => undone(spectrum(a) * spectrum(b)),
@@ -47,8 +55,9 @@ impl AnswerBound {
             &Task::Power(_, exponent) => undone(spectrum(a).pow(exponent)),
             Task::SubsetSums(_) => whole(Size::two_to(a.sum.value())),
             Task::Series(series) => {
-                let elements = request.work_len.ilog2() as usize;
-                whole(series_bound(&derivatives(job, series, a.by_size[0], elements), a))
+                let elements = request.line_len().ilog2() as usize;
+                let weights = if matches!(series, Series::Project(_)) { b.sum } else { Size::ONE };
+                whole(weights * series_bound(&derivatives(job, series, a.by_size[0], elements), a))
             }
         }
     }
@@ -63,6 +72,11 @@ impl AnswerBound {
 /// What a forward and a backward transform multiply by.
 pub fn gain(axes: &[Axis]) -> u64 {
     axes.iter().filter(|axis| axis.wraps()).map(Axis::len).product()
+}
+
+/// The entries that meet each other in a job over these axes.
+fn mixed_len(axes: &[Axis]) -> u64 {
+    axes.iter().filter(|axis| !axis.is_left_alone()).map(Axis::len).product()
 }
 
 fn largest_entry(matrix: &Matrix) -> Size {
@@ -115,7 +129,10 @@ fn derivatives(job: &Job, series: &Series, constant: Size, elements: usize) -> V
         Series::Log if order == 0 => Size::ZERO,
         Series::Log => falling(order as u64 - 1, order - 1),
         Series::Inverse => falling(order as u64, order),
-        &Series::Power(exponent) => of_power(exponent, order),
+        &Series::Power(_, exponent) => of_power(exponent, order),
+        Series::Project(0) => Size::ZERO,
+        // No lower power has a larger derivative, unless the constant is 0.
+        &Series::Project(count) => of_power(count - 1, order).max(falling(count - 1, order)),
         Series::Compose(_) | Series::ComposeIntegers(_) => {
             (0..).zip(&coefficients).map(|(exponent, &size)| size * of_power(exponent, order)).sum()
         }

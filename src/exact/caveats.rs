@@ -25,8 +25,10 @@ pub fn caveats(
     let bound = inputs.map(|inputs| AnswerBound::new(job, request, inputs));
     let may_wrap = bound.is_none_or(|bound| bound.largest.with_margin() >= half);
     let may_divide = match &job.task {
-        Task::Transform { inverse: false, .. } => false,
-        Task::Transform { .. } => request.axes.iter().any(|axis| axis.wraps() || axis.may_be_singular()),
+        &Task::Transform { inverse, .. } => request
+            .axes
+            .iter()
+            .any(|axis| (job.divides() && axis.wraps()) || (inverse && axis.may_be_singular())),
         Task::Series(Series::Inverse) => inputs.is_none_or(|inputs| inputs[0].by_size[0] > Size::ONE),
         _ => request.axes.iter().any(Axis::may_be_singular),
     };

@@ -28,7 +28,7 @@ use crate::{Error, Number, Result};
 pub struct Integers {
     held: Held,
     len: usize,
-    pub(crate) row_len: Option<usize>,
+    pub(crate) dimensions: Vec<usize>,
     pub(crate) notes: Vec<String>,
 }
 
@@ -42,7 +42,7 @@ enum Held {
 
 impl Integers {
     fn new(held: Held, len: usize) -> Self {
-        Self { held, len, row_len: None, notes: Vec::new() }
+        Self { held, len, dimensions: vec![len], notes: Vec::new() }
     }
 
     pub(crate) fn from_words(number: NumberType, words: AlignedWords, len: usize) -> Self {
@@ -60,19 +60,28 @@ impl Integers {
     }
 
     /// The number of entries over all rows, which is at least 1.
-    #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
         self.len
     }
 
+    /// Whether there are none, as only a [projection](crate::Job::project) can give.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The length along each dimension, outermost first.
+    pub fn dimensions(&self) -> &[usize] {
+        &self.dimensions
+    }
+
     /// The length of a row, if they are the result of a batch or come from a 2-D `.npy` file.
     pub fn row_len(&self) -> Option<usize> {
-        self.row_len
+        self.shape().row_len.map(|len| len as usize)
     }
 
     /// The length and the row length together.
     pub fn shape(&self) -> Shape {
-        Shape { len: self.len as u64, row_len: self.row_len.map(|len| len as u64) }
+        Shape::of(self.dimensions.iter().map(|&len| len as u64))
     }
 
     /// As [`Array::notes`](crate::io::Array::notes), if they come from a file.

@@ -10,10 +10,11 @@ use crate::algebra::roots::primes_with_root;
 use crate::algebra::{Axis, Matrix, Ring};
 use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
+use crate::plan::lines::InputLines;
 use crate::plan::product_order;
 use crate::plan::request::Request;
 use crate::setting::Setting;
-use crate::{Error, Modulus, Op, Result};
+use crate::{Error, Modulus, Norm, Op, Order, Result};
 
 /// The most bits in an entry of an answer. One such entry takes minutes.
 const MAX_BITS: f64 = (1 << 26) as f64;
@@ -34,18 +35,20 @@ pub fn shape_of(job: &Job, lens: &[u64]) -> Result<Request> {
     Ok(request)
 }
 
-/// What a job comes to in wrapping words, if they hold everything. Its transforms go forward where they would divide.
+/// What a job comes to in wrapping words, if they hold everything. Its transforms leave out any division.
 pub fn in_any_words(job: &Job, shape: &Request, width: u64) -> Job {
     let job = job.modulo(Modulus::of_words(width));
-    let may_divide = shape.axes.iter().any(|axis| axis.wraps() || axis.may_be_singular());
-    let task = match &job.task {
-        Task::Transform { op, .. } if may_divide => Task::Transform { op: op.clone(), inverse: false },
-        Task::Transform { .. } => return job,
+    let has_matrix = shape.axes.iter().any(Axis::may_be_singular);
+    match &job.task {
+        Task::Transform { op, inverse } => {
+            let inverse = *inverse && !has_matrix;
+            let task = Task::Transform { op: op.clone(), inverse };
+            Job { task, ..job }.norm(if inverse { Norm::Forward } else { Norm::Backward })
+        }
         // A matrix is inverted under primes.
-        _ if shape.axes.iter().any(Axis::may_be_singular) => return job.modulo(first_prime()),
-        _ => return Job { has_room: shape.axes.iter().all(|axis| axis.root_order() <= 2), ..job },
-    };
-    Job { task, ..job }
+        _ if has_matrix => job.modulo(first_prime()),
+        _ => Job { has_room: shape.axes.iter().all(|axis| axis.root_order() <= 2), ..job },
+    }
 }
 
 fn first_prime() -> Modulus {
@@ -64,9 +67,16 @@ impl<'a> ExactJob<'a> {
     pub fn new(job: &'a Job, inputs: &[IntegerSlice], threads: usize) -> Result<Self> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
         let shape = shape_of(job, &lens)?;
-        check_values(job, inputs[0], shape.inputs[0].1 as usize)?;
-        let survey = |(index, &input)| Magnitudes::of(job, index, input, threads);
-        Self::surveyed(job, shape, &inputs.iter().enumerate().map(survey).collect::<Vec<_>>())
+        check_values(&shape, inputs[0])?;
+        // Elsewhere, taking a row of several lines for one costs only a few bits.
+        let grows_fast = matches!(job.task, Task::Series(_) | Task::SubsetSums(_))
+            || matches!(job.task, Task::Power(_, 2..));
+        let survey = |(index, &input)| match grows_fast && shape.dimensions.len() > 1 {
+            true => Magnitudes::of_lines(&shape, index, input),
+            false => Magnitudes::of(job, index, input, threads),
+        };
+        let magnitudes: Vec<Magnitudes> = inputs.iter().enumerate().map(survey).collect();
+        Self::surveyed(job, shape, &magnitudes)
     }
 
     /// For a job that takes any values.
@@ -99,16 +109,23 @@ impl<'a> ExactJob<'a> {
         if self.job.takes_counts() { (self.bits() as u64).ilog2() + 1 } else { 0 }
     }
 
-    /// Gives an answer the rows of this job.
+    /// Gives an answer the shape of this job.
     pub fn label(&self, mut answer: Integers) -> Integers {
-        (answer.row_len, answer.notes) = (self.job.batch.map(|_| self.shape.row_len as usize), Vec::new());
+        answer.dimensions = self.shape.result_shape().into_iter().map(|len| len as usize).collect();
+        answer.notes = Vec::new();
         answer
     }
 
-    /// An inverse `xor` transform is the forward one, and then a division by 2 to this power. For other jobs it is 0.
+    /// An `xor` transform that divides is one that doesn't, and then a division by 2 to this power. For other jobs it
+    /// is 0.
     pub fn shift(&self) -> u32 {
-        let is_inverse = matches!(self.job.task, Task::Transform { inverse: true, .. });
-        if is_inverse && self.shape.axes.iter().all(Axis::wraps) { self.shape.axes.len() as u32 } else { 0 }
+        let only_xor = || self.shape.axes.iter().all(|axis| axis.wraps() || axis.is_left_alone());
+        if self.job.divides() && only_xor() { gain(&self.shape.axes).ilog2() } else { 0 }
+    }
+
+    /// Whether the input can be had back from a result that has turned out to need fractions.
+    pub fn can_undo(&self) -> bool {
+        self.shift() == 0 || self.job.conventions.order == Order::Natural
     }
 
     /// The job in wrapping words of this width, if they hold its answer and no other method would be faster. Its
@@ -138,7 +155,12 @@ impl<'a> ExactJob<'a> {
             Some(Op::Poly) if self.shape.work_len > 2 => {
                 product_order(self.shape.work_len.next_power_of_two())
             }
-            _ => self.shape.axes.iter().fold(2, |order, axis| lcm(order, product_order(axis.root_order()))),
+            _ => {
+                let axes = || self.shape.axes.iter();
+                let joined: u64 = axes().filter(|axis| axis.truncates()).map(Axis::len).product();
+                let orders = axes().map(Axis::root_order).chain([(2 * joined - 1).next_power_of_two()]);
+                orders.fold(2, |order, own| lcm(order, product_order(own)))
+            }
         }
     }
 
@@ -221,7 +243,8 @@ impl<'a> Inverted<'a> {
 }
 
 /// Checks a series' constant terms, and the counts of subset sums.
-fn check_values(job: &Job, input: IntegerSlice, row_len: usize) -> Result<()> {
+fn check_values(shape: &Request, input: IntegerSlice) -> Result<()> {
+    let job = &shape.job;
     let (needed, allowed): (_, &[i128]) = match job.task {
         Task::Series(Series::Exp) => ("A[0] = 0", &[0]),
         Task::Series(Series::Log) => ("A[0] = 1", &[1]),
@@ -238,10 +261,10 @@ fn check_values(job: &Job, input: IntegerSlice, row_len: usize) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    let is_wrong = |start: &usize| input.small(*start).is_none_or(|constant| !allowed.contains(&constant));
-    if let Some(start) = (0..input.len()).step_by(row_len).find(is_wrong) {
-        let place =
-            if row_len < input.len() { format!(" in row {}", start / row_len + 1) } else { String::new() };
+    let is_wrong =
+        |&(_, start): &(usize, usize)| input.small(start).is_none_or(|constant| !allowed.contains(&constant));
+    if let Some((row, start)) = InputLines::new(shape, 0).starts().enumerate().find(is_wrong) {
+        let place = if shape.lines() > 1 { format!(" in row {}", row + 1) } else { String::new() };
         refuse!("{job} needs {needed}, but A[0] is {}{place}", shortened(&input.get(start)));
     }
     Ok(())

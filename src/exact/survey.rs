@@ -8,6 +8,8 @@ use super::slice::IntegerSlice;
 use crate::Job;
 use crate::algebra::{NumberType, joined};
 use crate::plan::job::Task;
+use crate::plan::lines::{InputLines, LineRun};
+use crate::plan::request::Request;
 
 /// Entries in one sum. Their halves add up within 64 bits.
 const PIECE: usize = 1 << 24;
@@ -47,6 +49,22 @@ impl Magnitudes {
         }
     }
 
+    /// The same for each line, where rows are not just lines.
+    pub(crate) fn of_lines(request: &Request, input: usize, slice: IntegerSlice) -> Self {
+        let (lines, len) = (InputLines::new(request, input), request.line_len() as usize);
+        let mut survey = Survey::of_rows(len as u64, matches!(request.job.task, Task::Series(_)));
+        match slice {
+            IntegerSlice::Words(number, words) => {
+                let add = |line: &[u32]| survey.add(IntegerSlice::Words(number, line));
+                for_each_line(&lines, len, number.width() as usize, words, add);
+            }
+            IntegerSlice::Big(values) => {
+                for_each_line(&lines, len, 1, values, |line| survey.add(IntegerSlice::Big(line)));
+            }
+        }
+        survey.finish()
+    }
+
     /// Bounds for any rows of a whole array, which serve every job but a series.
     #[cfg(feature = "gpu")]
     pub(crate) fn of_whole(slice: IntegerSlice) -> Self {
@@ -56,9 +74,26 @@ impl Magnitudes {
     }
 
     /// The same, for rows that are no longer than this.
-    #[cfg(feature = "gpu")]
     pub(crate) fn for_rows(self, len: u64) -> Self {
         Self { sum: self.sum.min(self.largest * Size::of(len as f64)), ..self }
+    }
+}
+
+/// Copies each line, padded to `len` entries of `width` items.
+fn for_each_line<T: Clone + Default>(
+    lines: &InputLines,
+    len: usize,
+    width: usize,
+    input: &[T],
+    mut each: impl FnMut(&[T]),
+) {
+    let mut line = vec![T::default(); len * width];
+    for start in lines.starts() {
+        for LineRun { offset, place, len } in lines.runs() {
+            line[place * width..][..len * width]
+                .clone_from_slice(&input[(start + offset) * width..][..len * width]);
+        }
+        each(&line);
     }
 }
 

@@ -23,6 +23,7 @@ pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) 
             Butterfly::Or => wgsl!("butterfly/untwiddled", "butterfly/or"),
             Butterfly::And => wgsl!("butterfly/untwiddled", "butterfly/and"),
             Butterfly::Ntt => wgsl!("butterfly/ntt"),
+            Butterfly::Gray => wgsl!("butterfly/gray"),
         };
     }
     match shader {
@@ -84,6 +85,9 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::Divide { in_place: false } => wgsl!("shared/grid", "source/divide_apart", "divide"),
         Shader::Divide { in_place: true } => wgsl!("shared/grid", "source/divide_in_place", "divide"),
         Shader::Power => wgsl!("shared/grid", "power"),
+        Shader::BlockProduct => {
+            wgsl!("shared/grid", "butterfly/pair", "butterfly/ntt", "product/blocks", "block_product")
+        }
         Shader::Permute => wgsl!("shared/grid", "permute"),
         Shader::Reverse => wgsl!("reverse"),
         Shader::Rotate => wgsl!("shared/grid", "rotate"),
@@ -101,7 +105,12 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::RankBlock { .. } => wgsl!("rank_block"),
         Shader::RankExp { .. } => wgsl!("rank_exp"),
         Shader::Stage(..) => wgsl!("shared/grid", "shared/scale", "stage"),
-        Shader::Pass { direction: Direction::Both, .. } => wgsl!("pass/scale", "pass_product"),
+        Shader::Pass { direction: Direction::Both { in_blocks: false }, .. } => {
+            wgsl!("pass/scale", "product/entries", "pass_product")
+        }
+        Shader::Pass { direction: Direction::Both { in_blocks: true }, .. } => {
+            wgsl!("pass/scale", "product/blocks", "pass_product")
+        }
         // Of the passes over wide entries, only the one that splits an input into ranks has to reduce it.
         Shader::Pass { direction: Direction::Forward, access: Access { in_place: false, .. }, .. } => {
             wgsl!("pass/scale", "pass")

@@ -8,7 +8,7 @@ use crate::algebra::NumberType;
 use crate::exact::IntegerSlice;
 use crate::memory::{self, AlignedWords};
 use crate::plan::batch::Shape;
-use crate::{BigInt, Error, Integers, Number, Result};
+use crate::{BigInt, Error, Integers, Number, Result, Word};
 
 /// The values that [`read`](super::read) found: a slice of numbers, aligned for the engines to work in place.
 ///
@@ -27,7 +27,7 @@ use crate::{BigInt, Error, Integers, Number, Result};
 pub struct Array<W> {
     buffer: AlignedWords,
     len: usize,
-    pub(super) row_len: Option<usize>,
+    pub(super) dimensions: Vec<usize>,
     /// How many rows the file showed, in lines or brackets, if they were all equally long.
     pub(super) written_rows: Option<usize>,
     pub(super) notes: Vec<String>,
@@ -55,7 +55,7 @@ impl<W: Number> Array<W> {
         Ok(Self {
             buffer,
             len: len as usize,
-            row_len: None,
+            dimensions: vec![len as usize],
             written_rows: None,
             notes: Vec::new(),
             reach: Reach::AsStored,
@@ -65,8 +65,8 @@ impl<W: Number> Array<W> {
 
     /// The same bits as entries of another type, which is as wide.
     pub(super) fn cast<N>(self) -> Array<N> {
-        let Self { buffer, len, row_len, written_rows, notes, reach, .. } = self;
-        Array { buffer, len, row_len, written_rows, notes, reach, word: PhantomData }
+        let Self { buffer, len, dimensions, written_rows, notes, reach, .. } = self;
+        Array { buffer, len, dimensions, written_rows, notes, reach, word: PhantomData }
     }
 
     /// Its bits as integers of a type, with the large values in their places.
@@ -80,28 +80,40 @@ impl<W: Number> Array<W> {
             large.into_iter().for_each(|(index, value)| values[index] = value);
             Integers::from_big(values)
         };
-        (integers.row_len, integers.notes) = (self.row_len, self.notes);
+        (integers.dimensions, integers.notes) = (self.dimensions, self.notes);
         Ok(integers)
     }
 
     pub(super) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
+        self.dimensions = vec![self.len];
     }
 
-    /// The length of a row, if the file was a 2-D `.npy`. The rows follow each other in the slice.
+    /// The length of a row, as in a [`Shape`]. The rows follow each other in the slice.
     pub fn row_len(&self) -> Option<usize> {
-        self.row_len
+        self.shape().row_len.map(|len| len as usize)
+    }
+
+    /// The length along each dimension, outermost first. The slice is in C order.
+    pub fn dimensions(&self) -> &[usize] {
+        &self.dimensions
     }
 
     /// The length and the row length together.
     pub fn shape(&self) -> Shape {
-        Shape { len: self.len as u64, row_len: self.row_len.map(|len| len as u64) }
+        Shape::of(self.dimensions.iter().map(|&len| len as u64))
     }
 
     /// Sentences for the user on how the file was read, where another reading was conceivable.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+}
+
+/// The low bits of an entry, as many as the word has.
+#[inline(always)]
+pub(super) fn word<W: Word>(value: u64) -> W {
+    if size_of::<W>() == 4 { bytemuck::cast(value as u32) } else { bytemuck::cast(value) }
 }
 
 impl<W: Number> Deref for Array<W> {
@@ -120,6 +132,6 @@ impl<W: Number> DerefMut for Array<W> {
 
 impl<W: Number> fmt::Debug for Array<W> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Array").field("values", &&**self).field("row_len", &self.row_len).finish()
+        f.debug_struct("Array").field("values", &&**self).field("row_len", &self.row_len()).finish()
     }
 }

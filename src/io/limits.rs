@@ -12,3 +12,5 @@ pub(super) const TITLE_LINES: usize = 100;
 pub(super) const NPY_HEADER_BYTES: u64 = 1 << 20;
 /// Bytes of memory for reading the file of a `matrix:FILE` axis.
 pub(super) const MATRIX_BYTES: u64 = 64 << 20;
+/// Dimensions of an array in a file, as in NumPy.
+pub(super) const DIMENSIONS: usize = 64;

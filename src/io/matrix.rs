@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::meaning::Meaning;
 use super::message::{input_name, invalid};
 use super::read::OpenInput;
-use super::{Array, limits};
+use super::{Array, ReadOptions, limits};
 use crate::algebra::NumberType;
 use crate::{Error, Matrix, Modulus, Op, Result};
 
@@ -64,14 +64,17 @@ fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
 /// The bits of the entries, and whether they are those of floats.
 #[inline]
 fn read_entries(path: &Path, modulus: Modulus, budget: &Budget) -> Result<(Array<u64>, bool)> {
-    let mut contents = OpenInput::open(path, budget)?;
+    let options = &ReadOptions::new();
+    let mut contents = OpenInput::open(path, budget, options)?;
     if modulus != Modulus::NONE {
-        return Ok((contents.load(Meaning::under(modulus), budget, None)?, false));
+        return Ok((contents.load(Meaning::under(modulus), budget, options)?, false));
     }
     let copy =
         if let OpenInput::Text(bytes) = &contents { Some(OpenInput::Text(bytes.clone())) } else { None };
-    match contents.load(Meaning::Plain(NumberType::I64), budget, None) {
+    match contents.load(Meaning::Plain(NumberType::I64), budget, options) {
         Ok(integers) => Ok((integers, false)),
-        Err(_) => Ok((copy.unwrap_or(contents).load(Meaning::Plain(NumberType::F64), budget, None)?, true)),
+        Err(_) => {
+            Ok((copy.unwrap_or(contents).load(Meaning::Plain(NumberType::F64), budget, options)?, true))
+        }
     }
 }

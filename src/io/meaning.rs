@@ -17,6 +17,8 @@ pub(crate) enum Meaning {
     Plain(NumberType),
     /// Integers of any size. Where entries have one width they are `i64`.
     Integers,
+    /// Only 0 and 1.
+    Bits,
 }
 
 impl Meaning {
@@ -41,6 +43,7 @@ impl Meaning {
     pub(crate) fn number_type(self) -> NumberType {
         match self {
             Self::Residues { largest } if largest <= u32::MAX.into() => NumberType::U32,
+            Self::Bits => NumberType::U32,
             Self::Residues { .. } | Self::Counts => NumberType::U64,
             Self::Plain(number) => number,
             Self::Integers => NumberType::I64,
@@ -66,6 +69,8 @@ impl Meaning {
             }
             Self::Counts if negative && magnitude != 0 => Err(Flaw::NegativeCount),
             Self::Counts => Ok(magnitude),
+            Self::Bits if magnitude > u64::from(!negative) => Err(Flaw::NotABit),
+            Self::Bits => Ok(magnitude),
             // Straight to each float, since by way of the other it would be rounded twice.
             Self::Plain(NumberType::F32) => self.float(negative, (magnitude as f32).into()),
             Self::Plain(NumberType::F64) => self.float(negative, magnitude as f64),
@@ -97,7 +102,13 @@ impl Meaning {
 
     /// A flaw in words. Among floats, a value need not be an integer.
     pub(super) fn explain(self, flaw: Flaw) -> String {
-        if self.is_float() { flaw.to_string().replace("an integer", "a number") } else { flaw.to_string() }
+        match flaw {
+            _ if self.is_float() => flaw.to_string().replace("an integer", "a number"),
+            Flaw::Fraction | Flaw::Inexact(_) | Flaw::DoesNotFit(_) if self == Self::Bits => {
+                Flaw::NotABit.to_string()
+            }
+            _ => flaw.to_string(),
+        }
     }
 }
 
@@ -115,6 +126,8 @@ pub(super) enum Flaw {
     Inexact(u32),
     NegativeCount,
     HugeCount,
+    NotABit,
+    NotHex,
     DoesNotFit(NumberType),
 }
 
@@ -147,6 +160,10 @@ impl fmt::Display for Flaw {
                 "is a float too large to be exact (2^{bits} or more), so it may have been rounded; \
                  save the values as integers, with all their digits"
             ),
+            Self::NotABit => {
+                f.write_str("is neither 0 nor 1, so it has no polar form; correct it, or read it as it is")
+            }
+            Self::NotHex => f.write_str("is not hexadecimal; correct it, or start a comment with #"),
             Self::NegativeCount => f.write_str("is negative, and a count must be 0 or more"),
             Self::HugeCount => f.write_str("is too large for a count: counts must total less than 2^64"),
         }

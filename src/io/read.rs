@@ -9,52 +9,9 @@ use super::budget::Budget;
 use super::format::Format;
 use super::meaning::Meaning;
 use super::message::{cannot_read, input_name};
-use super::{Array, Shape, text};
+use super::{Array, ReadOptions, Shape, polar, text};
 use crate::algebra::NumberType;
 use crate::{Integers, Modulus, Number, Result, Word, memory};
-
-/// Choices for [`read`], [`read_integers`] and [`read_counts`].
-///
-/// ```
-/// use kronvolve::{Modulus, io};
-///
-/// let folder = tempfile::tempdir()?;
-/// let path = folder.path().join("table.csv");
-/// std::fs::write(&path, "index;Count\n0;3,0\n1;-1,0\n")?;
-/// let options = io::ReadOptions::new().column("count").memory(1 << 20);
-/// assert_eq!(*io::read::<u32>(&path, Modulus::new(10)?, &options)?, [3, 9]);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct ReadOptions {
-    pub(super) column: Option<String>,
-    memory: Option<u64>,
-}
-
-impl ReadOptions {
-    /// No column named, and the memory that the machine has free.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The column of a table to read: its name in any letter case, or its number from 1.
-    #[must_use]
-    pub fn column(mut self, name_or_number: impl Into<String>) -> Self {
-        self.column = Some(name_or_number.into());
-        self
-    }
-
-    /// The most bytes that reading may hold: the values, and the text that they are read from.
-    #[must_use]
-    pub fn memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(bytes);
-        self
-    }
-
-    fn budget<'a>(&self, name: &'a str) -> Budget<'a> {
-        Budget { name, asked: self.memory }
-    }
-}
 
 /// Reads the numbers of a file, or of stdin if `path` is `-`, in time linear in its size.
 ///
@@ -92,11 +49,14 @@ pub fn read<W: Number>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadO
 pub fn read_integers(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Integers> {
     let name = input_name(path.as_ref());
     let budget = options.budget(&name);
-    match OpenInput::open(path.as_ref(), &budget)? {
+    match OpenInput::open(path.as_ref(), &budget, options)? {
+        mut input if options.polar => {
+            let signs = input.load::<u32>(Meaning::Plain(NumberType::I32), &budget, options)?;
+            signs.into_integers(NumberType::I32, Vec::new())
+        }
         OpenInput::Binary { source, held } => source.load_integers(&budget, held),
         OpenInput::Text(bytes) => {
-            let (array, large) =
-                text::read::<u64>(bytes, &budget, Meaning::Integers, options.column.as_deref())?;
+            let (array, large) = text::read::<u64>(bytes, &budget, Meaning::Integers, options)?;
             if !large.is_empty() {
                 budget.admit((array.len() * (8 + size_of::<crate::BigInt>())) as u64)?;
             }
@@ -141,13 +101,23 @@ pub fn read_counts(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Arra
 /// ```
 pub fn peek(path: impl AsRef<Path>) -> Result<Option<Shape>> {
     let source = Source::open_if_binary(path.as_ref(), Meaning::Counts)?;
-    Ok(source.map(|source| source.shape()))
+    source.map(|source| source.check_is_rows().map(|()| source.shape())).transpose()
+}
+
+/// As [`peek`], for a file that is to be read with these options.
+pub fn peek_dimensions(path: &Path, options: &ReadOptions) -> Result<Option<Vec<usize>>> {
+    let Some(source) = Source::open_if_binary(path, Meaning::Counts)? else { return Ok(None) };
+    check_shape(&source, options).map(|()| Some(source.dimensions()))
+}
+
+fn check_shape(source: &Source, options: &ReadOptions) -> Result<()> {
+    if options.any_shape { Ok(()) } else { source.check_is_rows() }
 }
 
 fn load<W: Word>(path: &Path, meaning: Meaning, options: &ReadOptions) -> Result<Array<W>> {
     let name = input_name(path);
     let budget = options.budget(&name);
-    OpenInput::open(path, &budget)?.load(meaning, &budget, options.column.as_deref())
+    OpenInput::open(path, &budget, options)?.load(meaning, &budget, options)
 }
 
 /// An input that has been opened. A pipe can be read only once, but these can be loaded in more ways than one.
@@ -161,9 +131,10 @@ pub(super) enum OpenInput {
 }
 
 impl OpenInput {
-    pub(super) fn open(path: &Path, budget: &Budget) -> Result<Self> {
+    pub(super) fn open(path: &Path, budget: &Budget, options: &ReadOptions) -> Result<Self> {
+        let binary = |source, held| check_shape(&source, options).map(|()| Self::Binary { source, held });
         if let Some(source) = Source::open_if_binary(path, Meaning::Integers)? {
-            return Ok(Self::Binary { source, held: 0 });
+            return binary(source, 0);
         }
         let format = Format::of(path);
         let bytes = slurp(path, format, budget)?;
@@ -171,7 +142,7 @@ impl OpenInput {
             return Ok(Self::Text(bytes));
         }
         let held = bytes.len() as u64;
-        Ok(Self::Binary { source: Source::from_bytes(bytes, budget.name, format, Meaning::Integers)?, held })
+        binary(Source::from_bytes(bytes, budget.name, format, Meaning::Integers)?, held)
     }
 
     /// Text is used up.
@@ -179,16 +150,18 @@ impl OpenInput {
         &mut self,
         meaning: Meaning,
         budget: &Budget,
-        column: Option<&str>,
+        options: &ReadOptions,
     ) -> Result<Array<W>> {
-        match self {
+        let stored = if options.polar { Meaning::Bits } else { meaning };
+        let array = match self {
             Self::Binary { source, held } => {
                 budget.admit(*held + source.len() * size_of::<W>() as u64)?;
-                source.meaning = meaning;
-                source.load()
+                source.meaning = stored;
+                source.load()?
             }
-            Self::Text(bytes) => Ok(text::read(std::mem::take(bytes), budget, meaning, column)?.0),
-        }
+            Self::Text(bytes) => text::read(std::mem::take(bytes), budget, stored, options)?.0,
+        };
+        if options.polar { polar::of_bits(array, meaning, budget.name) } else { Ok(array) }
     }
 }
 

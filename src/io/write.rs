@@ -6,7 +6,9 @@ use std::path::Path;
 use super::Sink;
 use super::meaning::Meaning;
 use crate::algebra::NumberType;
-use crate::{Error, Integers, Modulus, Number, Result};
+use crate::error::refuse;
+use crate::plan::shape::entries;
+use crate::{Integers, Modulus, Number, Result};
 
 /// Choices for [`write()`] and [`Writer`].
 ///
@@ -23,6 +25,7 @@ use crate::{Error, Integers, Modulus, Number, Result};
 pub struct WriteOptions {
     signed: bool,
     row_len: Option<u64>,
+    shape: Vec<u64>,
 }
 
 impl WriteOptions {
@@ -44,6 +47,24 @@ impl WriteOptions {
         self.row_len = Some(len);
         self
     }
+
+    /// Writes an array of this shape, such as a [plan's](crate::Plan::shape), whatever the row length says. An `.npy`
+    /// or JSON file keeps the shape. Other text has a line for each row along the last dimension.
+    #[must_use]
+    pub fn shape(mut self, dimensions: &[u64]) -> Self {
+        self.shape = dimensions.to_vec();
+        self
+    }
+
+    fn shape_for(&self, len: u64) -> Result<Vec<u64>> {
+        match (&self.shape[..], self.row_len) {
+            ([], None) => Ok(vec![len]),
+            ([], Some(row_len @ 1..)) if len.is_multiple_of(row_len) => Ok(vec![len / row_len, row_len]),
+            ([], Some(row_len)) => refuse!("{len} values can't be written as whole rows of {row_len}"),
+            (shape, _) if entries(shape.iter().copied()) == len => Ok(shape.to_vec()),
+            (shape, _) => refuse!("{len} values can't be written in the shape {shape:?}"),
+        }
+    }
 }
 
 /// Writes the residues of `values` to a file, whole or not at all, or to stdout if `path` is `-`. With
@@ -54,9 +75,9 @@ impl WriteOptions {
 ///
 /// # Errors
 ///
-/// [`Error::Invalid`] if a raw file is too narrow for the modulus or the values don't fill their rows.
-/// [`Error::Overflow`] if a value does not fit a raw file's type.
-/// [`Error::Io`] if the file can't be written; an existing one is then left as it was.
+/// [`Error::Invalid`](crate::Error::Invalid) if a raw file is too narrow for the modulus or the values don't fill their rows.
+/// [`Error::Overflow`](crate::Error::Overflow) if a value does not fit a raw file's type.
+/// [`Error::Io`](crate::Error::Io) if the file can't be written; an existing one is then left as it was.
 pub fn write<W: Number>(
     path: impl AsRef<Path>,
     values: &[W],
@@ -133,16 +154,8 @@ impl Writer {
         modulus: Modulus,
         options: &WriteOptions,
     ) -> Result<Self> {
-        let rows = match options.row_len {
-            Some(row_len) if row_len == 0 || !len.is_multiple_of(row_len) => {
-                return Err(Error::Invalid(format!(
-                    "{len} values can't be written as whole rows of {row_len}"
-                )));
-            }
-            row_len => row_len.map(|row_len| len / row_len),
-        };
-        let (meaning, row_len) = (Meaning::under(modulus), options.row_len.unwrap_or(len));
-        Ok(Self { sink: Sink::create(Some(path.as_ref()), meaning, options.signed, rows, row_len)?, modulus })
+        let (meaning, shape) = (Meaning::under(modulus), options.shape_for(len)?);
+        Ok(Self { sink: Sink::create(Some(path.as_ref()), meaning, options.signed, &shape)?, modulus })
     }
 
     /// Writes the next values. It is an error to pass the length given to [`create`](Self::create).

@@ -9,11 +9,19 @@ use crate::Op;
 pub struct Shape {
     /// The number of entries, over all rows.
     pub len: u64,
-    /// The length of a row of a 2-D `.npy` file. Every other file is one array, and has `None`.
+    /// The length of a row: the last dimension of an `.npy` file that has several, or a line of bits among several.
+    /// Every other file is one array, and has `None`.
     pub row_len: Option<u64>,
 }
 
 impl Shape {
+    /// From the length along each dimension.
+    #[doc(hidden)]
+    pub fn of(dimensions: impl ExactSizeIterator<Item = u64> + Clone) -> Self {
+        let row_len = dimensions.clone().last().filter(|_| dimensions.len() > 1);
+        Self { len: dimensions.product(), row_len }
+    }
+
     fn is_one_row(self) -> bool {
         self.row_len.is_none_or(|row_len| row_len == self.len)
     }
@@ -24,7 +32,7 @@ impl Shape {
 pub struct Batch {
     /// The length of a row of A and of B, after any swap.
     pub row_lens: [u64; 2],
-    /// B holds the rows and A serves for all of them. Every product commutes, so they change places.
+    /// B holds the rows and A serves for all of them. The job commutes, so they change places.
     pub swap: bool,
 }
 
@@ -39,6 +47,9 @@ impl Batch {
         };
         let a_serves_all = a.row_len.is_none() || (a.is_one_row() && !b.is_one_row());
         let swap = asked.is_none() && b.row_len.is_some() && a_serves_all;
+        if swap && !job.commutes() {
+            return Some(Self { row_lens: [a.len, b.row_len?], swap: false });
+        }
         let (a, b) = if swap { (b, a) } else { (a, b) };
         let len = asked.or(a.row_len)?;
         // Only in a product of polynomials do rows of different lengths go together without padding.
@@ -47,7 +58,7 @@ impl Batch {
             (None, Some(row_len)) => row_len,
             (None, None) if b.len != a.len => b.len,
             (Some(_), Some(row_len)) if is_poly => row_len,
-            (Some(_), None) if is_poly && !b.len.is_multiple_of(len) => b.len,
+            (Some(_), None) if is_poly && b.len != a.len => b.len,
             _ => len,
         };
         Some(Self { row_lens: [len, b_len], swap })
@@ -76,6 +87,7 @@ mod tests {
             (Some(4), flat(12), flat(4), Op::Xor, Some(([4, 4], false))),
             (Some(4), flat(12), flat(3), Op::Xor, Some(([4, 4], false))),
             (Some(4), flat(12), flat(7), Op::Poly, Some(([4, 7], false))),
+            (Some(4), flat(12), flat(8), Op::Poly, Some(([4, 8], false))),
             (None, rows(12, 4), flat(12), Op::Poly, Some(([4, 4], false))),
             (None, rows(12, 4), flat(3), Op::Xor, Some(([4, 3], false))),
             (None, rows(12, 4), flat(8), Op::Xor, Some(([4, 8], false))),

@@ -3,8 +3,8 @@
 use super::job::Task;
 use super::lower::Pieces;
 use super::request::Request;
-use crate::Op;
 use crate::algebra::Axis;
+use crate::{Op, Order};
 
 /// The most top bits that a subset convolution loops over. The loop costs 1.5^bits passes.
 const MAX_TOP_BITS: u32 = 12;
@@ -33,14 +33,20 @@ pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Pieces> {
 
 /// For a memory that cuts steps into tiles: the largest pieces first.
 pub fn for_tiles(request: &Request) -> Vec<Pieces> {
-    let bits = request.work_len.ilog2();
+    let bits = request.line_len().ilog2();
     if request.job.is_ranked() {
         let fewest = bits.saturating_sub(MAX_TOP_BITS).max(bits.min(4));
         return (fewest..=bits).rev().map(|ranked_bits| Pieces { ranked_bits, ..Pieces::WHOLE }).collect();
     }
     let longest = match request.job.task {
         Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => request.work_len,
-        _ => request.axes.iter().filter(|axis| axis.wraps()).map(Axis::len).max().unwrap_or(1),
+        _ if request.job.conventions.order != Order::Natural => request.line_len(),
+        // Truncating axes are joined into one.
+        _ => {
+            let lens =
+                |which: fn(&Axis) -> bool| request.axes.iter().filter(move |axis| which(axis)).map(Axis::len);
+            lens(Axis::wraps).fold(lens(Axis::truncates).product(), u64::max)
+        }
     };
     let shorter = [24, 20, 16, 12, 8, 5].into_iter().filter(|&bits| 1 << bits < 4 * longest && longest > 16);
     [Pieces::WHOLE].into_iter().chain(shorter.map(|ntt_bits| Pieces { ntt_bits, ..Pieces::WHOLE })).collect()
@@ -58,7 +64,7 @@ pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
     if !request.job.is_ranked() {
         return vec![CpuChoice { pieces: Pieces::WHOLE, most_bytes: u64::MAX }];
     }
-    let most_bits = CACHED_BITS.max(request.work_len.ilog2().saturating_sub(LEAST_CPU_TOP_BITS));
+    let most_bits = CACHED_BITS.max(request.line_len().ilog2().saturating_sub(LEAST_CPU_TOP_BITS));
     let mut all = for_tiles(request);
     all.retain(|pieces| pieces.ranked_bits <= most_bits);
     // Two inputs, the result, and scratch of 7/4 of an input.

@@ -1,31 +1,35 @@
 //! The linear-time look at its input that a series or a subset sum needs before it starts.
 
 use super::job::{Job, Series, Task};
+use super::lines::InputLines;
 use super::request::Request;
 use crate::Result;
 use crate::algebra::{Ring, joined};
 use crate::error::refuse;
 
-/// The length of the second input of a series' program, which every function but exp has. It holds the derivatives
-/// at each row's constant term, of orders 0 to n, in words of the modulus's width.
+/// The length of the second input of a series' program, if it is not the caller's. It holds the derivatives
+/// at each line's constant term, of orders 0 to n, in words of the modulus's width.
 pub fn derivative_words(request: &Request) -> u64 {
     match &request.job.task {
-        Task::Series(series) if *series != Series::Exp => {
-            request.rows() * (u64::from(request.work_len.ilog2()) + 1) * request.job.modulus.width()
+        Task::Series(series) if series.takes_derivatives() => {
+            request.lines() * (u64::from(request.line_len().ilog2()) + 1) * request.job.modulus.width()
         }
         _ => 0,
     }
 }
 
-/// For a series, checks the first entry in each row of `input`, and fills `words` with the derivatives there.
+/// For a series, checks the first entry in each line of `input`, and fills `words` with the derivatives there.
 pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32]) -> Result<()> {
-    let (job, rows) = (&request.job, request.rows() as usize);
+    let (job, rows) = (&request.job, request.lines() as usize);
     let Task::Series(series) = &job.task else { return Ok(()) };
-    let (ring, bits) = (Ring::new(job.modulus.get()), request.work_len.ilog2());
+    if let Series::Project(_) = series {
+        return Ok(());
+    }
+    let (ring, bits) = (Ring::new(job.modulus.get()), request.line_len().ilog2());
     let (row_words, mut previous) = (words.len() / rows, None);
-    for (row, entries) in input.chunks(input.len() / rows).enumerate() {
-        let limbs = entries[..request.width as usize].iter().rev();
-        let constant = limbs.fold(0, |high, &limb| high << 32 | u128::from(limb)) % ring.modulus;
+    let width = request.width as usize;
+    for (row, first) in InputLines::new(request, 0).starts().enumerate() {
+        let constant = u128::from(joined(&input[first * width..][..width])) % ring.modulus;
         let start = row * row_words;
         if previous.replace(constant) == Some(constant) {
             words.copy_within(start - row_words..start, start);
@@ -59,11 +63,11 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
         })
     };
     match series {
-        Series::Exp => Vec::new(),
+        Series::Exp | Series::Project(_) => Vec::new(),
         Series::ComposeIntegers(_) => unreachable!("a modulus makes residues of the coefficients"),
         Series::Inverse => reciprocal().collect(),
         Series::Log => [0].into_iter().chain(reciprocal().take(highest as usize)).collect(),
-        &Series::Power(exponent) => {
+        &Series::Power(_, exponent) => {
             let derivative = |falling: &mut u128, order: u64| {
                 // Past the exponent, the falling factorial is zero.
                 let rest = exponent.saturating_sub(order);
@@ -88,14 +92,18 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
     }
 }
 
-/// For subset sums, the bits in the largest total of a row of counts. It is 0 for any other job.
+/// For subset sums, the bits in the largest total of a line of counts. It is 0 for any other job.
 pub fn count_bits(job: &Job, width: u64, counts: &[u32]) -> Result<u32> {
     if !job.takes_counts() {
         return Ok(0);
     }
-    let row_words = job.batch.map_or(counts.len(), |lens| lens[0].saturating_mul(width) as usize);
-    let total_of = |row: &[u32]| row.chunks(width as usize).map(|count| u128::from(joined(count))).sum();
-    let total: u128 = counts.chunks(row_words.max(1)).map(total_of).max().unwrap_or(0);
+    let lines = InputLines::new(&Request::new(job, width, &[counts.len() as u64 / width], 0)?, 0);
+    let width = width as usize;
+    let total_of = |start: usize| {
+        let runs = lines.runs().map(|run| &counts[(start + run.offset) * width..][..run.len * width]);
+        runs.flat_map(|run| run.chunks(width)).map(|count| u128::from(joined(count))).sum()
+    };
+    let total: u128 = lines.starts().map(total_of).max().unwrap_or(0);
     if total >> 64 != 0 {
         refuse!("subset-sums takes counts that total less than 2^64; these total {total}");
     }

@@ -67,6 +67,7 @@ impl Step {
             Kernel::Transform(transform) => {
                 let leg = |leg: &super::program::Leg| match leg.kind {
                     LegKind::Stages(Butterfly::Ntt, _) => 3.0 * f64::from(leg.len.ilog2()),
+                    LegKind::Stages(Butterfly::Gray, _) => 2.0 * f64::from(leg.len.ilog2()),
                     LegKind::Stages(..) => 1.0,
                     LegKind::Scan { .. } => 8.0,
                     LegKind::Matrix(_) => 2.0 * leg.len as f64 + 8.0,
@@ -78,7 +79,8 @@ impl Step {
                     Middle::Power(exponent) => (6.0 * f64::from(exponent.ilog2() + 2), 0),
                 };
                 let ways = u8::from(transform.forward) + u8::from(transform.backward) + more;
-                middle + f64::from(ways) * transform.legs.iter().map(leg).sum::<f64>()
+                middle * transform.block_len as f64
+                    + f64::from(ways) * transform.legs.iter().map(leg).sum::<f64>()
             }
             Kernel::Ranked => {
                 let ranks =

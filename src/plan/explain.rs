@@ -114,11 +114,15 @@ impl Outline {
     }
 }
 
-fn leg_name(leg: &Leg) -> String {
+fn leg_name(leg: &Leg, width: u64) -> String {
     match leg.kind {
         LegKind::Stages(Butterfly::Xor, _) => "xor".into(),
         LegKind::Stages(Butterfly::Or, _) => "or".into(),
         LegKind::Stages(Butterfly::And, _) => "and".into(),
+        LegKind::Stages(Butterfly::Gray, _) => format!("xor of {} in Gray order", leg.len),
+        LegKind::Stages(Butterfly::Ntt, _) if leg.is_negacyclic(width) => {
+            format!("negacyclic ntt:{}", leg.len)
+        }
         LegKind::Stages(Butterfly::Ntt, _) => format!("ntt:{}", leg.len),
         LegKind::Scan { reversed } => format!("{}:{}", if reversed { "min" } else { "max" }, leg.len),
         LegKind::Matrix(_) => format!("matrix:{0}x{0}", leg.len),
@@ -145,7 +149,8 @@ impl fmt::Display for Step {
                     middle,
                     transform.backward.then_some("backward"),
                 ];
-                let names: Vec<String> = transform.legs.iter().rev().map(leg_name).collect();
+                let names: Vec<String> =
+                    transform.legs.iter().rev().map(|leg| leg_name(leg, self.ring.width)).collect();
                 let legs: Vec<String> =
                     names.chunk_by(PartialEq::eq).map(|run| format!("{} x {}", run.len(), run[0])).collect();
                 write!(

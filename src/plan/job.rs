@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::conventions::{Conventions, Norm, Order};
+use super::shape::{Shapes, entries};
 use crate::{Error, Modulus, Op, Result};
 
 /// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
@@ -28,6 +30,9 @@ pub struct Job {
     pub(crate) modulus: Modulus,
     /// The length of a row of A and of B.
     pub(crate) batch: Option<[u64; 2]>,
+    /// If there are any, `batch` follows from them.
+    pub(crate) shapes: Option<Arc<Shapes>>,
+    pub(crate) conventions: Conventions,
     /// The modulus is 2^32 or 2^64, and the answer times the gain of its transforms is known to fit a signed word.
     pub(crate) has_room: bool,
 }
@@ -48,17 +53,27 @@ pub enum Series {
     Exp,
     Log,
     Inverse,
-    Power(u64),
+    /// The op [is subset convolution](Op::is_subset), and says how to pad.
+    Power(Op, u64),
     Compose(Arc<[u64]>),
     /// Only a job without a modulus has it.
     ComposeIntegers(Arc<[BigInt]>),
+    /// This many weighted sums of powers. The weights are a second input.
+    Project(u64),
+}
+
+impl Series {
+    /// Whether its program takes the function's derivatives at each constant term, as a second input.
+    pub fn takes_derivatives(&self) -> bool {
+        !matches!(self, Series::Exp | Series::Project(_))
+    }
 }
 
 /// Appends an example to a constructor's doc: the job, its inputs and its result under modulus 97.
 macro_rules! example {
     ($job:literal, $inputs:literal, $result:literal) => {
         concat!(
-            "\n```\n# use kronvolve::{Engine, Job, Modulus, Op};\n",
+            "\n```\n# use kronvolve::{Engine, Job, Modulus, Norm, Op, Order};\n",
             "let (engine, p) = (Engine::new(), Modulus::new(97)?);\nlet job = Job::",
             $job,
             ";\nassert_eq!(engine.run::<u32>(&job, &[",
@@ -72,7 +87,14 @@ macro_rules! example {
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
-        Self { task, modulus, batch: None, has_room: false }
+        Self {
+            task,
+            modulus,
+            batch: None,
+            shapes: None,
+            conventions: Conventions::default(),
+            has_room: false,
+        }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
@@ -106,13 +128,16 @@ impl Job {
 
     /// A convolved with itself, to `exponent` factors. Exponent 0 gives the convolution's identity.
     ///
-    /// Over digits it costs one pair of transforms and O(N log `exponent`) products, if the root that the op
-    /// needs exists or has order 16 or less; otherwise it squares and multiplies. `Subset` costs two subset
+    /// Over digits it costs one pair of transforms and O(N log `exponent`) products, if the op has a transform or
+    /// lacks only a root of `Add` of order 16 or less; otherwise it squares and multiplies. `Subset` costs two subset
     /// convolutions. A `Poly` power has `(len - 1) * exponent + 1` terms, at most 2^30.
     #[doc = example!("power(Op::Poly, 3, p)", "&[1, 1]", "[1, 3, 3, 1]")]
     pub fn power(op: Op, exponent: u64, modulus: Modulus) -> Self {
-        let task =
-            if op == Op::Subset { Task::Series(Series::Power(exponent)) } else { Task::Power(op, exponent) };
+        let task = if op.is_subset() {
+            Task::Series(Series::Power(op, exponent))
+        } else {
+            Task::Power(op, exponent)
+        };
         Self::new(task, modulus)
     }
 
@@ -168,6 +193,67 @@ impl Job {
         Self::new(Task::Series(Series::ComposeIntegers(polynomial)), Modulus::NONE)
     }
 
+    /// Power projection: for each i below `count`, the sum over the sets S of `w[S] * (A^i)[S]`, under subset
+    /// convolution. It takes A and the weights W, which stand for B.
+    ///
+    /// It costs what [`compose`](Job::compose) does, and O(log N) for each of the `count` values.
+    #[doc = example!("project(4, p)", "&[0, 1, 1, 1], &[0, 0, 0, 1]", "[0, 1, 2, 0]")]
+    pub fn project(count: usize, modulus: Modulus) -> Self {
+        Self::new(Task::Series(Series::Project(count as u64)), modulus)
+    }
+
+    /// For a transform: the order of its spectrum. It costs at most one pass for each dimension that is worked along.
+    #[doc = example!("transform(Op::Xor, p).order(Order::Sequency)", "&[4, 3, 2, 1]", "[10, 4, 0, 2]")]
+    pub fn order(mut self, order: Order) -> Self {
+        self.conventions.order = order;
+        self
+    }
+
+    /// For a transform: which direction divides by N. It costs no pass.
+    #[doc = example!("transform(Op::Xor, p).norm(Norm::Forward)", "&[8, 2]", "[5, 3]")]
+    pub fn norm(mut self, norm: Norm) -> Self {
+        self.conventions.norm = norm;
+        self
+    }
+
+    /// For a transform under a prime: the root of its `Add(K)` digits, of order K, or of its `Nega(K)` digits, of
+    /// order 2K. The op has one such kind and size, `Xor` aside.
+    #[doc = example!("transform(Op::Add(4), p).root(75)", "&[0, 1, 0, 0]", "[1, 75, 96, 22]")]
+    pub fn root(mut self, root: u64) -> Self {
+        self.conventions.root = Some(root);
+        self
+    }
+
+    /// The same job on inputs of this shape, in C order, along some of their dimensions. These count from 0, or from -1
+    /// at the end, as in NumPy. The op applies, and pads, along each, and the other dimensions are a batch.
+    /// [`Plan::shape`](crate::Plan::shape) gives the result's shape.
+    ///
+    /// Entries stay where they are, except that subset convolutions and series copy their lines together first.
+    /// A [projection](Job::project) goes along one dimension.
+    #[doc = example!("transform(Op::Or, p).along(&[2, 3], &[0])", "&[1, 2, 3, 10, 20, 30]", "[1, 2, 3, 11, 22, 33]")]
+    pub fn along(self, shape: &[usize], dimensions: &[isize]) -> Self {
+        self.along_of(shape, shape, dimensions)
+    }
+
+    /// As [`along`](Job::along), where A and B differ in shape. The dimensions that are left alone broadcast as in
+    /// NumPy: one of length 1 repeats, and the shorter shape gains such dimensions in front.
+    #[doc = example!(
+        "convolve(Op::Poly, p).along_of(&[2, 1], &[1, 2], &[0, 1])",
+        "&[1, 2], &[1, 10]",
+        "[1, 10, 2, 20]"
+    )]
+    pub fn along_of(self, shape_a: &[usize], shape_b: &[usize], dimensions: &[isize]) -> Self {
+        let shape_b = if self.inputs() == 2 { shape_b } else { shape_a };
+        let shapes = Shapes {
+            inputs: [shape_a, shape_b].map(|shape| shape.iter().map(|&len| len as u64).collect()),
+            along: dimensions.iter().map(|&number| number as i64).collect(),
+        };
+        // Planning refuses shapes that don't go together.
+        let of_row = shapes.dimensions().map_or(Vec::new(), |dimensions| dimensions.of_row);
+        let row_lens = [0, 1].map(|input| entries(of_row.iter().map(|dimension| dimension.inputs[input])));
+        Self { batch: Some(row_lens), shapes: Some(Arc::new(shapes)), ..self }
+    }
+
     /// The same job for each row of `len` entries in A. B has as many rows, or one row that serves for all.
     ///
     /// All rows share passes and dispatches, and the result holds their results in order.
@@ -179,7 +265,7 @@ impl Job {
     /// As [`batch`](Job::batch), where the rows of A and of B differ in length.
     #[doc = example!("convolve(Op::Poly, p).batch_of(1, 2)", "&[2, 3], &[1, 10]", "[2, 20, 3, 30]")]
     pub fn batch_of(self, len_a: usize, len_b: usize) -> Self {
-        Self { batch: Some([len_a as u64, len_b as u64]), ..self }
+        Self { batch: Some([len_a as u64, len_b as u64]), shapes: None, ..self }
     }
 
     /// The job's modulus.
@@ -199,11 +285,16 @@ impl Job {
             }
             task => task.clone(),
         };
-        Self { task, modulus, ..*self }
+        Self { task, modulus, shapes: self.shapes.clone(), ..*self }
     }
 
     pub(crate) fn inputs(&self) -> usize {
-        if matches!(self.task, Task::Convolve(_) | Task::Multiply) { 2 } else { 1 }
+        if self.commutes() || matches!(self.task, Task::Series(Series::Project(_))) { 2 } else { 1 }
+    }
+
+    /// Whether it has two inputs that may change places.
+    pub(crate) fn commutes(&self) -> bool {
+        matches!(self.task, Task::Convolve(_) | Task::Multiply)
     }
 
     /// Whether the job can work on arrays in files.
@@ -226,6 +317,7 @@ impl Job {
             Task::Transform { op, .. } | Task::Convolve(op) | Task::Power(op, _) | Task::SubsetSums(op) => {
                 Some(op)
             }
+            Task::Series(Series::Power(op, _)) => Some(op),
             Task::Multiply | Task::Series(_) => None,
         }
     }
@@ -237,7 +329,12 @@ impl Job {
 
     /// Whether the job is made of subset convolutions.
     pub(crate) fn is_ranked(&self) -> bool {
-        matches!(self.task, Task::Convolve(Op::Subset) | Task::Series(_))
+        matches!(&self.task, Task::Convolve(op) if op.is_subset()) || matches!(self.task, Task::Series(_))
+    }
+
+    /// Whether it is a transform that divides by N.
+    pub(crate) fn divides(&self) -> bool {
+        matches!(self.task, Task::Transform { inverse, .. } if self.conventions.divides(inverse))
     }
 }
 
@@ -254,7 +351,8 @@ impl fmt::Display for Job {
             Task::Series(Series::Exp) => write!(out, "series exp"),
             Task::Series(Series::Log) => write!(out, "series log"),
             Task::Series(Series::Inverse) => write!(out, "series inverse"),
-            Task::Series(Series::Power(exponent)) => write!(out, "power subset by {exponent}"),
+            Task::Series(Series::Power(op, exponent)) => write!(out, "power {op} by {exponent}"),
+            Task::Series(Series::Project(_)) => write!(out, "series project"),
             Task::Series(Series::Compose(_) | Series::ComposeIntegers(_)) => write!(out, "series compose"),
         }
     }

@@ -6,17 +6,21 @@
 pub mod batch;
 mod choices;
 pub mod constants;
+pub mod conventions;
 pub mod cost;
 pub mod cpu;
 mod explain;
 pub mod gpu;
 pub mod job;
+pub mod lines;
 mod lower;
+mod padding;
 pub mod place;
 pub mod program;
 mod refusal;
 pub mod request;
 pub mod route;
+pub mod shape;
 pub mod shortcut;
 pub mod table;
 pub mod tiles;
@@ -75,6 +79,8 @@ impl Plan {
         if place == Place::Files {
             request.job.check_streams()?;
         }
+        // A GPU has no buffer of no words.
+        let limits = if request.output_len() == 0 { Limits { gpu: None, ..limits } } else { limits };
         if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.ring() == Ring::of_floats(2) {
             let job = request.job;
             return Err(Error::Gpu(format!(
@@ -138,9 +144,21 @@ impl Plan {
         self.0.request.row_len
     }
 
+    /// The result's length along each dimension, outermost first. A batch has two dimensions, and a job
+    /// [along](crate::Job::along) some has those of its inputs.
+    pub fn shape(&self) -> Vec<u64> {
+        self.0.request.result_shape()
+    }
+
     /// The length to which input rows are padded with zeros, if any is shorter.
     pub fn padded_len(&self) -> Option<u64> {
         self.0.request.padded_len()
+    }
+
+    /// The same in words.
+    #[doc(hidden)]
+    pub fn padding_note(&self) -> Option<String> {
+        self.0.request.padding_note()
     }
 
     /// [`Device::Cpu`] or [`Device::Gpu`].

@@ -107,6 +107,16 @@ pub struct Transform {
     pub middle: Middle,
     pub factor: u128,
     pub backward: bool,
+    /// It is 1 unless the last leg is an NTT that stops at a stride of 2 or 4, for lack of a longer root. Then the middle
+    /// multiplies blocks of so many neighbours, as polynomials modulo `x^block_len - w`. There w is the twiddle of the
+    /// last forward stage for an even block, and minus that for an odd one.
+    pub block_len: u64,
+}
+
+impl Transform {
+    pub fn one_way(legs: Vec<Leg>, backward: bool, factor: u128) -> Self {
+        Self { legs, forward: !backward, middle: Middle::Nothing, factor, backward, block_len: 1 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,7 +141,7 @@ pub struct Leg {
 #[derive(Clone, Debug)]
 pub enum LegKind {
     /// `log2(len)` stages of one butterfly, from the highest bit down; backward from the lowest up.
-    /// Only `Ntt` has more than one stage, and a table.
+    /// Only `Ntt` and `Gray` have more than one stage, and only `Ntt` has a table.
     Stages(Butterfly, Option<Arc<Table>>),
     /// Prefix sums, or suffix sums if `reversed`; backward, their differences.
     Scan { reversed: bool },
@@ -149,15 +159,33 @@ pub enum Butterfly {
     /// (x + y, y); backward (x - y, y).
     And,
     /// (x + w y, x - w y); backward (x + y, (x - y) w). The ring is odd, and one word or two. For the stage on bit b at
-    /// position p of the leg, w is table entry `p >> (b + 1)`, or `len / 2` entries further when backward,
+    /// position p of the leg, w is entry `p >> (b + 1)` of the table, or of its second half when backward,
     /// as [`Ring::encode`] gives it. The spectrum is in bit-reversed order.
+    ///
+    /// A table of `2 * len` entries makes the leg negacyclic: the upper half of the NTT of that length, so p counts
+    /// from `len`.
     Ntt,
+    /// Forward only. As `Xor`, but the two results change places if the position in the leg has the next higher bit.
+    /// That leaves at each position what `Xor` leaves at its Gray code.
+    Gray,
+}
+
+impl Butterfly {
+    /// Whether a stage does the same to every pair, so that neighbouring legs can be taken as one.
+    pub fn ignores_position(self) -> bool {
+        !matches!(self, Butterfly::Ntt | Butterfly::Gray)
+    }
 }
 
 impl Leg {
     /// The entries along `MID` that one line of this leg reaches over.
     pub fn span(&self) -> u64 {
         self.len * self.stride
+    }
+
+    /// For entries of this many words.
+    pub fn is_negacyclic(&self, width: u64) -> bool {
+        matches!(&self.kind, LegKind::Stages(_, Some(table)) if table.len() > self.len * width)
     }
 
     pub fn table(&self) -> Option<&Arc<Table>> {

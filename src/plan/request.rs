@@ -2,13 +2,14 @@
 //!
 //! Integers have become residues by now, so here a job without a modulus is one on floats.
 
+use super::conventions::Conventions;
 use super::job::{Job, Task};
+use super::padding::{pad, takes_lines};
+use super::shape::{Dimension, Dimensions, entries};
 use crate::algebra::{Axis, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
 use crate::setting::Setting;
 use crate::{Error, Modulus, Op, Result};
-
-pub const MAX_POLY_TERMS: u64 = 1 << 30;
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -17,54 +18,38 @@ pub struct Request {
     pub width: u64,
     /// The rows of each input, and their length.
     pub inputs: Vec<(u64, u64)>,
-    /// The op's axes, least significant first.
+    /// Those of a row, outermost first. A job without shapes has one.
+    pub dimensions: Vec<Dimension>,
+    /// The digits of a row, least significant first. A job that works on whole lines has none.
     pub axes: Vec<Axis>,
     /// The length to which rows are padded for the work.
     pub work_len: u64,
     /// The length of a row of the result.
     pub row_len: u64,
-    /// For subset sums, each row's counts total less than 2 to this power.
+    /// For subset sums, each line's counts total less than 2 to this power.
     pub count_bits: u32,
 }
 
 impl Request {
     pub fn new(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
         NumberType::unsigned(width).check_holds(job.modulus)?;
+        check_lens(job, lens)?;
+        let shaped = dimensions_of(job)?;
         let inputs = rows_of(job, lens)?;
-        let longest = inputs.iter().map(|&(_, len)| len).max().unwrap_or(1);
-        let mut axes = Vec::new();
-        let work_len = match &job.task {
-            Task::Transform { op: Op::Subset, .. } => {
-                refuse!(
-                    "`subset` has no transform; `or` gives the sums over subsets, and `convolve subset` the product"
-                )
-            }
-            Task::Transform { op: Op::Poly, .. } => {
-                refuse!("`poly` has no transform; `add:K` on K values gives their number-theoretic transform")
-            }
-            Task::SubsetSums(op) if !is_group(op) => {
-                refuse!("subset sums need a group to add in, which `{op}` is not; use xor and add:K axes")
-            }
-            Task::Convolve(Op::Poly) => poly_terms(job, u128::from(inputs[0].1 + inputs[1].1 - 1))?,
-            &Task::Power(Op::Poly, exponent) => {
-                poly_terms(job, u128::from(longest - 1) * u128::from(exponent) + 1)?
-            }
-            Task::Convolve(Op::Subset) | Task::Series(_) => longest.next_power_of_two(),
-            Task::Multiply => longest,
-            Task::Transform { op, .. } | Task::Convolve(op) | Task::Power(op, _) | Task::SubsetSums(op) => {
-                axes = op.axes(longest)?;
-                if keeps_length(job) {
-                    trim_top_axis(&mut axes, longest);
-                }
-                axes.iter().fold(1u64, |product, axis| product.saturating_mul(axis.len()))
-            }
+        let mut dimensions = match shaped {
+            Some(dimensions) => dimensions.of_row,
+            None => vec![Dimension::new([inputs[0].1, inputs[inputs.len() - 1].1], true)],
         };
-        if work_len.saturating_mul(inputs[0].0) > MAX_ENTRIES {
+        check_op(job)?;
+        let axes = pad(job, &mut dimensions)?;
+        let work_len = entries(dimensions.iter().map(|dimension| dimension.work));
+        let row_len = entries(dimensions.iter().map(|dimension| dimension.result));
+        if work_len.max(row_len).saturating_mul(inputs[0].0) > MAX_ENTRIES {
             return Err(too_many(job));
         }
         check_numbers(job, &axes)?;
-        let row_len = if keeps_length(job) { longest } else { work_len };
-        Ok(Self { job: job.clone(), width, inputs, axes, work_len, row_len, count_bits })
+        check_conventions(job, &dimensions)?;
+        Ok(Self { job: job.clone(), width, inputs, dimensions, axes, work_len, row_len, count_bits })
     }
 
     pub fn ring(&self) -> Ring {
@@ -76,6 +61,30 @@ impl Request {
 
     pub fn rows(&self) -> u64 {
         self.inputs[0].0
+    }
+
+    /// The padded length of a line: of the entries that differ only along the dimensions that are worked along.
+    pub fn line_len(&self) -> u64 {
+        self.dimensions.iter().filter(|it| it.is_worked).map(|it| it.work).product()
+    }
+
+    /// Over all rows.
+    pub fn lines(&self) -> u64 {
+        self.rows() * (self.work_len / self.line_len())
+    }
+
+    /// Whether the job works on whole lines, and not digit by digit.
+    pub fn takes_lines(&self) -> bool {
+        takes_lines(&self.job, &self.dimensions)
+    }
+
+    pub fn result_shape(&self) -> Vec<u64> {
+        let mut shape = match dimensions_of(&self.job) {
+            Ok(Some(dimensions)) => dimensions.leading,
+            _ => self.job.batch.iter().map(|_| self.rows()).collect(),
+        };
+        shape.extend(self.dimensions.iter().map(|dimension| dimension.result));
+        shape
     }
 
     /// The same job on fewer rows.
@@ -112,9 +121,51 @@ impl Request {
 
     /// The length to which the caller sees rows padded, if any is.
     pub fn padded_len(&self) -> Option<u64> {
-        let poly = matches!(self.job.task, Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _));
-        (!poly && self.inputs.iter().any(|&(_, len)| len < self.row_len)).then_some(self.row_len)
+        let seen = |it: &Dimension| if self.job.is_ranked() { it.work } else { it.result };
+        let is_padded = |it: &Dimension| it.is_worked && it.inputs.iter().any(|&len| len < seen(it));
+        let pads = self.job.op() != Some(&Op::Poly) && self.dimensions.iter().any(is_padded);
+        pads.then(|| self.dimensions.iter().map(seen).product())
     }
+
+    /// The same in words.
+    pub fn padding_note(&self) -> Option<String> {
+        let (len, shape) = (self.padded_len()?, self.result_shape());
+        Some(match (self.dimensions.len(), shape.len()) {
+            (1, 1) => format!("short input was padded with zeros to {len} values"),
+            (1, _) => format!("short rows were padded with zeros to {len} values"),
+            _ => format!("the input was padded with zeros, and the result has the shape {shape:?}"),
+        })
+    }
+}
+
+/// Refuses an op that the task doesn't take.
+fn check_op(job: &Job) -> Result<()> {
+    match &job.task {
+        Task::Transform { op: Op::Subset, .. } => refuse!(
+            "`subset` has no transform; `or` gives the sums over subsets, and `convolve subset` the product"
+        ),
+        Task::Transform { op: Op::Poly, .. } => {
+            refuse!("`poly` has no transform; `add:K` on K values gives their number-theoretic transform")
+        }
+        Task::Transform { op, .. } if op.parts().iter().any(|op| matches!(op, Op::Trunc(_))) => {
+            refuse!("`trunc:K` has no transform; `convolve` and `power` take it, and `add:K` has one")
+        }
+        Task::SubsetSums(op) if !op.parts().iter().all(|op| matches!(op, Op::Xor | Op::Add(_))) => {
+            refuse!("subset sums need a group to add in, which `{op}` is not; use xor and add:K axes")
+        }
+        _ => Ok(()),
+    }
+}
+
+fn check_conventions(job: &Job, dimensions: &[Dimension]) -> Result<()> {
+    if job.conventions == Conventions::default() {
+        return Ok(());
+    }
+    let Task::Transform { op, .. } = &job.task else {
+        refuse!("{job} takes no order, norm or root; only a transform does");
+    };
+    let lens = dimensions.iter().filter(|it| it.is_worked).map(|it| it.result);
+    job.conventions.check(op, job.modulus, lens).or_else(|cause| refuse!("{job}: {cause}"))
 }
 
 /// Refuses what only floats can do, or what they can't.
@@ -139,19 +190,36 @@ fn check_numbers(job: &Job, axes: &[Axis]) -> Result<()> {
     refuse!("{job} is not offered on floats: {why}. Scale the values, and use {}", Setting::Integers)
 }
 
-fn rows_of(job: &Job, lens: &[u64]) -> Result<Vec<(u64, u64)>> {
+fn check_lens(job: &Job, lens: &[u64]) -> Result<()> {
     if lens.len() != job.inputs() {
         refuse!("{job} takes {} array(s), but was given {}", job.inputs(), lens.len());
     }
-    let mut inputs: Vec<(u64, u64)> = Vec::new();
     for (index, (&len, name)) in lens.iter().zip(["A", "B"]).enumerate() {
-        let row_len = job.batch.map_or(len, |lens| lens[index]);
         if len == 0 {
             refuse!("{job}: input {name} is empty; it needs at least one value");
         }
         if len > MAX_ENTRIES {
             return Err(too_many(job));
         }
+        let shape = job.shapes.as_ref().map(|shapes| &shapes.inputs[index]);
+        if let Some(shape) = shape.filter(|shape| entries(shape.iter().copied()) != len) {
+            refuse!("{job}: input {name} has {len} values, which don't make up its shape, {shape:?}");
+        }
+    }
+    Ok(())
+}
+
+fn dimensions_of(job: &Job) -> Result<Option<Dimensions>> {
+    job.shapes
+        .as_ref()
+        .map(|shapes| shapes.dimensions().or_else(|cause| refuse!("{job}: {cause}")))
+        .transpose()
+}
+
+fn rows_of(job: &Job, lens: &[u64]) -> Result<Vec<(u64, u64)>> {
+    let mut inputs: Vec<(u64, u64)> = Vec::new();
+    for (index, (&len, name)) in lens.iter().zip(["A", "B"]).enumerate() {
+        let row_len = job.batch.map_or(len, |lens| lens[index]);
         if row_len == 0 || !len.is_multiple_of(row_len) {
             refuse!("{job}: input {name} has {len} values, which is not a whole number of rows of {row_len}");
         }
@@ -171,34 +239,4 @@ fn too_many(job: &Job) -> Error {
         "{job} would pass the limit of 2^{} entries, padding included",
         MAX_ENTRIES.ilog2()
     ))
-}
-
-fn poly_terms(job: &Job, terms: u128) -> Result<u64> {
-    if terms > MAX_POLY_TERMS.into() {
-        return Err(Error::TooLarge(format!(
-            "{job}: the result would be too long, with {terms} terms where the limit is 2^{}; \
-             add:K gives it modulo x^K - 1",
-            MAX_POLY_TERMS.ilog2()
-        )));
-    }
-    Ok(terms as u64)
-}
-
-fn is_group(op: &Op) -> bool {
-    match op {
-        Op::Digits(ops) => ops.iter().all(is_group),
-        _ => matches!(op, Op::Xor | Op::Add(_)),
-    }
-}
-
-/// Sums over lower or higher indices come out the same whatever zeros follow the input.
-fn keeps_length(job: &Job) -> bool {
-    matches!(job.task, Task::Transform { op: Op::Or | Op::And | Op::Max(_) | Op::Min(_), .. })
-}
-
-/// Shortens the most significant axis to the digits that occur, so that padding at most doubles the input.
-fn trim_top_axis(axes: &mut [Axis], entries: u64) {
-    if let [lower @ .., Axis::Order { len, .. }] = axes {
-        *len = entries.div_ceil(lower.iter().map(Axis::len).product());
-    }
 }

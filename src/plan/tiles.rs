@@ -164,8 +164,7 @@ pub fn tile_step<T>(step: &Step, fit: &Judge<T>) -> Option<Vec<Tiled<T>>> {
 /// the middle, and so is visited once.
 fn group_legs<T>(step: &Step, transform: &Transform, fit: &Judge<T>) -> Vec<Step> {
     let one_way = |legs: &[Leg], target: View, backward: bool| {
-        let legs = legs.to_vec();
-        let transform = Transform { legs, forward: !backward, middle: Middle::Nothing, factor: 1, backward };
+        let transform = Transform::one_way(legs.to_vec(), backward, 1);
         over_own_legs(Step {
             kernel: Kernel::Transform(transform),
             ring: step.ring,
@@ -214,10 +213,12 @@ fn group_legs<T>(step: &Step, transform: &Transform, fit: &Judge<T>) -> Vec<Step
 
 /// The same transform with `MID` narrowed to its legs, so that tiles may cut everything else.
 fn over_own_legs(mut step: Step) -> Step {
-    let Kernel::Transform(Transform { legs, .. }) = &mut step.kernel else { return step };
+    let Kernel::Transform(Transform { legs, block_len, .. }) = &mut step.kernel else { return step };
     let mid = step.target.shape[MID];
-    let (span, base) =
-        legs.first().zip(legs.last()).map_or((1, 1), |(first, last)| (first.span(), last.stride));
+    let (span, base) = legs
+        .first()
+        .zip(legs.last())
+        .map_or((1, 1), |(first, last)| (first.span(), last.stride / *block_len));
     legs.iter_mut().for_each(|leg| leg.stride /= base);
     for view in step.sources.iter_mut().chain([&mut step.target]) {
         let [_, rows, outer, _, inner] = view.shape;

@@ -1,6 +1,6 @@
 //! The digits of an index, and the transform along each.
 
-use super::cyclic;
+use super::cyclic::{self, Cycle};
 use super::lines::for_lines;
 use super::residues::Residues;
 use crate::{Matrix, Op};
@@ -8,6 +8,9 @@ use crate::{Matrix, Op};
 #[derive(Clone, Copy)]
 pub enum Axis<'a> {
     Add(usize),
+    Nega(usize),
+    Trunc(usize),
+    Same(usize),
     Max(usize),
     Min(usize),
     Matrix(&'a Matrix),
@@ -48,9 +51,9 @@ impl<'a> Axes<'a> {
     pub fn identity(&self, ring: Residues) -> Option<Vec<u64>> {
         self.0.iter().try_fold(ring.padded(&[1], 1), |lower, axis| {
             let mut line = ring.padded(&[1], axis.len());
-            if !matches!(axis, Axis::Add(_)) {
+            if !axis.adds() {
                 line.fill(ring.reduce(1));
-                axis.transform(&mut line, 1, ring, true)?;
+                axis.transform(&mut line, 1, ring, None, true)?;
             }
             Some(line.iter().flat_map(|&x| lower.iter().map(move |&y| ring.mul(x, y))).collect())
         })
@@ -64,6 +67,9 @@ impl<'a> Axis<'a> {
             Op::Or => Self::Max(2),
             Op::And => Self::Min(2),
             Op::Add(len) => Self::Add(*len as usize),
+            Op::Nega(len) => Self::Nega(*len as usize),
+            Op::Trunc(len) => Self::Trunc(*len as usize),
+            Op::Same(len) => Self::Same(*len as usize),
             Op::Max(len) => Self::Max(*len as usize),
             Op::Min(len) => Self::Min(*len as usize),
             Op::Matrix(matrix) => Self::Matrix(matrix),
@@ -74,17 +80,39 @@ impl<'a> Axis<'a> {
 
     pub fn len(self) -> usize {
         match self {
-            Self::Add(len) | Self::Max(len) | Self::Min(len) => len,
+            Self::Add(len) | Self::Nega(len) | Self::Trunc(len) => len,
+            Self::Max(len) | Self::Min(len) | Self::Same(len) => len,
             Self::Matrix(matrix) => matrix.size(),
         }
     }
 
-    pub fn transform(self, values: &mut [u64], stride: usize, ring: Residues, backward: bool) -> Option<()> {
+    pub fn adds(self) -> bool {
+        matches!(self, Self::Add(_) | Self::Nega(_) | Self::Trunc(_))
+    }
+
+    pub fn cycle(self, stride: usize) -> Option<Cycle> {
+        let negated = matches!(self, Self::Nega(_));
+        (negated || matches!(self, Self::Add(_))).then_some(Cycle { len: self.len(), stride, negated })
+    }
+
+    /// It never divides by the axis's length. A given root takes the place of any standard one but -1.
+    pub fn transform(
+        self,
+        values: &mut [u64],
+        stride: usize,
+        ring: Residues,
+        root: Option<u64>,
+        backward: bool,
+    ) -> Option<()> {
         let len = self.len();
         match self {
-            Self::Add(_) => {
-                cyclic::transform(values, len, stride, ring.standard_root(len as u64)?, ring, backward)?
+            Self::Add(_) | Self::Nega(_) => {
+                let cycle = self.cycle(stride)?;
+                let root = root.filter(|_| cycle.order() > 2).or(ring.standard_root(cycle.order()))?;
+                cyclic::transform(values, cycle, root, ring, backward);
             }
+            Self::Trunc(_) => return None,
+            Self::Same(_) => {}
             Self::Max(_) => for_lines(values, len, stride, |line| scan(line.iter_mut(), ring, backward)),
             Self::Min(_) => {
                 for_lines(values, len, stride, |line| scan(line.iter_mut().rev(), ring, backward))

@@ -2,24 +2,10 @@
 
 use std::fmt;
 
+use super::along::{Tensor, points};
+use super::{Along, Conventions, Random, Task};
 use crate::algebra::NumberType;
-use crate::{Engine, Job, Modulus, Number, Op, Result};
-
-/// What a [`Job`] computes, in the open.
-#[derive(Clone, Debug)]
-#[allow(missing_docs, reason = "each is the constructor of `Job` with the same name")]
-pub enum Task {
-    Transform(Op),
-    InverseTransform(Op),
-    Convolve(Op),
-    Multiply,
-    Power(Op, u64),
-    SubsetSums(Op),
-    Exp,
-    Log,
-    Inverse,
-    Compose(Vec<u64>),
-}
+use crate::{Engine, Job, Modulus, Number, Op, Order, Result};
 
 /// One comparison of an engine with the reference. It prints as all that is needed to repeat it.
 #[derive(Clone, Debug)]
@@ -38,6 +24,10 @@ pub struct Case {
     pub wide: bool,
     /// The type for a job with no modulus, on small integers. The case's own modulus is then only the reference's.
     pub plain: Option<NumberType>,
+    /// For a transform.
+    pub conventions: Conventions,
+    /// With shapes, `lens` are those of the whole inputs.
+    pub along: Option<Along>,
 }
 
 impl Case {
@@ -51,6 +41,8 @@ impl Case {
             seed: Some(len as u64),
             wide: modulus.get() > 1 << 32,
             plain: None,
+            conventions: Conventions::default(),
+            along: None,
         }
     }
 
@@ -70,28 +62,34 @@ impl Case {
         Self { rows: Some([rows_of_a, rows_of_b]), ..self }
     }
 
+    /// The same on inputs of these shapes, along some dimensions. B has no more of them than A.
+    pub fn along(self, shapes: [&[usize]; 2], dimensions: &[isize]) -> Self {
+        let along = Along { shapes: shapes.map(Into::into), dimensions: dimensions.into() };
+        Self { lens: shapes.map(|shape| shape.iter().product()), rows: None, along: Some(along), ..self }
+    }
+
+    /// The same transform with its spectrum in another order.
+    pub fn order(mut self, order: Order) -> Self {
+        self.conventions.order = order;
+        self
+    }
+
     /// The job that asks an engine for this case.
     pub fn job(&self) -> Job {
         let modulus = if self.plain.is_some() { Modulus::NONE } else { self.modulus };
-        let job = match self.task.clone() {
-            Task::Transform(op) => Job::transform(op, modulus),
-            Task::InverseTransform(op) => Job::inverse_transform(op, modulus),
-            Task::Convolve(op) => Job::convolve(op, modulus),
-            Task::Multiply => Job::multiply(modulus),
-            Task::Power(op, exponent) => Job::power(op, exponent, modulus),
-            Task::SubsetSums(op) => Job::subset_sums(op, modulus),
-            Task::Exp => Job::exp(modulus),
-            Task::Log => Job::log(modulus),
-            Task::Inverse => Job::inverse(modulus),
-            Task::Compose(f) => Job::compose(&f, modulus),
-        };
-        if self.rows.is_some() { job.batch_of(self.lens[0], self.lens[1]) } else { job }
+        let Conventions { order, norm, root } = self.conventions;
+        let job = root.into_iter().fold(self.task.job(modulus).order(order).norm(norm), Job::root);
+        match &self.along {
+            Some(Along { shapes: [a, b], dimensions }) => job.along_of(a, b, dimensions),
+            None if self.rows.is_some() => job.batch_of(self.lens[0], self.lens[1]),
+            None => job,
+        }
     }
 
     /// The entries in each input.
     pub fn input_lens(&self) -> Vec<u64> {
-        let count = if matches!(self.task, Task::Convolve(_) | Task::Multiply) { 2 } else { 1 };
-        (0..count).map(|input| (self.lens[input] * self.rows.map_or(1, |rows| rows[input])) as u64).collect()
+        let len = |input: usize| (self.lens[input] * self.rows.map_or(1, |rows| rows[input])) as u64;
+        (0..self.task.inputs()).map(len).collect()
     }
 
     /// The inputs, which suit the task: a series gets the constant term that it needs.
@@ -116,13 +114,14 @@ impl Case {
         };
         let mut inputs: Vec<Vec<u64>> =
             self.input_lens().into_iter().map(|len| (0..len).map(|_| entry()).collect()).collect();
-        for row in inputs[0].chunks_mut(self.lens[0]) {
+        for start in self.line_starts() {
+            let constant = &mut inputs[0][start];
             match self.task {
-                Task::Exp => row[0] = 0,
-                Task::Log => row[0] = 1,
+                Task::Exp => *constant = 0,
+                Task::Log => *constant = 1,
                 Task::Inverse => {
-                    while super::inverse(&row[..1], self.modulus).is_none() {
-                        row[0] = row[0].checked_sub(1).unwrap_or(1);
+                    while super::inverse(&[*constant], self.modulus).is_none() {
+                        *constant = constant.checked_sub(1).unwrap_or(1);
                     }
                 }
                 _ => {}
@@ -131,23 +130,29 @@ impl Case {
         inputs
     }
 
+    /// Where the lines of A begin.
+    fn line_starts(&self) -> Vec<usize> {
+        let Some(along) = &self.along else {
+            return (0..self.input_lens()[0] as usize).step_by(self.lens[0]).collect();
+        };
+        let places = along.places();
+        let is_start = |(_, point): &(usize, Vec<usize>)| places.iter().all(|&place| point[place] == 0);
+        points(&along.shapes[0]).enumerate().filter(is_start).map(|(index, _)| index).collect()
+    }
+
     /// The reference's answer, if the job has one.
     pub fn expected(&self) -> Option<Vec<u64>> {
-        let (inputs, modulus) = (self.inputs(), self.modulus);
-        let rows_of_b = inputs[inputs.len() - 1].chunks(self.lens[inputs.len() - 1]).cycle();
-        let rows = inputs[0].chunks(self.lens[0]).zip(rows_of_b).map(|(a, b)| match &self.task {
-            Task::Transform(op) => super::transform(op, a, modulus),
-            Task::InverseTransform(op) => super::inverse_transform(op, a, modulus),
-            Task::Convolve(op) => super::convolve(op, a, b, modulus),
-            Task::Multiply => super::multiply(a, b, modulus),
-            Task::Power(op, exponent) => super::power(op, a, *exponent, modulus),
-            Task::SubsetSums(op) => super::subset_sums(op, a, modulus),
-            Task::Exp => super::exp(a, modulus),
-            Task::Log => super::log(a, modulus),
-            Task::Inverse => super::inverse(a, modulus),
-            Task::Compose(f) => Some(super::compose(f, a, modulus)),
-        });
-        Some(rows.collect::<Option<Vec<_>>>()?.concat())
+        let (inputs, last) = (self.inputs(), self.task.inputs() - 1);
+        if let Some(along) = &self.along {
+            let [a, b] =
+                [0, last].map(|input| Tensor { shape: along.shape(input), values: inputs[input].clone() });
+            return Some(
+                self.task.answer_along([&a, &b], &along.places(), self.modulus, self.conventions)?.values,
+            );
+        }
+        let rows = inputs[0].chunks(self.lens[0]).zip(inputs[last].chunks(self.lens[last]).cycle());
+        let answers = rows.map(|(a, b)| self.task.answer(a, b, self.modulus, self.conventions));
+        Some(answers.collect::<Option<Vec<_>>>()?.concat())
     }
 
     /// An engine's answer. It is `inline` so that only its callers compile a run on every type.
@@ -204,50 +209,22 @@ impl Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.task {
-            Task::Transform(op) => write!(out, "transform {op}"),
-            Task::InverseTransform(op) => write!(out, "inverse transform {op}"),
-            Task::Convolve(op) => write!(out, "convolve {op}"),
-            Task::Multiply => write!(out, "multiply"),
-            Task::Power(op, exponent) => write!(out, "power {op} by {exponent}"),
-            Task::SubsetSums(op) => write!(out, "subset-sums {op}"),
-            Task::Exp => write!(out, "series exp"),
-            Task::Log => write!(out, "series log"),
-            Task::Inverse => write!(out, "series inverse"),
-            Task::Compose(f) => write!(out, "series compose with {} coefficients", f.len()),
-        }?;
+        write!(out, "{}", self.task)?;
         let size = |input: usize| match self.rows {
             Some(rows) => format!("{} x {}", rows[input], self.lens[input]),
             None => self.lens[input].to_string(),
         };
         let sizes: Vec<String> = (0..self.input_lens().len()).map(size).collect();
         let entries = self.seed.map_or("all M - 1".into(), |seed| format!("seed {seed}"));
+        if self.conventions != Conventions::default() {
+            write!(out, " by {:?}", self.conventions)?;
+        }
+        if let Some(Along { shapes, dimensions }) = &self.along {
+            write!(out, " along {dimensions:?} of {shapes:?}")?;
+        }
         if self.plain.is_none() {
             write!(out, " modulo {}", self.modulus)?;
         }
         write!(out, ", {} entries ({}, {entries})", sizes.join(" and "), self.number_type())
-    }
-}
-
-/// The SplitMix64 generator, from its seed.
-pub struct Random(pub u64);
-
-impl Random {
-    /// The next word.
-    pub fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
-    /// A number below `bound`.
-    pub fn below(&mut self, bound: u64) -> u64 {
-        self.word() % bound
-    }
-
-    /// One of the choices.
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len() as u64) as usize].clone()
     }
 }

@@ -1,10 +1,10 @@
 //! One case for each kind of job, axis and ring, so that together they reach every kernel.
 
 use super::case::Case;
-use super::case::Task::*;
-use crate::Op::{self, Add, And, Digits, Max, Min, Or, Poly, Subset, Xor};
+use super::task::Task::*;
+use crate::Op::{self, Add, And, Digits, Max, Min, Nega, Or, Poly, Same, Subset, Trunc, Xor};
 use crate::algebra::NumberType;
-use crate::{Matrix, Modulus};
+use crate::{Matrix, Modulus, Order};
 
 /// A prime with roots of order 2^23, 7 and 17.
 const NTT_PRIME: u128 = 998_244_353;
@@ -16,6 +16,11 @@ const RADER_PRIME: u128 = 4_294_946_993;
 const ROOTLESS_PRIME: u128 = 1_000_000_007;
 /// The largest prime of one word, whose sums overflow it.
 const FULL_PRIME: u128 = 4_294_967_291;
+
+/// A prime of two words whose longest root of order 2^k has order 2^6.
+const SHORT_ROOTED_PRIME: u128 = 4_294_968_001;
+/// The prime of FIPS 203, with a root of order 2^8.
+const KYBER_PRIME: u128 = 3329;
 
 /// A prime of two words, with roots of order 2^32, 3, 5, 17 and 257.
 const GOLDILOCKS: u128 = 0xffff_ffff_0000_0001;
@@ -71,6 +76,11 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Convolve(Poly), ROOTLESS_PRIME, len / 4 + 1),
         (Convolve(Poly), 1 << 64, len / 4),
         (Convolve(Poly), GOLDILOCKS, len / 4),
+        (Convolve(Nega(len as u64)), NTT_PRIME, len),
+        (Convolve(Nega(len.min(256) as u64)), KYBER_PRIME, len.min(256)),
+        (Convolve(Nega(64)), SHORT_ROOTED_PRIME, 64),
+        (Convolve(Digits(vec![Nega(5), Same(3), Trunc(4)])), 1 << 32, 60),
+        (Convolve(Trunc(4)), NTT_PRIME, power_of(4).min(1024)),
         (Multiply, FULL_PRIME, len),
         (Power(Xor, 1_000_000_000_000_000_000), NTT_PRIME, len),
         (Power(Xor, 11), 1_000_000_000, len),
@@ -86,9 +96,12 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Log, MERSENNE_PRIME, len / 2),
         (Inverse, 1_000_000_000, len / 2),
         (Compose(vec![7, u64::MAX, 0, 5]), FULL_PRIME, len / 4),
+        (Project(4), NTT_PRIME, len / 4),
     ];
     let modulus = |value: u128| value.to_string().parse::<Modulus>().expect("a supported modulus");
-    cases.into_iter().map(|(task, value, len)| Case::new(task, modulus(value), len)).collect()
+    let in_sequency_order = Case::new(Transform(Xor), modulus(NTT_PRIME), len).order(Order::Sequency);
+    let cases = cases.into_iter().map(|(task, value, len)| Case::new(task, modulus(value), len));
+    cases.chain([in_sequency_order]).collect()
 }
 
 /// The same for integers and floats, for `bits` from 6 to 14. Only the cases on `f64` need more than any GPU has.
@@ -113,7 +126,8 @@ pub fn plain_catalogue(bits: u32) -> Vec<Case> {
     let types = [NumberType::I32, NumberType::I64, NumberType::F32, NumberType::F64];
     let cases = |number: NumberType| {
         let tasks = on_any.iter().chain(on_integers.iter().filter(move |_| !number.is_float()));
-        tasks.map(move |(task, len)| Case::plain(task.clone(), number, *len))
+        let in_sequency_order = Case::plain(Transform(Xor), number, len).order(Order::Sequency);
+        tasks.map(move |(task, len)| Case::plain(task.clone(), number, *len)).chain([in_sequency_order])
     };
     types.into_iter().flat_map(cases).collect()
 }

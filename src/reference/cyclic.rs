@@ -1,4 +1,4 @@
-//! The discrete Fourier transform, and products along `add:K` axes under any modulus.
+//! The discrete Fourier transform, and products along `add:K` and `nega:K` axes under any modulus.
 
 use super::lines::for_lines;
 use super::residues::{Residues, least_factor};
@@ -6,25 +6,39 @@ use super::residues::{Residues, least_factor};
 /// Each helper prime is above 2^61.
 const PRIME_BITS: u32 = 61;
 
-/// The DFT along one digit. Backward it needs the inverse of `len`.
-pub fn transform(
-    values: &mut [u64],
-    len: usize,
-    stride: usize,
-    root: u64,
-    ring: Residues,
-    backward: bool,
-) -> Option<()> {
-    let mut powers: Vec<u64> =
-        std::iter::successors(Some(ring.reduce(1)), |&power| Some(ring.mul(power, root))).take(len).collect();
+/// A digit that wraps, and if `negated` changes the sign as it does.
+#[derive(Clone, Copy)]
+pub struct Cycle {
+    pub len: usize,
+    pub stride: usize,
+    pub negated: bool,
+}
+
+impl Cycle {
+    /// That of its root.
+    pub fn order(self) -> u64 {
+        (self.len as u64) << u32::from(self.negated)
+    }
+}
+
+/// The DFT along one digit. Backward it is by the inverse root, and does not divide.
+pub fn transform(values: &mut [u64], cycle: Cycle, root: u64, ring: Residues, backward: bool) {
+    let all = std::iter::successors(Some(ring.reduce(1)), |&power| Some(ring.mul(power, root)));
+    let mut powers: Vec<u64> = all.take(cycle.order() as usize).collect();
     if backward {
-        let scale = ring.invert(len as u64)?;
-        values.iter_mut().for_each(|value| *value = ring.mul(*value, scale));
         powers[1..].reverse();
     }
-    let mut scratch = vec![0; len];
-    for_lines(values, len, stride, |line| dft(line, &mut scratch, &powers, ring));
-    Some(())
+    let twist = |line: &mut [u64], is_due: bool| {
+        if is_due && cycle.negated {
+            line.iter_mut().zip(&powers).for_each(|(value, &power)| *value = ring.mul(*value, power));
+        }
+    };
+    let mut scratch = vec![0; cycle.len];
+    for_lines(values, cycle.len, cycle.stride, |line| {
+        twist(line, !backward);
+        dft(line, &mut scratch, &powers, ring);
+        twist(line, backward);
+    });
 }
 
 /// Cooley and Tukey's recursion. `powers` is the whole cycle of a root whose order `line.len()` divides.
@@ -51,20 +65,24 @@ fn dft(line: &mut [u64], scratch: &mut [u64], powers: &[u64], ring: Residues) {
     }
 }
 
-/// Cyclic convolution along the digits of these lengths and strides, entry by entry along the others.
+/// Convolution along these digits, entry by entry along the others.
 ///
 /// It is found over the integers, from primes that have every root, and put together by Garner's method.
-pub fn product(cycles: &[(usize, usize)], a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
-    let terms: u64 = cycles.iter().map(|&(len, _)| len as u64).product();
+pub fn product(cycles: &[Cycle], a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
+    let terms: u64 = cycles.iter().map(|cycle| cycle.len as u64).product();
     if terms == 1 {
         return product_by_roots(&[], a, b, ring);
     }
-    let bits = 2 * (ring.0.ilog2() + 1) + terms.ilog2() + 1;
+    let bits = 2 * (ring.0.ilog2() + 1) + terms.ilog2() + 2;
     let candidates =
-        ((1 << PRIME_BITS) / terms + 1..).map(|multiple| Residues((multiple * terms + 1).into()));
+        ((1 << PRIME_BITS) / (2 * terms) + 1..).map(|multiple| Residues((multiple * 2 * terms + 1).into()));
     let mut places: Vec<(u64, Vec<u64>)> = Vec::new();
     for field in candidates.filter(|field| field.is_field()).take(bits.div_ceil(PRIME_BITS) as usize) {
-        let mut digits = product_by_roots(cycles, a, b, field);
+        // This multiple of the modulus makes every sum positive.
+        let modulus = field.reduce(ring.0 as i128);
+        let offset = field.mul(field.mul(modulus, modulus), terms);
+        let residues = product_by_roots(cycles, &ring.padded(a, a.len()), &ring.padded(b, b.len()), field);
+        let mut digits: Vec<u64> = residues.into_iter().map(|residue| field.add(residue, offset)).collect();
         for (prime, lower) in &places {
             let scale = field.invert(*prime).expect("the primes differ");
             for (digit, &lower) in digits.iter_mut().zip(lower) {
@@ -82,15 +100,15 @@ pub fn product(cycles: &[(usize, usize)], a: &[u64], b: &[u64], ring: Residues) 
 }
 
 /// The ring is a field with a root for each cycle, unless there are none.
-fn product_by_roots(cycles: &[(usize, usize)], a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
+fn product_by_roots(cycles: &[Cycle], a: &[u64], b: &[u64], ring: Residues) -> Vec<u64> {
     let through = |mut values: Vec<u64>, backward| {
-        for &(len, stride) in cycles {
-            let root = ring.first_root(len as u64);
-            root.and_then(|root| transform(&mut values, len, stride, root, ring, backward))
-                .expect("the length divides p - 1");
+        for &cycle in cycles {
+            let root = ring.first_root(cycle.order()).expect("the order divides p - 1");
+            transform(&mut values, cycle, root, ring, backward);
         }
         values
     };
     let [a, b] = [a, b].map(|words| through(ring.padded(words, words.len()), false));
-    through(a.iter().zip(b).map(|(&x, y)| ring.mul(x, y)).collect(), true)
+    let scale = ring.invert(cycles.iter().map(|cycle| cycle.len as u64).product()).expect("it is below p");
+    through(a.iter().zip(b).map(|(&x, y)| ring.mul(ring.mul(x, y), scale)).collect(), true)
 }

@@ -3,44 +3,89 @@
 //! It shares no arithmetic with them: every product is a `u128` and a `%`. Each function takes any words as
 //! their residues and pads as the engines do. It returns `None` where the job has no answer.
 
+mod adding;
+mod along;
 mod axes;
 mod case;
 mod catalogue;
 mod cyclic;
 mod lines;
+mod random;
 mod residues;
 mod series;
+mod task;
 #[cfg(test)]
 mod tests;
 
-pub use case::{Case, Random, Task};
+pub use along::Along;
+pub use case::Case;
 pub use catalogue::{catalogue, plain_catalogue};
-pub use series::{compose, exp, inverse, log};
+pub use random::Random;
+pub use series::{compose, exp, inverse, log, project};
+pub use task::Task;
 
-use crate::{Modulus, Op};
+use crate::{Modulus, Norm, Op, Order};
 use axes::{Axes, Axis};
 use residues::Residues;
 
+/// A transform's order, scale and root, in the open. A root must suit the op.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs, reason = "each is the method of `Job` with the same name")]
+pub struct Conventions {
+    pub order: Order,
+    pub norm: Norm,
+    pub root: Option<u64>,
+}
+
 /// The forward transform.
 pub fn transform(op: &Op, a: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
-    directed_transform(op, a, modulus, false)
+    directed_transform(op, a, modulus, Conventions::default(), false)
 }
 
 /// The inverse transform, which carries the 1/N.
 pub fn inverse_transform(op: &Op, a: &[u64], modulus: Modulus) -> Option<Vec<u64>> {
-    directed_transform(op, a, modulus, true)
+    directed_transform(op, a, modulus, Conventions::default(), true)
 }
 
-fn directed_transform(op: &Op, a: &[u64], modulus: Modulus, backward: bool) -> Option<Vec<u64>> {
+fn directed_transform(
+    op: &Op,
+    a: &[u64],
+    modulus: Modulus,
+    how: Conventions,
+    backward: bool,
+) -> Option<Vec<u64>> {
     let (ring, shape) = (Residues::from(modulus), Axes::covering(op, a.len())?);
+    let len = if matches!(op, Op::Or | Op::And | Op::Max(_) | Op::Min(_)) { a.len() } else { shape.len() };
+    let natural = natural_indices(op, how.order, len)?;
     let mut values = ring.padded(a, shape.len());
+    if backward {
+        natural.iter().zip(ring.padded(a, len)).for_each(|(&index, value)| values[index] = value);
+    }
     for (axis, stride) in shape.digits() {
-        axis.transform(&mut values, stride, ring, backward)?;
+        axis.transform(&mut values, stride, ring, how.root, backward)?;
     }
-    if matches!(op, Op::Or | Op::And | Op::Max(_) | Op::Min(_)) {
-        values.truncate(a.len());
+    let gain = shape.digits().filter_map(|(axis, stride)| axis.cycle(stride)).map(|cycle| cycle.len as u64);
+    let scale = match (how.norm, backward) {
+        (Norm::Ortho, _) => return None,
+        (Norm::Backward, true) | (Norm::Forward, false) => ring.invert(gain.product())?,
+        _ => 1,
+    };
+    let origin = |place: usize| if backward { place } else { natural[place] };
+    Some((0..len).map(|place| ring.mul(values[origin(place)], scale)).collect())
+}
+
+/// For each place in a spectrum of this order, its index in the natural one.
+fn natural_indices(op: &Op, order: Order, len: usize) -> Option<Vec<usize>> {
+    let reversed = |index: usize| (0..len.ilog2()).fold(0, |high, bit| 2 * high + (index >> bit & 1));
+    let is_xor = |op: &Op| matches!(op, Op::Xor | Op::Add(2));
+    let only_xor = if let Op::Digits(ops) = op { ops.iter().all(is_xor) } else { is_xor(op) };
+    match order {
+        Order::Natural => Some((0..len).collect()),
+        Order::Reversed => len.is_power_of_two().then(|| (0..len).map(reversed).collect()),
+        Order::Sequency => {
+            only_xor.then(|| (0..len).map(|changes| reversed(changes ^ changes >> 1)).collect())
+        }
     }
-    Some(values)
 }
 
 /// `c[t]`, the sum of `a[i] * b[j]` over all i and j that `op` combines into t.
@@ -60,16 +105,15 @@ pub fn convolve(op: &Op, a: &[u64], b: &[u64], modulus: Modulus) -> Option<Vec<u
         _ => {
             let shape = Axes::covering(op, longer)?;
             let (mut a, mut b) = (ring.padded(a, shape.len()), ring.padded(b, shape.len()));
-            let others = || shape.digits().filter(|(axis, _)| !matches!(axis, Axis::Add(_)));
+            let others = || shape.digits().filter(|(axis, _)| !axis.adds());
             for (axis, stride) in others() {
-                axis.transform(&mut a, stride, ring, false)?;
-                axis.transform(&mut b, stride, ring, false)?;
+                axis.transform(&mut a, stride, ring, None, false)?;
+                axis.transform(&mut b, stride, ring, None, false)?;
             }
-            let cycles = shape.digits().filter(|(axis, _)| matches!(axis, Axis::Add(_)));
-            let cycles: Vec<(usize, usize)> = cycles.map(|(axis, stride)| (axis.len(), stride)).collect();
-            let mut product = cyclic::product(&cycles, &a, &b, ring);
+            let axes: Vec<Axis> = shape.digits().map(|(axis, _)| axis).collect();
+            let mut product = adding::product(&axes, &a, &b, ring);
             for (axis, stride) in others() {
-                axis.transform(&mut product, stride, ring, true)?;
+                axis.transform(&mut product, stride, ring, None, true)?;
             }
             Some(product)
         }

@@ -74,3 +74,11 @@ pub fn compose(f: &[u64], a: &[u64], modulus: Modulus) -> Vec<u64> {
         result
     })
 }
+
+/// For each i below `count`, the sum of `w[S] * (A^i)[S]`.
+pub fn project(a: &[u64], w: &[u64], count: usize, modulus: Modulus) -> Vec<u64> {
+    let (ring, len) = (Residues::from(modulus), a.len().max(w.len()).next_power_of_two());
+    let a = ring.padded(a, len);
+    let powers = std::iter::successors(Some(ring.padded(&[1], len)), |power| Some(product(power, &a, ring)));
+    powers.take(count).map(|power| ring.dot(power.into_iter().zip(w.iter().copied()))).collect()
+}

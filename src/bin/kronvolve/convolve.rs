@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use kronvolve::{Job, Op, Result, io};
+use kronvolve::{Job, Result, io};
 
 use crate::job::Invocation;
 use crate::options::SharedArgs;
@@ -28,7 +28,7 @@ Examples:
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let op = io::parse_op(&args.op, shared.modulus())?;
-    let is_poly = op == Op::Poly;
-    let (name, job) = (format!("convolve {}", args.op), Job::convolve(op, shared.modulus()));
-    Invocation { inputs: vec![&args.a, &args.b], is_poly, ..Invocation::new(name, job, &args.a) }.run(shared)
+    let (name, job) = (format!("convolve {}", args.op), Job::convolve(op.clone(), shared.modulus()));
+    Invocation { inputs: vec![&args.a, &args.b], op: Some(op), ..Invocation::new(name, job, &args.a) }
+        .run(shared)
 }

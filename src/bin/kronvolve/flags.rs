@@ -2,13 +2,19 @@
 
 use kronvolve::internals::Setting;
 
-const FLAGS: [(Setting, &str); 6] = [
+const FLAGS: [(Setting, &str); 12] = [
     (Setting::Memory, "--memory"),
     (Setting::GpuMemory, "--gpu-memory"),
     (Setting::Column, "--column"),
     (Setting::RowLen, "--len"),
     (Setting::Integers, "--over int"),
     (Setting::Floats, "--over f64"),
+    (Setting::Inverse, "--inverse"),
+    (Setting::Modulus, "--mod"),
+    (Setting::Dimensions, "--axis"),
+    (Setting::Keys, "--keys"),
+    (Setting::Bits, "--bits"),
+    (Setting::Hex, "--hex"),
 ];
 
 pub fn named_in(message: impl ToString) -> String {

@@ -11,14 +11,14 @@ use crate::options::SharedArgs;
 
 /// The values of a file, in memory.
 pub trait InMemory {
-    fn shape(&self) -> Shape;
+    fn dimensions(&self) -> &[usize];
     fn notes(&self) -> &[String];
     fn bytes(&self) -> u64;
 }
 
 impl<N: Number> InMemory for Array<N> {
-    fn shape(&self) -> Shape {
-        self.shape()
+    fn dimensions(&self) -> &[usize] {
+        self.dimensions()
     }
 
     fn notes(&self) -> &[String] {
@@ -31,8 +31,8 @@ impl<N: Number> InMemory for Array<N> {
 }
 
 impl InMemory for Integers {
-    fn shape(&self) -> Shape {
-        self.shape()
+    fn dimensions(&self) -> &[usize] {
+        self.dimensions()
     }
 
     fn notes(&self) -> &[String] {
@@ -49,8 +49,14 @@ pub type Reader<'a, V> = &'a dyn Fn(&Path, &ReadOptions) -> Result<V>;
 /// An input whose shape is known. A binary file stays on disk until the plan says that it fits.
 pub struct Input<'a, V> {
     pub path: &'a Path,
-    pub shape: Shape,
+    pub dimensions: Vec<usize>,
     values: Option<V>,
+}
+
+impl<V> Input<'_, V> {
+    pub fn shape(&self) -> Shape {
+        Shape::of(self.dimensions.iter().map(|&len| len as u64))
+    }
 }
 
 /// A job's inputs, in the order that it takes them.
@@ -58,37 +64,42 @@ pub struct Loader<'a, V> {
     pub inputs: Vec<Input<'a, V>>,
     shared: &'a SharedArgs,
     read: Reader<'a, V>,
+    options: ReadOptions,
     /// The bytes of the inputs loaded so far.
     held: u64,
 }
 
 impl<'a, V: InMemory> Loader<'a, V> {
-    pub fn new(paths: &[&'a Path], shared: &'a SharedArgs, read: Reader<'a, V>) -> Result<Self> {
-        let mut loader = Self { inputs: Vec::new(), shared, read, held: 0 };
+    pub fn new(
+        paths: &[&'a Path],
+        shared: &'a SharedArgs,
+        read: Reader<'a, V>,
+        any_shape: bool,
+    ) -> Result<Self> {
+        let options = shared.forms.reading().any_shape(any_shape);
+        let mut loader = Self { inputs: Vec::new(), shared, read, options, held: 0 };
         loader.inputs = paths.iter().map(|path| loader.survey(path)).collect::<Result<_>>()?;
         Ok(loader)
     }
 
     fn survey(&mut self, path: &'a Path) -> Result<Input<'a, V>> {
-        let Some(shape) = io::peek(path)? else {
+        let Some(dimensions) = io::peek_dimensions(path, &self.options)? else {
             let values = self.load(path)?;
-            return Ok(Input { path, shape: values.shape(), values: Some(values) });
+            return Ok(Input { path, dimensions: values.dimensions().into(), values: Some(values) });
         };
-        if self.shared.column.is_some() {
-            console::note(format!(
-                "{}: --column applies to text only, so all of it was read",
-                path.display()
-            ));
+        for flag in self.shared.forms.for_text_only() {
+            console::note(format!("{}: {flag} applies to text only, so all of it was read", path.display()));
         }
-        Ok(Input { path, shape, values: None })
+        Ok(Input { path, dimensions, values: None })
     }
 
     pub fn lens(&self) -> Vec<u64> {
-        self.inputs.iter().map(|input| input.shape.len).collect()
+        self.inputs.iter().map(|input| input.shape().len).collect()
     }
 
-    pub fn are_all_on_disk(&self) -> bool {
-        self.inputs.iter().all(|input| input.values.is_none())
+    /// Whether the inputs are still on disk, and are to be taken as they stand there.
+    pub fn can_stream(&self) -> bool {
+        !self.shared.forms.polar && self.inputs.iter().all(|input| input.values.is_none())
     }
 
     pub fn complete(mut self) -> Result<Vec<V>> {
@@ -97,7 +108,7 @@ impl<'a, V: InMemory> Loader<'a, V> {
     }
 
     fn load(&mut self, path: &Path) -> Result<V> {
-        let values = (self.read)(path, &self.shared.reading(self.held))?;
+        let values = (self.read)(path, &self.shared.within_memory(self.options.clone(), self.held))?;
         self.held += values.bytes();
         // A note that advises the very `--len` that was given is no news.
         let followed = |note: &str| {

@@ -2,13 +2,12 @@
 
 use std::path::Path;
 
-use kronvolve::internals::Batch;
-use kronvolve::io::{self, Shape};
-use kronvolve::{Engine, Error, Job, Modulus, Result};
+use kronvolve::{Engine, Error, Job, Modulus, Op, Result, io};
 
 use crate::console::{self, Progress};
-use crate::inputs::{InMemory, Input, Loader, Reader, refuse_stdin_twice};
+use crate::inputs::{InMemory, Loader, Reader, refuse_stdin_twice};
 use crate::options::{Over, SharedArgs};
+use crate::rows;
 use crate::runner::{Runner, named};
 
 pub struct Invocation<'a> {
@@ -16,15 +15,16 @@ pub struct Invocation<'a> {
     pub name: String,
     pub job: Job,
     pub inputs: Vec<&'a Path>,
-    /// The rows of B may be longer than those of A.
-    pub is_poly: bool,
+    pub op: Option<Op>,
+    /// The dimensions to work along, if any were named.
+    pub along: &'a [isize],
     /// Some coefficient in the job is not its own signed residue.
     pub has_large_constants: bool,
 }
 
 impl<'a> Invocation<'a> {
     pub fn new(name: String, job: Job, input: &'a Path) -> Self {
-        Self { name, job, inputs: vec![input], is_poly: false, has_large_constants: false }
+        Self { name, job, inputs: vec![input], op: None, along: &[], has_large_constants: false }
     }
 
     /// Runs it on the numbers that the options ask for. Residues take the narrowest words that hold them.
@@ -48,7 +48,7 @@ impl<'a> Invocation<'a> {
     }
 
     pub fn run_with<V: InMemory>(
-        mut self,
+        self,
         shared: &SharedArgs,
         read: Reader<V>,
         in_memory: fn(&Runner, Loader<V>) -> Result<()>,
@@ -59,21 +59,18 @@ impl<'a> Invocation<'a> {
         let engine = Engine::with_options(progress.attach(shared.resources().schedule(shared.schedule())));
         shared.check_adapter(&engine)?;
 
-        let mut loader = Loader::new(&self.inputs, shared, read)?;
-        let is_batch = self.split_into_rows(shared, &mut loader.inputs)?;
-        let paths: Vec<&Path> = loader.inputs.iter().map(|input| input.path).collect();
-        let can_stream = self.job.can_stream() && loader.are_all_on_disk();
-
-        let (title, has_large_constants) = (self.title(), self.has_large_constants);
-        let runner = Runner {
-            title,
-            job: self.job,
-            shared: shared.clone(),
-            engine,
-            progress,
-            is_batch,
-            has_large_constants,
+        let mut loader = Loader::new(&self.inputs, shared, read, !self.along.is_empty())?;
+        let title = self.title();
+        let job = match self.along {
+            [] => rows::as_batch(self.job, self.op.as_ref(), shared.row_len, &mut loader.inputs),
+            dimensions => rows::along(self.job, dimensions, shared.row_len, &loader.inputs[0]),
         };
+        let job = job.map_err(|error| named(&title, error))?;
+        let paths: Vec<&Path> = loader.inputs.iter().map(|input| input.path).collect();
+        let can_stream = job.can_stream() && loader.can_stream();
+
+        let has_large_constants = self.has_large_constants;
+        let runner = Runner { title, job, shared: shared.clone(), engine, progress, has_large_constants };
         match in_memory(&runner, loader) {
             Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
             outcome => outcome?,
@@ -82,42 +79,6 @@ impl<'a> Invocation<'a> {
             console::stats(&runner.engine.stats());
         }
         Ok(())
-    }
-
-    /// Makes the job a batch if `--len` or a 2-D file asks for one, and says whether it did.
-    fn split_into_rows<V>(&mut self, shared: &SharedArgs, inputs: &mut [Input<V>]) -> Result<bool> {
-        let shapes: Vec<Shape> = inputs.iter().map(|input| input.shape).collect();
-        let Some(batch) = Batch::find(&self.job, shared.row_len, &shapes) else { return Ok(false) };
-        self.job = batch.apply(self.job.clone(), inputs);
-        // Padding every row of a table to the length of a plain list is seldom what was meant.
-        if let ([_, b], [row_len, b_len]) = (&*inputs, batch.row_lens)
-            && b.shape.row_len.is_none()
-            && b_len > row_len
-            && !self.is_poly
-        {
-            return Err(named(
-                &self.title(),
-                Error::Invalid(format!(
-                    "{} has {b_len} values, which is neither one row of at most {row_len} nor as many rows as the other \
-                 input has",
-                    b.path.display()
-                )),
-            ));
-        }
-        for (input, used) in inputs.iter().zip(batch.row_lens) {
-            let path = input.path.display();
-            match input.shape.row_len {
-                Some(own) if own != used => {
-                    console::note(format!("{path}: its rows of {own} were read as rows of {used}"))
-                }
-                Some(1) if shared.row_len.is_none() && input.shape.len > 1 => console::note(format!(
-                    "{path}: it is 2-D with one column, so it was read as a batch of rows of 1; --len {} makes it one row",
-                    input.shape.len
-                )),
-                _ => {}
-            }
-        }
-        Ok(true)
     }
 
     fn title(&self) -> String {

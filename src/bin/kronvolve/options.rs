@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use kronvolve::io::{ReadOptions, WriteOptions};
 use kronvolve::{Engine, Modulus, Options, Result};
 
+use crate::forms::FormArgs;
 use crate::parse;
 
 #[derive(Clone, clap::Args)]
@@ -26,9 +27,6 @@ pub struct SharedArgs {
     /// A batch: A holds rows of N values, and B as many rows or one row for all
     #[arg(long = "len", global = true, value_name = "N", value_parser = parse::length)]
     pub row_len: Option<u64>,
-    /// The column of a table to read: its name, or its number from 1
-    #[arg(long, global = true, value_name = "NAME|N", value_parser = parse::column)]
-    pub column: Option<String>,
     /// auto takes the faster and falls back to the CPU; gpu takes even a software adapter, and never falls back
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "auto")]
     device: DeviceName,
@@ -53,6 +51,8 @@ pub struct SharedArgs {
     /// Print counts and times as one line of JSON, last on stderr
     #[arg(long, global = true)]
     pub stats: bool,
+    #[command(flatten)]
+    pub forms: FormArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -81,9 +81,11 @@ impl SharedArgs {
         if self.over.is_some() { Modulus::NONE } else { self.modulus.unwrap_or_else(usual) }
     }
 
-    /// What is wrong with `--over`, if anything. clap would miss a conflict across the command's name.
+    /// Which options don't go together, if any. clap would miss a conflict across the command's name.
     pub fn conflict(&self, only_residues: bool) -> Option<&'static str> {
-        self.over?;
+        if self.over.is_none() || self.forms.conflict().is_some() {
+            return self.forms.conflict();
+        }
         if self.modulus.is_some() {
             return Some("--over means no modulus, so it cannot go with --mod; give one of them");
         }
@@ -129,21 +131,13 @@ impl SharedArgs {
         }
     }
 
-    /// How to read an input while `held` bytes of others are in memory.
-    pub fn reading(&self, held: u64) -> ReadOptions {
-        let mut options = ReadOptions::new();
-        if let Some(column) = &self.column {
-            options = options.column(column);
-        }
-        if let Some(bytes) = self.memory {
-            options = options.memory(bytes.saturating_sub(held));
-        }
-        options
+    /// The same options, while `held` bytes of other inputs are in memory.
+    pub fn within_memory(&self, options: ReadOptions, held: u64) -> ReadOptions {
+        self.memory.map(|bytes| bytes.saturating_sub(held)).into_iter().fold(options, ReadOptions::memory)
     }
 
-    /// How to write a result, which is a batch if it has a `row_len`.
-    pub fn writing(&self, row_len: Option<u64>) -> WriteOptions {
-        row_len.into_iter().fold(WriteOptions::new().signed(self.signed), WriteOptions::row_len)
+    pub fn writing(&self) -> WriteOptions {
+        WriteOptions::new().signed(self.signed)
     }
 
     pub fn destination(&self) -> &Path {

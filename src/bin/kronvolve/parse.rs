@@ -3,27 +3,38 @@
 use kronvolve::Op;
 use kronvolve::internals::parse_integer;
 
+use crate::flags;
+
 /// The ops, for the help of the commands that take one.
 pub const OPS: &str = "\
 OP says how indices i and j combine:
   xor, or, and   i ^ j, i | j, i & j
   add:K          base-K digits added without carry
+  nega:K         the same, and a digit that wraps changes the sign: modulo x^K + 1
+  trunc:K        the same, only where no digit wraps: modulo x^K (no transform)
+  same:K         the digit that both have, only where they agree
   max:K, min:K   the larger or the smaller of each base-K digit
   matrix:FILE    as the K x K matrix in FILE transforms each digit
-  add:3,xor,...  an op for each digit, least significant first
+  add:3,xor,...  an op for each digit, least significant first; xor@4 is four of xor
   subset         i | j, only where i & j = 0 (no transform)
   poly           i + j, the product of polynomials (no transform)";
 
 /// Checks an op and keeps its text. One with a matrix waits until the modulus is known and files are read.
-pub fn op(text: &str) -> kronvolve::Result<String> {
+pub fn op(text: &str) -> Result<String, String> {
     if !text.to_ascii_lowercase().contains("matrix:") {
-        text.parse::<Op>()?;
+        text.parse::<Op>().map_err(flags::named_in)?;
     }
     Ok(text.into())
 }
 
 pub fn word(text: &str) -> Result<u64, &'static str> {
     integer(text).ok_or("expected a whole number from 0 to 2^64 - 1, such as 12, 1e18 or 2^40")
+}
+
+/// A word, or the negative of one.
+pub fn signed(text: &str) -> Result<i128, &'static str> {
+    let magnitude = i128::from(word(text.strip_prefix('-').unwrap_or(text))?);
+    Ok(if text.starts_with('-') { -magnitude } else { magnitude })
 }
 
 pub fn length(text: &str) -> Result<u64, &'static str> {

@@ -23,6 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let job = Job::power(io::parse_op(&args.op, shared.modulus())?, args.exponent, shared.modulus());
-    Invocation::new(format!("power {}", args.op), job, &args.a).run(shared)
+    let op = io::parse_op(&args.op, shared.modulus())?;
+    let job = Job::power(op.clone(), args.exponent, shared.modulus());
+    Invocation { op: Some(op), ..Invocation::new(format!("power {}", args.op), job, &args.a) }.run(shared)
 }

@@ -34,8 +34,8 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
             shared.modulus()
         ));
     }
-    let mut writer =
-        Writer::create(shared.destination(), args.count, shared.modulus(), &shared.writing(shared.row_len))?;
+    let options = shared.row_len.into_iter().fold(shared.writing(), kronvolve::io::WriteOptions::row_len);
+    let mut writer = Writer::create(shared.destination(), args.count, shared.modulus(), &options)?;
     let (mut residues, mut chunk) = (Residues::new(seed, shared.modulus().get()), Vec::new());
     let (mut stats, progress) = (Engine::new().stats(), Progress::new());
     progress.during(|| {

@@ -17,7 +17,6 @@ pub struct Runner {
     pub shared: SharedArgs,
     pub engine: Engine,
     pub progress: Progress,
-    pub is_batch: bool,
     /// Some coefficient in the job is not its own signed residue.
     pub has_large_constants: bool,
 }
@@ -51,8 +50,12 @@ impl Runner {
             (loader.complete()?, self.shared.explain.then_some(&explain as &dyn Fn(String)));
         let result = self
             .named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, inputs, explain)))?;
-        self.note_padding(shape.padded_len());
-        io::write_integers(self.shared.destination(), &result, &self.shared.writing(result.shape().row_len))
+        shape.padding_note().iter().for_each(console::note);
+        io::write_integers(
+            self.shared.destination(),
+            &result,
+            &self.shared.writing().shape(&shape.result_shape()),
+        )
     }
 
     pub fn streamed(&self, paths: &[&Path]) -> Result<()> {
@@ -93,21 +96,14 @@ impl Runner {
     }
 
     fn write<N: Number>(&self, plan: &Plan, result: &[N]) -> Result<()> {
-        let options = self.shared.writing(self.is_batch.then(|| plan.row_len()));
+        let options = self.shared.writing().shape(&plan.shape());
         io::write(self.shared.destination(), result, self.shared.modulus(), &options)
     }
 
     fn announce(&self, plan: &Plan) {
-        self.note_padding(plan.padded_len());
+        plan.padding_note().iter().for_each(console::note);
         if self.shared.explain {
             console::say(plan.to_string().trim_end());
-        }
-    }
-
-    fn note_padding(&self, padded_len: Option<u64>) {
-        if let Some(len) = padded_len {
-            let what = if self.is_batch { "rows were" } else { "input was" };
-            console::note(format!("short {what} padded with zeros to {len} values"));
         }
     }
 

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use kronvolve::{Job, Result, io};
 
-use crate::console;
 use crate::inputs::{InMemory, refuse_stdin_twice};
 use crate::job::Invocation;
 use crate::options::{Over, SharedArgs};
+use crate::{console, parse};
 
-/// Set power series under subset convolution: exp, log, inverse and compose
+/// Set power series under subset convolution: exp, log, inverse, compose and project
 #[derive(clap::Args)]
 #[command(after_help = "Example, the Bell numbers:\n  echo 0 1 1 1 1 1 1 1 | kronvolve series exp -")]
 pub struct Args {
@@ -36,6 +36,18 @@ enum Function {
         #[command(flatten)]
         series: SeriesFile,
     },
+    /// For each i below COUNT, the sum over the sets S of W at S times A^i at S
+    #[command(after_help = "Example, the colourings of an edge with 0 to 3 colours:\n  \
+                            echo 0 0 0 1 > w.txt; echo 1 1 1 0 | kronvolve series project - w.txt 4")]
+    Project {
+        #[command(flatten)]
+        series: SeriesFile,
+        /// The file of the weights, a value for each subset
+        w: PathBuf,
+        /// How many powers, from 0 up
+        #[arg(value_parser = parse::word)]
+        count: u64,
+    },
 }
 
 #[derive(clap::Args)]
@@ -51,22 +63,28 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
         Function::Log(series) => ("log", Job::log(modulus), series),
         Function::Inverse(series) => ("inverse", Job::inverse(modulus), series),
         Function::Compose { f, series } => return compose(f, &series.a, shared),
+        Function::Project { series, w, count } => {
+            let job = Job::project(usize::try_from(*count).unwrap_or(usize::MAX), modulus);
+            let invocation = Invocation::new("series project".into(), job, &series.a);
+            return Invocation { inputs: vec![&series.a, w], ..invocation }.run(shared);
+        }
     };
     Invocation::new(format!("series {name}"), job, &series.a).run(shared)
 }
 
 fn compose(f: &Path, a: &Path, shared: &SharedArgs) -> Result<()> {
     refuse_stdin_twice(&[f, a]);
+    let reading = shared.within_memory(shared.forms.plainly(), 0);
     let (job, has_large_constants) = match shared.over {
         Some(Over::Int) => {
-            let coefficients = io::read_integers(f, &shared.reading(0))?;
+            let coefficients = io::read_integers(f, &reading)?;
             give_notes(f, &coefficients);
             (Job::compose_integers(coefficients.iter()), false)
         }
         // The library says why it has no such job.
         Some(Over::F32 | Over::F64) => (Job::compose(&[], shared.modulus()), false),
         None => {
-            let coefficients = io::read::<u64>(f, shared.modulus(), &shared.reading(0))?;
+            let coefficients = io::read::<u64>(f, shared.modulus(), &reading)?;
             give_notes(f, &coefficients);
             (Job::compose(&coefficients, shared.modulus()), coefficients.has_large_values(shared.modulus()))
         }
@@ -77,8 +95,7 @@ fn compose(f: &Path, a: &Path, shared: &SharedArgs) -> Result<()> {
 
 fn give_notes(f: &Path, coefficients: &impl InMemory) {
     coefficients.notes().iter().for_each(console::note);
-    let shape = coefficients.shape();
-    if shape.row_len.is_some_and(|len| len < shape.len) {
+    if matches!(coefficients.dimensions(), &[rows, _] if rows > 1) {
         console::note(format!("{}: F is never a batch, so its rows were read as one list", f.display()));
     }
 }

@@ -18,6 +18,16 @@ pub struct StageArgs<'a> {
     /// The number of the first block in its array, and the mask that gives a block's number within the leg.
     pub first_block: usize,
     pub block_mask: usize,
+    /// The number of the leg's first block, which is 0 unless the leg is negacyclic.
+    pub first_in_leg: usize,
+}
+
+impl StageArgs<'_> {
+    /// The number within its leg of one of the blocks at hand.
+    #[inline]
+    pub fn number_of(&self, block: usize) -> usize {
+        ((self.first_block + block) & self.block_mask) | self.first_in_leg
+    }
 }
 
 /// Rows this many words apart are not in the second-level cache, so the words this far ahead are asked for early.
@@ -41,7 +51,7 @@ macro_rules! specialised {
             };
         }
         match ($stages.butterfly, $stages.backward) {
-            (Butterfly::Xor, _) => case!(XOR, false),
+            (Butterfly::Xor | Butterfly::Gray, _) => case!(XOR, false),
             (Butterfly::Or, false) => case!(OR, false),
             (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, false) => case!($and, false),
@@ -124,7 +134,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
         // A heap: the stage at depth d has the twiddles from 2^d.
         let mut twiddles = [ring.twiddle(&[0; 4], 0); R];
         if const { KIND == NTT } {
-            let number = (stages.first_block + block) & stages.block_mask;
+            let number = stages.number_of(block);
             unrolled!(node in [1, 2, 3, 4, 5, 6, 7] {
                 if const { node < R } {
                     let depth = node.ilog2();
@@ -200,7 +210,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         unrolled!(round in [0, 1, 2, 3, 4] {
             if const { round <= L::LANES.ilog2() as usize } {
                 let depth = if BACKWARD { top - round } else { round };
-                let wanted = KIND == NTT || bits >> (top - depth) & 1 == 1;
+                let wanted = bits >> (top - depth) & 1 == 1;
                 unrolled!(pair in [0, 1, 2, 3] {
                     if const { BACKWARD } {
                         (held[2 * pair], held[2 * pair + 1]) = ring.unzip(held[2 * pair], held[2 * pair + 1]);
@@ -208,7 +218,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                 });
                 if wanted {
                     unrolled!(pair in [0, 1, 2, 3] {
-                        let number = (stages.first_block + first / (2 * L::WORDS) + pair) & stages.block_mask;
+                        let number = stages.number_of(first / (2 * L::WORDS) + pair);
                         let both = (held[2 * pair], held[2 * pair + 1]);
                         (held[2 * pair], held[2 * pair + 1]) = by_table::<L, KIND, BACKWARD>(ring, both, stages.twiddles, number, depth);
                     });

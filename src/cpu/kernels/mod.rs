@@ -2,11 +2,13 @@
 //!
 //! Drivers reach them through one trait object, a few thousand entries a call, and so are compiled only once.
 
+mod blocks;
 mod butterflies;
 mod lines;
 mod pointwise;
 mod ranked;
 
+pub use blocks::BlockProduct;
 pub use butterflies::StageArgs;
 pub use lines::Lines;
 pub use pointwise::Scale;
@@ -42,6 +44,7 @@ macro_rules! kernels {
 }
 
 kernels! {
+    blocks::multiply_blocks(product: BlockProduct) if HAS_NTT;
     butterflies::across_vectors(lines: Lines, stages: StageArgs);
     butterflies::within_vectors(words: WordsMut, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);

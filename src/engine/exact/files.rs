@@ -21,7 +21,7 @@ impl Execution<'_> {
     pub(in crate::engine) fn stream_integers(
         &mut self,
         opened: &mut Opened,
-        create: &dyn Fn(u64, u64) -> Result<Sink>,
+        create: &dyn Fn(&[u64]) -> Result<Sink>,
     ) -> Result<Sink> {
         let job = opened.job.clone();
         let shape = shape_of(&job, &opened.lens())?;
@@ -36,7 +36,7 @@ impl Execution<'_> {
             opened.reduce(job);
             return self.stream(opened, NumberType::signed(width), create);
         }
-        let mut sink = create(exact.shape.rows(), exact.shape.row_len)?;
+        let mut sink = create(&exact.shape.result_shape())?;
         let planes = self.stream_primes(&exact, opened, &sink)?;
         // Text may be on its way to a reader, so fractions are refused before any is written.
         if exact.may_give_fractions() {
@@ -60,7 +60,8 @@ impl Execution<'_> {
         for (place, &prime) in planes.crt.primes().iter().enumerate() {
             let modulus = Modulus::new(prime)?;
             opened.reduce(exact.job.modulo(modulus));
-            let create = |_, _| Ok(Sink::scratch(planes.file.try_clone().map_err(failure)?, &folder, len));
+            let create =
+                |_: &[u64]| Ok(Sink::scratch(planes.file.try_clone().map_err(failure)?, &folder, len));
             self.part(place, planes.crt.primes().len(), |mut part| {
                 part.stream(opened, NumberType::U32, &create)
             })?;

@@ -58,7 +58,7 @@ impl Execution<'_> {
             [&*a].into_iter().chain(b.as_deref()).map(|words| IntegerSlice::Words(number, words)).collect();
         let exact = self.engine.exact_job(job, &slices)?;
         exact.shape.check_in_place()?;
-        match in_own_words(&exact, number) {
+        match in_own_words(&exact, number).filter(|_| exact.can_undo()) {
             Some(job) => self.words_in_place(&exact, &job, number.width(), a, b),
             None => self.checked_words(&exact, &slices, number).map(|words| a.copy_from_slice(&words)),
         }

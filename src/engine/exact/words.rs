@@ -1,6 +1,6 @@
 //! Integers whose answer fits wrapping words.
 
-use crate::algebra::{NumberType, joined, split_into};
+use crate::algebra::{Axis, NumberType, joined, split_into};
 use crate::engine::execute::Execution;
 use crate::engine::in_memory::Inputs;
 use crate::engine::plans::Question;
@@ -46,7 +46,7 @@ impl Execution<'_> {
         }
     }
 
-    /// `job` is from [`ExactJob::in_words`]. A refusal leaves A as it was.
+    /// `job` is from [`ExactJob::in_words`]. A refusal leaves A as it was, if the job [can undo](ExactJob::can_undo).
     pub(super) fn words_in_place(
         &mut self,
         exact: &ExactJob,
@@ -57,7 +57,7 @@ impl Execution<'_> {
     ) -> Result<()> {
         let plan = self.plan_within(exact, job, width, 0)?;
         self.reborrow().in_place(plan, Inputs::given_up(a, b))?;
-        shift_down(exact, width, a).inspect_err(|_| undo_xor(width, a, exact.shift()))
+        shift_down(exact, width, a).inspect_err(|_| undo_xor(width, a, &exact.shape.axes))
     }
 
     pub(super) fn in_copied_words(
@@ -122,9 +122,12 @@ pub(super) fn shift_down(exact: &ExactJob, width: u64, words: &mut [u32]) -> Res
 
 /// Takes back a forward `xor` transform that did not wrap. Halving at each stage keeps everything in range.
 #[cold]
-fn undo_xor(width: u64, words: &mut [u32], stages: u32) {
+fn undo_xor(width: u64, words: &mut [u32], axes: &[Axis]) {
     let (number, width) = (NumberType::signed(width), width as usize);
-    for half in (0..stages).map(|stage| width << stage) {
+    let strides = axes
+        .iter()
+        .scan(width, |stride, axis| Some(std::mem::replace(stride, *stride * axis.len() as usize)));
+    for (half, _) in strides.zip(axes).filter(|(_, axis)| axis.wraps()) {
         for block in words.chunks_exact_mut(2 * half) {
             let (low, high) = block.split_at_mut(half);
             for (low, high) in low.chunks_exact_mut(width).zip(high.chunks_exact_mut(width)) {

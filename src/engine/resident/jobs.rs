@@ -9,7 +9,7 @@ use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
 use crate::plan::Plan;
 use crate::plan::constants::{count_bits, derivative_words, derivatives};
-use crate::plan::job::Task;
+use crate::plan::job::{Series, Task};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::route::{OnGpu, Phase};
 use crate::progress::Meter;
@@ -115,7 +115,9 @@ impl Engine {
             );
         }
         let seen: Vec<W> = match job.task {
-            Task::Series(_) if request.rows() == 1 => call.read(inputs[0], 1)?,
+            Task::Series(Series::Project(0)) => refuse!("{job} of no values has no array to keep on the GPU"),
+            Task::Series(Series::Project(_)) => Vec::new(),
+            Task::Series(_) if request.lines() == 1 => call.read(inputs[0], 1)?,
             Task::Series(_) | Task::SubsetSums(_) => call.read(inputs[0], arrays[0].len)?,
             _ => Vec::new(),
         };

@@ -80,13 +80,21 @@ fn butterflies_are_right_at_any_offset_and_stride_on_both_schedules() {
         (5, [0, 3, 20]),
         (13, [0, 1, 1]),
     ];
-    for butterfly in [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt] {
+    for butterfly in [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt, Butterfly::Gray] {
         for (per_stage, (bits, layout)) in
             [false, true].into_iter().flat_map(|it| shapes.map(|shape| (it, shape)))
         {
             let legs = samples::stages(ring, butterfly, bits);
             check(&mut gpu, Tiling { per_stage, ..fused(8) }, samples::transforms(ring, &legs, layout));
         }
+    }
+}
+
+#[test]
+fn negacyclic_legs_and_blocks_take_their_own_twiddles() {
+    let mut gpu = open(Tuning::default());
+    for (per_stage, bits) in [(false, 3), (false, 9), (true, 4)] {
+        check(&mut gpu, Tiling { per_stage, ..fused(8) }, samples::negacyclic(Ring::new(PRIME), bits, 1));
     }
 }
 

@@ -116,21 +116,44 @@ fn transform(ring: Ring, it: &Transform, inner: u64, data: Vec<u128>, other: Opt
     let legs = |wanted: bool| if wanted { &it.legs[..] } else { &[] };
     let forward = |data| legs(it.forward).iter().fold(data, |data, it| leg(ring, it, inner, false, data));
     let other = if it.middle == Middle::Convolve { other.map(forward) } else { other };
-    let middle = |(index, value): (usize, u128)| match (it.middle, &other) {
+    let data = forward(data);
+    let middle = |(index, &value): (usize, &u128)| match (it.middle, &other) {
         (Middle::Power(exponent), _) => ring.pow(value, exponent),
+        (_, Some(other)) if it.block_len > 1 => term_of_block(ring, it, [&data, other], index),
         (_, Some(other)) => ring.mul(value, other[index % other.len()]),
         _ => value,
     };
-    let data = forward(data).into_iter().enumerate().map(|at| ring.mul(middle(at), it.factor)).collect();
+    let data = data.iter().enumerate().map(|at| ring.mul(middle(at), it.factor)).collect();
     legs(it.backward).iter().rev().fold(data, |data, it| leg(ring, it, inner, true, data))
+}
+
+/// One entry of a product in blocks.
+fn term_of_block(ring: Ring, it: &Transform, [a, b]: [&[u128]; 2], index: usize) -> u128 {
+    let (leg, len) = (&it.legs[it.legs.len() - 1], it.block_len as usize);
+    let (block, place) = (index / len, index % len);
+    let root = signed(ring, block % 2 == 1, twiddle(ring, leg, false, block % leg.len as usize, 0));
+    let term = |i: usize| {
+        let product = ring.mul(a[block * len + i], b[block * len + (len + place - i) % len]);
+        if i > place { ring.mul(product, root) } else { product }
+    };
+    sum(ring, (0..len).map(term))
+}
+
+fn table_entry(ring: Ring, leg: &Leg, index: usize) -> u128 {
+    let unit = ring.invert(ring.one).unwrap_or(0);
+    leg.table().map_or(1, |it| ring.mul(entry(it.words(), ring.width, index as u64), unit))
+}
+
+/// For the stage on a bit, at a position of an NTT.
+fn twiddle(ring: Ring, leg: &Leg, backward: bool, position: usize, bit: u32) -> u128 {
+    let entries = leg.table().map_or(leg.len, |table| table.len() / ring.width) as usize;
+    let from_the_end = leg.len as usize - position;
+    table_entry(ring, leg, usize::from(backward) * entries / 2 + ((entries - from_the_end) >> (bit + 1)))
 }
 
 fn leg(ring: Ring, leg: &Leg, inner: u64, backward: bool, mut data: Vec<u128>) -> Vec<u128> {
     let (len, stride) = (leg.len as usize, (leg.stride * inner) as usize);
-    let unit = ring.invert(ring.one).unwrap_or(0);
-    let table = |index: usize| {
-        leg.table().map_or(1, |it| ring.mul(entry(it.words(), ring.width, index as u64), unit))
-    };
+    let table = |index: usize| table_entry(ring, leg, index);
     let (plus, minus) = (|x, y| sum(ring, [x, y]), |x, y| sum(ring, [x, signed(ring, true, y)]));
     let either = |x, y| if backward { minus(x, y) } else { plus(x, y) };
     for start in (0..data.len()).filter(|index| index / stride % len == 0) {
@@ -150,10 +173,10 @@ fn leg(ring: Ring, leg: &Leg, inner: u64, backward: bool, mut data: Vec<u128>) -
                 for bit in (0..bits).map(|turn| if backward { turn } else { bits - 1 - turn }) {
                     for p in (0..len).filter(|p| p >> bit & 1 == 0) {
                         let (x, y) = (line[p], line[p | 1 << bit]);
-                        let turned =
-                            |it| ring.mul(it, table(usize::from(backward) * len / 2 + (p >> (bit + 1))));
+                        let turned = |it| ring.mul(it, twiddle(ring, leg, backward, p, bit));
                         (line[p], line[p | 1 << bit]) = match butterfly {
-                            Butterfly::Xor => (plus(x, y), minus(x, y)),
+                            Butterfly::Gray if p >> (bit + 1) & 1 == 1 => (minus(x, y), plus(x, y)),
+                            Butterfly::Xor | Butterfly::Gray => (plus(x, y), minus(x, y)),
                             Butterfly::Or => (x, either(y, x)),
                             Butterfly::And => (either(x, y), y),
                             Butterfly::Ntt if backward => (plus(x, y), turned(minus(x, y))),

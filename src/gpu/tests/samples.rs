@@ -63,7 +63,24 @@ pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)
         let table = Table::of(words);
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
+    if butterfly == Butterfly::Gray {
+        return vec![(LegKind::Stages(butterfly, None), 1 << bits)];
+    }
     vec![(LegKind::Stages(butterfly, None), 2); bits as usize]
+}
+
+/// Negacyclic NTTs: whole, and products with those that stop at each length of block.
+pub fn negacyclic(ring: Ring, bits: u32, offset: u64) -> Vec<Sample> {
+    let legs = [(stages(ring, Butterfly::Ntt, bits + 1).remove(0).0, 1 << bits)];
+    let mut samples = transforms(ring, &legs, [offset, 3, 1]);
+    for block_len in [2, 4] {
+        let mut sample = transform(ring, &legs, [offset, 3, block_len], Middle::Convolve, [true; 2]);
+        if let Group::Alone(Step { kernel: Kernel::Transform(it), .. }) = &mut sample.program.groups[0] {
+            it.block_len = block_len;
+        }
+        samples.push(sample);
+    }
+    samples
 }
 
 /// A transform of `rows` rows of the legs by `inner`. `ways` says whether it goes forward, and backward.
@@ -87,8 +104,14 @@ pub fn transform(
         stride: stride(next),
     });
     let [forward, backward] = ways;
-    let transform =
-        Transform { legs: legs.collect(), forward, middle, factor: 12345 % ring.modulus, backward };
+    let transform = Transform {
+        legs: legs.collect(),
+        forward,
+        middle,
+        factor: 12345 % ring.modulus,
+        backward,
+        block_len: 1,
+    };
     sample(Kernel::Transform(transform), ring, offset, &operands)
 }
 
@@ -100,7 +123,9 @@ pub fn transforms(ring: Ring, legs: &[(LegKind, u64)], layout: [u64; 3]) -> Vec<
         (Middle::Convolve, [true, true]),
         (Middle::Multiply, [true, true]),
     ];
-    uses.map(|(middle, ways)| transform(ring, legs, layout, middle, ways)).into()
+    let is_gray = matches!(legs, [(LegKind::Stages(Butterfly::Gray, _), _)]);
+    let uses = uses.into_iter().take(if is_gray { 1 } else { 4 });
+    uses.map(|(middle, ways)| transform(ring, legs, layout, middle, ways)).collect()
 }
 
 pub fn scans_and_matrices(ring: Ring) -> Vec<Sample> {
@@ -218,10 +243,12 @@ pub fn ranked(ring: Ring) -> Vec<Sample> {
 pub fn of_every_kernel(ring: Ring) -> Vec<Sample> {
     let mut all: Vec<Sample> =
         [pointwise, scans_and_matrices, ranked, reversals].iter().flat_map(|kind| kind(ring)).collect();
-    let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt];
-    for butterfly in
-        butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || (ring.width <= 2 && ring.mask == 0))
-    {
+    let butterflies = [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt, Butterfly::Gray];
+    let has_ntt = ring.width <= 2 && ring.mask == 0;
+    if has_ntt {
+        all.extend(negacyclic(ring, 3, 0));
+    }
+    for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || has_ntt) {
         let legs = stages(ring, butterfly, 3);
         all.extend([0, 1].into_iter().flat_map(|offset| transforms(ring, &legs, [offset, 1, 1])));
     }

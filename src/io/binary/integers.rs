@@ -21,7 +21,7 @@ impl Source {
             let mut values = memory::with_room(self.len() as usize)?;
             self.for_each_chunk(|chunk| values.extend(chunk.iter().copied().map(BigInt::from)))?;
             let mut integers = Integers::from_big(values);
-            integers.row_len = self.row_len().map(|len| len as usize);
+            integers.dimensions = self.dimensions();
             return Ok(integers);
         };
         self.meaning = Meaning::Plain(number);

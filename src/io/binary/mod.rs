@@ -1,12 +1,12 @@
 //! Binary inputs, which can be read in any order and a part at a time.
 
 mod dtype;
+mod fortran;
 mod integers;
 pub(super) mod npy;
 mod storage;
 
 use std::fs::File;
-use std::ops::Range;
 use std::path::Path;
 
 use dtype::Dtype;
@@ -19,20 +19,20 @@ use super::meaning::{Flaw, Meaning};
 use super::message::{cannot_read, input_name, invalid};
 use super::{Array, Shape};
 use crate::algebra::{MAX_ENTRIES, NumberType, joined};
+use crate::setting::Setting;
 use crate::{Error, Result, Word};
 
 /// Entries converted at a time: few enough to stay in the cache.
 const CHUNK: usize = 1 << 13;
-
-/// Makes an entry of its bytes and its index.
-type Convert<'a, T> = &'a mut dyn FnMut(&[u8], u64) -> Result<T>;
 
 /// Where and how the entries lie in a file.
 struct Layout {
     offset: u64,
     dtype: Dtype,
     len: u64,
-    row_len: Option<u64>,
+    /// There is at least one.
+    dimensions: Vec<u64>,
+    /// Whether it is in Fortran's order, and that differs from C's.
     by_columns: bool,
 }
 
@@ -98,12 +98,24 @@ impl Source {
     }
 
     pub(crate) fn shape(&self) -> Shape {
-        Shape { len: self.len(), row_len: self.row_len() }
+        Shape::of(self.layout.dimensions.iter().copied())
     }
 
-    /// The length of a row, for a 2-D file.
-    fn row_len(&self) -> Option<u64> {
-        self.layout.row_len
+    pub(super) fn dimensions(&self) -> Vec<usize> {
+        self.layout.dimensions.iter().map(|&len| len as usize).collect()
+    }
+
+    /// Refuses more dimensions than a batch has.
+    pub(crate) fn check_is_rows(&self) -> Result<()> {
+        let cause = match self.layout.dimensions.len() {
+            ..=2 => return Ok(()),
+            count => format!(
+                "the array has {count} dimensions; reshape it to 1 (one array) or 2 (a batch of rows), or give a \
+                 transform {}",
+                Setting::Dimensions
+            ),
+        };
+        Err(invalid(&self.name, cause))
     }
 
     /// Fills `into` with entries from `first_entry` on, in row order and in the meaning's own type. Residues may not be
@@ -122,8 +134,8 @@ impl Source {
             4 => self.read::<1>(0, bytemuck::cast_slice_mut(&mut array))?,
             _ => self.read::<2>(0, bytemuck::cast_slice_mut(&mut array))?,
         };
-        array.row_len = self.row_len().map(|len| len as usize);
-        array.written_rows = Some(array.row_len.map_or(1, |len| array.len() / len));
+        array.dimensions = self.dimensions();
+        array.written_rows = Some(array.row_len().map_or(1, |len| array.len() / len));
         Ok(array)
     }
 
@@ -132,7 +144,7 @@ impl Source {
         let entry = |bits: u64| std::array::from_fn(|word| (bits >> (32 * word)) as u32);
         let own =
             if let Meaning::Plain(number) = meaning { number } else { NumberType::unsigned(WORDS as u64) };
-        if *dtype == Dtype::raw(own) && !by_columns {
+        if *dtype == Dtype::raw(own) && !by_columns && meaning != Meaning::Bits {
             self.read_bytes(first, bytemuck::cast_slice_mut(into))?;
             let is_finite = |all, entry: &[u32; WORDS]| all & own.float_of(joined(entry)).is_finite();
             // Otherwise the slow way finds the place.
@@ -161,11 +173,11 @@ impl Source {
         into: &mut [T],
         value: &mut impl FnMut(&[u8]) -> Result<T, Flaw>,
     ) -> Result<()> {
-        let Layout { dtype, row_len, by_columns, .. } = self.layout;
+        let Layout { dtype, by_columns, .. } = self.layout;
         let mut convert =
             |stored: &[u8], index| value(stored).map_err(|flaw| self.refuse(stored, index, flaw));
-        if let Some(row_len) = row_len.filter(|_| by_columns) {
-            return self.read_transposed(first, row_len, into, &mut convert);
+        if by_columns {
+            return self.read_transposed(first, into, &mut convert);
         }
         let mut bytes = Vec::new();
         for (start, chunk) in (first..).step_by(CHUNK).zip(into.chunks_mut(CHUNK)) {
@@ -179,52 +191,6 @@ impl Source {
         Ok(())
     }
 
-    /// A run of entries is at most three rectangles: the end of a row, whole rows, and the start of a row.
-    fn read_transposed<T>(
-        &self,
-        mut first: u64,
-        row_len: u64,
-        mut into: &mut [T],
-        convert: Convert<T>,
-    ) -> Result<()> {
-        while !into.is_empty() {
-            let (row, column, left) = (first / row_len, first % row_len, into.len() as u64);
-            let width = left.min(row_len - column);
-            let height = if width == row_len { (left / row_len).min(CHUNK as u64) } else { 1 };
-            let (rectangle, rest) = into.split_at_mut((width * height) as usize);
-            self.read_rectangle(row..row + height, column..column + width, row_len, rectangle, convert)?;
-            first += width * height;
-            into = rest;
-        }
-        Ok(())
-    }
-
-    fn read_rectangle<T>(
-        &self,
-        rows: Range<u64>,
-        columns: Range<u64>,
-        row_len: u64,
-        into: &mut [T],
-        convert: Convert<T>,
-    ) -> Result<()> {
-        let (column_len, size) = (self.len() / row_len, self.layout.dtype.size);
-        let (height, width) = (rows.end - rows.start, columns.end - columns.start);
-        // Short columns are fetched many at a time, with the unwanted rows between them.
-        let together = (CHUNK as u64 / column_len).max(1);
-        let mut bytes = Vec::new();
-        for left in columns.clone().step_by(together as usize) {
-            let count = together.min(columns.end - left);
-            bytes.resize(((count - 1) * column_len + height) as usize * size, 0);
-            self.read_bytes(left * column_len + rows.start, &mut bytes)?;
-            for (x, y) in (0..count).flat_map(|x| (0..height).map(move |y| (x, y))) {
-                let stored = &bytes[(x * column_len + y) as usize * size..][..size];
-                into[(y * width + left + x - columns.start) as usize] =
-                    convert(stored, (rows.start + y) * row_len + left + x)?;
-            }
-        }
-        Ok(())
-    }
-
     fn read_bytes(&self, position: u64, into: &mut [u8]) -> Result<()> {
         let offset = self.layout.offset + position * self.layout.dtype.size as u64;
         self.storage.read_at(offset, into).map_err(|source| cannot_read(&self.name, source))
@@ -232,7 +198,12 @@ impl Source {
 
     #[cold]
     fn refuse(&self, stored: &[u8], index: u64, flaw: Flaw) -> Error {
-        let place = self.row_len().map_or(index.to_string(), |n| format!("{}, {}", index / n, index % n));
+        let mut stride = self.len();
+        let along = |len: &u64| {
+            stride /= len;
+            (index / stride % len).to_string()
+        };
+        let place = self.layout.dimensions.iter().map(along).collect::<Vec<_>>().join(", ");
         let (value, why) = (self.layout.dtype.show(stored), self.meaning.explain(flaw));
         invalid(&format!("{}, entry [{place}]", self.name), format!("`{value}` {why}"))
     }
@@ -248,5 +219,6 @@ fn raw_layout(storage: &Storage, number: NumberType) -> Result<Layout, String> {
             "its {bytes} bytes are not a whole number of {width}-byte words; it is cut off, or in another format"
         ));
     }
-    Ok(Layout { offset: 0, dtype: Dtype::raw(number), len: bytes / width, row_len: None, by_columns: false })
+    let len = bytes / width;
+    Ok(Layout { offset: 0, dtype: Dtype::raw(number), len, dimensions: vec![len], by_columns: false })
 }

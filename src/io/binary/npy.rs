@@ -9,12 +9,14 @@ use crate::io::message::quote;
 pub(in crate::io) const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// A version 1.0 header for row-major data, padded as NumPy pads it so that the data is aligned.
-pub(in crate::io) fn header(descr: &str, rows: Option<u64>, row_len: u64) -> Vec<u8> {
-    const LEN: u16 = 128 - 10;
-    let shape = rows.map_or(format!("({row_len},)"), |rows| format!("({rows}, {row_len})"));
-    let dict = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}");
-    let padded = format!("{dict:<width$}\n", width = usize::from(LEN) - 1);
-    [MAGIC, &[1, 0], &LEN.to_le_bytes(), padded.as_bytes()].concat()
+pub(in crate::io) fn header(descr: &str, shape: &[u64]) -> Vec<u8> {
+    const BEFORE_DICT: usize = 10;
+    let lens: Vec<String> = shape.iter().map(u64::to_string).collect();
+    let shape = lens.join(", ") + if shape.len() == 1 { "," } else { "" };
+    let dict = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
+    let len = (BEFORE_DICT + dict.len() + 1).next_multiple_of(64).max(128) - BEFORE_DICT;
+    let padded = format!("{dict:<width$}\n", width = len - 1);
+    [MAGIC, &[1, 0], &(len as u16).to_le_bytes(), padded.as_bytes()].concat()
 }
 
 pub(super) fn has_magic(storage: &Storage) -> bool {
@@ -34,18 +36,15 @@ pub(super) fn layout(storage: &Storage) -> Result<Layout, String> {
         _ => return Err(damaged("fortran_order")),
     };
     let shape = field(&dict, "shape").and_then(dimensions).ok_or_else(|| damaged("shape"))?;
-    let (rows, row_len) = match shape[..] {
-        [] => (1, 1),
-        [len] => (1, len),
-        [rows, len] => (rows, len),
-        _ => {
-            return Err(format!(
-                "the array has {} dimensions; reshape it to 1 (one array) or 2 (a batch of rows)",
-                shape.len()
-            ));
-        }
-    };
-    let (len, held) = (rows.saturating_mul(row_len), u128::from(storage.len() - offset));
+    if shape.len() > limits::DIMENSIONS {
+        return Err(format!(
+            "the array has {} dimensions, and the limit is {}",
+            shape.len(),
+            limits::DIMENSIONS
+        ));
+    }
+    let (len, held) =
+        (shape.iter().copied().fold(1, u128::saturating_mul), u128::from(storage.len() - offset));
     let needed = len.saturating_mul(dtype.size as u128);
     if len == 0 {
         return Err("the array is empty".into());
@@ -57,13 +56,8 @@ pub(super) fn layout(storage: &Storage) -> Result<Layout, String> {
              copy or save it again"
         ));
     }
-    Ok(Layout {
-        offset,
-        dtype,
-        len: len as u64,
-        row_len: (shape.len() == 2).then_some(row_len as u64),
-        by_columns,
-    })
+    let dimensions = if shape.is_empty() { vec![1] } else { shape.iter().map(|&len| len as u64).collect() };
+    Ok(Layout { offset, dtype, len: len as u64, by_columns: by_columns && shape.len() > 1, dimensions })
 }
 
 /// The text of the dict, and the offset of the data after it.

@@ -1,6 +1,7 @@
 //! Turns numbers into the bytes of a format.
 
 use std::io::Write;
+use std::iter::repeat_n;
 
 use super::decimal;
 use crate::BigInt;
@@ -14,10 +15,14 @@ pub(super) struct Encoding {
     format: Format,
     pub(super) meaning: Meaning,
     signed: bool,
-    rows: Option<u64>,
+    shape: Vec<u64>,
+    /// The last of the shape.
     row_len: u64,
-    /// How many values the current row of text has so far.
+    /// How many rows of text are full, and how many values the next has so far.
+    row: u64,
     column: u64,
+    /// The brackets around the last break between rows of JSON.
+    brackets: Vec<u8>,
 }
 
 /// A value, as a message quotes it, that the file's type does not have.
@@ -40,14 +45,9 @@ impl Signs {
 }
 
 impl Encoding {
-    pub(super) fn new(
-        format: Format,
-        meaning: Meaning,
-        signed: bool,
-        rows: Option<u64>,
-        row_len: u64,
-    ) -> Self {
-        Self { format, meaning, signed, rows, row_len, column: 0 }
+    pub(super) fn new(format: Format, meaning: Meaning, signed: bool, shape: &[u64]) -> Self {
+        let (shape, row_len) = (shape.to_vec(), shape[shape.len() - 1]);
+        Self { format, meaning, signed, shape, row_len, row: 0, column: 0, brackets: Vec::new() }
     }
 
     /// The type of the values in the file, unless it is text.
@@ -77,20 +77,18 @@ impl Encoding {
         match (self.format, self.stored()) {
             (Format::Npy, Some(number)) => {
                 let descr = format!("<{}{}", &number.to_string()[..1], 4 * number.width());
-                npy::header(&descr, self.rows, self.row_len)
+                npy::header(&descr, &self.shape)
             }
-            (Format::Json, _) if self.rows.is_some() => b"[[".into(),
-            (Format::Json, _) => b"[".into(),
+            (Format::Json, _) => b"[".repeat(self.shape.len()),
             _ => Vec::new(),
         }
     }
 
-    pub(super) fn closing(&self) -> &'static [u8] {
+    pub(super) fn closing(&self) -> Vec<u8> {
         match self.format {
-            Format::Npy | Format::Raw(_) => b"",
-            Format::Json if self.rows.is_some() => b"]]\n",
-            Format::Json => b"]\n",
-            _ => b"\n",
+            Format::Npy | Format::Raw(_) => Vec::new(),
+            Format::Json => [&b"]".repeat(self.shape.len())[..], b"\n"].concat(),
+            _ => b"\n".into(),
         }
     }
 
@@ -166,7 +164,7 @@ impl Encoding {
     fn between_values(&self) -> &'static [u8; 1] {
         match self.format {
             // A spreadsheet has far more rows than columns, so a lone array goes down a column.
-            Format::Csv | Format::Tsv if self.rows.is_none() => b"\n",
+            Format::Csv | Format::Tsv if self.shape.len() == 1 => b"\n",
             Format::Csv | Format::Json => b",",
             Format::Tsv => b"\t",
             _ => b" ",
@@ -174,12 +172,22 @@ impl Encoding {
     }
 
     /// What goes before the next value of a text. After a full row, it starts another.
-    fn gap(&mut self) -> &'static [u8] {
+    fn gap(&mut self) -> &[u8] {
         if self.column < self.row_len {
             return if self.column == 0 { b"" } else { self.between_values() };
         }
-        self.column = 0;
-        if self.format == Format::Json { b"],\n[" } else { b"\n" }
+        (self.row, self.column) = (self.row + 1, 0);
+        if self.format != Format::Json {
+            return b"\n";
+        }
+        let spans = self.shape[1..self.shape.len() - 1].iter().rev().scan(1, |rows, len| {
+            *rows *= len;
+            Some(*rows)
+        });
+        let ended = 1 + spans.filter(|&rows| self.row.is_multiple_of(rows)).count();
+        self.brackets.clear();
+        self.brackets.extend(repeat_n(b']', ended).chain(*b",\n").chain(repeat_n(b'[', ended)));
+        &self.brackets
     }
 
     fn encode_text<'a, const WORDS: usize>(
@@ -188,8 +196,8 @@ impl Encoding {
         mut entries: &[[u32; WORDS]],
         space: &'a mut Vec<u8>,
     ) -> &'a [u8] {
-        const LONGEST_GAP: usize = 4;
-        space.resize(entries.len() * (LONGEST_GAP + decimal::ROOM), 0);
+        let longest_gap = 2 * self.shape.len();
+        space.resize(entries.len() * (longest_gap + decimal::ROOM), 0);
         let mut end = 0;
         while !entries.is_empty() {
             let gap = self.gap();

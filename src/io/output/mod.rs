@@ -14,10 +14,12 @@ use encoding::{Encoding, Misfit};
 pub use temporary::abandon_outputs;
 
 use super::format::Format;
+use super::limits;
 use super::meaning::Meaning;
 use super::message::{cannot_write, invalid};
 use crate::algebra::NumberType;
 use crate::exact::IntegerSlice;
+use crate::plan::shape::entries;
 use crate::{Error, Integers, Result};
 
 /// Entries encoded at a time: few enough to stay in the cache.
@@ -38,25 +40,24 @@ pub(crate) struct Sink {
 }
 
 impl Sink {
-    /// `path` is `None` for stdout, and `rows` is `None` unless the result is a batch.
-    pub(crate) fn create(
-        path: Option<&Path>,
-        meaning: Meaning,
-        signed: bool,
-        rows: Option<u64>,
-        row_len: u64,
-    ) -> Result<Self> {
+    /// `path` is `None` for stdout. The shape has at least one dimension.
+    pub(crate) fn create(path: Option<&Path>, meaning: Meaning, signed: bool, shape: &[u64]) -> Result<Self> {
         let path = path.unwrap_or(Path::new("-"));
         let name = output_name(path);
-        let encoding = Encoding::new(format_for(path, meaning)?, meaning, signed, rows, row_len);
+        if shape.len() > limits::DIMENSIONS {
+            let cause =
+                format!("the result has {} dimensions, and the limit is {}", shape.len(), limits::DIMENSIONS);
+            return Err(invalid(&name, cause));
+        }
+        let encoding = Encoding::new(format_for(path, meaning)?, meaning, signed, shape);
         let destination = Destination::open(path).map_err(|source| cannot_write(&name, source))?;
-        Ok(Self::new(name, destination, encoding, rows.unwrap_or(1).saturating_mul(row_len)))
+        Ok(Self::new(name, destination, encoding, entries(shape.iter().copied())))
     }
 
     /// Raw words, from the position that an open file is at.
     pub(crate) fn scratch(file: File, folder: &Path, len: u64) -> Self {
         let encoding =
-            Encoding::new(Format::Raw(NumberType::U32), Meaning::Plain(NumberType::U32), false, None, len);
+            Encoding::new(Format::Raw(NumberType::U32), Meaning::Plain(NumberType::U32), false, &[len]);
         let name = format!("a temporary file in {}", folder.display());
         Self::new(name, Destination::Scratch(file, folder.into()), encoding, len)
     }
@@ -149,7 +150,7 @@ impl Sink {
         }
         self.write_opening()?;
         let Self { name, mut destination, encoding, .. } = self;
-        let finished = destination.write(encoding.closing()).and_then(|()| destination.commit());
+        let finished = destination.write(&encoding.closing()).and_then(|()| destination.commit());
         finished.map_err(|source| cannot_write(&name, source))
     }
 

@@ -8,6 +8,7 @@ use super::number::{all_digits, is_first_group};
 use super::place::Text;
 use crate::Result;
 use crate::io::message::quote;
+use crate::io::read_options::Notation;
 use crate::setting::Setting::{Column, RowLen};
 
 /// The lengths of a sequence of rows.
@@ -84,7 +85,9 @@ impl<'a> Arrangement<'a> {
         if self.values == 0 {
             self.first_value = span.clone();
         }
-        if span.len() == 3 || self.text.content.as_bytes().get(span.start + 3) == Some(&b'.') {
+        let is_three_wide =
+            span.len() == 3 || self.text.content.as_bytes().get(span.start + 3) == Some(&b'.');
+        if is_three_wide && !self.text.is_hex() {
             self.possible_group(span.clone());
         }
         self.values += 1;
@@ -217,6 +220,10 @@ impl<'a> Arrangement<'a> {
         if only_thousands && self.lines.count > 1 {
             let first = quote(&content[self.first_thousands.clone()]);
             notes.push(format!("the comma of {first} was read as a separator of values, not of thousands"));
+        }
+        if let Notation::PackedHex(_) = self.text.notation {
+            // What was counted are runs of values.
+            return Ok(None);
         }
         let rows = if self.groups.count > 1 { &self.groups } else { &self.lines };
         notes.extend(self.other_reading(rows));

@@ -4,7 +4,7 @@ use super::cells::{self, Delimiter};
 use super::decode::fold_name;
 use super::number::{is_number, resembles_number};
 use super::place::Text;
-use super::syntax;
+use super::{hex, syntax};
 use crate::Result;
 use crate::io::limits;
 use crate::io::message::quote;
@@ -27,6 +27,16 @@ pub(super) struct TextTable<'a> {
     /// The offset of the header, or of the first row if there is none.
     pub(super) top: usize,
     pub(super) rows: usize,
+}
+
+impl TextTable<'_> {
+    /// What messages call a column.
+    pub(super) fn name_of(&self, column: usize) -> String {
+        match self.names[column] {
+            "" => format!("column {}", column + 1),
+            name => format!("column {}", quote(name)),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -62,6 +72,11 @@ impl<'a> Line<'a> {
     fn is_data(self) -> bool {
         self.words().all(is_number) && self.words().next().is_some()
     }
+
+    /// A line of names can be all hexadecimal digits too, so this counts only where no name is asked for.
+    fn is_hex_data(self, text: Text) -> bool {
+        self.words().all(|word| hex::is_value(text, word)) && self.words().next().is_some()
+    }
 }
 
 /// The lines at the top of a text, down to its second line of numbers.
@@ -75,7 +90,14 @@ struct Top<'a> {
     comment: Option<Line<'a>>,
 }
 
-pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<String>) -> Result<Start<'a>> {
+/// `column` and `keys` are what the caller has named.
+pub(super) fn find<'a>(
+    text: Text<'a>,
+    column: Option<&str>,
+    keys: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<Start<'a>> {
+    let named = || column.into_iter().chain(keys);
     let mut top = Top { content: text.content, ..Top::default() };
     let Some(at) = top.next_line(0) else {
         return Ok(Start::List(text.content.len()));
@@ -84,25 +106,25 @@ pub(super) fn find<'a>(text: Text<'a>, column: Option<&str>, notes: &mut Vec<Str
     if let Some(offset) = syntax::list_start(first.text.trim_start()) {
         return Ok(Start::List(first.end() - first.text.trim_start().len() + offset));
     }
-    if first.is_data() && column.is_none() {
+    if (first.is_data() || first.is_hex_data(text)) && named().next().is_none() {
         return Ok(Start::List(at));
     }
     top.gather(at);
 
-    if let Some(index) = column.and_then(|name| top.line_naming(name)) {
+    if let Some(index) = named().find_map(|name| top.line_naming(name)) {
         return Ok(top.under_header(text, index, column, notes));
     }
-    if let Some(table) = column.and_then(|name| top.under_comment(name)) {
+    if let Some(table) = named().find_map(|name| top.under_comment(name)) {
         return Ok(Start::Table(table));
     }
-    if let Some(index) = top.likely_header() {
+    if let Some(index) = top.likely_header(text) {
         top.refuse_doubtful_header(text, index)?;
         return Ok(top.under_header(text, index, column, notes));
     }
-    if column.is_some() {
+    if named().next().is_some() {
         let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
         let width = top.lines[0].cells(delimiter).len();
-        if top.lines.len() > 1 && width > 1 {
+        if (top.lines.len() > 1 || keys.is_some()) && width > 1 {
             return Ok(Start::Table(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
         }
     }
@@ -191,16 +213,17 @@ impl<'a> Top<'a> {
     }
 
     /// The first line of names that has values below it.
-    fn likely_header(&self) -> Option<usize> {
+    fn likely_header(&self, text: Text) -> Option<usize> {
         let width_of_names = |index: usize| {
             let (line, names) = (self.lines[index], self.header_and_row(index).0);
             let damaged_list = line.words().count() > 2 && line.words().skip(1).all(is_number);
             let only_names = !damaged_list && !names.iter().copied().any(resembles_number);
             only_names.then(|| names.iter().filter(|name| !name.is_empty()).count())
         };
-        let above_values = |index: usize| self.header_and_row(index).1.into_iter().any(resembles_number);
-        let mut index =
-            self.candidates().find(|&index| width_of_names(index).is_some() && above_values(index))?;
+        let is_value = |cell: &str| resembles_number(cell) || hex::is_value(text, cell);
+        let above_values = |index: usize| self.header_and_row(index).1.into_iter().any(is_value);
+        let mut candidates = self.candidates().take_while(|&index| !self.lines[index].is_hex_data(text));
+        let mut index = candidates.find(|&index| width_of_names(index).is_some() && above_values(index))?;
         // A line of words straight under as many names is a damaged row, not the header.
         while index > 0 && self.adjacent(index) && width_of_names(index) > Some(1) {
             if width_of_names(index - 1) != width_of_names(index) {
@@ -225,8 +248,8 @@ impl<'a> Top<'a> {
             _ => false,
         };
         if is_doubtful {
-            let line = quote(self.lines[index].text.trim());
-            let cause = format!("is not an integer; if it is the header, name it with {Column}");
+            let (line, advice) = (quote(self.lines[index].text.trim()), hex::advice(text, words(index)[0]));
+            let cause = format!("is not an integer; if it is the header, name it with {Column}{advice}");
             return Err(text.error_at(self.lines[index].at, format!("{line} {cause}")));
         }
         Ok(())

@@ -7,42 +7,44 @@ use super::cells::unquoted;
 use super::decode::fold_name;
 use super::number::is_number;
 use super::place::Text;
-use super::syntax;
 use super::values::Values;
+use super::{keys, syntax};
 use crate::io::limits;
 use crate::io::meaning::Flaw;
 use crate::io::message::quote;
-use crate::setting::Setting::Column;
+use crate::setting::Setting::{self, Column, Keys};
 use crate::{Result, Word};
 
-/// Reads from `at` to the end, and returns the number of rows if the text showed rows of one length.
+pub(super) struct Found {
+    /// The number of rows, if the text showed rows of one length.
+    pub(super) written_rows: Option<usize>,
+    /// Whether it has JSON objects.
+    pub(super) has_keys: bool,
+}
+
+/// Where the values are that JSON objects have under a key.
+pub(super) fn places<W: Word>(text: Text, at: usize, key: &str) -> Result<Vec<Range<usize>>> {
+    let mut values = Values::<W>::unread(text);
+    List::new(text, Some(key), Keys, &mut values).read_from(at)?;
+    Ok(values.places.unwrap_or_default())
+}
+
+/// Reads from `at` to the end. In JSON objects it takes what is under `key`, and never what is under `indices`.
 pub(super) fn read<W: Word>(
     text: Text,
     at: usize,
     key: Option<&str>,
+    indices: Option<&str>,
     values: &mut Values<W>,
-) -> Result<Option<usize>> {
-    values.decimal_comma = has_semicolons(text.content, at);
-    let mut list = List {
-        text,
-        bytes: text.content.as_bytes(),
-        values,
-        arrangement: Arrangement::new(text),
-        open: Vec::new(),
-        bracketed: false,
-        after_item: false,
-        last_gap: (&[], 0),
-        key: key.map(fold_name),
-        key_was_chosen: key.is_some(),
-        has_keys: false,
-    };
+) -> Result<Found> {
+    values.decimal_comma = has_semicolons(text.content, at) && !text.is_hex();
+    let mut list = List { indices: indices.map(fold_name), ..List::new(text, key, Column, values) };
     list.read_from(at)?;
-    if key.is_some() && !list.has_keys {
-        list.values
-            .notes
-            .push(format!("it is a list with no columns, so all of it was read, whatever {Column} says"));
+    if let Some(setting) = indices.map(|_| Keys).or(key.map(|_| Column)).filter(|_| !list.has_keys) {
+        let note = format!("it is a list with no columns, so all of it was read, whatever {setting} says");
+        list.values.notes.push(note);
     }
-    list.arrangement.finish(&mut list.values.notes)
+    Ok(Found { written_rows: list.arrangement.finish(&mut list.values.notes)?, has_keys: list.has_keys })
 }
 
 /// Whether the first line is a row of a semicolon table, in which `3,0` is one number.
@@ -77,11 +79,31 @@ struct List<'a, 'b, W> {
     last_gap: (&'a [u8], usize),
     /// The key of JSON objects whose values are read.
     key: Option<String>,
-    key_was_chosen: bool,
+    /// The setting that named it, if one did.
+    chosen_by: Option<Setting>,
+    /// The key whose values are indices.
+    indices: Option<String>,
     has_keys: bool,
 }
 
-impl<W: Word> List<'_, '_, W> {
+impl<'a, 'b, W: Word> List<'a, 'b, W> {
+    fn new(text: Text<'a>, key: Option<&str>, setting: Setting, values: &'a mut Values<'b, W>) -> Self {
+        Self {
+            text,
+            bytes: text.content.as_bytes(),
+            values,
+            arrangement: Arrangement::new(text),
+            open: Vec::new(),
+            bracketed: false,
+            after_item: false,
+            last_gap: (&[], 0),
+            key: key.map(fold_name),
+            chosen_by: key.map(|_| setting),
+            indices: None,
+            has_keys: false,
+        }
+    }
+
     fn read_from(&mut self, mut at: usize) -> Result<()> {
         while let Some(&byte) = self.bytes.get(at) {
             at = match byte {
@@ -193,8 +215,9 @@ impl<W: Word> List<'_, '_, W> {
         };
         if let Some(other) = bracket.skipped_key.filter(|_| bracket.values_before == self.values.len()) {
             let other = quote(&self.text.content[other]);
+            let setting = self.chosen_by.unwrap_or(Column);
             let cause =
-                format!("this object has no values under the key that {Column} names; it has {other}");
+                format!("this object has no values under the key that {setting} names; it has {other}");
             return Err(self.text.error_at(bracket.at, cause));
         }
         if bracket.groups {
@@ -215,7 +238,7 @@ impl<W: Word> List<'_, '_, W> {
             return Err(self.text.empty_cell(at));
         }
         let token = &self.text.content[inside.clone()];
-        if self.has_keys && !self.key_was_chosen && !is_number(token) {
+        if self.has_keys && self.chosen_by.is_none() && !is_number(token) && !self.text.is_hex() {
             let cause = format!("is not an integer; if another key holds the values, name it with {Column}");
             return Err(self.text.error_at(inside.start, format!("{} {cause}", quote(token))));
         }
@@ -245,15 +268,24 @@ impl<W: Word> List<'_, '_, W> {
     /// Goes on to the value of a JSON key if it is the one being read, and past it otherwise.
     fn key(&mut self, name: Range<usize>, value: usize) -> Result<usize> {
         self.has_keys = true;
-        let folded = fold_name(&self.text.content[name.clone()]);
-        if *self.key.get_or_insert_with(|| folded.clone()) == folded {
-            return Ok(value);
+        let written = &self.text.content[name.clone()];
+        let refuse =
+            |cause: String| Err(self.text.error_at(name.start, format!("{} {cause}", quote(written))));
+        let holds_one = !self.text.content[value..].trim_ascii_start().starts_with(['[', '{', '(']);
+        if self.chosen_by.is_none() && holds_one && keys::is_index(written) {
+            return refuse(format!(
+                "may be an index, but a dictionary is read by its keys only if it is whole, is all that the file \
+                 holds, and has only indices and single numbers; or choose one key with {Column}"
+            ));
         }
-        if !self.key_was_chosen {
-            let key = quote(&self.text.content[name.clone()]);
-            return Err(self
-                .text
-                .error_at(name.start, format!("{key} is a second key; choose one with {Column}")));
+        let folded = fold_name(written);
+        if self.indices.as_ref() != Some(&folded) {
+            if *self.key.get_or_insert_with(|| folded.clone()) == folded {
+                return Ok(value);
+            }
+            if self.chosen_by.is_none() {
+                return refuse(format!("is a second key; choose one with {Column}"));
+            }
         }
         if let Some(object) = self.open.last_mut() {
             object.skipped_key.get_or_insert(name);

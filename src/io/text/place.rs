@@ -4,15 +4,21 @@ use std::fmt::Display;
 
 use crate::Error;
 use crate::io::message::invalid;
+use crate::io::read_options::Notation;
 
 /// A decoded input. Places in it are byte offsets until a message needs their line.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Text<'a> {
     pub(super) name: &'a str,
     pub(super) content: &'a str,
+    pub(super) notation: Notation,
 }
 
 impl Text<'_> {
+    pub(super) fn is_hex(self) -> bool {
+        self.notation != Notation::Usual
+    }
+
     /// The number, from 1, of the line that holds `at`.
     pub(super) fn line(self, at: usize) -> usize {
         let bytes = self.content.as_bytes();
@@ -25,6 +31,11 @@ impl Text<'_> {
         let character =
             1 + self.content[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
         invalid(&format!("{}, line {}, character {character}", self.name, self.line(at)), cause)
+    }
+
+    #[cold]
+    pub(super) fn no_values(self) -> Error {
+        invalid(self.name, "the input is empty: it has no values, and a job needs at least one")
     }
 
     #[cold]

@@ -1,44 +1,47 @@
 //! Reads one column of a table.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use super::cells::{self, BadRow, Delimiter};
+use super::cells::Delimiter;
 use super::decode::fold_name;
 use super::header::TextTable;
-use super::number::{is_number, resembles_number};
+use super::keys::is_binary;
+use super::number::is_number;
 use super::place::Text;
-use super::syntax;
+use super::rows::Rows;
 use super::values::Values;
-use crate::io::limits;
+use super::{hex, hints};
 use crate::io::meaning::Flaw;
 use crate::io::message::{quote, quote_all};
-use crate::setting::Setting::Column;
-use crate::{Error, Result, Word};
+use crate::setting::Setting::{self, Column, Hex, Keys};
+use crate::{Result, Word};
 
-/// Rows that are looked at to tell which columns hold numbers.
+/// Rows that are looked at to tell which columns hold numbers, and which repeat them.
 const SAMPLE: usize = 1000;
 
 pub(super) fn read<W: Word>(
     text: Text,
     table: &TextTable,
     wanted: Option<&str>,
+    keys: Option<usize>,
     values: &mut Values<W>,
 ) -> Result<()> {
     let numeric = numeric_columns(text, table)?;
     let column = match wanted {
-        Some(wanted) => named_column(text, table, wanted.trim())?,
-        None => only_column(text, table, &numeric)?,
+        Some(wanted) => named_column(text, table, wanted, Column)?,
+        None => only_column(text, table, &numeric, keys)?,
     };
-    let name = match table.names[column] {
-        "" => format!("column {}", column + 1),
-        name => format!("column {}", quote(name)),
-    };
+    let name = table.name_of(column);
+    if keys == Some(column) {
+        return Err(text.error_at(table.top, format!("{name} cannot hold both the keys and the values")));
+    }
     // A row may leave out cells of text at its end. If it lacks a number, there is no telling which.
     let shortest = match table.delimiter {
         Delimiter::Blanks => table.names.len(),
-        _ => 1 + column.max(numeric.last().copied().unwrap_or(0)),
+        _ => 1 + column.max(keys.unwrap_or(0)).max(numeric.last().copied().unwrap_or(0)),
     };
-    values.decimal_comma = table.delimiter == Delimiter::Byte(b';');
+    values.decimal_comma = table.delimiter == Delimiter::Byte(b';') && !text.is_hex();
 
     let mut rows = Rows::new(text, table);
     while rows.advance()? {
@@ -61,11 +64,53 @@ pub(super) fn read<W: Word>(
             rows.push_plain_lines(values);
         }
     }
-    if wanted.is_none() {
-        let line = text.line(table.top);
-        values.notes.push(format!("line {line} was taken for a header, and {name} was read"));
+    if wanted.is_none() && keys.is_none() {
+        let (line, advice) = (text.line(table.top), hex::advice(text, table.names[column]));
+        values.notes.push(format!("line {line} was taken for a header, and {name} was read{advice}"));
+    }
+    if table.names.len() == 1 {
+        values.notes.extend(hints::blank_line(text, table.top));
+    }
+    if keys.is_none()
+        && let Some(&other) =
+            numeric.iter().find(|&&other| other != column && may_hold_keys(text, table, other))
+    {
+        let other = table.name_of(other);
+        values.notes.push(format!(
+            "the values were read in the order of their rows, but {other} holds bit strings in another; if those are \
+             their indices, name it with {Keys}"
+        ));
     }
     Ok(())
+}
+
+/// Where each cell of a column is.
+pub(super) fn cells(text: Text, table: &TextTable, column: usize) -> Result<Vec<Range<usize>>> {
+    let (mut rows, mut cells) = (Rows::new(text, table), Vec::new());
+    while rows.advance()? {
+        rows.check_width(column + 1)?;
+        cells.push(rows.cells[column].clone());
+    }
+    Ok(cells)
+}
+
+/// Whether a column holds distinct bit strings that don't just count its rows. One of short ones tells early.
+fn may_hold_keys(text: Text, table: &TextTable, column: usize) -> bool {
+    let (mut rows, mut seen) = (Rows::new(text, table), HashSet::new());
+    let (mut count, mut is_counting, mut longest) = (0, true, 0);
+    while rows.advance().unwrap_or(false) {
+        let cell = if column < rows.cells.len() { rows.cell(column) } else { "" };
+        let digits = cell.strip_prefix("0b").unwrap_or(cell);
+        let Some(index) = u64::from_str_radix(digits, 2).ok().filter(|_| is_binary(digits)) else {
+            return false;
+        };
+        if count < SAMPLE && !seen.insert(index) {
+            return false;
+        }
+        (is_counting, longest) = (is_counting && index == count as u64, longest.max(cell.len()));
+        count += 1;
+    }
+    !is_counting && longest >= 2
 }
 
 fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
@@ -77,6 +122,7 @@ fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
         for (column, numeric) in numeric.iter_mut().enumerate().take(rows.cells.len()) {
             // A lone `NA` or `null` doesn't make a column of text numeric.
             let cell = rows.cell(column);
+            *numeric |= hex::is_value(text, cell);
             *numeric |= is_number(cell) && (cell.contains(|c: char| c.is_ascii_digit()) || is_truth(cell));
         }
     }
@@ -87,23 +133,30 @@ fn is_truth(cell: &str) -> bool {
     cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false")
 }
 
-fn only_column(text: Text, table: &TextTable, numeric: &[usize]) -> Result<usize> {
+fn only_column(text: Text, table: &TextTable, numeric: &[usize], keys: Option<usize>) -> Result<usize> {
+    let numeric: Vec<usize> = numeric.iter().copied().filter(|&column| Some(column) != keys).collect();
     let names = quote_all(numeric.iter().map(|&column| table.names[column]));
-    let cause = match numeric {
-        [column] => return Ok(*column),
+    let cause = match numeric[..] {
+        [column] => return Ok(column),
         [] if table.names.len() == 1 => return Ok(0),
-        [] => {
-            format!("no column of this table holds numbers; name one with {Column} to see its first bad cell")
-        }
+        [] => format!(
+            "no column of this table holds values; name one with {Column} to see its first bad cell, or use {Hex} \
+             if they are hexadecimal"
+        ),
         _ => {
-            format!("this table has {} columns of numbers ({names}); choose one with {Column}", numeric.len())
+            let or_keys =
+                if keys.is_none() { format!(", or one of indices with {Keys}") } else { String::new() };
+            format!(
+                "this table has {} columns of numbers ({names}); choose one with {Column}{or_keys}",
+                numeric.len()
+            )
         }
     };
     Err(text.error_at(table.top, cause))
 }
 
-fn named_column(text: Text, table: &TextTable, wanted: &str) -> Result<usize> {
-    let (width, folded) = (table.names.len(), fold_name(wanted));
+pub(super) fn named_column(text: Text, table: &TextTable, wanted: &str, setting: Setting) -> Result<usize> {
+    let (wanted, width, folded) = (wanted.trim(), table.names.len(), fold_name(wanted));
     if let Ok(number @ 1..) = wanted.parse::<usize>()
         && number <= width
     {
@@ -118,127 +171,5 @@ fn named_column(text: Text, table: &TextTable, wanted: &str) -> Result<usize> {
         [] => format!("there is no column {wanted} among {names}"),
         _ => format!("{} columns are named {wanted}", matching.len()),
     };
-    Err(text.error_at(table.top, format!("{cause}; {Column} also takes a number from 1 to {width}")))
-}
-
-/// The rows of a table that have anything in them.
-struct Rows<'a> {
-    text: Text<'a>,
-    table: &'a TextTable<'a>,
-    start: usize,
-    end: usize,
-    cells: Vec<Range<usize>>,
-}
-
-impl<'a> Rows<'a> {
-    fn new(text: Text<'a>, table: &'a TextTable) -> Self {
-        Self { text, table, start: table.rows, end: table.rows, cells: Vec::new() }
-    }
-
-    fn cell(&self, column: usize) -> &'a str {
-        &self.text.content[self.cells[column].clone()]
-    }
-
-    /// Moves to the next row, if there is one.
-    fn advance(&mut self) -> Result<bool> {
-        let (content, delimiter) = (self.text.content, self.table.delimiter);
-        loop {
-            self.start = self.end
-                + content.as_bytes()[self.end..].iter().take_while(|b| matches!(b, b'\n' | b'\r')).count();
-            if self.start == content.len() {
-                return Ok(false);
-            }
-            // Only source code has block comments. In a table one could swallow rows.
-            if !content[self.start..].starts_with("/*")
-                && let Some(end) = syntax::comment_end(content, self.start)
-            {
-                self.refuse_row_like_comment(end)?;
-                self.end = end;
-                continue;
-            }
-            self.end = cells::split(content, self.start, delimiter, &mut self.cells)
-                .map_err(|bad| self.refuse(bad))?;
-            if delimiter == Delimiter::None && matches!(self.cell(0).as_bytes(), [.., b',' | b';']) {
-                self.drop_trailing_separator();
-            }
-            // `""` alone on a line is how a table of one column writes an empty cell.
-            let quoted_nothing = self.table.names.len() == 1 && content[self.start..].starts_with('"');
-            if quoted_nothing || self.cells.iter().any(|cell| !cell.is_empty()) {
-                return Ok(true);
-            }
-        }
-    }
-
-    /// Takes the next rows of a table with one column, for as long as each is a plain number and nothing else.
-    fn push_plain_lines<W: Word>(&mut self, values: &mut Values<W>) {
-        let bytes = self.text.content.as_bytes();
-        let is_break = |at: usize| matches!(bytes.get(at), Some(b'\n' | b'\r'));
-        while let Some(start) = (self.end..bytes.len()).find(|&at| !is_break(at))
-            && let Some(end) = values.push_plain(start, is_break)
-        {
-            self.end = end;
-        }
-    }
-
-    fn drop_trailing_separator(&mut self) {
-        let (cell, start) = (self.cell(0), self.cells[0].start);
-        self.cells[0] = cells::unquoted(
-            self.text.content.as_bytes(),
-            start..start + cell.trim_end_matches([',', ';']).len(),
-        );
-    }
-
-    #[cold]
-    fn refuse(&self, bad: BadRow) -> Error {
-        match bad {
-            BadRow::OpenQuote(at) => {
-                self.text.error_at(at, "this quote is never closed; the file may be cut off")
-            }
-            BadRow::TooWide(at) => {
-                self.text.error_at(at, format!("the limit is {} columns", limits::COLUMNS))
-            }
-        }
-    }
-
-    /// `#7,15` may be a row that was commented out, or a row whose first cell is `#7`.
-    fn refuse_row_like_comment(&mut self, end: usize) -> Result<()> {
-        let line = &self.text.content[self.start..end];
-        let is_row = matches!(self.table.delimiter, Delimiter::Byte(_))
-            && line.strip_prefix('#').is_some_and(|rest| !rest.starts_with(' '))
-            && cells::split(line, 0, self.table.delimiter, &mut self.cells).is_ok()
-            && self.cells.len() == self.table.names.len()
-            && self.cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]));
-        if is_row {
-            let cause = "may be a row or a comment; quote its first cell, or put a space after the #";
-            return Err(self.text.error_at(self.start, format!("{} {cause}", quote(line))));
-        }
-        Ok(())
-    }
-
-    fn check_width(&self, shortest: usize) -> Result<()> {
-        let (found, width) = (self.cells.len(), self.table.names.len());
-        let cause = if found < shortest {
-            "a cell is empty or the file is cut off; put the value or 0 there"
-        } else if self.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
-            "put quotes around a cell that holds the separator, such as \"4,000\""
-        } else {
-            return Ok(());
-        };
-        let row = quote(&self.text.content[self.start..self.end]);
-        Err(self.text.error_at(
-            self.start,
-            format!("the row {row} has {found} cells and the table has {width}; {cause}"),
-        ))
-    }
-
-    /// A word in a first column of numbers marks a total or a repeated header, which is not an entry.
-    fn refuse_label(&self) -> Result<()> {
-        let first = self.cell(0);
-        if first.starts_with(char::is_alphabetic) && !resembles_number(first) {
-            let cause =
-                "stands in a column of numbers, so this row may be a total; remove the row or number it";
-            return Err(self.text.error_at(self.start, format!("{} {cause}", quote(first))));
-        }
-        Ok(())
-    }
+    Err(text.error_at(table.top, format!("{cause}; {setting} also takes a number from 1 to {width}")))
 }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::digits;
 use super::number::{self, Spelling};
 use super::place::Text;
+use super::{digits, hex};
 use crate::algebra::NumberType;
-use crate::io::array::LargeValues;
+use crate::io::array::{LargeValues, word};
 use crate::io::meaning::{Flaw, Meaning};
-use crate::io::message::{invalid, quote};
+use crate::io::message::quote;
 use crate::{Error, Result, Word};
 
 /// How the numbers so far have used the point, or the comma.
@@ -35,6 +35,10 @@ pub(super) struct Values<'a, W> {
     pub(super) largest: u64,
     /// There are none unless any size is allowed.
     pub(super) large: LargeValues,
+    /// If there is a list of them, values are only found, and not read.
+    pub(super) places: Option<Vec<Range<usize>>>,
+    /// Whether digits are a decimal number to be read.
+    reads_plainly: bool,
 }
 
 impl<'a, W: Word> Values<'a, W> {
@@ -54,7 +58,14 @@ impl<'a, W: Word> Values<'a, W> {
             notes,
             largest: 0,
             large: Vec::new(),
+            places: None,
+            reads_plainly: !text.is_hex(),
         }
+    }
+
+    /// It collects [`places`](Self::places).
+    pub(super) fn unread(text: Text<'a>) -> Self {
+        Self { places: Some(Vec::new()), reads_plainly: false, ..Self::new(text, Meaning::Counts, &mut []) }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -65,7 +76,7 @@ impl<'a, W: Word> Values<'a, W> {
     #[inline(always)]
     pub(super) fn push_plain(&mut self, at: usize, is_end: impl Fn(usize) -> bool) -> Option<usize> {
         let bytes = self.text.content.as_bytes();
-        let (negative, whole, point) = digits::integer(bytes, at)?;
+        let (negative, whole, point) = digits::integer(bytes, at).filter(|_| self.reads_plainly)?;
         let is_float = bytes[point] == b'.';
         if is_float && self.meaning.is_float() {
             return self.push_float(at, point, is_end);
@@ -123,7 +134,20 @@ impl<'a, W: Word> Values<'a, W> {
 
     /// Adds the number at `span`, however it is spelled.
     pub(super) fn push_token(&mut self, span: Range<usize>) -> Result<()> {
-        let token = &self.text.content[span.clone()];
+        let text = self.text;
+        if let Some(places) = &mut self.places {
+            places.push(span);
+            self.len += 1;
+            Ok(())
+        } else if text.is_hex() {
+            hex::for_each_value(text, span, |spelled, span| self.push_spelled(spelled, span))
+        } else {
+            self.push_spelled(&text.content[span.clone()], span)
+        }
+    }
+
+    /// `span` is where the text has the number that `token` spells.
+    fn push_spelled(&mut self, token: &str, span: Range<usize>) -> Result<()> {
         let (value, spelling) = match number::parse(token, self.decimal_comma, self.meaning) {
             Err(Flaw::DoesNotFit(_)) if self.meaning == Meaning::Integers => {
                 self.large.push((self.len, number::parse_big(token)));
@@ -167,19 +191,15 @@ impl<'a, W: Word> Values<'a, W> {
 
     #[cold]
     pub(super) fn refuse(&self, span: Range<usize>, flaw: Flaw) -> Error {
-        self.text.error_at(
-            span.start,
-            format!("{} {}", quote(&self.text.content[span]), self.meaning.explain(flaw)),
-        )
+        let token = &self.text.content[span.clone()];
+        let (cause, advice) = (self.meaning.explain(flaw), hex::advice(self.text, token));
+        self.text.error_at(span.start, format!("{} {cause}{advice}", quote(token)))
     }
 
     /// The number of values, and the notes on how they were read.
     pub(super) fn finish(mut self) -> Result<(usize, Vec<String>)> {
         if self.len == 0 {
-            return Err(invalid(
-                self.text.name,
-                "the input is empty: it has no values, and a job needs at least one",
-            ));
+            return Err(self.text.no_values());
         }
         // `4.000` is likely 4000 among bare integers or decimal commas, and `4,000` is likely 4 beside `3,0`.
         // Among floats, bare integers are no sign of either.
@@ -204,9 +224,4 @@ impl<'a, W: Word> Values<'a, W> {
         }
         Ok((self.len, self.notes))
     }
-}
-
-#[inline(always)]
-fn word<W: Word>(value: u64) -> W {
-    if size_of::<W>() == 4 { bytemuck::cast(value as u32) } else { bytemuck::cast(value) }
 }

@@ -20,6 +20,7 @@ pub enum Shader {
         in_place: bool,
     },
     Power,
+    BlockProduct,
     Permute,
     Reverse,
     Rotate,
@@ -78,7 +79,10 @@ pub enum Direction {
     Forward,
     Backward,
     /// The last forward stages, the pointwise product and the first backward stages, in one fused pass.
-    Both,
+    Both {
+        /// Whether the product is of the blocks that a short NTT leaves.
+        in_blocks: bool,
+    },
 }
 
 /// The buffers that a dispatch binds. WebGPU forbids binding a writable one twice, so no source is the target.
@@ -160,6 +164,7 @@ impl Shader {
             Self::Map { .. } => "map",
             Self::Divide { .. } => "divide",
             Self::Power => "power",
+            Self::BlockProduct => "block_product",
             Self::Permute => "permute",
             Self::Reverse => "reverse",
             Self::Rotate => "rotate",
@@ -188,7 +193,8 @@ impl fmt::Display for Shader {
             let direction = match direction {
                 Direction::Forward => "forward",
                 Direction::Backward => "backward",
-                Direction::Both => "product",
+                Direction::Both { in_blocks: false } => "product",
+                Direction::Both { in_blocks: true } => "product in blocks",
             };
             write!(f, " {} {direction}", format!("{butterfly:?}").to_lowercase())?;
         }

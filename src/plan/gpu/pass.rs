@@ -19,6 +19,8 @@ pub(super) enum Course {
         transforms_source: bool,
         /// Whether it must be reduced for them.
         reduces_source: bool,
+        /// Whether it multiplies blocks as long as the stages' stride.
+        in_blocks: bool,
     },
 }
 
@@ -61,8 +63,8 @@ impl Lowering<'_> {
         let Stages { butterfly, count, stride, .. } = *stages;
         let (direction, transforms_source, reduces_source) = match course {
             Course::OneWay(direction) => (direction, false, false),
-            Course::Product { transforms_source, reduces_source } => {
-                (Direction::Both, transforms_source, reduces_source)
+            Course::Product { transforms_source, reduces_source, in_blocks } => {
+                (Direction::Both { in_blocks }, transforms_source, reduces_source)
             }
         };
         let (entries, tile_bits) = (data.view.entries(), self.launch.tiling.tile_bits);
@@ -81,12 +83,15 @@ impl Lowering<'_> {
         let args = self.scaled(stages.with_twiddles(args), data);
 
         let stage_work = if butterfly == Butterfly::Ntt { 3 } else { 1 };
-        let transforms = if direction == Direction::Both { 3 } else { 1 };
+        let transforms = if matches!(direction, Direction::Both { .. }) { 3 } else { 1 };
         let work = (transforms * (u64::from(count) * stage_work + self.product_work())) << tile_bits;
         let twiddles = |backward| twiddle_loads(column_bits..column_bits + count, tile_bits, backward);
         let twiddles = match direction {
             _ if stages.table().is_none() => 0,
-            Direction::Both => (1 + u64::from(transforms_source)) * twiddles(false) + twiddles(true),
+            Direction::Both { in_blocks } => {
+                let for_blocks = u64::from(in_blocks) << (tile_bits - 2);
+                (1 + u64::from(transforms_source)) * twiddles(false) + for_blocks + twiddles(true)
+            }
             _ => twiddles(direction == Direction::Backward),
         };
         // A dense pass loads past the edge of each array rather than branch.

@@ -17,18 +17,28 @@ pub(super) struct Stages {
     height: u32,
     /// The buffer of the twiddles, and where the backward ones start.
     twiddles: Option<(usize, u64)>,
+    is_negacyclic: bool,
 }
 
 impl Stages {
     pub fn new(butterfly: Butterfly, count: u32, stride: u64, table: Option<usize>) -> Self {
         let twiddles = table.map(|buffer| (buffer, (1 << count) / 2));
-        Self { butterfly, count, stride, height: count, twiddles }
+        Self { butterfly, count, stride, height: count, twiddles, is_negacyclic: false }
+    }
+
+    /// As the upper half of an NTT that is twice as long.
+    pub fn negacyclic(self) -> Self {
+        Self {
+            twiddles: self.twiddles.map(|(buffer, start)| (buffer, 2 * start)),
+            is_negacyclic: true,
+            ..self
+        }
     }
 
     /// Whether these stages and the ones below can be taken as one leg.
     pub fn adjoins(&self, below: &Self) -> bool {
         self.butterfly == below.butterfly
-            && self.twiddles.is_none()
+            && self.butterfly.ignores_position()
             && self.stride == below.stride << below.count
     }
 
@@ -56,7 +66,9 @@ impl Stages {
 
     pub fn with_twiddles(&self, args: Args) -> Args {
         let backward = self.twiddles.map_or(0, |(_, start)| start);
-        args.word("row_mask", (1u64 << self.height) - 1).word("backward_twiddles", backward)
+        args.word("row_mask", (1u64 << self.height) - 1)
+            .word("first_row", u64::from(self.is_negacyclic) << self.height)
+            .word("backward_twiddles", backward)
     }
 
     pub fn table(&self) -> Option<usize> {

@@ -20,7 +20,11 @@ fn program(kernel: Kernel, rows: u64, bits: u32) -> Program {
 fn xor(bits: u32, middle: Middle) -> Program {
     let leg = |bit: u32| Leg { kind: LegKind::Stages(Butterfly::Xor, None), len: 2, stride: 1 << bit };
     let (legs, backward) = ((0..bits).rev().map(leg).collect(), middle != Middle::Nothing);
-    program(Kernel::Transform(Transform { legs, forward: true, middle, factor: 5, backward }), 1, bits)
+    program(
+        Kernel::Transform(Transform { legs, forward: true, middle, factor: 5, backward, block_len: 1 }),
+        1,
+        bits,
+    )
 }
 
 #[test]

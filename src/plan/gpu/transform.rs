@@ -25,7 +25,7 @@ impl Lowering<'_> {
         source: Option<View>,
         carried: Carried,
     ) {
-        let Transform { forward, middle, backward, .. } = *transform;
+        let Transform { forward, middle, backward, block_len, .. } = *transform;
         let factor = transform.factor % self.ring.modulus;
         let mut parts = self.parts(&transform.legs, target.shape[INNER]);
         let home = target.reshape([1, 1, 1, 1, target.entries()]);
@@ -67,7 +67,14 @@ impl Lowering<'_> {
                 let transforms_source = middle == Middle::Convolve;
                 let reduces_source = transforms_source && other.owed.is_some();
                 let ends = data.ends(Some(other), carried.store.filter(|_| backward_parts.is_empty()));
-                self.pass(stages, Course::Product { transforms_source, reduces_source }, &mut data, ends);
+                let course = Course::Product { transforms_source, reduces_source, in_blocks: block_len > 1 };
+                self.pass(stages, course, &mut data, ends);
+            }
+            (_, Some(other), _) if block_len > 1 => {
+                let Some(Part::Stages(stages)) = parts.last() else {
+                    unreachable!("blocks are what an NTT leaves")
+                };
+                self.block_product(stages, data.view, other.view, factor);
             }
             (_, Some(other), _) => {
                 let period = other.view.entries().max(1);
@@ -100,6 +107,8 @@ impl Lowering<'_> {
                 LegKind::Stages(butterfly, table) => {
                     let table = table.as_ref().map(|table| program.add_table(table));
                     let stages = Stages::new(*butterfly, len.ilog2(), stride, table);
+                    let stages =
+                        if leg.is_negacyclic(self.ring.width) { stages.negacyclic() } else { stages };
                     match whole.last_mut() {
                         Some(Part::Stages(above)) if above.adjoins(&stages) => {
                             *above = Stages::new(*butterfly, above.count + stages.count, stride, None);
@@ -144,6 +153,20 @@ impl Lowering<'_> {
             self.map(home, data.view, Mode::Set, data.owed.take().unwrap_or(1));
             data.view = home;
         }
+    }
+
+    /// `stages` end the NTT, and their stride is the length of a block. The source is reduced, and may repeat.
+    fn block_product(&mut self, stages: &Stages, target: View, source: View, factor: u128) {
+        let fours = target.entries() / 4;
+        let args = Args::grid([1, 1, 1, 4 * fours / source.entries(), source.entries() / 4])
+            .word("offset", target.offset)
+            .word("source_offset", source.offset)
+            .word("source_len", source.entries())
+            .word("columns", stages.stride);
+        let args = stages.with_twiddles(args).wide("factor", self.ring.encode(self.ring.encode(factor)));
+        let buffers = Bound { target: target.buffer, sources: [Some(source.buffer), stages.table(), None] };
+        let effort = self.effort(23 * self.product_work(), 13 * fours);
+        self.push_grid(Shader::BlockProduct, buffers, args, effort);
     }
 
     fn power(&mut self, view: View, exponent: u64, factor: u128) {

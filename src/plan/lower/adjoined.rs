@@ -5,21 +5,26 @@
 
 use super::builder::Builder;
 use super::digits::Spectral;
-use crate::algebra::Ring;
 use crate::algebra::number::{lcm, squarings};
 use crate::algebra::roots::cyclotomic_constants;
+use crate::algebra::{Axis, Ring};
 use crate::plan::program::{Kernel, Mode};
 use crate::plan::view::{PLANE, View};
 use crate::{Error, Result};
 
 /// A product costs P^2, so past this a power is cheaper by squaring whole arrays.
-pub const MAX_POWER_PLANES: u64 = 16;
+const MAX_POWER_PLANES: u64 = 16;
 
 /// The largest order of a root for subset sums, which have no other method.
 const MAX_SUMS_ORDER: u64 = 512;
 
 impl Spectral {
-    pub fn adjoined_planes(&self) -> u64 {
+    /// Whether a power is best found with an adjoined root. Only plain cycles are transformed by rotations.
+    pub fn suits_adjoining(&self) -> bool {
+        self.adjoined_planes() <= MAX_POWER_PLANES && !self.is_signed() && !self.axes().any(Axis::truncates)
+    }
+
+    fn adjoined_planes(&self) -> u64 {
         lcm(self.order(), 2) / 2
     }
 
@@ -66,8 +71,13 @@ impl Planes {
     }
 }
 
+/// The length and stride of each digit that wraps.
+fn cycles(spectral: &Spectral) -> impl Iterator<Item = (u64, u64)> {
+    spectral.cycles().map(|digit| (digit.axis.len(), digit.stride))
+}
+
 fn rotated_cycles(spectral: &Spectral) -> Vec<(u64, u64)> {
-    spectral.cycles().filter(|&(len, _)| len > 2).collect()
+    cycles(spectral).filter(|&(len, _)| len > 2).collect()
 }
 
 impl Builder<'_> {
@@ -100,7 +110,7 @@ impl Builder<'_> {
         let integers = Ring::of_words(2);
         let mut tally = Planes::new(self, integers, order, counts);
         self.copy(integers, tally.plane(0), counts);
-        tally.rotate(self, &spectral.cycles().collect::<Vec<_>>(), false, false);
+        tally.rotate(self, &cycles(spectral).collect::<Vec<_>>(), false, false);
         self.release(&[tally.spare]);
 
         let lifted = spectral.lifted();

@@ -1,15 +1,13 @@
 //! Convolutions and powers over axes, exact whatever the modulus lacks.
 
-use super::adjoined::MAX_POWER_PLANES;
 use super::builder::Builder;
 use super::digits::{Digit, Spectral};
 use super::spectrum::Operand;
 use super::split::has_large_prime;
 use crate::algebra::number::squarings;
-use crate::algebra::{Axis, Ring};
+use crate::algebra::{Axis, Overflow};
+use crate::plan::padding::MAX_POLY_TERMS;
 use crate::plan::program::{Kernel, Mode};
-use crate::plan::request::MAX_POLY_TERMS;
-use crate::plan::shortcut::Overlay;
 use crate::plan::view::{MID, View};
 use crate::{Error, Result};
 
@@ -22,55 +20,84 @@ impl Builder<'_> {
         self.convolve_padding(spectral, array, other, PADDED_AXES)
     }
 
-    fn convolve_padding(&mut self, spectral: Spectral, array: View, other: View, pads: usize) -> Result<()> {
-        let awkward = spectral.cycles().filter(|&(len, _)| has_large_prime(len)).max().filter(|_| pads > 0);
+    /// The same, where `pads` more axes may be padded by choice.
+    pub fn convolve_padding(
+        &mut self,
+        spectral: Spectral,
+        array: View,
+        other: View,
+        pads: usize,
+    ) -> Result<()> {
+        if spectral.axes().any(Axis::truncates) {
+            return self.truncated(&spectral, array, other, pads);
+        }
+        let longest = |which: fn(u64) -> bool| {
+            spectral.cycles().filter(|digit| which(digit.axis.len())).max_by_key(|digit| digit.axis.len())
+        };
+        let awkward = longest(has_large_prime).filter(|_| pads > 0);
         if awkward.is_none() {
             if spectral.has_transform() {
                 return self.exact_round_trip(&spectral, array, Operand::Array(other));
             }
-            if let Some(primes) = spectral.primes_for_product() {
+            if let Some(blocks) = spectral.in_blocks(self.pieces.ntt_bits) {
+                let (order, block_len) = (spectral.order(), blocks.block_len);
+                self.note(format!("no root of order {order}, so the NTT stops at blocks of {block_len}"));
+                return self.round_trip(&blocks, array, Operand::Array(other));
+            }
+            if let Some(primes) = spectral.primes_for_product(spectral.order()) {
                 return self.over_primes(&spectral, &primes, array, other);
             }
         }
-        let ring = spectral.ring;
-        if spectral.digits.len() == 1 && array.row_len() <= MAX_POLY_TERMS {
-            self.note(format!("add:{} is a polynomial product, folded", array.row_len()));
-            let product = self.scratch(ring.width, array.rows(), 2 * array.row_len() - 1);
-            self.poly(ring, product, array, other)?;
-            self.wrap(ring, array, product);
-            self.release(&[product]);
-            return Ok(());
-        }
-        let uneven = spectral.cycles().filter(|(len, _)| !len.is_power_of_two()).max();
-        let Some((len, stride)) = awkward.or(uneven).filter(|&(len, _)| len <= MAX_POLY_TERMS) else {
-            return Err(Error::TooLarge(format!(
-                "too few one-word primes have a root of unity of order {}; shorten the longest add axis (alone, one \
-                 may have 2^30 entries), or use a prime modulus that has this root",
-                spectral.order()
-            )));
+        let alone = spectral.digits.first().filter(|_| spectral.digits.len() == 1);
+        let padded = alone.or(awkward).or(longest(|len| !len.is_power_of_two()));
+        let Some(digit) = padded.filter(|digit| digit.axis.len() <= MAX_POLY_TERMS) else {
+            return Err(too_few_primes(spectral.order()));
         };
-        let size = (2 * len - 1).next_power_of_two();
-        self.note(format!(
-            "add:{len} is padded to add:{size} so that it doesn't wrap, and folded afterwards"
-        ));
-        let [long, long_other] = [array, other].map(|short| {
-            let long = self.scratch(ring.width, short.rows(), short.row_len() / len * size);
-            self.copy(ring, long.digit(size, stride).slice(MID, 0, len), short.digit(len, stride));
-            self.fill(ring, long.digit(size, stride).slice(MID, len, size - len), 0);
-            long
-        });
-        let mut padded = spectral;
-        for digit in padded.digits.iter_mut().filter(|digit| digit.stride >= stride) {
-            *digit = match digit.stride == stride {
-                true => Digit { axis: Axis::cycle(size), stride },
-                false => Digit { axis: digit.axis.clone(), stride: digit.stride / len * size },
-            };
+        self.folded_product(&spectral, digit, array, [array, other], pads.saturating_sub(1))
+    }
+
+    /// Finds the product as one of polynomials along a digit that adds, and folds that into the target.
+    /// The factors are left as they are, unless the first is the target.
+    pub fn folded_product(
+        &mut self,
+        spectral: &Spectral,
+        digit: &Digit,
+        target: View,
+        factors: [View; 2],
+        pads: usize,
+    ) -> Result<()> {
+        let (ring, len, stride) = (spectral.ring, digit.axis.len(), digit.stride);
+        let is_alone = len == target.row_len() && len <= MAX_POLY_TERMS;
+        let size = if is_alone { 2 * len - 1 } else { (2 * len - 1).next_power_of_two() };
+        let long = self.scratch(ring.width, target.rows(), target.row_len() / len * size);
+        if is_alone {
+            self.note(format!("the axis of {len} is a polynomial product, folded"));
+            self.poly(ring, long, factors[0], factors[1])?;
+        } else {
+            self.note(format!(
+                "an axis of {len} is padded to {size} so that it doesn't wrap, and then folded"
+            ));
+            let long_other = self.scratch(ring.width, factors[1].rows(), long.row_len());
+            for (long, short) in [long, long_other].into_iter().zip(factors) {
+                self.copy(ring, long.digit(size, stride).slice(MID, 0, len), short.digit(len, stride));
+                self.fill(ring, long.digit(size, stride).slice(MID, len, size - len), 0);
+            }
+            let padded = spectral
+                .replacing(|it| [if it.stride == stride { Axis::cycle(size) } else { it.axis.clone() }]);
+            self.convolve_padding(padded, long, long_other, pads)?;
+            self.release(&[long_other]);
         }
-        self.convolve_padding(padded, long, long_other, pads.saturating_sub(1))?;
-        let (short, product) = (array.digit(len, stride), long.digit(size, stride));
+        let (short, product) = (target.digit(len, stride), long.digit(size, stride));
         self.copy(ring, short, product.slice(MID, 0, len));
-        self.add(ring, short.slice(MID, 0, len - 1), product.slice(MID, len, len - 1));
-        self.release(&[long, long_other]);
+        let sign = match digit.axis.overflow() {
+            Some(Overflow::Wraps) => Some(1),
+            Some(Overflow::WrapsNegated) => Some(ring.minus_one()),
+            Some(Overflow::Vanishes) | None => None,
+        };
+        if let Some(sign) = sign {
+            self.map(ring, Mode::Add, short.slice(MID, 0, len - 1), sign, product.slice(MID, len, len - 1));
+        }
+        self.release(&[long]);
         Ok(())
     }
 
@@ -108,55 +135,6 @@ impl Builder<'_> {
         self.step(Kernel::Divide { divisor, signed: lifted.has_room }, lifted.ring, target, &[source]);
     }
 
-    /// Finds the product along the `add` digits over the integers, from its residues under primes that have the
-    /// root. The other digits are transformed under the modulus itself, and are then just a batch.
-    fn over_primes(&mut self, spectral: &Spectral, primes: &[u64], array: View, other: View) -> Result<()> {
-        let rest = spectral.only(|axis| !axis.wraps());
-        // Even with no digit this reduces the inputs, which bounds the product.
-        self.one_way(&rest, array, false, 1)?;
-        self.one_way(&rest, other, false, 1)?;
-        self.product_over_primes(spectral, primes, array, [array, other], array.row_len())?;
-        if rest.digits.is_empty() { Ok(()) } else { self.one_way(&rest, array, true, 1) }
-    }
-
-    /// Sets `target` to the start of the product along the `add` digits. The factors are reduced, and are padded to
-    /// `len` entries. The first may be the target.
-    pub fn product_over_primes(
-        &mut self,
-        spectral: &Spectral,
-        primes: &[u64],
-        target: View,
-        [first, second]: [View; 2],
-        len: u64,
-    ) -> Result<()> {
-        let (order, adds) = (spectral.order(), spectral.only(Axis::wraps));
-        self.note(format!("no root of order {order}, so the product is found from the primes {primes:?}"));
-        // Garner's digits: the product is d0 + d1 p0 + d2 p0 p1 + ..., with each di below pi.
-        let weight =
-            |ring: Ring, count: usize| primes[..count].iter().fold(1, |it, &p| ring.mul(it, p.into()));
-        let mut digits = Vec::new();
-        for (count, &prime) in primes.iter().enumerate() {
-            let ring = Ring::new(prime.into());
-            let scale = ring.invert(weight(ring, count)).expect("the primes are distinct");
-            let [product, factor] = [target, second].map(|array| self.scratch(1, array.rows(), len));
-            self.load(ring, Overlay::aligned(product, first), scale);
-            self.load(ring, Overlay::aligned(factor, second), 1);
-            self.round_trip(&Spectral { ring, base: ring, ..adds.clone() }, product, Operand::Array(factor))?;
-            self.release(&[factor]);
-            let digit = product.range(0, target.row_len());
-            for (place, &known) in digits.iter().enumerate() {
-                self.map(ring, Mode::Add, digit, ring.modulus - ring.mul(weight(ring, place), scale), known);
-            }
-            digits.push(digit);
-        }
-        for (place, &digit) in digits.iter().enumerate() {
-            let mode = if place == 0 { Mode::Set } else { Mode::Add };
-            self.map(spectral.ring, mode, target, weight(spectral.ring, place), digit);
-        }
-        self.release(&digits);
-        Ok(())
-    }
-
     /// Raises an array to a power, in place.
     pub fn power(&mut self, spectral: Spectral, array: View, exponent: u64) -> Result<()> {
         let ring = spectral.ring;
@@ -172,13 +150,10 @@ impl Builder<'_> {
         if spectral.has_transform() {
             return self.exact_round_trip(&spectral, array, Operand::Exponent(exponent));
         }
-        if spectral.adjoined_planes() <= MAX_POWER_PLANES {
+        if spectral.suits_adjoining() {
             return self.adjoined_power(&spectral, array, exponent);
         }
-        self.note(format!(
-            "a root of order {} is too large to adjoin: square and multiply",
-            spectral.order()
-        ));
+        self.note("there is no transform, and no root that is worth adjoining: square and multiply".into());
         // A round trip that leaves the array as it is: it reduces it, and refuses a singular matrix.
         self.round_trip(&spectral.only(Axis::may_be_singular), array, Operand::Exponent(1))?;
         let base = self.duplicate(ring, array);
@@ -190,4 +165,11 @@ impl Builder<'_> {
         self.release(&[base]);
         Ok(())
     }
+}
+
+pub fn too_few_primes(order: u64) -> Error {
+    Error::TooLarge(format!(
+        "too few one-word primes have a root of unity of order {order}; shorten the longest axis that adds (alone, one \
+         may have 2^30 entries), or use a prime modulus that has this root"
+    ))
 }

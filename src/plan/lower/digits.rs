@@ -1,15 +1,27 @@
 //! The digits of a row's index, and what transforming them asks of a ring.
 
 use super::recipe::Root;
+use super::split::is_ntt;
 use crate::algebra::number::{lcm, shared_part};
 use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
 
-/// A DFT along one digit, as long as its root's order. Its spectrum is in the order that costs least.
+/// The lengths of the blocks at which an NTT may stop, for lack of a longer root.
+const BLOCK_LENS: [u64; 2] = [2, 4];
+
+/// A DFT along one digit. Its spectrum is in the order that costs least.
 #[derive(Clone, Copy)]
 pub struct Dft {
     pub root: Root,
     pub stride: u64,
+    /// Then it takes the root's odd powers, and is half as long as the root's order.
+    pub is_negacyclic: bool,
+}
+
+impl Dft {
+    pub fn len(self) -> u64 {
+        self.root.order >> u32::from(self.is_negacyclic)
+    }
 }
 
 /// An axis at its place in the index.
@@ -19,7 +31,7 @@ pub struct Digit {
     pub stride: u64,
 }
 
-/// Some digits of a row's index, by falling stride, and the ring to transform them in.
+/// The digits of a row's index, by falling stride, and the ring to transform them in.
 #[derive(Clone, Debug)]
 pub struct Spectral {
     pub ring: Ring,
@@ -28,6 +40,10 @@ pub struct Spectral {
     pub digits: Vec<Digit>,
     /// Whether the ring itself holds the answer times the gain, as a signed word.
     pub has_room: bool,
+    /// The caller's root, for the digits that take one of its order.
+    pub chosen_root: Option<Root>,
+    /// As in a [`Transform`](crate::plan::program::Transform).
+    pub block_len: u64,
 }
 
 impl Spectral {
@@ -38,39 +54,68 @@ impl Spectral {
         };
         let mut digits: Vec<Digit> = axes.iter().scan(1, place).collect();
         digits.reverse();
-        Self { ring, base: ring, digits, has_room: false }
+        Self { ring, base: ring, digits, has_room: false, chosen_root: None, block_len: 1 }
     }
 
+    /// Least significant first.
+    pub fn axes(&self) -> impl DoubleEndedIterator<Item = &Axis> + Clone {
+        self.digits.iter().rev().map(|digit| &digit.axis)
+    }
+
+    /// With each digit replaced by some others, least significant first.
+    pub fn replacing<I: IntoIterator<Item = Axis>>(&self, replace: impl FnMut(&Digit) -> I) -> Self {
+        let axes: Vec<Axis> = self.digits.iter().rev().flat_map(replace).collect();
+        Self { digits: Self::new(self.ring, &axes).digits, ..*self }
+    }
+
+    /// With the other digits left alone.
     pub fn only(&self, keep: impl Fn(&Axis) -> bool) -> Self {
-        Self { digits: self.digits.iter().filter(|digit| keep(&digit.axis)).cloned().collect(), ..*self }
+        self.replacing(|Digit { axis, .. }| [if keep(axis) { axis.clone() } else { Axis::Same(axis.len()) }])
     }
 
-    /// The length and stride of each digit that wraps.
-    pub fn cycles(&self) -> impl Iterator<Item = (u64, u64)> {
-        self.digits.iter().filter(|digit| digit.axis.wraps()).map(|digit| (digit.axis.len(), digit.stride))
+    /// The digits that wrap.
+    pub fn cycles(&self) -> impl Iterator<Item = &Digit> {
+        self.digits.iter().filter(|digit| digit.axis.wraps())
     }
 
     /// The order of the root of unity that the digits need.
     pub fn order(&self) -> u64 {
-        self.digits.iter().fold(1, |order, digit| lcm(order, digit.axis.root_order()))
+        self.axes().fold(1, |order, axis| lcm(order, axis.root_order()))
     }
 
     /// What a forward and a backward transform multiply by.
     pub fn gain(&self) -> u64 {
-        self.cycles().map(|(len, _)| len).product()
+        self.cycles().map(|digit| digit.axis.len()).product()
     }
 
     pub fn has_transform(&self) -> bool {
-        self.digits.iter().all(|digit| digit.axis.has_transform(self.ring.modulus))
+        self.axes().all(|axis| axis.has_transform(self.ring.modulus))
     }
 
-    /// Where the ring lacks the root: primes that have it, enough of them to find a product over the integers.
-    pub fn primes_for_product(&self) -> Option<Vec<u64>> {
-        if self.has_transform() {
-            None
-        } else {
-            primes_for_products(self.order(), self.gain(), self.ring.modulus)
-        }
+    /// Where only the lowest digit lacks its root: that digit as a shorter NTT over blocks, if the ring has the root for
+    /// that. The NTT is one piece, of at most `2^ntt_bits`.
+    pub fn in_blocks(&self, ntt_bits: u32) -> Option<Self> {
+        let lowest = self.digits.last().filter(|digit| digit.axis.len().is_power_of_two())?;
+        let (len, overflow) = (lowest.axis.len(), lowest.axis.overflow()?);
+        let with_blocks = |block_len: u64| {
+            let parts = [Axis::Same(block_len), Axis::Add { len: len / block_len, overflow }];
+            let replace =
+                |digit: &Digit| if digit.stride == 1 { parts.to_vec() } else { vec![digit.axis.clone()] };
+            Self { block_len, ..self.replacing(replace) }
+        };
+        let is_one_ntt = |block_len: &u64| is_ntt(len / block_len) && (len / block_len).ilog2() <= ntt_bits;
+        BLOCK_LENS.into_iter().filter(is_one_ntt).map(with_blocks).find(Self::has_transform)
+    }
+
+    /// Primes with a root of this order, enough of them to find a product over the integers.
+    pub fn primes_for_product(&self, order: u64) -> Option<Vec<u64>> {
+        let terms: u64 = self.axes().filter(|axis| axis.adds()).map(Axis::len).product();
+        primes_for_products(order, terms << u32::from(self.is_signed()), self.ring.modulus)
+    }
+
+    /// Whether a product of positive integers may be negative.
+    pub fn is_signed(&self) -> bool {
+        self.axes().any(Axis::is_negacyclic)
     }
 
     /// The part of the gain that has no inverse, and so must be divided out exactly.
@@ -95,7 +140,11 @@ impl Spectral {
     pub fn dfts(&self) -> Vec<Dft> {
         let (ring, order) = (self.ring, self.order());
         let value = root_of_unity(order, ring.modulus).expect("the ring was chosen to have this root");
-        let root = Root { ring, value, order };
-        self.cycles().map(|(len, stride)| Dft { root: root.of_order(len), stride }).collect()
+        let dft = |Digit { axis, stride }: &Digit| {
+            let chosen = self.chosen_root.filter(|root| root.order == axis.root_order());
+            let root = chosen.unwrap_or_else(|| Root { ring, value, order }.of_order(axis.root_order()));
+            Dft { root, stride: *stride, is_negacyclic: axis.is_negacyclic() }
+        };
+        self.cycles().map(dft).collect()
     }
 }

@@ -115,7 +115,8 @@ impl Builder<'_> {
         let [many, few] = if factors[0].rows() == rows { factors } else { [factors[1], factors[0]] };
         let (spectral, within) = (cycle(ring, size), target.range(0, len.min(size)));
         let both_fit = many.row_len().max(few.row_len()) <= size;
-        if let Some(primes) = spectral.primes_for_product().filter(|_| both_fit) {
+        let has_root = spectral.has_transform() || spectral.in_blocks(self.pieces.ntt_bits).is_some();
+        if let Some(primes) = (both_fit && !has_root).then(|| spectral.primes_for_product(size)).flatten() {
             // Reduced factors bound the product.
             let reduced = [many, few].map(|factor| self.duplicate(ring, factor));
             self.product_over_primes(&spectral, &primes, within, reduced, size)?;

@@ -9,7 +9,7 @@ use crate::algebra::{Matrix, Ring, joined};
 use crate::plan::table::Table;
 
 /// A root of unity in a ring of one word or two.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Root {
     pub ring: Ring,
     pub value: u128,
@@ -25,19 +25,25 @@ impl Root {
     pub fn of_order(self, order: u64) -> Self {
         Self { value: self.ring.pow(self.value, self.order / order), order, ..self }
     }
+
+    /// The power of it at which a DFT of this length finds a frequency.
+    fn exponent_for(self, len: u64, frequency: u64) -> u64 {
+        if len < self.order { 2 * frequency + 1 } else { frequency }
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Recipe {
     /// The twiddles of [`Butterfly::Ntt`](crate::plan::program::Butterfly::Ntt).
     Ntt(Root),
-    /// A DFT as [`LegKind::Matrix`](crate::plan::program::LegKind::Matrix) takes it.
-    Dft(Root),
+    /// A DFT as [`LegKind::Matrix`](crate::plan::program::LegKind::Matrix) takes it. It is negacyclic if it is
+    /// shorter than the root's order.
+    Dft { root: Root, len: u64 },
     /// A user's matrix in the same form, from its residues in `base`. Only if `inverted` is the second half its
     /// inverse, which must exist.
     Matrix { matrix: Matrix, ring: Ring, base: Ring, inverted: bool },
-    /// The factors between the two parts of a split DFT, whose high part has this length.
-    Twiddles { root: Root, high: u64, ntt_bits: u32 },
+    /// The factors between the two parts of a split DFT, whose high part has the length `high`. It may be negacyclic too.
+    Twiddles { root: Root, len: u64, high: u64, ntt_bits: u32 },
     /// The frequency at each position of a spectrum.
     Frequencies { len: u64, ntt_bits: u32 },
     /// The position of each frequency.
@@ -46,23 +52,38 @@ pub enum Recipe {
     Chirp(Root),
     /// What Bluestein's method convolves with.
     ChirpKernel(Root),
+    /// The root to the powers from 0 up.
+    Powers { root: Root, len: u64 },
+    /// For each index with digits of these lengths, least significant first: the base to the power of the carries on
+    /// the way there from 0.
+    Grades { ring: Ring, base: u128, lens: Vec<u64> },
+    /// The integers from 0 up, so many of them.
+    Naturals(u64),
+    /// The same from the largest down, in one word each.
+    Countdown(u64),
 }
 
 impl Recipe {
     /// The words in an entry.
     pub fn width(&self) -> u64 {
         match self {
-            Self::Ntt(root) | Self::Dft(root) | Self::Twiddles { root, .. } => root.ring.width,
-            Self::Chirp(root) | Self::ChirpKernel(root) => root.ring.width,
-            Self::Matrix { ring, .. } => ring.width,
-            Self::Frequencies { .. } | Self::Positions { .. } => 1,
+            Self::Ntt(root) | Self::Dft { root, .. } | Self::Twiddles { root, .. } => root.ring.width,
+            Self::Chirp(root) | Self::ChirpKernel(root) | Self::Powers { root, .. } => root.ring.width,
+            Self::Matrix { ring, .. } | Self::Grades { ring, .. } => ring.width,
+            Self::Frequencies { .. } | Self::Positions { .. } | Self::Countdown(_) => 1,
+            &Self::Naturals(len) => Ring::new(len.into()).width,
         }
     }
 
     fn entries(&self) -> u64 {
         match self {
-            Self::Ntt(root) | Self::Twiddles { root, .. } => root.order,
-            Self::Dft(root) => 2 * root.order * root.order,
+            Self::Ntt(root) => root.order,
+            Self::Dft { len, .. } => 2 * len * len,
+            Self::Twiddles { len, .. }
+            | Self::Powers { len, .. }
+            | Self::Naturals(len)
+            | Self::Countdown(len) => *len,
+            Self::Grades { lens, .. } => lens.iter().product(),
             Self::Matrix { matrix, .. } => 2 * (matrix.size() as u64).pow(2),
             Self::Frequencies { len, .. } | Self::Positions { len, .. } => *len,
             Self::Chirp(root) => root.order + 1,
@@ -82,10 +103,12 @@ impl Recipe {
                 fill_bit_reversed_powers(forward, root);
                 fill_bit_reversed_powers(backward, root.inverse());
             }
-            Self::Dft(root) => {
+            Self::Dft { root, len } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_dft_matrix(forward, root);
-                fill_dft_matrix(backward, root.inverse());
+                fill_matrix(forward, root, len, |row, column| root.exponent_for(len, row) * column);
+                fill_matrix(backward, root.inverse(), len, |row, column| {
+                    root.exponent_for(len, column) * row
+                });
             }
             Self::Matrix { ref matrix, ring, base, inverted } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
@@ -95,11 +118,15 @@ impl Recipe {
                     fill_encoded(backward, ring, inverse.iter().map(|&residue| residue.into()));
                 }
             }
-            Self::Twiddles { root: Root { ring, value, order }, high, ntt_bits } => {
-                let low = (order / high * ring.width) as usize;
+            Self::Twiddles { root: root @ Root { ring, value, .. }, len, high, ntt_bits } => {
+                let low = (len / high * ring.width) as usize;
                 for_each_frequency(high, ntt_bits, &mut |frequency| {
                     let row = &mut words[next_position() * low..][..low];
-                    fill_from(row, ring, powers(ring, ring.pow(value, frequency.into())));
+                    fill_from(
+                        row,
+                        ring,
+                        powers(ring, ring.pow(value, root.exponent_for(len, frequency.into()))),
+                    );
                 });
             }
             Self::Frequencies { len, ntt_bits } => {
@@ -108,6 +135,10 @@ impl Recipe {
             Self::Positions { len, ntt_bits } => for_each_frequency(len, ntt_bits, &mut |frequency| {
                 words[frequency as usize] = next_position() as u32;
             }),
+            Self::Powers { root, .. } => fill_from(words, root.ring, powers(root.ring, root.value)),
+            Self::Grades { ring, base, ref lens } => fill_from(words, ring, grades(ring, base, lens)),
+            Self::Naturals(len) => fill_from(words, Ring::new(len.into()), 0..len),
+            Self::Countdown(len) => fill_from(words, Ring::of_words(1), (0..len).rev()),
             Self::Chirp(root) => fill_from(words, root.ring, [1].into_iter().chain(triangular_powers(root))),
             Self::ChirpKernel(root) => {
                 // T(-1 - n) = T(n), so the kernel reads the same from both ends.
@@ -156,9 +187,11 @@ fn fill_encoded(words: &mut [u32], ring: Ring, residues: impl Iterator<Item = u1
     words.iter_mut().zip(all).for_each(|(word, limb)| *word = limb);
 }
 
-fn fill_dft_matrix(words: &mut [u32], Root { ring, value, order }: Root) {
+/// The root to the power that `exponent` gives for each row and column.
+fn fill_matrix(words: &mut [u32], root: Root, len: u64, exponent: impl Fn(u64, u64) -> u64) {
+    let Root { ring, value, order } = root;
     let powers: Vec<u64> = powers(ring, value).take(order as usize).collect();
-    let exponents = (0..order).flat_map(|row| (0..order).map(move |column| row * column % order));
+    let exponents = (0..len * len).map(|place| exponent(place / len, place % len) % order);
     fill_encoded(words, ring, exponents.map(|exponent| powers[exponent as usize].into()));
 }
 
@@ -176,6 +209,20 @@ fn fill_bit_reversed_powers(words: &mut [u32], Root { ring, value, order }: Root
 fn powers(ring: Ring, base: u128) -> impl Iterator<Item = u64> {
     let scaler = Scaler::new(ring, base);
     std::iter::successors(Some((1 % ring.modulus) as u64), move |&power| Some(scaler.times(power)))
+}
+
+fn grades(ring: Ring, base: u128, lens: &[u64]) -> impl Iterator<Item = u64> {
+    let (scaler, mut digits) = (Scaler::new(ring, base), vec![0; lens.len()]);
+    std::iter::successors(Some((1 % ring.modulus) as u64), move |&(mut power)| {
+        for (digit, &len) in digits.iter_mut().zip(lens) {
+            *digit += 1;
+            if *digit < len {
+                break;
+            }
+            (*digit, power) = (0, scaler.times(power));
+        }
+        Some(power)
+    })
 }
 
 /// The root to the powers 0, 1, 3, 6 and so on.

@@ -78,18 +78,24 @@ impl Builder<'_> {
     /// gets twice as many of all but the last.
     fn grow_all_orders(&mut self, ring: Ring, next: View, array: View, known: View, half: u64) {
         let orders = next.row_len() / (2 * half);
-        let each_order = |view: View, start: u64, step: u64| {
-            view.range(start, half)
-                .with([1, view.rows(), orders, half, 1], [0, view.strides[ROW], step, 1, 0])
-        };
-        self.copy(ring, each_order(next, 0, 2 * half), each_order(known, 0, half));
-        let (target, first) = (each_order(next, half, 2 * half), each_order(known, half, half));
-        let second = each_order(array, half, 0);
+        let each = |view, start, step| each_order(view, orders, start..start + half, step);
+        self.copy(ring, each(next, 0, 2 * half), each(known, 0, half));
+        self.products(ring, each(next, half, 2 * half), each(known, half, half), each(array, half, 0));
+    }
+
+    /// A subset convolution for each order of views from [`each_order`].
+    pub fn products(&mut self, ring: Ring, target: View, first: View, second: View) {
         self.shortcut(Shortcut::Products { target, first, second }, |builder| {
-            for order in 0..orders {
+            for order in 0..target.shape[OUTER] {
                 let [target, first, second] = [target, first, second].map(|view| view.slice(OUTER, order, 1));
                 builder.step(Kernel::Ranked, ring, target, &[first, second]);
             }
         });
     }
+}
+
+/// Some entries of each row of an array along `MID`, and along `OUTER` those that lie `step` further for each order.
+pub fn each_order(array: View, orders: u64, first: Range<u64>, step: u64) -> View {
+    let len = first.end - first.start;
+    array.range(first.start, len).with([1, array.rows(), orders, len, 1], [0, array.strides[ROW], step, 1, 0])
 }

@@ -14,7 +14,8 @@ impl Builder<'_> {
         let (mut legs, mut long) = (Vec::<Leg>::new(), Vec::new());
         let mut dfts = spectral.dfts().into_iter();
         for Digit { axis, stride } in &spectral.digits {
-            let kind = match axis.basis() {
+            let kind = match axis.basis().expect("only digits that have a transform get here") {
+                Basis::Identity => continue,
                 Basis::Roots => {
                     let dft = dfts.next().expect("one for each digit that has a root");
                     let Some(kind) = self.dft_leg(dft) else {
@@ -41,28 +42,33 @@ impl Builder<'_> {
         Ok((legs, long))
     }
 
-    fn transform_step(&mut self, ring: Ring, transform: Transform, array: View, sources: &[View]) {
+    pub fn transform_step(&mut self, ring: Ring, transform: Transform, array: View, sources: &[View]) {
         let whole = |view: &View| view.digit(view.row_len(), 1);
         let sources: Vec<View> = sources.iter().map(whole).collect();
         self.step(Kernel::Transform(transform), ring, whole(&array), &sources);
     }
 
     /// One leg along `MID`.
-    pub fn one_leg(&mut self, ring: Ring, digit: View, kind: LegKind, backward: bool) {
+    pub fn one_leg(&mut self, ring: Ring, digit: View, kind: LegKind, backward: bool, factor: u128) {
         let legs = vec![Leg { kind, len: digit.shape[MID], stride: digit.shape[INNER] }];
         let array = digit.reshape([1, digit.rows() * digit.shape[OUTER], 1, 1, legs[0].span()]);
-        let transform = Transform { legs, forward: !backward, middle: Middle::Nothing, factor: 1, backward };
-        self.transform_step(ring, transform, array, &[]);
+        self.transform_step(ring, Transform::one_way(legs, backward, factor), array, &[]);
     }
 
     /// The forward or the backward transform, times a factor. The spectrum is not sorted.
-    pub fn one_way(&mut self, spectral: &Spectral, array: View, backward: bool, factor: u128) -> Result<()> {
+    pub fn one_way(
+        &mut self,
+        spectral: &Spectral,
+        array: View,
+        backward: bool,
+        mut factor: u128,
+    ) -> Result<()> {
         let (legs, long) = self.legs(spectral, backward)?;
-        if long.is_empty() || !legs.is_empty() || factor != 1 {
-            let transform = Transform { legs, forward: !backward, middle: Middle::Nothing, factor, backward };
+        if long.is_empty() || !legs.is_empty() {
+            let transform = Transform::one_way(legs, backward, std::mem::replace(&mut factor, 1));
             self.transform_step(spectral.ring, transform, array, &[]);
         }
-        long.into_iter().try_for_each(|dft| self.dft(dft, array, backward))
+        long.into_iter().try_for_each(|dft| self.dft(dft, array, backward, std::mem::replace(&mut factor, 1)))
     }
 
     /// Forward, a product with the other array's spectrum or a power, and backward.
@@ -76,20 +82,24 @@ impl Builder<'_> {
                 (Middle::Multiply, vec![other])
             }
             Operand::Array(other) => {
-                long.iter().try_for_each(|&dft| self.dft(dft, other, false))?;
+                long.iter().try_for_each(|&dft| self.dft(dft, other, false, 1))?;
                 (Middle::Convolve, vec![other])
             }
         };
-        long.iter().try_for_each(|&dft| self.dft(dft, array, false))?;
-        let transform = Transform { legs, forward: true, middle, factor: spectral.scale(), backward: true };
+        long.iter().try_for_each(|&dft| self.dft(dft, array, false, 1))?;
+        let (factor, block_len) = (spectral.scale(), spectral.block_len);
+        let transform = Transform { legs, forward: true, middle, factor, backward: true, block_len };
         self.transform_step(spectral.ring, transform, array, &sources);
-        long.iter().try_for_each(|&dft| self.dft(dft, array, true))
+        long.iter().try_for_each(|&dft| self.dft(dft, array, true, 1))
     }
 
     /// The product of two arrays, entry by entry.
     pub fn multiply(&mut self, ring: Ring, array: View, other: View) {
-        let middle = Middle::Multiply;
-        let transform = Transform { legs: Vec::new(), forward: false, middle, factor: 1, backward: false };
+        let transform = Transform {
+            forward: false,
+            middle: Middle::Multiply,
+            ..Transform::one_way(Vec::new(), false, 1)
+        };
         self.transform_step(ring, transform, array, &[other]);
     }
 }

@@ -1,0 +1,133 @@
+//! How a caller says what an input means.
+
+use super::budget::Budget;
+
+/// Choices for [`read`](super::read), [`read_integers`](super::read_integers) and [`read_counts`](super::read_counts).
+///
+/// Those that say how text is written don't apply to binary files.
+///
+/// ```
+/// use kronvolve::{Modulus, io};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("table.csv");
+/// std::fs::write(&path, "index;Count\n0;3,0\n1;-1,0\n")?;
+/// let options = io::ReadOptions::new().column("count").memory(1 << 20);
+/// assert_eq!(*io::read::<u32>(&path, Modulus::new(10)?, &options)?, [3, 9]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(super) column: Option<String>,
+    pub(super) keys: Option<String>,
+    pub(super) bits: Option<Side>,
+    pub(super) notation: Notation,
+    pub(super) polar: bool,
+    pub(super) any_shape: bool,
+    memory: Option<u64>,
+}
+
+/// Appends an example to an option's doc: the option, a file's text, and the integers that it holds.
+macro_rules! example {
+    ($option:literal, $text:literal, $values:literal) => {
+        concat!(
+            "\n```\n# use kronvolve::{Modulus, io};\n# let folder = tempfile::tempdir()?;\n",
+            "# let path = folder.path().join(\"a.txt\");\nstd::fs::write(&path, \"",
+            $text,
+            "\")?;\nlet options = io::ReadOptions::new().",
+            $option,
+            ";\nassert_eq!(*io::read::<i32>(&path, Modulus::NONE, &options)?, ",
+            $values,
+            ");\n# Ok::<(), Box<dyn std::error::Error>>(())\n```"
+        )
+    };
+}
+
+impl ReadOptions {
+    /// No column named, and the memory that the machine has free.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The column of a table to read: its name in any letter case, or its number from 1.
+    #[must_use]
+    pub fn column(mut self, name_or_number: impl Into<String>) -> Self {
+        self.column = Some(name_or_number.into());
+        self
+    }
+
+    /// The column of a table that gives each value's index, by name or number. Indices that are absent hold 0.
+    ///
+    /// Keys that all have one length, of 2 or more, and only zeros and ones are bit strings, and the array has
+    /// `2^length` entries. Other keys are integers, and it ends at the largest. A dictionary is read so unasked.
+    #[doc = example!("keys(\"state\")", "state,count\\n11,542\\n10,458", "[0, 0, 458, 542]")]
+    #[must_use]
+    pub fn keys(mut self, name_or_number: impl Into<String>) -> Self {
+        self.keys = Some(name_or_number.into());
+        self
+    }
+
+    /// Each line, or each cell of the column, is a string of bits: binary, or with `0b` or `0x` before it. Several
+    /// are the rows of a batch.
+    #[doc = example!("bits(io::Side::Right)", "0xC", "[0, 0, 1, 1]")]
+    #[must_use]
+    pub fn bits(mut self, entry_0: Side) -> Self {
+        self.bits = Some(entry_0);
+        self
+    }
+
+    /// 0 becomes 1, and 1 becomes -1. Any other value is an error.
+    #[doc = example!("polar(true)", "0 1 1", "[1, -1, -1]")]
+    #[must_use]
+    pub fn polar(mut self, polar: bool) -> Self {
+        self.polar = polar;
+        self
+    }
+
+    /// Values are hexadecimal with no prefix. With some number of `digits` they are packed, that many digits each.
+    #[doc = example!("hex(Some(2))", "0aff10", "[10, 255, 16]")]
+    #[must_use]
+    pub fn hex(mut self, digits: Option<usize>) -> Self {
+        self.notation = digits.map_or(Notation::Hex, Notation::PackedHex);
+        self
+    }
+
+    /// Takes an `.npy` file with more than two dimensions too, for a job [along](crate::Job::along) some of
+    /// [them](super::Array::dimensions).
+    #[must_use]
+    pub fn any_shape(mut self, any_shape: bool) -> Self {
+        self.any_shape = any_shape;
+        self
+    }
+
+    /// The most bytes that reading may hold: the values, and the text that they are read from.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    pub(super) fn budget<'a>(&self, name: &'a str) -> Budget<'a> {
+        Budget { name, asked: self.memory }
+    }
+}
+
+/// The end of a string of bits at which entry 0 is. [`ReadOptions::bits`] has an example.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The first bit that is written.
+    Left,
+    /// The last, as in a number.
+    Right,
+}
+
+/// How a text writes its values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Notation {
+    /// In decimal, or with a prefix.
+    #[default]
+    Usual,
+    Hex,
+    /// This many hexadecimal digits each, with nothing between them.
+    PackedHex(usize),
+}

@@ -1,0 +1,105 @@
+//! Puts values at the indices that their keys give.
+
+use std::ops::Range;
+
+use super::number::{self, all_digits};
+use super::place::Text;
+use crate::algebra::MAX_ENTRIES;
+use crate::io::Array;
+use crate::io::array::LargeValues;
+use crate::io::budget::Budget;
+use crate::io::meaning::{Flaw, Meaning};
+use crate::io::message::{invalid, quote};
+use crate::{Error, Result, Word};
+
+/// Whether a key is a bit string or an integer, even one that will be refused.
+pub(super) fn is_index(key: &str) -> bool {
+    let body = key.strip_prefix(['-', '+']).unwrap_or(key);
+    let (digits, radix) = match body.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (&body[2..], 16),
+        [b'0', b'b' | b'B', ..] => (&body[2..], 2),
+        _ => (body, 10),
+    };
+    !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix))
+}
+
+pub(super) fn is_binary(key: &str) -> bool {
+    !key.is_empty() && key.bytes().all(|byte| matches!(byte, b'0' | b'1'))
+}
+
+/// What is held while so many values are placed, besides the array that they go to.
+pub(super) fn bytes<W>(text: Text, count: usize) -> u64 {
+    (text.content.len() + count * (size_of::<W>() + size_of::<Range<usize>>() + size_of::<(u64, usize)>()))
+        as u64
+}
+
+pub(super) fn place<W: Word>(
+    text: Text,
+    keys: &[Range<usize>],
+    values: &[W],
+    large: &mut LargeValues,
+    budget: &Budget,
+    notes: &mut Vec<String>,
+) -> Result<Array<W>> {
+    if keys.len() != values.len() {
+        return Err(invalid(
+            text.name,
+            format!("it has {} keys for {} values; each needs one", keys.len(), values.len()),
+        ));
+    }
+    let are_binary = keys.iter().all(|key| is_binary(&text.content[key.clone()]));
+    let bits =
+        Some(keys[0].len()).filter(|&len| are_binary && len >= 2 && keys.iter().all(|key| key.len() == len));
+    if are_binary && bits.is_none() {
+        notes.push("the keys have only zeros and ones, but were read as decimal integers: bit strings all have one length, of 2 or more, so write any leading zeros".into());
+    }
+    let mut indices: Vec<(u64, usize)> = Vec::with_capacity(keys.len());
+    for (row, key) in keys.iter().enumerate() {
+        indices.push((index_of(text, key.clone(), bits.is_some())?, row));
+    }
+    large.iter_mut().for_each(|(row, _)| *row = indices[*row].0 as usize);
+    indices.sort_unstable();
+    if let Some(pair) = indices.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        let (first, again) = (&keys[pair[0].1], &keys[pair[1].1]);
+        let (key, line) = (quote(&text.content[again.clone()]), text.line(first.start));
+        return Err(text.error_at(
+            again.start,
+            format!("the key {key} is repeated from line {line}; add up its values, or remove one"),
+        ));
+    }
+
+    let (largest, row) = indices[indices.len() - 1];
+    let len = bits.map_or(largest + 1, |bits| 1 << bits);
+    budget.admit(bytes::<W>(text, keys.len()) + len * size_of::<W>() as u64).map_err(|error| {
+        Error::TooLarge(format!(
+            "{error}. Its key {} makes it {len} entries",
+            quote(&text.content[keys[row].clone()])
+        ))
+    })?;
+    let mut array = Array::<W>::zeroed(len)?;
+    indices.into_iter().for_each(|(index, row)| array[index as usize] = values[row]);
+    Ok(array)
+}
+
+fn index_of(text: Text, span: Range<usize>, is_bit_string: bool) -> Result<u64> {
+    let key = &text.content[span.clone()];
+    let index = match is_bit_string {
+        true if key.len() > MAX_ENTRIES.ilog2() as usize => Err(Flaw::HugeCount),
+        true => u64::from_str_radix(key, 2).map_err(|_| Flaw::NotANumber),
+        false if key.is_empty() => return Err(text.error_at(span.start, "this key is empty; give its index")),
+        // A spreadsheet writes a long bit string as `1.10011E+11`, which is no index.
+        false if !is_index(key) && !key.strip_suffix(".0").is_some_and(all_digits) => Err(Flaw::NotANumber),
+        false => number::parse(key, false, Meaning::Counts).map(|(index, _)| index),
+    };
+    let refusal = |cause: &str| text.error_at(span.start, format!("the key {} {cause}", quote(key)));
+    match index {
+        Ok(index @ ..MAX_ENTRIES) => Ok(index),
+        Err(Flaw::NegativeCount) => Err(refusal("is negative, and an index is 0 or more")),
+        Err(Flaw::NotANumber) => {
+            Err(refusal("is neither a bit string nor an integer; write it with digits alone"))
+        }
+        _ => Err(Error::TooLarge(
+            refusal("would pass the limit of 2^40 entries; use shorter keys").to_string(),
+        )),
+    }
+}

@@ -1,0 +1,138 @@
+//! Goes through the rows of a table, and refuses those that are damaged.
+
+use std::ops::Range;
+
+use super::cells::{self, BadRow, Delimiter};
+use super::header::TextTable;
+use super::number::{is_number, resembles_number};
+use super::place::Text;
+use super::values::Values;
+use super::{hex, syntax};
+use crate::io::limits;
+use crate::io::message::quote;
+use crate::{Error, Result, Word};
+
+/// The rows of a table that have anything in them.
+pub(super) struct Rows<'a> {
+    text: Text<'a>,
+    table: &'a TextTable<'a>,
+    start: usize,
+    end: usize,
+    pub(super) cells: Vec<Range<usize>>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(text: Text<'a>, table: &'a TextTable) -> Self {
+        Self { text, table, start: table.rows, end: table.rows, cells: Vec::new() }
+    }
+
+    pub(super) fn cell(&self, column: usize) -> &'a str {
+        &self.text.content[self.cells[column].clone()]
+    }
+
+    /// Moves to the next row, if there is one.
+    pub(super) fn advance(&mut self) -> Result<bool> {
+        let (content, delimiter) = (self.text.content, self.table.delimiter);
+        loop {
+            self.start = self.end
+                + content.as_bytes()[self.end..].iter().take_while(|b| matches!(b, b'\n' | b'\r')).count();
+            if self.start == content.len() {
+                return Ok(false);
+            }
+            // Only source code has block comments. In a table one could swallow rows.
+            if !content[self.start..].starts_with("/*")
+                && let Some(end) = syntax::comment_end(content, self.start)
+            {
+                self.refuse_row_like_comment(end)?;
+                self.end = end;
+                continue;
+            }
+            self.end = cells::split(content, self.start, delimiter, &mut self.cells)
+                .map_err(|bad| self.refuse(bad))?;
+            if delimiter == Delimiter::None && matches!(self.cell(0).as_bytes(), [.., b',' | b';']) {
+                self.drop_trailing_separator();
+            }
+            // `""` alone on a line is how a table of one column writes an empty cell.
+            let quoted_nothing = self.table.names.len() == 1 && content[self.start..].starts_with('"');
+            if quoted_nothing || self.cells.iter().any(|cell| !cell.is_empty()) {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Takes the next rows of a table with one column, for as long as each is a plain number and nothing else.
+    pub(super) fn push_plain_lines<W: Word>(&mut self, values: &mut Values<W>) {
+        let bytes = self.text.content.as_bytes();
+        let is_break = |at: usize| matches!(bytes.get(at), Some(b'\n' | b'\r'));
+        while let Some(start) = (self.end..bytes.len()).find(|&at| !is_break(at))
+            && let Some(end) = values.push_plain(start, is_break)
+        {
+            self.end = end;
+        }
+    }
+
+    fn drop_trailing_separator(&mut self) {
+        let (cell, start) = (self.cell(0), self.cells[0].start);
+        self.cells[0] = cells::unquoted(
+            self.text.content.as_bytes(),
+            start..start + cell.trim_end_matches([',', ';']).len(),
+        );
+    }
+
+    #[cold]
+    fn refuse(&self, bad: BadRow) -> Error {
+        match bad {
+            BadRow::OpenQuote(at) => {
+                self.text.error_at(at, "this quote is never closed; the file may be cut off")
+            }
+            BadRow::TooWide(at) => {
+                self.text.error_at(at, format!("the limit is {} columns", limits::COLUMNS))
+            }
+        }
+    }
+
+    /// `#7,15` may be a row that was commented out, or a row whose first cell is `#7`.
+    fn refuse_row_like_comment(&mut self, end: usize) -> Result<()> {
+        let line = &self.text.content[self.start..end];
+        let is_row = matches!(self.table.delimiter, Delimiter::Byte(_))
+            && line.strip_prefix('#').is_some_and(|rest| !rest.starts_with(' '))
+            && cells::split(line, 0, self.table.delimiter, &mut self.cells).is_ok()
+            && self.cells.len() == self.table.names.len()
+            && self.cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]));
+        if is_row {
+            let cause = "may be a row or a comment; quote its first cell, or put a space after the #";
+            return Err(self.text.error_at(self.start, format!("{} {cause}", quote(line))));
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_width(&self, shortest: usize) -> Result<()> {
+        let (found, width) = (self.cells.len(), self.table.names.len());
+        let cause = if found < shortest {
+            "a cell is empty or the file is cut off; put the value or 0 there"
+        } else if self.cells.iter().skip(width).any(|cell| !cell.is_empty()) {
+            "put quotes around a cell that holds the separator, such as \"4,000\""
+        } else {
+            return Ok(());
+        };
+        let row = quote(&self.text.content[self.start..self.end]);
+        Err(self.text.error_at(
+            self.start,
+            format!("the row {row} has {found} cells and the table has {width}; {cause}"),
+        ))
+    }
+
+    /// A word in a first column of numbers marks a total or a repeated header, which is not an entry.
+    pub(super) fn refuse_label(&self) -> Result<()> {
+        let first = self.cell(0);
+        if first.starts_with(char::is_alphabetic)
+            && !resembles_number(first)
+            && !hex::is_value(self.text, first)
+        {
+            let cause =
+                "stands in a column of numbers, so this row may be a total; remove the row or number it";
+            return Err(self.text.error_at(self.start, format!("{} {cause}", quote(first))));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! The jobs that work on whole lines: polynomials, subset convolution and series. Each line becomes a row.
+
+use super::builder::Builder;
+use super::dimensions::{Exchange, Resize};
+use crate::algebra::Ring;
+use crate::plan::job::{Series, Task};
+use crate::plan::request::Request;
+use crate::plan::shape::Dimension;
+use crate::plan::view::View;
+use crate::{Op, Result};
+
+impl Builder<'_> {
+    /// It gives the output.
+    pub fn by_lines(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
+        let (ring, lines) = (request.ring(), request.lines());
+        let result = self.fresh(ring.width, lines, request.output_len() / lines);
+        let mut input = |index: usize| match request.job.op() {
+            Some(Op::Poly) => self.polynomials(request, inputs[index], index),
+            _ => self.set_functions(request, inputs, index),
+        };
+        let first = input(0);
+        let second = if request.inputs.len() > 1 { input(1) } else { inputs[inputs.len() - 1] };
+        match &request.job.task {
+            Task::Convolve(Op::Poly) => self.poly(ring, result, first, second)?,
+            &Task::Power(_, exponent) => self.poly_power(ring, result, first, exponent)?,
+            Task::Series(Series::Exp) => self.exp(ring, result, first),
+            Task::Series(Series::Project(_)) => self.project(ring, result, first, second),
+            Task::Series(_) => self.compose(ring, result, first, second),
+            _ => self.subset(ring, result, first, second),
+        }
+        let words = Ring::of_words(request.width);
+        let result = self.exchanged(words, result, &Exchange::undoing(&gathering(request, |it| it.result)));
+        let len = result.row_len();
+        Ok(self.resized(words, result, &[Resize { from: len, to: len, repeats: false }]))
+    }
+
+    fn set_functions(&mut self, request: &Request, inputs: &[View], index: usize) -> View {
+        let padded = self.padded(request.ring(), request, inputs, index);
+        let gathered = self.exchanged(request.ring(), padded, &gathering(request, |it| it.work));
+        self.lines_as_rows(request, gathered)
+    }
+
+    /// Kronecker's substitution: with its inner dimensions as long as the product's, a line is a polynomial in one
+    /// variable. Its last zeros are left out.
+    fn polynomials(&mut self, request: &Request, input: View, index: usize) -> View {
+        let (mut resizes, mut is_inner, mut last_term) = (Vec::new(), false, 0);
+        for it in &request.dimensions {
+            let from = it.inputs[index];
+            let to = if it.is_worked && !is_inner { from } else { it.work };
+            resizes.push(Resize { from, to, repeats: !it.is_worked });
+            if it.is_worked {
+                (is_inner, last_term) = (true, last_term * to + from.min(to) - 1);
+            }
+        }
+        let is_unchanged = resizes.iter().all(|resize| resize.from == resize.to);
+        let padded = if is_unchanged { input } else { self.resized(request.ring(), input, &resizes) };
+        self.lines_as_rows(request, padded).range(0, last_term + 1)
+    }
+
+    /// A B of one row serves for all only if that is one line. Otherwise it is repeated.
+    fn lines_as_rows(&mut self, request: &Request, mut array: View) -> View {
+        let per_row = request.lines() / request.rows();
+        if per_row > 1 && array.rows() < request.rows() {
+            let repeated = self.fresh(request.ring().width, request.rows(), array.row_len());
+            self.copy(request.ring(), repeated, array);
+            array = repeated;
+        }
+        array.reshape([1, array.rows() * per_row, 1, 1, array.row_len() / per_row])
+    }
+}
+
+fn gathering(request: &Request, len: fn(&Dimension) -> u64) -> Vec<Exchange> {
+    let dimensions: Vec<(u64, bool)> = request.dimensions.iter().map(|it| (len(it), it.is_worked)).collect();
+    Exchange::gathering(&dimensions, 1)
+}

@@ -1,0 +1,138 @@
+//! What a job computes, and the reference's answer to it.
+
+use std::fmt;
+
+use super::along::{Tensor, by_lines};
+use super::axes::Axes;
+use super::{Conventions, directed_transform};
+use crate::{Job, Modulus, Op};
+
+/// What a [`Job`] computes, in the open.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "each is the constructor of `Job` with the same name")]
+pub enum Task {
+    Transform(Op),
+    InverseTransform(Op),
+    Convolve(Op),
+    Multiply,
+    Power(Op, u64),
+    SubsetSums(Op),
+    Exp,
+    Log,
+    Inverse,
+    Compose(Vec<u64>),
+    Project(usize),
+}
+
+impl Task {
+    pub(super) fn job(&self, modulus: Modulus) -> Job {
+        match self.clone() {
+            Task::Transform(op) => Job::transform(op, modulus),
+            Task::InverseTransform(op) => Job::inverse_transform(op, modulus),
+            Task::Convolve(op) => Job::convolve(op, modulus),
+            Task::Multiply => Job::multiply(modulus),
+            Task::Power(op, exponent) => Job::power(op, exponent, modulus),
+            Task::SubsetSums(op) => Job::subset_sums(op, modulus),
+            Task::Exp => Job::exp(modulus),
+            Task::Log => Job::log(modulus),
+            Task::Inverse => Job::inverse(modulus),
+            Task::Compose(f) => Job::compose(&f, modulus),
+            Task::Project(count) => Job::project(count, modulus),
+        }
+    }
+
+    /// 1 or 2.
+    pub fn inputs(&self) -> usize {
+        if matches!(self, Task::Convolve(_) | Task::Multiply | Task::Project(_)) { 2 } else { 1 }
+    }
+
+    pub(super) fn answer(
+        &self,
+        a: &[u64],
+        b: &[u64],
+        modulus: Modulus,
+        how: Conventions,
+    ) -> Option<Vec<u64>> {
+        match self {
+            Task::Transform(op) => directed_transform(op, a, modulus, how, false),
+            Task::InverseTransform(op) => directed_transform(op, a, modulus, how, true),
+            Task::Convolve(op) => super::convolve(op, a, b, modulus),
+            Task::Multiply => super::multiply(a, b, modulus),
+            Task::Power(op, exponent) => super::power(op, a, *exponent, modulus),
+            Task::SubsetSums(op) => super::subset_sums(op, a, modulus),
+            Task::Exp => super::exp(a, modulus),
+            Task::Log => super::log(a, modulus),
+            Task::Inverse => super::inverse(a, modulus),
+            Task::Compose(f) => Some(super::compose(f, a, modulus)),
+            Task::Project(count) => Some(super::project(a, b, *count, modulus)),
+        }
+    }
+
+    /// The same along the dimensions at these places.
+    pub(super) fn answer_along(
+        &self,
+        [a, b]: [&Tensor; 2],
+        places: &[usize],
+        modulus: Modulus,
+        how: Conventions,
+    ) -> Option<Tensor> {
+        let longer = |place: usize| a.shape[place].max(b.shape[place]);
+        if let Task::Transform(_) | Task::InverseTransform(_) | Task::Project(_) = self {
+            let along_one = |array: Tensor, &place: &usize| {
+                let inputs = [&array, if self.inputs() == 2 { b } else { &array }];
+                by_lines(inputs, &[place], &[longer(place)], None, |a, b| self.answer(a, b, modulus, how))
+            };
+            return places.iter().try_fold(a.clone(), along_one);
+        }
+        // Together, the dimensions are one list of digits.
+        let (mut digits, mut padded, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+        for &place in places {
+            let terms = match self {
+                Task::Convolve(Op::Poly) => Some(a.shape[place] + b.shape[place] - 1),
+                Task::Power(Op::Poly, exponent) => Some((longer(place) - 1) * *exponent as usize + 1),
+                _ => None,
+            };
+            let op = match self {
+                Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => {
+                    Op::Add(terms?.next_power_of_two().max(2) as u64)
+                }
+                Task::Convolve(op) | Task::Power(op, _) | Task::SubsetSums(op) if *op != Op::Subset => {
+                    op.clone()
+                }
+                Task::Multiply => Op::Same(longer(place).max(2) as u64),
+                _ => Op::Trunc(2),
+            };
+            let axes = Axes::covering(&op, terms.unwrap_or(longer(place)))?;
+            let own =
+                if let Op::Digits(ops) = &op { ops.clone() } else { vec![op.clone(); axes.digits().count()] };
+            digits.splice(..0, own);
+            padded.push(axes.len());
+            kept.push(terms.unwrap_or(axes.len()));
+        }
+        let joined = match self {
+            Task::Convolve(_) => Task::Convolve(Op::Digits(digits)),
+            &Task::Power(_, exponent) => Task::Power(Op::Digits(digits), exponent),
+            Task::SubsetSums(_) => Task::SubsetSums(Op::Digits(digits)),
+            other => other.clone(),
+        };
+        by_lines([a, b], places, &padded, Some(&kept), |a, b| joined.answer(a, b, modulus, how))
+    }
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Task::Transform(op) => write!(out, "transform {op}"),
+            Task::InverseTransform(op) => write!(out, "inverse transform {op}"),
+            Task::Convolve(op) => write!(out, "convolve {op}"),
+            Task::Multiply => write!(out, "multiply"),
+            Task::Power(op, exponent) => write!(out, "power {op} by {exponent}"),
+            Task::SubsetSums(op) => write!(out, "subset-sums {op}"),
+            Task::Exp => write!(out, "series exp"),
+            Task::Log => write!(out, "series log"),
+            Task::Inverse => write!(out, "series inverse"),
+            Task::Compose(f) => write!(out, "series compose with {} coefficients", f.len()),
+            Task::Project(count) => write!(out, "series project to {count}"),
+        }
+    }
+}
