@@ -1,6 +1,8 @@
 //! The examples against brute force and published values. Their `main`s go unused here.
 #![allow(dead_code)]
 
+#[path = "../examples/chromatic.rs"]
+mod chromatic;
 #[path = "../examples/codeforces_1103e.rs"]
 mod codeforces_1103e;
 #[path = "../examples/codeforces_453d.rs"]
@@ -9,10 +11,14 @@ mod codeforces_453d;
 mod graph;
 #[path = "../examples/gym_102978g.rs"]
 mod gym_102978g;
+#[path = "../examples/lattice.rs"]
+mod lattice;
 #[path = "../examples/luogu_p5577.rs"]
 mod luogu_p5577;
 #[path = "../examples/sbox.rs"]
 mod sbox;
+#[path = "../examples/shapley.rs"]
+mod shapley;
 
 use kronvolve::{BigInt, Engine, Job, Modulus};
 
@@ -161,4 +167,61 @@ fn malformed_input_is_an_error() {
     for text in ["", "1 2 3", "0 0xg", "0 99999"] {
         assert!(sbox::parse(text).is_err(), "{text}");
     }
+}
+
+#[test]
+fn the_petersen_graphs_chromatic_polynomial_is_the_published_one() {
+    let edges: Vec<[usize; 2]> =
+        (0..5).flat_map(|v| [[v, (v + 1) % 5], [v, v + 5], [v + 5, (v + 2) % 5 + 5]]).collect();
+    let published = [0, -704, 2606, -4305, 4275, -2861, 1353, -455, 105, -15, 1];
+    assert_eq!(chromatic::chromatic_polynomial(10, &edges).unwrap(), published.map(BigInt::from));
+}
+
+#[test]
+fn lattice_products_agree_with_the_schoolbook_and_the_ntt_with_fips_204() {
+    let schoolbook = |a: &[u32], b: &[u32], q: u64| -> Vec<u32> {
+        let term = |t: usize, i: usize| {
+            (if i > t { -1 } else { 1 }) * i64::from(a[i]) * i64::from(b[(256 + t - i) % 256])
+        };
+        (0..256).map(|t| (0..256).map(|i| term(t, i)).sum::<i64>().rem_euclid(q as i64) as u32).collect()
+    };
+    let (engine, words) = (Engine::new(), (0..768u32).map(|i| i.pow(3) % 8_380_417).collect::<Vec<_>>());
+    let (vector, b) = words.split_at(512);
+    let expected: Vec<u32> =
+        vector.chunks(256).flat_map(|a| schoolbook(a, b, lattice::KEM_MODULUS)).collect();
+    assert_eq!(lattice::kem_products(&engine, vector, b).unwrap(), expected);
+    let a = &vector[256..];
+    assert_eq!(lattice::dsa_product(&engine, a, b).unwrap(), schoolbook(a, b, lattice::DSA_MODULUS));
+
+    // The NTT of x is the last layer's roots, each with both signs: the standard's zetas from number 128 on.
+    let zetas = [1753, 6_444_997, 5_720_892, 6_924_527];
+    let expected: Vec<u32> = zetas.into_iter().flat_map(|zeta| [zeta, 8_380_417 - zeta]).collect();
+    assert_eq!(lattice::dsa_ntt(&engine, &[0, 1]).unwrap()[..8], expected);
+}
+
+#[test]
+fn shapley_values_are_those_of_the_glove_game_and_of_every_order_of_arrival() {
+    let assert_near = |found: Vec<f64>, expected: &[f64]| {
+        assert!(
+            found.len() == expected.len() && found.iter().zip(expected).all(|(x, y)| (x - y).abs() < 1e-9),
+            "{found:?}"
+        );
+    };
+    let gloves = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/gloves.csv");
+    assert_near(shapley::shapley_values(gloves.as_ref()).unwrap(), &[1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0]);
+
+    let worth = |coalition: usize| (coalition * coalition % 11) as f64 / 4.0;
+    let mut expected = [0.0; 4];
+    for order in sequences(&[0, 1, 2, 3], 4).filter(|order| (0..4).all(|player| order.contains(&player))) {
+        let mut present = 0;
+        for player in order {
+            expected[player] += (worth(present | 1 << player) - worth(present)) / 24.0;
+            present |= 1 << player;
+        }
+    }
+    let rows: String =
+        (0..16).rev().map(|coalition| format!("{},{coalition:04b}\n", worth(coalition))).collect();
+    let table = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&table, format!("worth,coalition\n{rows}")).unwrap();
+    assert_near(shapley::shapley_values(table.path()).unwrap(), &expected);
 }

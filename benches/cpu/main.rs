@@ -1,6 +1,7 @@
 //! The CPU engine and its peers. Every benchmark uses one thread unless its name says otherwise.
 
 mod batches;
+mod conventions;
 mod jobs;
 mod numbers;
 mod peers;
@@ -18,6 +19,7 @@ criterion_group! {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
     targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly, numbers::numbers,
+        conventions::transforms, conventions::products,
         scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
 }
 criterion_main!(benches);

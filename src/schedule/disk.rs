@@ -118,7 +118,7 @@ impl Home for Disk<'_> {
             return Ok(());
         }
         if let Some(source) = self.sources[buffer] {
-            return source.read_at(offset / self.width, into);
+            return read_words(source, self.width, offset, into);
         }
         let bytes = bytemuck::cast_slice_mut(into);
         self.seek(buffer, offset)
@@ -132,6 +132,18 @@ impl Home for Disk<'_> {
             .and_then(|file| std::io::Write::write_all(file, bytes))
             .map_err(|it| self.failure(it))
     }
+}
+
+/// A step that only moves words may cut a tile in the middle of an entry, which a source gives only whole.
+fn read_words(source: &Source, width: u64, offset: u64, into: &mut [u32]) -> Result<()> {
+    let skipped = (offset % width) as usize;
+    if skipped == 0 && into.len().is_multiple_of(width as usize) {
+        return source.read_at(offset / width, into);
+    }
+    let mut entries = vec![0; (skipped + into.len()).next_multiple_of(width as usize)];
+    source.read_at(offset / width, &mut entries)?;
+    into.copy_from_slice(&entries[skipped..][..into.len()]);
+    Ok(())
 }
 
 #[cfg(unix)]

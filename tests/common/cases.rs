@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Matrix, Modulus, Op};
+use kronvolve::{Matrix, Modulus, Op, Order};
 
 use super::{modulus, op, prime};
 
@@ -97,6 +97,12 @@ pub fn long_axes() -> Vec<Case> {
     for len in [17, 64, 243, 257, 263, 360, 2 * 331, 1009] {
         let add = Op::Add(len as u64);
         let [rooted, wide] = [1 << 31, 1 << 40].map(|near| super::random::prime_with_root(len as u64, near));
+        let (nega, twice_rooted) =
+            (Op::Nega(len as u64), super::random::prime_with_root(2 * len as u64, 1 << 29));
+        for task in [Transform(nega.clone()), InverseTransform(nega.clone()), Convolve(nega.clone())] {
+            cases.push(Case::new(task, twice_rooted, len));
+        }
+        cases.extend([nega, Op::Trunc(len as u64)].map(|op| Case::new(Convolve(op), modulus("2^64"), len)));
         for task in [Transform(add.clone()), InverseTransform(add.clone()), Power(add.clone(), 1 << 60)] {
             cases.extend([rooted, wide].map(|modulus| Case::new(task.clone(), modulus, len)));
         }
@@ -160,6 +166,10 @@ pub fn splittable() -> Vec<Case> {
         Case::new(Convolve(Op::Xor), prime(), 16).batch(5001, 5001),
         Case::new(Convolve(Op::Subset), prime(), 64).batch(1001, 1),
         Case::new(Multiply, prime(), 70_001),
+        Case::new(Transform(Op::Xor), prime(), 1 << 16).order(Order::Sequency),
+        Case::new(InverseTransform(Op::Or), prime(), 1 << 16).order(Order::Reversed),
+        Case::new(Transform(Op::Xor), prime(), 1).along([&[250, 3, 70]; 2], &[0]),
+        Case::new(Convolve(op("nega:256,same:70,xor")), modulus("3329"), 35_840),
     ]
 }
 
@@ -175,6 +185,38 @@ pub fn natural_orders(most_bits: u32) -> Vec<Case> {
                     ["4293918721", GOLDILOCKS].map(|it| Case::new(task.clone(), modulus(it), len));
                 cases.extend([narrow.clone().batch(3, 3), narrow, wide]);
             }
+        }
+    }
+    cases
+}
+
+/// Products whose NTT stops at blocks of 2 and of 4, in narrow, full and wide words: alone, under other digits, and in
+/// batches.
+pub fn short_roots() -> Vec<Case> {
+    let mut cases = Vec::new();
+    // Each has a root of this order, and none of twice that.
+    for (text, order) in [("3329", 256), ("193", 64), ("3221225537", 64), ("4294968001", 64), ("12289", 4096)]
+    {
+        for (name, len) in [("nega", order), ("nega", 2 * order), ("add", 2 * order), ("add", 4 * order)] {
+            let alone = Case::new(Convolve(op(&format!("{name}:{len}"))), modulus(text), len);
+            let under = Case::new(Convolve(op(&format!("{name}:{len},max:3,xor"))), modulus(text), 6 * len);
+            let largest = Case { seed: None, ..alone.clone() };
+            cases.extend([alone.clone().batch(5, 1), alone.batch(3, 3), under, largest]);
+        }
+    }
+    cases
+}
+
+/// Spectra in the other orders at every power of two: alone, and down columns of several widths.
+pub fn other_orders(most_bits: u32) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (bits, columns) in (0..=most_bits).flat_map(|bits| [1, 2, 3, 8, 50].map(|columns| (bits, columns))) {
+        let (len, shape) = (1 << bits, [2, 1 << bits, columns]);
+        let nega = Op::Nega(len.max(2));
+        let ops = [(Op::Xor, Order::Sequency), (Op::Xor, Order::Reversed), (nega, Order::Reversed)];
+        for (op, order) in ops.into_iter().filter(|_| columns << bits <= 1 << most_bits) {
+            let tasks = [(Transform(op.clone()), prime()), (InverseTransform(op), modulus(GOLDILOCKS))];
+            cases.extend(tasks.map(|(task, m)| Case::new(task, m, 1).along([&shape; 2], &[1]).order(order)));
         }
     }
     cases

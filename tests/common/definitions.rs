@@ -4,7 +4,8 @@ use kronvolve::{BigInt, Op};
 
 fn radix(op: &Op) -> usize {
     match op {
-        Op::Add(len) | Op::Max(len) | Op::Min(len) => *len as usize,
+        Op::Add(len) | Op::Nega(len) | Op::Trunc(len) => *len as usize,
+        Op::Max(len) | Op::Min(len) | Op::Same(len) => *len as usize,
         Op::Matrix(matrix) => matrix.size(),
         _ => 2,
     }
@@ -18,20 +19,24 @@ fn digits(op: &Op, len: usize) -> Vec<(&Op, usize)> {
     strided.take_while(|&(_, stride)| stride < len).collect()
 }
 
-fn combine(op: &Op, i: usize, j: usize, len: usize) -> Option<usize> {
-    let digit = |(op, stride): (&Op, usize)| {
+/// The index that a product goes to, and its sign.
+fn combine(op: &Op, i: usize, j: usize, len: usize) -> Option<(usize, i32)> {
+    let with_digit = |(index, sign): (usize, i32), (op, stride): (&Op, usize)| {
         let (x, y) = (i / stride % radix(op), j / stride % radix(op));
-        stride
-            * match op {
-                Op::Or | Op::Max(_) => x.max(y),
-                Op::And | Op::Min(_) => x.min(y),
-                _ => (x + y) % radix(op),
-            }
+        let overflows = x + y >= radix(op);
+        let digit = match op {
+            Op::Or | Op::Max(_) => x.max(y),
+            Op::And | Op::Min(_) => x.min(y),
+            Op::Same(_) => (x == y).then_some(x)?,
+            Op::Trunc(_) if overflows => return None,
+            _ => (x + y) % radix(op),
+        };
+        Some((index + digit * stride, if overflows && matches!(op, Op::Nega(_)) { -sign } else { sign }))
     };
     match op {
-        Op::Poly => Some(i + j),
-        Op::Subset => (i & j == 0).then_some(i | j),
-        _ => Some(digits(op, len).into_iter().map(digit).sum()),
+        Op::Poly => Some((i + j, 1)),
+        Op::Subset => (i & j == 0).then_some((i | j, 1)),
+        _ => digits(op, len).into_iter().try_fold((0, 1), with_digit),
     }
 }
 
@@ -43,6 +48,7 @@ pub fn transform(op: &Op, a: &[BigInt]) -> Vec<BigInt> {
             BigInt::from(match op {
                 Op::Or | Op::Max(_) => i128::from(y <= x),
                 Op::And | Op::Min(_) => i128::from(y >= x),
+                Op::Same(_) => i128::from(y == x),
                 Op::Matrix(matrix) => matrix.entries()[x * matrix.size() + y],
                 _ => 1 - 2 * (x * y) as i128,
             })
@@ -52,13 +58,21 @@ pub fn transform(op: &Op, a: &[BigInt]) -> Vec<BigInt> {
     (0..a.len()).map(|i| a.iter().enumerate().map(|(j, value)| coefficient(i, j) * value).sum()).collect()
 }
 
+/// The same with the rows of `xor`'s matrix sorted by their changes of sign.
+pub fn in_sequency_order(a: &[BigInt]) -> Vec<BigInt> {
+    let changes = |row: usize| (1..a.len()).filter(|j| (row & (j ^ (j - 1))).count_ones() % 2 == 1).count();
+    let mut rows: Vec<(usize, BigInt)> = (0..a.len()).map(changes).zip(transform(&Op::Xor, a)).collect();
+    rows.sort();
+    rows.into_iter().map(|(_, value)| value).collect()
+}
+
 /// For any op but one with a matrix.
 pub fn convolve(op: &Op, a: &[BigInt], b: &[BigInt]) -> Vec<BigInt> {
     let mut product = vec![BigInt::ZERO; if *op == Op::Poly { a.len() + b.len() - 1 } else { a.len() }];
     for (i, x) in a.iter().enumerate() {
         for (j, y) in b.iter().enumerate() {
-            if let Some(index) = combine(op, i, j, a.len()) {
-                product[index] += x * y;
+            if let Some((index, sign)) = combine(op, i, j, a.len()) {
+                product[index] += x * y * sign;
             }
         }
     }
@@ -92,6 +106,12 @@ pub fn compose(polynomial: &[BigInt], a: &[BigInt]) -> Vec<BigInt> {
         sum[0] += coefficient;
         sum
     })
+}
+
+pub fn project(a: &[BigInt], weights: &[BigInt], count: usize) -> Vec<BigInt> {
+    let next = |power: &Vec<BigInt>| Some(convolve(&Op::Subset, power, a));
+    let powers = std::iter::successors(Some(constant(1.into(), a.len())), next);
+    powers.take(count).map(|power| power.iter().zip(weights).map(|(x, y)| x * y).sum()).collect()
 }
 
 /// The sum over the blocks that hold a set's lowest element, but not all of it.

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use kronvolve::internals::reference::Random;
-use kronvolve::{BigInt, Engine, Error, Job, Matrix, Modulus, Number, Op, Result};
+use kronvolve::{BigInt, Engine, Error, Job, Matrix, Modulus, Norm, Number, Op, Order, Result};
 
 use super::{definitions, op};
 
@@ -42,7 +42,14 @@ fn makers() -> Vec<(usize, Maker)> {
     let matrix = |entries: [i32; 4]| Op::Matrix(Matrix::new(2, entries).unwrap());
     let mut makers = Vec::new();
     let mixed = Op::Digits(vec![Op::Min(3), Op::Xor, matrix([2, -3, 5, 1])]);
-    for (op, len) in [(Op::Xor, 8), (Op::Or, 8), (op("min:3"), 9), (matrix([2, 1, 1, 1]), 4), (mixed, 12)] {
+    for (op, len) in [
+        (Op::Xor, 8),
+        (Op::Or, 8),
+        (op("min:3"), 9),
+        (matrix([2, 1, 1, 1]), 4),
+        (mixed, 12),
+        (op("xor,same:3,xor"), 12),
+    ] {
         let (forward, backward) =
             (Job::transform(op.clone(), NONE), Job::inverse_transform(op.clone(), NONE));
         let same = op.clone();
@@ -58,6 +65,8 @@ fn makers() -> Vec<(usize, Maker)> {
         ("max:3", 9),
         ("add:3", 9),
         ("xor,or,add:3", 12),
+        ("nega:4,same:2", 8),
+        ("trunc:3,xor,trunc:2", 12),
         ("subset", 8),
         ("poly", 5),
     ];
@@ -79,7 +88,19 @@ fn makers() -> Vec<(usize, Maker)> {
         a.chunks(4).zip(b.chunks(4)).flat_map(|(a, b)| definitions::convolve(&Op::Xor, a, b)).collect()
     };
     let polynomial = [7, -2, 0, 1].map(BigInt::from);
+    let walsh = |job: Job| job.order(Order::Sequency).norm(Norm::Forward);
+    let of_spectrum = |a: &mut Vec<BigInt>| std::mem::replace(a, definitions::in_sequency_order(&a.clone()));
+    // Two columns of four.
+    let down_columns = |a: &mut Vec<BigInt>| {
+        let column = |first: usize| a[first..].iter().step_by(2).cloned().collect::<Vec<_>>();
+        let cubes = [0, 1].map(|first| definitions::power(&Op::Subset, &column(first), 3));
+        (0..8).map(|index| cubes[index % 2][index / 2].clone()).collect()
+    };
     makers.extend([
+        (8, unary(walsh(Job::transform(Op::Xor, NONE)), of_spectrum)),
+        (8, unary(walsh(Job::inverse_transform(Op::Xor, NONE)), |a| definitions::in_sequency_order(a))),
+        (8, unary(Job::power(Op::Subset, 3, NONE).along(&[4, 2], &[0]), down_columns)),
+        (8, binary(Job::project(6, NONE), |a, w| definitions::project(a, w, 6))),
         (12, binary(Job::convolve(Op::Xor, NONE).batch(4), rows)),
         (5, binary(Job::multiply(NONE), |a, b| a.iter().zip(b).map(|(x, y)| x * y).collect())),
         (16, series(Job::exp(NONE), 0, definitions::exp)),

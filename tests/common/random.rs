@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, Random};
-use kronvolve::{Matrix, Modulus, Op};
+use kronvolve::{Matrix, Modulus, Norm, Op, Order};
 
 use super::cases::boundary_moduli;
 
@@ -50,20 +50,27 @@ fn random_axis(random: &mut Random, only_add: bool) -> (Op, u64) {
         0 => 2 + random.below(300),
         _ => 2 + random.below(7),
     };
-    match random.below(if only_add { 3 } else { 8 }) {
+    match random.below(if only_add { 3 } else { 12 }) {
         0 => (Op::Xor, 2),
         1 | 2 => (Op::Add(len), len),
         3 => (Op::Or, 2),
         4 => (Op::And, 2),
         5 => (Op::Max(len), len),
         6 => (Op::Min(len), len),
+        7 => (Op::Nega(len), len),
+        8 | 9 => (Op::Trunc(len), len),
+        10 => (Op::Same(len), len),
         _ => (random_matrix(random, len.min(11) as usize), len.min(11)),
     }
 }
 
 /// An op over axes, its length, and an order that all its roots divide.
 fn random_shape(random: &mut Random, most: u64, only_add: bool) -> (Op, usize, u64) {
-    let order_of = |axis: &Op| if let Op::Add(len) = axis { *len } else { 2 };
+    let order_of = |axis: &Op| match axis {
+        Op::Add(len) => *len,
+        Op::Nega(len) => 2 * len,
+        _ => 2,
+    };
     let (first, mut len) = random_axis(random, only_add);
     let mut order = order_of(&first);
     if random.below(2) == 0 {
@@ -101,7 +108,8 @@ pub fn case(seed: u64, most_bits: u64) -> Case {
         12 => (Power(Op::Subset, exponent), any_len.min(256), 2),
         _ => {
             let f = (0..=random.below(16)).map(|_| random.word()).collect();
-            (random.pick(&[Exp, Log, Inverse, Compose(f)]), any_len, 2)
+            let count = 1 + random.below(12) as usize;
+            (random.pick(&[Exp, Log, Inverse, Compose(f), Project(count)]), any_len, 2)
         }
     };
     let mut case = Case { seed: Some(seed), ..Case::new(task, random_modulus(random, order), len) };
@@ -112,6 +120,69 @@ pub fn case(seed: u64, most_bits: u64) -> Case {
     if random.below(3) == 0 {
         let rows = 1 + random.below((4096 / len as u64).clamp(2, 20)) as usize;
         case = case.batch(rows, random.pick(&[1, rows]));
+    }
+    case
+}
+
+/// An op of one digit or two that pads little, with the most entries that it is given and an order for its roots.
+fn short_op(random: &mut Random, most: u64, only_add: bool) -> (Op, u64, u64) {
+    loop {
+        let (op, len, order) = random_shape(random, most, only_add);
+        if len as u64 <= 2 * most.max(4) {
+            return (op, len as u64, order);
+        }
+    }
+}
+
+/// Arrays of up to four dimensions and about `2^most_bits` entries, with any job along any of them, any conventions,
+/// and dimensions that repeat in either input.
+pub fn shaped_case(seed: u64, most_bits: u64) -> Case {
+    let random = &mut Random(seed);
+    let (kind, count) = (random.below(16), 1 + random.below(4) as usize);
+    let mut along: Vec<usize> = (0..count).filter(|_| random.below(2) == 0).take(2).collect();
+    if along.is_empty() || kind == 15 {
+        along = vec![random.below(count as u64) as usize];
+    }
+    let most = 2 << random.below((most_bits - 2) / along.len() as u64);
+    let (op, len, order) = match kind {
+        0..=1 => (Op::Xor, most, 2),
+        2 => (random.pick(&[Op::Add(most), Op::Nega(most), Op::Max(3), Op::And]), most, 2 * most),
+        9..=11 => (random.pick(&[Op::Poly, Op::Subset, Op::Trunc(2)]), most, 8 * most),
+        _ => short_op(random, most, kind == 12),
+    };
+    let is_list = matches!(op, Op::Digits(_));
+    let task = match kind {
+        0..=4 => random.pick(&[Transform(op.clone()), InverseTransform(op)]),
+        5..=7 | 9..=10 => Convolve(op),
+        8 | 11 => Power(op, random.below(4)),
+        12 => SubsetSums(op),
+        13 => Multiply,
+        14 => random.pick(&[Exp, Log, Inverse, Compose(vec![3, 1, 4, 1])]),
+        _ => Project(1 + random.below(9) as usize),
+    };
+
+    let mut room = (1 << most_bits) / len.pow(along.len() as u32);
+    let mut lens_at = |place: usize| {
+        if along.contains(&place) {
+            let is_full = kind == 2 || (!is_list && random.below(2) == 0);
+            return [0; 2].map(|_| if is_full { len } else { 1 + random.below(len) });
+        }
+        let full = 1 + random.below(room.clamp(1, 40));
+        room /= full;
+        random.pick(&[[full, full], [full, full], [full, 1], [1, full]])
+    };
+    let lens: Vec<[u64; 2]> = (0..count).map(&mut lens_at).collect();
+    let [a, b] = [0, 1].map(|input| lens.iter().map(|both| both[input] as usize).collect::<Vec<_>>());
+    let b = if task.inputs() == 1 { &a[..] } else { &b[usize::from(count > 1 && b[0] == 1)..] };
+    let dimensions: Vec<isize> =
+        along.iter().map(|&place| place as isize - random.pick(&[0, count as isize])).collect();
+
+    let mut case = Case::new(task, random_modulus(random, order), 1).along([&a, b], &dimensions);
+    (case.seed, case.wide) = (Some(seed), case.wide || random.below(8) == 0);
+    if kind <= 4 {
+        let orders = [Order::Reversed, Order::Natural, Order::Sequency];
+        case.conventions.order = random.pick(&orders[..if kind <= 1 { 3 } else { 2 }]);
+        case.conventions.norm = random.pick(&[Norm::Backward, Norm::Forward]);
     }
     case
 }

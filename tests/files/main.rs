@@ -1,9 +1,11 @@
 //! Files as people save them, damaged files, and outputs that are whole or not at all.
 
 mod binary;
+mod forms;
 mod mangled;
 mod numbers;
 mod output;
+mod shapes;
 mod text;
 
 use kronvolve::io::{self, Array, ReadOptions};

@@ -1,8 +1,8 @@
 //! Seeded damage to good files. Each must be read or refused by name, and never cause a panic or a hang.
 
-use kronvolve::io;
+use kronvolve::io::{self, ReadOptions};
 
-use crate::{Random, binary, npy, options, prime, text};
+use crate::{Random, binary, forms, npy, options, prime, text};
 
 const PIECES: &[&str] = &[
     ",",
@@ -56,20 +56,28 @@ fn mangle(bytes: &mut Vec<u8>, random: &mut Random) {
     }
 }
 
-fn survives(name: &str, originals: &[Vec<u8>], rounds: usize) {
+/// Each file with no column named, with one by name, and with one by number.
+fn with_any_column(files: impl Iterator<Item = Vec<u8>>) -> Vec<(Vec<u8>, ReadOptions)> {
+    files
+        .flat_map(|file| [None, Some("count"), Some("2")].map(|column| (file.clone(), options(column))))
+        .collect()
+}
+
+/// `most` bounds the values in a file of so many bytes.
+fn survives(name: &str, originals: &[(Vec<u8>, ReadOptions)], rounds: usize, most: fn(usize) -> usize) {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut random, mut refused) = (folder.path().join(name), Random(7), 0);
     for _ in 0..rounds {
-        let mut bytes = originals[random.below(originals.len())].clone();
+        let (mut bytes, options) = originals[random.below(originals.len())].clone();
         for _ in 0..=random.below(5) {
             mangle(&mut bytes, &mut random);
         }
         std::fs::write(&path, &bytes).unwrap();
-        let options = options([None, Some("count"), Some("2")][random.below(3)]);
+        let options = options.memory(1 << 20);
         let outcome =
             std::panic::catch_unwind(|| io::read::<u32>(&path, prime(), &options).map(|array| array.len()));
         match outcome.unwrap_or_else(|_| panic!("panicked on {}", bytes.escape_ascii())) {
-            Ok(len) => assert!((1..=bytes.len()).contains(&len)),
+            Ok(len) => assert!((1..=most(bytes.len())).contains(&len)),
             Err(error) => {
                 assert!(error.to_string().contains(name), "{error}");
                 refused += 1;
@@ -84,9 +92,20 @@ fn survives(name: &str, originals: &[Vec<u8>], rounds: usize) {
 fn mangled_text_is_read_or_refused() {
     let texts = text::LISTS.iter().chain(text::TABLES);
     // The fast paths stay away from the end of a text, so the second copy moves the end away.
-    let originals: Vec<Vec<u8>> =
-        texts.flat_map(|&text| [text.into(), format!("{text:200}").into()]).collect();
-    survives("mangled.txt", &originals, 20_000);
+    let originals = with_any_column(texts.flat_map(|&text| [text.into(), format!("{text:200}").into()]));
+    survives("mangled.txt", &originals, 20_000, |bytes| bytes);
+}
+
+#[test]
+fn mangled_keys_bits_and_hexadecimal_are_read_or_refused() {
+    let files = [forms::keyed_files(), forms::bit_files(), forms::hex_files()].concat();
+    // Any file may meet any options.
+    let pairs = files
+        .iter()
+        .flat_map(|(text, _)| files.iter().map(|(_, options)| (text.as_bytes().into(), options.clone())));
+    survives("mangled.txt", &pairs.collect::<Vec<_>>(), 10_000, |_| 1 << 18);
+    let own = files.into_iter().map(|(text, options)| (text.into(), options));
+    survives("mangled.txt", &own.collect::<Vec<_>>(), 20_000, |_| 1 << 18);
 }
 
 #[test]
@@ -95,7 +114,10 @@ fn mangled_npy_is_read_or_refused() {
         [
             npy(1, &format!("<{code}"), false, "(8,)", &data),
             npy(2, &format!("<{code}"), true, "(2, 4)", &data),
+            npy(1, &format!("<{code}"), true, "(2, 2, 2)", &data),
         ]
     };
-    survives("mangled.npy", &binary::typed().into_iter().flat_map(files).collect::<Vec<_>>(), 10_000);
+    let originals =
+        binary::typed().into_iter().flat_map(files).map(|file| (file, ReadOptions::new().any_shape(true)));
+    survives("mangled.npy", &originals.collect::<Vec<_>>(), 10_000, |bytes| bytes);
 }

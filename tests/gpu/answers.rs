@@ -28,7 +28,7 @@ fn every_power_of_two_agrees_to_past_the_third_pass() {
 
 #[test]
 fn series_agree_at_every_power_of_two_one_stage_at_a_time() {
-    let tasks = [Power(Op::Subset, 3), Exp, Log, Inverse, Compose(vec![2, 7, 1, 8])];
+    let tasks = [Power(Op::Subset, 3), Exp, Log, Inverse, Compose(vec![2, 7, 1, 8]), Project(5)];
     let cases = |bits: u32| tasks.clone().map(|task| Case::new(task, modulus("1e9"), 1 << bits));
     assert_agree(&[&*PER_STAGE], (0..=8).flat_map(cases));
 }
@@ -76,6 +76,22 @@ fn batches_agree_row_by_row_and_with_a_shared_b() {
 #[test]
 fn random_shapes_and_moduli_agree() {
     agree((10_000..10_200).map(|seed| random::case(seed, 11)));
+}
+
+#[test]
+fn random_jobs_along_any_dimensions_agree() {
+    agree((10_000..10_150).map(|seed| random::shaped_case(seed, 10)));
+}
+
+#[test]
+fn other_orders_and_short_roots_agree() {
+    agree(cases::other_orders(9).into_iter().chain(cases::short_roots()));
+}
+
+#[test]
+fn projections_agree_on_both_sides_of_the_shared_levels() {
+    let case = |bits: u32| Case::new(Project(4), prime(), 1 << bits);
+    assert_agree(&[&*FUSED], (0..=14).map(case).chain([case(13).batch(2, 1), case(5).batch(9, 9)]));
 }
 
 #[test]

@@ -15,6 +15,23 @@ fn a_transform_of_2_to_the_18_takes_two_dispatches_or_one_a_stage() {
 }
 
 #[test]
+fn a_negacyclic_product_costs_what_a_cyclic_one_does_even_with_a_short_root() {
+    for m in [prime(), modulus("3329")] {
+        let [cyclic, negacyclic] =
+            [Op::Add, Op::Nega].map(|op| FUSED.stats(&Case::new(Convolve(op(256)), m, 256).batch(64, 64)));
+        assert_eq!(negacyclic.dispatches, cyclic.dispatches);
+        assert!(negacyclic.gpu_traffic_bytes <= cyclic.gpu_traffic_bytes, "{negacyclic:?} {cyclic:?}");
+    }
+}
+
+#[test]
+fn columns_take_no_more_dispatches_than_one_row_of_them_all() {
+    let row = Case::new(Transform(Op::Xor), prime(), 1 << 18);
+    let columns = row.clone().along([&[512, 512]; 2], &[0]);
+    assert!(FUSED.stats(&columns).dispatches <= FUSED.stats(&row).dispatches);
+}
+
+#[test]
 fn a_plan_foretells_its_dispatches_and_its_traffic() {
     for gpu in [&FUSED, &PER_STAGE] {
         for case in catalogue(10) {

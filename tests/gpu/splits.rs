@@ -7,7 +7,7 @@ use kronvolve::{Error, Op, Options, Result, Schedule};
 
 use crate::common::progress::assert_reports_and_cancels;
 use crate::common::streaming::stream;
-use crate::common::{Runner, assert_agree, cases, modulus, op, prime};
+use crate::common::{Runner, assert_agree, cases, modulus, op, prime, random};
 use crate::harness::{FUSED, Gpu, assert_ran, options, tuning};
 
 /// An engine under a budget, which streams from files if its memory is limited too.
@@ -45,6 +45,9 @@ fn in_memory() -> impl Iterator<Item = Case> {
         Case::new(Convolve(Op::Subset), prime(), 1 << 14),
         Case::new(Convolve(Op::Subset), modulus("2^64"), 1 << 12),
         Case::new(Exp, prime(), 1 << 13),
+        Case::new(Project(3), prime(), 1 << 12),
+        Case::new(Convolve(op("trunc:20")), prime(), 8000),
+        Case::new(Transform(Op::Nega(1 << 15)), prime(), 1 << 15),
         Case::new(Log, modulus("1e9"), 1 << 12),
         Case::new(Power(Op::Subset, 3), prime(), 1 << 12),
         Case::new(SubsetSums(op("add:3")), prime(), 6561),
@@ -66,6 +69,17 @@ fn every_kind_of_axis_agrees_past_one_binding() {
     assert_agree(&[&gpu], in_memory());
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 16);
     assert!(gpu.stats(&case).dispatches > FUSED.stats(&case).dispatches);
+}
+
+#[test]
+fn random_jobs_along_any_dimensions_agree_in_tiles() {
+    let gpu = Gpu::new("bindings of 4 KiB", options(Tuning { binding_bytes: Some(4 << 10), ..tuning() }));
+    // Only these have no piece that is too long for such a binding.
+    let fits =
+        |case: &Case| matches!(case.task, Transform(_) | InverseTransform(_) | Convolve(_)) && !case.wide;
+    let is_cut = |case: &Case| case.lens[0] > 1024;
+    let cases = (0..).map(|seed| random::shaped_case(seed, 12)).filter(fits).filter(is_cut);
+    assert_agree(&[&gpu], cases.take(25));
 }
 
 fn transforms() -> impl Iterator<Item = Case> {

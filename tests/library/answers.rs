@@ -19,7 +19,15 @@ fn bitwise_jobs_agree_at_every_power_of_two() {
 
 #[test]
 fn subset_jobs_agree_at_every_power_of_two() {
-    let tasks = [Convolve(Op::Subset), Power(Op::Subset, 3), Exp, Log, Inverse, Compose(vec![2, 7, 1, 8])];
+    let tasks = [
+        Convolve(Op::Subset),
+        Power(Op::Subset, 3),
+        Exp,
+        Log,
+        Inverse,
+        Compose(vec![2, 7, 1, 8]),
+        Project(5),
+    ];
     for modulus in ["998244353", "4294967291", "1e9", "2^64"].map(modulus) {
         agree((0..=12).flat_map(|bits| tasks.clone().map(|task| Case::new(task, modulus, 1 << bits))));
     }
@@ -49,6 +57,27 @@ fn polynomial_products_agree_around_powers_of_two() {
 #[test]
 fn spectra_are_in_natural_order_at_every_length_and_stride() {
     agree(cases::natural_orders(14));
+}
+
+#[test]
+fn spectra_are_in_the_other_orders_at_every_length_and_stride() {
+    agree(cases::other_orders(13));
+}
+
+#[test]
+fn products_agree_where_the_root_is_too_short() {
+    agree(cases::short_roots());
+}
+
+#[test]
+fn many_truncating_axes_agree_under_moduli_with_and_without_small_factors() {
+    let ops =
+        [("trunc:3", 729), ("trunc:2@7,trunc:3", 384), ("trunc:3,xor,trunc:2,max:3,trunc:4,nega:2", 288)];
+    for m in ["1", "2", "5", "7", "49", "998244353", "1e9+7", "1e9", "2^64", "2^61-1"].map(modulus) {
+        agree(ops.iter().flat_map(|&(name, len)| {
+            [Convolve(op(name)), Power(op(name), 5)].map(|task| Case::new(task, m, len).batch(2, 1))
+        }));
+    }
 }
 
 #[test]
@@ -99,4 +128,9 @@ fn subset_sums_agree_for_every_size_up_to_sixteen() {
 #[test]
 fn random_shapes_and_moduli_agree() {
     agree((0..1500).map(|seed| random::case(seed, 11)));
+}
+
+#[test]
+fn random_jobs_along_any_dimensions_agree() {
+    agree((0..1500).map(|seed| random::shaped_case(seed, 10)));
 }

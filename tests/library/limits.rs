@@ -27,8 +27,11 @@ fn magnitude(most_bits: u32) -> impl Strategy<Value = u64> {
 }
 
 fn any_case(most_bits: u32) -> impl Strategy<Value = Case> {
-    let ops = ["xor", "or", "min:5", "max:300", "add:3", "add:48", "add:1024", "subset", "poly"];
-    let task = (0..13, select(ops.map(op).to_vec())).prop_map(|(kind, op)| match kind {
+    let ops = [
+        "xor", "or", "min:5", "max:300", "add:3", "add:48", "add:1024", "nega:256", "trunc:5", "same:7",
+        "subset", "poly",
+    ];
+    let task = (0..14, select(ops.map(op).to_vec())).prop_map(|(kind, op)| match kind {
         0..=1 => Transform(op),
         2 => InverseTransform(op),
         3..=7 => Convolve(op),
@@ -36,6 +39,7 @@ fn any_case(most_bits: u32) -> impl Strategy<Value = Case> {
         9 => Multiply,
         10 => Exp,
         11 => Log,
+        12 => Project(7),
         _ => SubsetSums(Op::Xor),
     });
     let moduli = select(["998244353", "4293918721", "1e9+7", "1e9", "2^32", "2^64"].map(modulus).to_vec());

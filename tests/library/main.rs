@@ -6,6 +6,7 @@ mod common;
 mod answers;
 mod api;
 mod budgets;
+mod conventions;
 mod floats;
 mod integers;
 mod large;
@@ -13,6 +14,7 @@ mod limits;
 mod planner;
 mod prepared;
 mod refusals;
+mod shapes;
 mod streaming;
 
 use kronvolve::internals::reference::Case;

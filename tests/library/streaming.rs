@@ -1,12 +1,14 @@
 //! Jobs that pass through the disk.
 
+use std::cell::Cell;
+
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Engine, Error, Job, Op, Result, io};
+use kronvolve::{Engine, Error, Job, Op, Order, Result, io};
 
 use crate::common::progress::assert_reports_and_cancels;
 use crate::common::streaming::{Files, stream};
-use crate::common::{Runner, assert_agree, cases, prime};
+use crate::common::{Runner, assert_agree, cases, modulus, prime, random};
 use crate::{engine, options};
 
 /// A limit in bytes, or none.
@@ -25,6 +27,44 @@ impl Runner for Memory {
     }
 }
 
+/// The least memory, among powers of two, in which a job is not refused. It counts the jobs that this cuts into passes.
+#[derive(Default)]
+struct Tightest(Cell<usize>);
+
+impl Runner for Tightest {
+    fn name(&self) -> String {
+        "files with the least memory".into()
+    }
+
+    fn answer(&self, case: &Case) -> Result<Vec<u64>> {
+        let files = Files::new(case);
+        let engines = (10..30).map(|bits| Engine::with_options(options().memory(1 << bits)));
+        let mut planned = engines.map(|engine| (files.plan(&engine), engine));
+        let (plan, engine) = planned.find(|(plan, _)| !matches!(plan, Err(Error::TooLarge(_)))).unwrap();
+        self.0.set(self.0.get() + usize::from(plan?.disk_passes() > 1));
+        files.run(&engine)
+    }
+}
+
+fn streams(case: &Case) -> bool {
+    case.job().can_stream()
+}
+
+#[test]
+fn random_jobs_stream_in_the_least_memory() {
+    let tightest = [Tightest::default()];
+    let cases = (0..150).flat_map(|seed| [random::shaped_case(seed, 12), random::case(seed, 12)]);
+    assert_agree(&tightest, cases.filter(streams));
+    assert!(tightest[0].0.get() > 80, "only {} were cut", tightest[0].0.get());
+}
+
+#[test]
+fn a_tile_may_hold_half_of_each_wide_entry() {
+    let case =
+        |bits: u32| Case::new(InverseTransform(Op::Or), modulus("2^64"), 1 << bits).order(Order::Reversed);
+    assert_agree(&[Tightest::default()], (5..=12).map(case));
+}
+
 #[test]
 fn every_kind_of_axis_streams_in_little_memory() {
     assert_agree(&[Memory(Some(128 << 10)), Memory(Some(48 << 10))], cases::splittable());
@@ -32,9 +72,6 @@ fn every_kind_of_axis_streams_in_little_memory() {
 
 #[test]
 fn transforms_products_and_powers_run_from_files_that_fit() {
-    let streams = |case: &Case| {
-        !matches!(case.task, Exp | Log | Inverse | Compose(_) | Power(Op::Subset, _) | SubsetSums(_))
-    };
     assert_agree(&[Memory(None)], catalogue(8).into_iter().chain(cases::batches(6, 3)).filter(streams));
 }
 

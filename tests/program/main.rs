@@ -8,6 +8,7 @@ mod batches;
 mod commands;
 #[cfg(target_os = "linux")]
 mod faults;
+mod fields;
 mod numbers;
 mod streaming;
 mod usage;

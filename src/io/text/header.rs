@@ -124,7 +124,8 @@ pub(super) fn find<'a>(
     if named().next().is_some() {
         let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
         let width = top.lines[0].cells(delimiter).len();
-        if (top.lines.len() > 1 || keys.is_some()) && width > 1 {
+        let is_one_keyed_row = keys.is_some_and(|name| name.trim().parse::<usize>().is_ok());
+        if (top.lines.len() > 1 || is_one_keyed_row) && width > 1 {
             return Ok(Start::Table(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
         }
     }

@@ -8,8 +8,9 @@ use crate::plan::tiles::{Fit, Tiled, Tiles, tile_step};
 /// The largest staging buffer, in bytes. Larger ones would only delay the first dispatch.
 const MAX_CHUNK: u64 = 32 << 20;
 
-/// The words to which a staging buffer shrinks for a job that fits in no other way.
-const LEAST_CHUNK: u64 = 256;
+/// The words to which a staging buffer shrinks for a job that fits in no other way. No budget that holds any job
+/// has smaller ones unasked, so a larger budget never takes more for them.
+const LEAST_CHUNK: u64 = 32;
 
 /// The most copy commands for one window of a tile that stays on the GPU.
 const MAX_COPIES: usize = 1 << 12;
