@@ -51,7 +51,10 @@ impl AnswerBound {
             Task::Multiply => whole(a.largest * b.largest),
             Task::Convolve(_) if cancels => whole((a.sum * b.largest).min(a.largest * b.sum)),
             Task::Convolve(_) => undone(spectrum(a) * spectrum(b)),
-            &Task::Power(_, exponent @ 1..) if cancels => whole(a.sum.pow(exponent - 1) * a.largest),
+            &Task::Power(_, exponent @ 1..) if cancels => {
+                let by_sum = a.sum.pow(exponent - 1) * a.largest;
+                whole(truncated_power(request, a, exponent).map_or(by_sum, |bound| bound.min(by_sum)))
+            }
             &Task::Power(_, exponent) => undone(spectrum(a).pow(exponent)),
             Task::SubsetSums(_) => whole(Size::two_to(a.sum.value())),
             Task::Series(series) => {
@@ -72,6 +75,14 @@ impl AnswerBound {
 /// What a forward and a backward transform multiply by.
 pub fn gain(axes: &[Axis]) -> u64 {
     axes.iter().filter(|axis| axis.wraps()).map(Axis::len).product()
+}
+
+/// Where every digit truncates, only so many factors of a term can be other than the constant.
+fn truncated_power(request: &Request, input: &Magnitudes, exponent: u64) -> Option<Size> {
+    let constant = input.by_size.first().filter(|_| request.dimensions.len() == 1)?.max(Size::ONE);
+    let others = request.axes.iter().map(|axis| axis.len() - 1).sum::<u64>();
+    let choices = Size::ONE + Size::of(exponent as f64) * input.sum;
+    Some(constant.pow(exponent) * choices.pow(others))
 }
 
 /// The entries that meet each other in a job over these axes.

@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::size::Size;
 use super::slice::IntegerSlice;
-use crate::Job;
 use crate::algebra::{NumberType, joined};
 use crate::plan::job::Task;
 use crate::plan::lines::{InputLines, LineRun};
 use crate::plan::request::Request;
+use crate::{Job, Op};
 
 /// Entries in one sum. Their halves add up within 64 bits.
 const PIECE: usize = 1 << 24;
@@ -19,7 +19,7 @@ const PIECE: usize = 1 << 24;
 pub struct Magnitudes {
     pub(super) sum: Size,
     pub(super) largest: Size,
-    /// For a series, the largest at the sets of each size.
+    /// If the job [takes them](takes_sizes), the largest at the sets of each size.
     pub(super) by_size: Vec<Size>,
 }
 
@@ -31,8 +31,8 @@ impl Magnitudes {
             survey.add(part);
             survey.finish()
         };
-        // A series costs far more than its survey.
-        if threads == 1 || matches!(job.task, Task::Series(_)) {
+        // Such a job costs far more than its survey.
+        if threads == 1 || takes_sizes(job) {
             return of_part(slice);
         }
         let (len, row_len) = (slice.len(), job.batch.map(|lens| lens[input] as usize));
@@ -79,6 +79,12 @@ impl Magnitudes {
     }
 }
 
+/// Whether a job's bound depends on the constant term, and for a series on the sizes of the other sets too.
+fn takes_sizes(job: &Job) -> bool {
+    let only_truncates = |op: &Op| op.parts().iter().all(|op| matches!(op, Op::Trunc(_)));
+    matches!(job.task, Task::Series(_)) || matches!(&job.task, Task::Power(op, _) if only_truncates(op))
+}
+
 /// Copies each line, padded to `len` entries of `width` items.
 fn for_each_line<T: Clone + Default>(
     lines: &InputLines,
@@ -119,10 +125,7 @@ struct Sums {
 
 impl Survey {
     pub fn new(job: &Job, input: usize) -> Self {
-        Self::of_rows(
-            job.batch.map_or(u64::MAX, |lens| lens[input].max(1)),
-            matches!(job.task, Task::Series(_)),
-        )
+        Self::of_rows(job.batch.map_or(u64::MAX, |lens| lens[input].max(1)), takes_sizes(job))
     }
 
     fn of_rows(row_len: u64, by_size: bool) -> Self {

@@ -80,6 +80,15 @@ fn each_line_has_a_bound_of_its_own() {
 }
 
 #[test]
+fn a_huge_truncated_power_of_integers_has_its_binomial_coefficients() {
+    let (exponent, engine) = (1_000_000_000_000_000_000u64, engine());
+    let (job, e) = (Job::power(Op::Trunc(4), exponent, Modulus::NONE), BigInt::from(exponent));
+    let expected = [1.into(), -e.clone(), &e * (&e - 1) / 2, &e * (1 - &e) * (&e - 2) / 6];
+    assert_eq!(engine.run_exact(&job, &[&[-1, 1]]).unwrap().iter().collect::<Vec<_>>(), expected);
+    assert_eq!(engine.run(&job, &[&[0i32, 1, 1]]).unwrap(), [0; 4]);
+}
+
+#[test]
 fn a_projection_may_have_no_values_or_very_many() {
     let (a, w) = ([2u32, 1], [0, 1]);
     assert_eq!(engine().run(&Job::project(0, prime()), &[&a, &w]).unwrap(), []);

@@ -61,7 +61,9 @@ fn an_image_keeps_its_shape_in_memory_and_through_the_disk() {
 fn polar_form_is_never_lost_by_streaming() {
     let folder = Folder::with(&[]);
     folder.output("random 2^16 --mod 2 -o bits.npy");
-    folder.run("transform xor bits.npy --polar --memory 64K -o out.npy").assert_fails(1, &["--memory"]);
+    folder
+        .run("transform xor bits.npy --polar --memory 64K -o out.npy")
+        .assert_fails(1, &["--memory", "--polar"]);
 }
 
 #[test]

@@ -97,9 +97,8 @@ impl<'a, V: InMemory> Loader<'a, V> {
         self.inputs.iter().map(|input| input.shape().len).collect()
     }
 
-    /// Whether the inputs are still on disk, and are to be taken as they stand there.
-    pub fn can_stream(&self) -> bool {
-        !self.shared.forms.polar && self.inputs.iter().all(|input| input.values.is_none())
+    pub fn are_all_on_disk(&self) -> bool {
+        self.inputs.iter().all(|input| input.values.is_none())
     }
 
     pub fn complete(mut self) -> Result<Vec<V>> {

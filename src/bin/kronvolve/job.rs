@@ -67,11 +67,16 @@ impl<'a> Invocation<'a> {
         };
         let job = job.map_err(|error| named(&title, error))?;
         let paths: Vec<&Path> = loader.inputs.iter().map(|input| input.path).collect();
-        let can_stream = job.can_stream() && loader.can_stream();
+        let can_stream = job.can_stream() && loader.are_all_on_disk();
 
         let has_large_constants = self.has_large_constants;
         let runner = Runner { title, job, shared: shared.clone(), engine, progress, has_large_constants };
         match in_memory(&runner, loader) {
+            Err(Error::TooLarge(cause)) if can_stream && shared.forms.polar => {
+                return Err(Error::TooLarge(format!(
+                    "{cause}. With --polar no file streams, so save the signs themselves"
+                )));
+            }
             Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
             outcome => outcome?,
         }

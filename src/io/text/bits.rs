@@ -23,7 +23,10 @@ pub(super) fn read<W: Word>(
     if options.keys.is_some() {
         return Err(invalid(text.name, format!("a string of bits has no keys; give {Bits} or {Keys}")));
     }
-    let strings = strings(text, options.column.as_deref())?;
+    let (strings, note) = match options.column.as_deref() {
+        Some(column) => cells_or_lines(text, column)?,
+        None => (lines(text), None),
+    };
     let Some(first) = strings.first() else { return Err(text.no_values()) };
     let len = BitString::parse(text, first.clone())?.len();
     for span in &strings[1..] {
@@ -50,16 +53,28 @@ pub(super) fn read<W: Word>(
         array.dimensions = vec![strings.len(), len];
     }
     array.reach = Reach::UpTo(1);
+    array.notes.extend(note);
     Ok(array)
 }
 
-/// The cells of a table's column, or else the lines that have anything on them.
-fn strings(text: Text, column: Option<&str>) -> Result<Vec<Range<usize>>> {
-    if let Some(name) = column
-        && let Start::Table(table) = header::find(text, column, None, &mut Vec::new())?
-    {
-        return table::cells(text, &table, table::named_column(text, &table, name, Column)?);
+/// The cells of a table's column. A text of one column gives its lines, with a note.
+fn cells_or_lines(text: Text, column: &str) -> Result<(Vec<Range<usize>>, Option<String>)> {
+    if let Start::Table(table) = header::find(text, Some(column), None, &mut Vec::new())? {
+        return Ok((table::cells(text, &table, table::named_column(text, &table, column, Column)?)?, None));
     }
+    let lines = lines(text);
+    if let Some(line) = lines.iter().find(|&line| text.content[line.clone()].contains(' ')) {
+        let cause = format!("may be one string or several columns; add a header, or leave out {Column}");
+        return Err(text.error_at(line.start, format!("{} {cause}", quote(&text.content[line.clone()]))));
+    }
+    Ok((
+        lines,
+        Some(format!("{}: it has no columns, so all of it was read, whatever {Column} says", text.name)),
+    ))
+}
+
+/// Those that have anything on them.
+fn lines(text: Text) -> Vec<Range<usize>> {
     let (content, mut lines, mut at) = (text.content, Vec::new(), 0);
     while at < content.len() {
         let end = syntax::line_end(content, at);
@@ -71,10 +86,10 @@ fn strings(text: Text, column: Option<&str>) -> Result<Vec<Range<usize>>> {
         lines.extend((len > 0).then(|| cells::unquoted(content.as_bytes(), at..at + len)));
         at = end + 1;
     }
-    Ok(lines)
+    lines
 }
 
-/// Digits, which blanks and underscores may group.
+/// Digits, which spaces and underscores may group.
 struct BitString<'a> {
     digits: &'a str,
     /// 1 or 4.
@@ -94,7 +109,7 @@ impl<'a> BitString<'a> {
         if token.is_empty() {
             return Err(text.empty_cell(span.start));
         }
-        let is_allowed = |c: char| c.is_digit(1 << bits_in_digit) || matches!(c, ' ' | '\t' | '_');
+        let is_allowed = |c: char| c.is_digit(1 << bits_in_digit) || matches!(c, ' ' | '_');
         if digits.chars().all(is_allowed) && string.values().next().is_some() {
             return Ok(string);
         }

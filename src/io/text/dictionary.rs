@@ -28,8 +28,13 @@ struct Item {
 impl<'a> Dictionary<'a> {
     pub(super) fn find(text: Text<'a>, at: usize) -> Option<Self> {
         let mut dictionary = Self { text, start: at };
-        dictionary.start = dictionary.after(at, '{')?;
+        let counter = dictionary
+            .word(dictionary.skip_gap(at))
+            .filter(|(word, _)| &text.content[word.clone()] == "Counter");
+        let inside = counter.map(|(_, next)| dictionary.after(next, '('));
+        dictionary.start = dictionary.after(inside.unwrap_or(Some(at))?, '{')?;
         let end = dictionary.after(dictionary.items().last()?.next, '}')?;
+        let end = if inside.is_some() { dictionary.after(end, ')')? } else { end };
         (dictionary.after(end, ';').unwrap_or(end) == text.content.len()).then_some(dictionary)
     }
 

@@ -215,14 +215,20 @@ impl<'a> Top<'a> {
 
     /// The first line of names that has values below it.
     fn likely_header(&self, text: Text) -> Option<usize> {
+        let is_value = |cell: &str| resembles_number(cell) || hex::is_value(text, cell);
         let width_of_names = |index: usize| {
             let (line, names) = (self.lines[index], self.header_and_row(index).0);
             let damaged_list = line.words().count() > 2 && line.words().skip(1).all(is_number);
-            let only_names = !damaged_list && !names.iter().copied().any(resembles_number);
+            let only_names = !damaged_list && !names.iter().copied().any(is_value);
             only_names.then(|| names.iter().filter(|name| !name.is_empty()).count())
         };
-        let is_value = |cell: &str| resembles_number(cell) || hex::is_value(text, cell);
-        let above_values = |index: usize| self.header_and_row(index).1.into_iter().any(is_value);
+        let is_hex_list = |line: Line| {
+            Line { text: line.text.trim_matches(['[', ']', '{', '}', '(', ')', ' ']), ..line }
+                .is_hex_data(text)
+        };
+        let above_values = |index: usize| {
+            self.header_and_row(index).1.into_iter().any(is_value) || is_hex_list(self.lines[index + 1])
+        };
         let mut candidates = self.candidates().take_while(|&index| !self.lines[index].is_hex_data(text));
         let mut index = candidates.find(|&index| width_of_names(index).is_some() && above_values(index))?;
         // A line of words straight under as many names is a damaged row, not the header.

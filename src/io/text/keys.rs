@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::number::{self, all_digits};
+use super::number::{self, Spelling};
 use super::place::Text;
 use crate::algebra::MAX_ENTRIES;
 use crate::io::Array;
@@ -21,6 +21,11 @@ pub(super) fn is_index(key: &str) -> bool {
         _ => (body, 10),
     };
     !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(radix))
+}
+
+/// Whether a key is an index or nearly one, such as `01 10` or `3.0`.
+pub(super) fn resembles_index(key: &str) -> bool {
+    is_index(key) || key.starts_with(|c: char| c.is_ascii_digit()) && !key.contains(char::is_alphabetic)
 }
 
 pub(super) fn is_binary(key: &str) -> bool {
@@ -50,7 +55,8 @@ pub(super) fn place<W: Word>(
     let are_binary = keys.iter().all(|key| is_binary(&text.content[key.clone()]));
     let bits =
         Some(keys[0].len()).filter(|&len| are_binary && len >= 2 && keys.iter().all(|key| key.len() == len));
-    if are_binary && bits.is_none() {
+    let is_binary_or_float = |key: &Range<usize>| is_binary(text.content[key.clone()].trim_end_matches(".0"));
+    if bits.is_none() && keys.iter().all(is_binary_or_float) {
         notes.push("the keys have only zeros and ones, but were read as decimal integers: bit strings all have one length, of 2 or more, so write any leading zeros".into());
     }
     let mut indices: Vec<(u64, usize)> = Vec::with_capacity(keys.len());
@@ -87,9 +93,12 @@ fn index_of(text: Text, span: Range<usize>, is_bit_string: bool) -> Result<u64> 
         true if key.len() > MAX_ENTRIES.ilog2() as usize => Err(Flaw::HugeCount),
         true => u64::from_str_radix(key, 2).map_err(|_| Flaw::NotANumber),
         false if key.is_empty() => return Err(text.error_at(span.start, "this key is empty; give its index")),
-        // A spreadsheet writes a long bit string as `1.10011E+11`, which is no index.
-        false if !is_index(key) && !key.strip_suffix(".0").is_some_and(all_digits) => Err(Flaw::NotANumber),
-        false => number::parse(key, false, Meaning::Counts).map(|(index, _)| index),
+        false => match number::parse(key, false, Meaning::Counts) {
+            parsed if is_index(key) => parsed.map(|(index, _)| index),
+            // A float may be a whole number, but `1.10011E+11` is a bit string that a spreadsheet has rounded.
+            Ok((index, Spelling::Decimal(b'.'))) => Ok(index),
+            _ => Err(Flaw::NotANumber),
+        },
     };
     let refusal = |cause: &str| text.error_at(span.start, format!("the key {} {cause}", quote(key)));
     match index {

@@ -272,7 +272,7 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         let refuse =
             |cause: String| Err(self.text.error_at(name.start, format!("{} {cause}", quote(written))));
         let holds_one = !self.text.content[value..].trim_ascii_start().starts_with(['[', '{', '(']);
-        if self.chosen_by.is_none() && holds_one && keys::is_index(written) {
+        if self.chosen_by.is_none() && holds_one && keys::resembles_index(written) {
             return refuse(format!(
                 "may be an index, but a dictionary is read by its keys only if it is whole, is all that the file \
                  holds, and has only indices and single numbers; or choose one key with {Column}"

@@ -39,8 +39,10 @@ pub(super) fn is_scalar_type(word: &str) -> bool {
 
 /// Where the list in brackets starts, if `line` opens one: at once, or after a declaration such as `int a[] =`.
 pub(super) fn list_start(line: &str) -> Option<usize> {
-    let opens =
-        |text: &str| text.find(['[', '{', '(']).is_some_and(|at| at == 0 || is_constructor(&text[..at]));
+    let opens = |text: &str| {
+        text.find(['[', '{', '('])
+            .is_some_and(|at| at == 0 || is_constructor(&text[..at]) || &text[..at] == "Counter")
+    };
     if opens(line) {
         return Some(0);
     }
