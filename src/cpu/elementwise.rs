@@ -1,7 +1,5 @@
 //! Steps that move entries between strided views.
 
-use std::ops::Shr;
-
 use bytemuck::Pod;
 
 use super::kernels::Scale;
@@ -24,12 +22,10 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// For neighbouring entries. The compiler vectorises it.
-    fn shift_down<T: Pod + Shr<u32, Output = T>>(&self, shift: u32) {
-        let width = size_of::<T>() / 4;
-        let (target, source) =
-            (self.target.slice(0, self.count * width), self.source.slice(0, self.count * width));
-        (0..self.count)
-            .for_each(|index| target.write(index * width, source.read::<T>(index * width) >> shift));
+    fn convert<From: Pod, To: Pod>(&self, target: WordsMut, change: impl Fn(From) -> To) {
+        let (from, to) = (size_of::<From>() / 4, size_of::<To>() / 4);
+        let (target, source) = (target.slice(0, self.count * to), self.source.slice(0, self.count * from));
+        (0..self.count).for_each(|index| target.write(index * to, change(source.read(index * from))));
     }
 }
 
@@ -89,13 +85,17 @@ impl StepRun<'_> {
             let step = run.steps.1 * source_width;
             let mut source = theirs.read_only();
             if source_width > width {
-                theirs.copy_strided(run.source, (1, step), count, 1);
-                ours.copy_strided(run.source.from(1), (1, step), count, 1);
+                if run.steps.1 == 1 {
+                    run.convert(theirs, |entry: u64| entry as u32);
+                    run.convert(ours, |entry: u64| (entry >> 32) as u32);
+                } else {
+                    theirs.copy_strided(run.source, (1, step), count, 1);
+                    ours.copy_strided(run.source.from(1), (1, step), count, 1);
+                }
                 kernels.map(theirs, theirs.read_only(), Mode::Set, Scale::ONE);
                 kernels.map(theirs, ours.read_only(), Mode::Add, high_scale);
             } else if (source_width, width, step) == (1, 2, 1) {
-                let narrow = run.source.slice(0, count);
-                (0..count).for_each(|at| theirs.write(2 * at, u64::from(narrow.read::<u32>(at))));
+                run.convert(theirs, |entry: u32| u64::from(entry));
             } else if source_width < width {
                 (0..words).for_each(|at| theirs.write(at, 0u32));
                 theirs.copy_strided(run.source, (width / source_width, run.steps.1), count, source_width);
@@ -121,8 +121,15 @@ impl StepRun<'_> {
         let inverse = wrapping_inverse((divisor >> shift).into()) as u64;
         let (width, target_width) = (self.width, self.step.target.width as usize);
         self.for_each_run(&|run, _| {
-            if signed && (run.steps, inverse, target_width) == ((1, 1), 1, width) {
-                return if width == 1 { run.shift_down::<i32>(shift) } else { run.shift_down::<i64>(shift) };
+            if (run.steps, inverse) == ((1, 1), 1) && (shift as usize) < 32 * width {
+                match (signed, width, target_width) {
+                    (true, 1, 1) => return run.convert(run.target, |entry: i32| entry >> shift),
+                    (true, 2, 2) => return run.convert(run.target, |entry: i64| entry >> shift),
+                    (false, 1, 1) => return run.convert(run.target, |entry: u32| entry >> shift),
+                    (false, 2, 1) => return run.convert(run.target, |entry: u64| (entry >> shift) as u32),
+                    (false, 2, 2) => return run.convert(run.target, |entry: u64| entry >> shift),
+                    _ => {}
+                }
             }
             for index in 0..run.count {
                 let (to, from) = (index * run.steps.0 * target_width, index * run.steps.1 * width);

@@ -11,7 +11,7 @@ use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 const MAX_STAGES: u32 = 3;
 
 /// The columns in one task of a pass over a wide block.
-const COLUMNS: usize = 4096;
+const COLUMNS: usize = 8192;
 
 /// The entries from which a block is unlikely to stay in a cache that other cores share.
 const UNCACHED: usize = 1 << 20;
@@ -79,8 +79,12 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<
             LegKind::Scan { reversed } => passes.push(whole(PassKind::Scan { reversed })),
             LegKind::Matrix(_) => passes.push(whole(PassKind::Matrix)),
             LegKind::Stages(butterfly, _) => {
-                let low =
-                    if stride.is_power_of_two() && stride < lanes { len.min(2 * lanes / stride) } else { 1 };
+                let vectors = if butterfly.ignores_position() { 8 } else { 2 };
+                let low = if stride.is_power_of_two() && stride < lanes {
+                    len.min(vectors * lanes / stride)
+                } else {
+                    1
+                };
                 let mut rest = len;
                 let mut push = |kind, part: usize, rest: &mut usize| {
                     let block_mask = len / *rest - 1;

@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::kernels::Leaf;
+use super::lanes::Factor;
 use super::step::{Shares, StepRun, TASK, Window};
 use super::tasks;
 use super::words::{Words, WordsMut};
@@ -25,7 +26,7 @@ struct Node<'a> {
 struct Recursion<'a> {
     on: &'a StepRun<'a>,
     lanes_are_bits: bool,
-    encoder: u128,
+    encoder: Factor,
 }
 
 impl StepRun<'_> {
@@ -34,7 +35,8 @@ impl StepRun<'_> {
         let (rows, len) = (target.rows() as usize, target.shape[MID] as usize);
         let layout = RankedLayout::new(self.step, self.threads);
         let lanes_are_bits = !layout.rows_in_lanes && len >= 2 * lanes;
-        let recursion = Recursion { on: self, lanes_are_bits, encoder: self.encoder() };
+        let recursion =
+            Recursion { on: self, lanes_are_bits, encoder: Factor::new(self.ring, self.ring.one) };
         let together = if lanes_are_bits { 1 } else { lanes };
         // Workers claim a few thousand entries at a time.
         let claim = (TASK / (len * together)).max(1) * together;

@@ -16,6 +16,44 @@ fn reversed(number: usize, bits: u32) -> usize {
     number.reverse_bits().checked_shr(usize::BITS - bits).unwrap_or(0)
 }
 
+/// The shape that all the squares of a step have.
+struct Squares {
+    side: usize,
+    /// Where each run starts, in words from the first.
+    offsets: [usize; SIDE],
+    /// Each number below the side, reversed.
+    mirror: [usize; SIDE],
+}
+
+/// A copy of a square, with its runs in reversed order.
+type HeldSquare<T> = [[T; SIDE]; SIDE];
+
+impl Squares {
+    fn load<T: Pod>(&self, held: &mut HeldSquare<T>, square: WordsMut) {
+        let words = self.side * size_of::<T>() / 4;
+        for (&offset, &row) in self.offsets.iter().zip(&self.mirror).take(self.side) {
+            match self.side {
+                // Without a call for each run, their misses of the cache overlap.
+                SIDE => held[row % SIDE] = square.read(offset),
+                _ => WordsMut::new(bytemuck::cast_slice_mut(&mut held[row]))
+                    .copy_from(square.slice(offset, words)),
+            }
+        }
+    }
+
+    fn store_transposed<T: Pod>(&self, held: &HeldSquare<T>, square: WordsMut) {
+        for (&offset, &column) in self.offsets.iter().zip(&self.mirror).take(self.side) {
+            let entry = |row: usize| held[row][column % SIDE];
+            match self.side {
+                SIDE => square.write::<[T; SIDE]>(offset, std::array::from_fn(entry)),
+                _ => {
+                    (0..self.side).for_each(|row| square.write(offset + row * size_of::<T>() / 4, entry(row)))
+                }
+            }
+        }
+    }
+}
+
 impl StepRun<'_> {
     pub(super) fn reverse(&self) {
         match self.target.view.shape[INNER] {
@@ -32,14 +70,16 @@ impl StepRun<'_> {
         let edge_bits = if columns == size_of::<T>() / 4 { SIDE.ilog2().min(bits / 2) } else { 0 };
         let (side, middle_bits) = (1 << edge_bits, bits - 2 * edge_bits);
         let (mid_bits, outers) = (view.shape[MID].ilog2(), view.shape[OUTER]);
-        let run = |line: u64, middle: usize, high: usize| {
-            let index = ((high << middle_bits | middle) << edge_bits) as u64;
-            let point = [index >> mid_bits, line / outers, line % outers, index & (view.shape[MID] - 1), 0];
-            self.target.at(view.at(point)).slice(0, side * columns)
+        let entry_at = |line: u64, index: u64| {
+            view.at([index >> mid_bits, line / outers, line % outers, index & (view.shape[MID] - 1), 0])
         };
+        let offset =
+            |high: usize| entry_at(0, (high as u64 % side as u64) << (bits - edge_bits)) - view.offset;
+        let offsets = std::array::from_fn(|high| offset(high) as usize);
+        let shape =
+            Squares { side, offsets, mirror: std::array::from_fn(|index| reversed(index, edge_bits)) };
         let squares = ((view.shape[ROW] * outers) as usize) << middle_bits;
         let together = TASK.div_ceil(side * side * columns);
-        let mirror: [usize; SIDE] = std::array::from_fn(|index| reversed(index, edge_bits));
         let trade_squares = |task: usize| {
             let mut held = [[[T::zeroed(); SIDE]; SIDE]; 2];
             for square in task * together..squares.min((task + 1) * together) {
@@ -48,26 +88,18 @@ impl StepRun<'_> {
                 if middle > other {
                     continue;
                 }
+                let [ours, theirs] =
+                    [middle, other].map(|it| self.target.at(entry_at(line, (it << edge_bits) as u64)));
                 if edge_bits == 0 {
-                    run(line, middle, 0).swap_with(run(line, other, 0));
+                    ours.slice(0, columns).swap_with(theirs);
                     continue;
                 }
-                let middles = if middle == other { &[middle][..] } else { &[middle, other] };
-                for (copy, &middle) in held.iter_mut().zip(middles) {
-                    for (high, &row) in mirror[..side].iter().enumerate() {
-                        let row = bytemuck::cast_slice_mut(&mut copy[row]);
-                        WordsMut::new(row).copy_from(run(line, middle, high));
-                    }
+                shape.load(&mut held[0], ours);
+                if middle < other {
+                    shape.load(&mut held[1], theirs);
+                    shape.store_transposed(&held[1], ours);
                 }
-                for (copy, &middle) in held.iter().zip(middles.iter().rev()) {
-                    for (high, column) in mirror[..side].iter().enumerate() {
-                        let (target, column) = (run(line, middle, high), column % SIDE);
-                        copy[..side]
-                            .iter()
-                            .enumerate()
-                            .for_each(|(low, row)| target.write(low * size_of::<T>() / 4, row[column]));
-                    }
-                }
+                shape.store_transposed(&held[0], theirs);
             }
         };
         // SAFETY: of two squares that trade places, only the task of the one with the lower middle touches either.

@@ -10,8 +10,8 @@ use super::words::{Words, WordsMut};
 use crate::plan::program::{Middle, Mode, Transform};
 use crate::plan::view::INNER;
 
-/// Small blocks go together up to this many words, which leaves room in the first-level cache for two arrays.
-const LEAF_WORDS: usize = 2048;
+/// Small blocks go together up to this many words, so that two arrays just fit the first-level cache.
+const LEAF_WORDS: usize = 4096;
 
 /// Progress is counted in parts of at most this many words.
 const COUNTED_WORDS: usize = 1 << 20;
@@ -124,12 +124,12 @@ impl Descent<'_> {
 
     /// The target's words begin at `start` in its array.
     fn multiply(&self, target: WordsMut, source: Words, start: usize) {
-        let (StepRun { kernels, ring, width, .. }, block_len) = (self.on, self.transform.block_len as usize);
+        let (StepRun { kernels, width, .. }, block_len) = (self.on, self.transform.block_len as usize);
         if block_len == 1 {
             return kernels.map(target, source, Mode::Multiply, self.scale);
         }
         let stage = self.passes[self.passes.len() - 1].lowest_stage(start / width);
-        let factor = ring.encode(ring.encode(self.transform.factor));
+        let factor = self.scale.factor().expect("a product has a factor");
         kernels.multiply_blocks(BlockProduct { target, source, block_len, stage, factor });
     }
 }

@@ -62,7 +62,10 @@ pub struct CpuChoice {
 /// For the CPU, where only a subset convolution gains from smaller pieces.
 pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
     if !request.job.is_ranked() {
-        return vec![CpuChoice { pieces: Pieces::WHOLE, most_bytes: u64::MAX }];
+        return vec![CpuChoice {
+            pieces: Pieces { long_blocks: true, ..Pieces::WHOLE },
+            most_bytes: u64::MAX,
+        }];
     }
     let most_bits = CACHED_BITS.max(request.line_len().ilog2().saturating_sub(LEAST_CPU_TOP_BITS));
     let mut all = for_tiles(request);

@@ -63,10 +63,9 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
         })
     };
     match series {
-        Series::Exp | Series::Project(_) => Vec::new(),
+        Series::Exp | Series::Log | Series::Project(_) => Vec::new(),
         Series::ComposeIntegers(_) => unreachable!("a modulus makes residues of the coefficients"),
         Series::Inverse => reciprocal().collect(),
-        Series::Log => [0].into_iter().chain(reciprocal().take(highest as usize)).collect(),
         &Series::Power(_, exponent) => {
             let derivative = |falling: &mut u128, order: u64| {
                 // Past the exponent, the falling factorial is zero.

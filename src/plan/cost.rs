@@ -79,7 +79,8 @@ impl Step {
                     Middle::Power(exponent) => (6.0 * f64::from(exponent.ilog2() + 2), 0),
                 };
                 let ways = u8::from(transform.forward) + u8::from(transform.backward) + more;
-                middle * transform.block_len as f64
+                middle
+                    + 3.0 * (transform.block_len - 1) as f64
                     + f64::from(ways) * transform.legs.iter().map(leg).sum::<f64>()
             }
             Kernel::Ranked => {

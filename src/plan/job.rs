@@ -65,7 +65,7 @@ pub enum Series {
 impl Series {
     /// Whether its program takes the function's derivatives at each constant term, as a second input.
     pub fn takes_derivatives(&self) -> bool {
-        !matches!(self, Series::Exp | Series::Project(_))
+        !matches!(self, Series::Exp | Series::Log | Series::Project(_))
     }
 }
 
@@ -159,7 +159,7 @@ impl Job {
         Self::new(Task::Series(Series::Exp), modulus)
     }
 
-    /// The series whose [`exp`](Job::exp) is A. It needs `a[0] = 1`, and costs two subset convolutions.
+    /// The series whose [`exp`](Job::exp) is A. It needs `a[0] = 1`, and costs one and a half subset convolutions.
     #[doc = example!("log(p)", "&[1, 1, 1, 2]", "[0, 1, 1, 1]")]
     pub fn log(modulus: Modulus) -> Self {
         Self::new(Task::Series(Series::Log), modulus)

@@ -107,7 +107,7 @@ pub struct Transform {
     pub middle: Middle,
     pub factor: u128,
     pub backward: bool,
-    /// It is 1 unless the last leg is an NTT that stops at a stride of 2 or 4, for lack of a longer root. Then the middle
+    /// It is 1 unless the last leg is an NTT that stops at a stride of 2 or 4, or on the CPU 8. Then the middle
     /// multiplies blocks of so many neighbours, as polynomials modulo `x^block_len - w`. There w is the twiddle of the
     /// last forward stage for an even block, and minus that for an odd one.
     pub block_len: u64,

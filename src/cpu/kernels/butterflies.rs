@@ -3,6 +3,7 @@
 use super::Lines;
 use crate::cpu::lanes::{Lanes, unrolled};
 use crate::cpu::words::WordsMut;
+use crate::memory::LINE_WORDS;
 use crate::plan::program::Butterfly;
 
 #[derive(Clone, Copy)]
@@ -31,6 +32,7 @@ impl StageArgs<'_> {
 }
 
 /// Rows this many words apart are not in the second-level cache, so the words this far ahead are asked for early.
+/// That pays only where a vector is a whole cache line.
 const FAR: usize = 1 << 14;
 const AHEAD: usize = 256;
 
@@ -105,7 +107,7 @@ fn by_table<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         ring,
         pair,
         #[inline(always)]
-        |y| ring.turn_lanes(y, ring.repeat(twiddles, block << depth, 1 << depth)),
+        |y| ring.turn_lanes(y, ring.by_depth(twiddles, block << depth, depth)),
     )
 }
 
@@ -147,7 +149,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
             let column = block.slice(at, (R - 1) * pitch + L::WORDS);
             let mut held = [ring.splat(0); R];
             unrolled!(row < R => held[row] = ring.load(column, places[row]));
-            if pitch >= FAR {
+            if const { L::WORDS == LINE_WORDS } && pitch >= FAR {
                 unrolled!(row < R => column.prefetch(row * pitch + AHEAD));
             }
             if stages.reduce {
@@ -172,7 +174,8 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
     }
 }
 
-/// The stages on these `bits` of the index within each pair of vectors, which is then a block.
+/// The stages on these `bits` of the index within each eight vectors. For an NTT they are within each two, which are
+/// then a block.
 #[inline(always)]
 pub fn within_vectors<L: Lanes>(ring: L, words: WordsMut, bits: u32, stages: StageArgs) {
     if const { L::LANES == 1 } {
@@ -181,8 +184,7 @@ pub fn within_vectors<L: Lanes>(ring: L, words: WordsMut, bits: u32, stages: Sta
     specialised!(stages, AND, shuffled::<L>(ring, words, bits, stages));
 }
 
-/// Each zip brings another bit of the index to where it tells the two vectors apart, and the last restores the
-/// order. A pair is one long chain of dependent steps, so several go side by side.
+/// A pair is one long chain of dependent steps, so several go side by side.
 #[inline(always)]
 fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     ring: L,
@@ -207,13 +209,22 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         if stages.reduce {
             ring.reduce(&mut held);
         }
+        // These stages commute with the others.
+        unrolled!(bit in [1, 2] {
+            if const { KIND != NTT } && bits >> (top + bit) & 1 == 1 {
+                unrolled!(x < 2 * PAIRS => if const { x >> bit & 1 == 0 } {
+                    let both = (held[x], held[x | 1 << bit]);
+                    (held[x], held[x | 1 << bit]) = by_table::<L, KIND, BACKWARD>(ring, both, &[], 0, 0);
+                });
+            }
+        });
         unrolled!(round in [0, 1, 2, 3, 4] {
             if const { round <= L::LANES.ilog2() as usize } {
                 let depth = if BACKWARD { top - round } else { round };
                 let wanted = bits >> (top - depth) & 1 == 1;
                 unrolled!(pair in [0, 1, 2, 3] {
                     if const { BACKWARD } {
-                        (held[2 * pair], held[2 * pair + 1]) = ring.unzip(held[2 * pair], held[2 * pair + 1]);
+                        (held[2 * pair], held[2 * pair + 1]) = ring.retreat(depth, held[2 * pair], held[2 * pair + 1]);
                     }
                 });
                 if wanted {
@@ -225,7 +236,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                 }
                 unrolled!(pair in [0, 1, 2, 3] {
                     if const { !BACKWARD } {
-                        (held[2 * pair], held[2 * pair + 1]) = ring.zip(held[2 * pair], held[2 * pair + 1]);
+                        (held[2 * pair], held[2 * pair + 1]) = ring.advance(depth, held[2 * pair], held[2 * pair + 1]);
                     }
                 });
             }

@@ -1,6 +1,6 @@
 //! Scans and matrices along one digit, a vector of lines at a time, and the transposition that lines rows up.
 
-use crate::cpu::lanes::Lanes;
+use crate::cpu::lanes::{Lanes, unrolled};
 use crate::cpu::words::{Words, WordsMut, Writable};
 
 /// Blocks of `len` rows, `stride` entries apart. A line is one column of one block.
@@ -71,19 +71,26 @@ pub fn matrix<L: Lanes>(ring: L, lines: Lines, entries: &[u32]) {
 /// Transposes a square with a vector in each row. The rows lie `pitches` (the target's, the source's) words apart.
 #[inline(always)]
 pub fn transpose<L: Lanes>(ring: L, target: WordsMut, source: Words, pitches: (usize, usize)) {
-    let half = L::LANES / 2;
     let mut rows = [ring.splat(0); 16];
     for (index, row) in rows[..L::LANES].iter_mut().enumerate() {
         *row = ring.load(source, index * pitches.1);
     }
-    // Each round moves one bit of the row's number into the lane's.
-    for _ in 0..L::LANES.ilog2() {
-        let before = rows;
-        for index in 0..half {
-            (rows[2 * index], rows[2 * index + 1]) = ring.zip(before[index], before[half + index]);
-        }
-    }
+    transpose_square(ring, &mut rows);
     for (index, &row) in rows[..L::LANES].iter().enumerate() {
         ring.store(target, index * pitches.0, row);
     }
+}
+
+/// The square is the first of the vectors. Each round moves one bit of the row's number into the lane's.
+#[inline(always)]
+pub fn transpose_square<L: Lanes, const N: usize>(ring: L, rows: &mut [L::Vector; N]) {
+    let half = L::LANES / 2;
+    unrolled!(round in [0, 1, 2, 3] {
+        if const { round < L::LANES.ilog2() as usize } {
+            let before = *rows;
+            for index in 0..half {
+                (rows[2 * index], rows[2 * index + 1]) = ring.transposing(round, before[index], before[half + index]);
+            }
+        }
+    });
 }

@@ -14,9 +14,13 @@ pub use lines::Lines;
 pub use pointwise::Scale;
 pub use ranked::Leaf;
 
+#[cfg(target_arch = "x86_64")]
+use super::lanes::{GOLDILOCKS, Goldilocks};
 use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Plain, Wide};
 use super::words::{Words, WordsMut};
 use crate::algebra::{Arithmetic, Ring};
+#[cfg(target_arch = "x86_64")]
+use crate::plan::program::Kernel;
 use crate::plan::program::{Mode, Step};
 
 /// Declares each method of [`Kernels`], and implements it by the function of that name.
@@ -49,20 +53,27 @@ kernels! {
     butterflies::within_vectors(words: WordsMut, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
     lines::matrix(lines: Lines, entries: &[u32]);
-    lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize)) if IS_EXACT;
+    lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize)) if HAS_PLANES;
     pointwise::map(target: WordsMut, source: Words, mode: Mode, scale: Scale);
     pointwise::power(words: WordsMut, exponent: u64, encoder: u128, factor: u128);
-    pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]) if IS_EXACT;
-    pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128) if IS_EXACT;
-    ranked::ranked_leaf(leaf: Leaf) if IS_EXACT;
+    pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]) if HAS_PLANES;
+    pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128) if HAS_PLANES;
+    ranked::ranked_leaf(leaf: Leaf) if HAS_PLANES;
 }
 
 /// Calls `work` with the kernels for a step.
 pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn FnMut(&dyn Kernels)) {
     let ring = &step.ring;
     let is_wide_modular = ring.arithmetic == Arithmetic::Modular && ring.width > 1;
+    #[cfg(target_arch = "x86_64")]
+    let is_goldilocks =
+        ring.modulus == GOLDILOCKS.into() && matches!(step.kernel, Kernel::Transform(_) | Kernel::Map { .. });
     match instructions {
         _ if ring.width == 4 => work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring)),
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512(isa) if is_goldilocks => work(&Goldilocks { isa }),
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx2(isa) if is_goldilocks => work(&Goldilocks { isa }),
         _ if is_wide_modular && step.has_ntt() => {
             work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring))
         }
@@ -79,14 +90,14 @@ fn with_lanes<S: Isa, const WIDE: usize>(isa: S, ring: &Ring, work: &mut dyn FnM
     // Few x86-64 processors lack AVX2. On those, modular lanes do the wrapping, which shortens every build.
     if const { cfg!(not(target_arch = "x86_64")) || WIDE > 1 } && ring.arithmetic == Arithmetic::Wrapping {
         return if ring.width == 1 {
-            work(&Plain::<_, u32>::new(isa))
+            work(&Plain::<_, u32>::new(isa, ring))
         } else {
-            work(&Plain::<_, u64>::new(isa))
+            work(&Plain::<_, u64>::new(isa, ring))
         };
     }
     match (ring.is_float(), ring.width) {
-        (true, 1) => work(&Plain::<_, f32>::new(isa)),
-        (true, _) => work(&Plain::<_, f64>::new(isa)),
+        (true, 1) => work(&Plain::<_, f32>::new(isa, ring)),
+        (true, _) => work(&Plain::<_, f64>::new(isa, ring)),
         (false, 1) if ring.modulus > 1 << 30 => work(&Narrow::<_, true>::new(isa, ring)),
         (false, 1) => work(&Narrow::<_, false>::new(isa, ring)),
         (false, _) => work(&Wide::<_, u64, WIDE>::new(isa, ring)),

@@ -1,28 +1,33 @@
 //! Work on runs of entries, each on its own. A run may have any length.
 
 use crate::algebra::Ring;
-use crate::cpu::lanes::{Lanes, unrolled};
+use crate::cpu::lanes::{Factor, Lanes, unrolled};
 use crate::cpu::words::{Words, WordsMut};
 use crate::plan::program::Mode;
 
-/// A constant factor of [`map`], encoded for its mode. `None` is the factor 1, which needs no product.
+/// A constant factor of [`map`], made ready for its mode. `None` is the factor 1, which needs no product.
 #[derive(Clone, Copy)]
-pub struct Scale(Option<u128>);
+pub struct Scale(Option<Factor>);
 
 impl Scale {
     pub const ONE: Self = Self(None);
 
     pub fn new(ring: &Ring, mode: Mode, factor: u128) -> Self {
         match mode {
-            Mode::Multiply => Self(Some(ring.encode(ring.encode(factor)))),
-            _ => Self((factor != 1).then(|| ring.encode(factor))),
+            // It makes up for the product of two plain residues as well.
+            Mode::Multiply => Self(Some(Factor::new(ring, ring.encode(factor)))),
+            _ => Self((factor != 1).then(|| Factor::new(ring, factor))),
         }
+    }
+
+    pub fn factor(self) -> Option<Factor> {
+        self.0
     }
 }
 
 #[inline(always)]
 pub fn map<L: Lanes>(ring: L, target: WordsMut, source: Words, mode: Mode, Scale(scale): Scale) {
-    let factor = ring.splat(scale.unwrap_or(0));
+    let factor = ring.factor(scale.unwrap_or(Factor { plain: 0, encoded: 0 }));
     let odd = ring.known_odd();
     // The commonest cases have loops with no test in them.
     match (mode, scale) {
@@ -33,12 +38,19 @@ pub fn map<L: Lanes>(ring: L, target: WordsMut, source: Words, mode: Mode, Scale
             #[inline(always)]
             |_, y| ring.reduced(y),
         ),
+        (Mode::Add, Some(_)) if const { L::SUMS_LAZILY } => zip_runs(
+            ring,
+            target,
+            source,
+            #[inline(always)]
+            |x, y| ring.add(x, ring.scaled(y, factor)),
+        ),
         (Mode::Multiply, _) if ring.is_odd() => zip_runs(
             ring,
             target,
             source,
             #[inline(always)]
-            |x, y| odd.mul(odd.mul(y, x), factor),
+            |x, y| odd.scaled(odd.mul(y, x), factor),
         ),
         _ => zip_runs(
             ring,
@@ -49,7 +61,7 @@ pub fn map<L: Lanes>(ring: L, target: WordsMut, source: Words, mode: Mode, Scale
                 if mode == Mode::Multiply {
                     y = ring.mul(y, x);
                 }
-                y = if scale.is_some() { ring.mul(y, factor) } else { ring.reduced(y) };
+                y = if scale.is_some() { ring.scaled(y, factor) } else { ring.reduced(y) };
                 if mode == Mode::Add { ring.add(x, y) } else { y }
             },
         ),

@@ -3,7 +3,7 @@
 //! It is the recursion of [`crate::cpu::ranked`], in place. Each vector has its coefficients side by side, those
 //! of the sources from the highest down, so that shifting a polynomial moves nothing.
 
-use crate::cpu::lanes::{Lanes, unrolled};
+use crate::cpu::lanes::{Factor, Lanes, unrolled};
 use crate::cpu::words::{Words, WordsMut};
 
 /// The coefficients of a product that are summed together, and the zeros that this needs on each side of a factor.
@@ -18,8 +18,8 @@ pub struct Leaf<'a> {
     /// Whether a vector's lanes are the lowest bits of the index. If not, they are separate rows.
     pub lanes_are_bits: bool,
     pub scratch: WordsMut<'a>,
-    /// 1, encoded twice.
-    pub encoder: u128,
+    /// It makes up for one product of plain residues.
+    pub encoder: Factor,
 }
 
 #[inline(always)]
@@ -92,7 +92,7 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
         }
     }
 
-    let encoder = ring.splat(leaf.encoder);
+    let encoder = ring.factor(leaf.encoder);
     if spread > 0 {
         return leave_lanes(ring, product, pitch, leaf.target, encoder);
     }
@@ -101,7 +101,7 @@ pub fn ranked_leaf<L: Lanes>(ring: L, leaf: Leaf) {
             ring.store(
                 plane,
                 vector * L::WORDS,
-                ring.mul(ring.load(product, vector * pitch + rank * L::WORDS), encoder),
+                ring.scaled(ring.load(product, vector * pitch + rank * L::WORDS), encoder),
             );
         }
     }
@@ -120,6 +120,11 @@ fn multiply<L: Lanes>(ring: L, target: WordsMut, first: WordsMut, padded: WordsM
         // The block's first coefficient pairs place `end - 1` with place 0. The others each begin one earlier.
         let end = (top + 1).saturating_sub(index);
         let (low, high) = (end.saturating_sub(count + MARGIN).min(count), end.min(count));
+        let target = target.slice(index * L::WORDS, BLOCK * L::WORDS);
+        if low == high {
+            unrolled!(place < BLOCK => ring.store(target, place * L::WORDS, ring.splat(0)));
+            continue;
+        }
         let sums: [L::Vector; BLOCK] = ring.dots(
             high - low,
             #[inline(always)]
@@ -132,7 +137,6 @@ fn multiply<L: Lanes>(ring: L, target: WordsMut, first: WordsMut, padded: WordsM
                 )
             },
         );
-        let target = target.slice(index * L::WORDS, BLOCK * L::WORDS);
         unrolled!(place < BLOCK => ring.store(target, place * L::WORDS, sums[place]));
     }
 }
@@ -151,10 +155,10 @@ fn enter_lanes<L: Lanes>(ring: L, planes: &[Words], ranks: WordsMut, pitch: usiz
                 pair = [ring.load(plane, 0), ring.load(plane, L::WORDS)];
                 ring.reduce(&mut pair);
             }
-            let (mut low, mut high) = ring.unzip(pair[0], pair[1]);
-            for delayed in &mut delayed[..spread] {
+            let (mut low, mut high) = ring.retreat(spread, pair[0], pair[1]);
+            for (depth, delayed) in delayed[..spread].iter_mut().enumerate().rev() {
                 let earlier = std::mem::replace(delayed, low);
-                (low, high) = ring.unzip(earlier, ring.add(high, earlier));
+                (low, high) = ring.retreat(depth, earlier, ring.add(high, earlier));
             }
             ring.store(ranks, vector * pitch + rank * L::WORDS, low);
             ring.store(ranks, (vector + 1) * pitch + rank * L::WORDS, high);
@@ -164,20 +168,20 @@ fn enter_lanes<L: Lanes>(ring: L, planes: &[Words], ranks: WordsMut, pitch: usiz
 
 /// Undoes the steps of the lanes' bits, from the highest coefficient down, and stores the planes.
 #[inline(always)]
-fn leave_lanes<L: Lanes>(ring: L, ranks: WordsMut, pitch: usize, planes: &[WordsMut], encoder: L::Vector) {
+fn leave_lanes<L: Lanes>(ring: L, ranks: WordsMut, pitch: usize, planes: &[WordsMut], encoder: L::Twiddle) {
     let spread = L::LANES.ilog2() as usize;
     for vector in (0..planes[0].len() / L::WORDS).step_by(2) {
         let mut delayed = [ring.splat(0); 4];
         for rank in (0..planes.len() + spread).rev() {
             let at = vector * pitch + rank * L::WORDS;
-            let (mut low, mut high) = ring.zip(ring.load(ranks, at), ring.load(ranks, at + pitch));
-            for delayed in &mut delayed[..spread] {
-                (low, high) = ring.zip(low, std::mem::replace(delayed, ring.sub(high, low)));
+            let (mut low, mut high) = ring.advance(0, ring.load(ranks, at), ring.load(ranks, at + pitch));
+            for (depth, delayed) in (1..).zip(&mut delayed[..spread]) {
+                (low, high) = ring.advance(depth, low, std::mem::replace(delayed, ring.sub(high, low)));
             }
             if let Some(plane) = planes.get(rank) {
                 let plane = plane.slice(vector * L::WORDS, 2 * L::WORDS);
-                ring.store(plane, 0, ring.mul(low, encoder));
-                ring.store(plane, L::WORDS, ring.mul(high, encoder));
+                ring.store(plane, 0, ring.scaled(low, encoder));
+                ring.store(plane, L::WORDS, ring.scaled(high, encoder));
             }
         }
     }

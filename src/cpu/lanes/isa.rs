@@ -46,6 +46,68 @@ pub trait Isa: Simd {
         ((even & LOW) | (odd << 32)).bitcast()
     }
 
+    /// 2^32 - 1 where x is less than y, and 0 elsewhere.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn low_half_if_less(self, x: Self::u64s, y: Self::u64s) -> Self::u64s {
+        x.simd_lt(y).select(Self::u64s::splat(self, LOW), Self::u64s::splat(self, 0))
+    }
+
+    /// The floats `x - y`, where `minus_one` is -1 in every lane.
+    #[inline(always)]
+    fn float_difference<V: SimdFloat<Self>>(self, x: V, y: V, _minus_one: V) -> V {
+        x - y
+    }
+
+    /// As [`Lanes::zip`](super::Lanes::zip), for entries of one word or two.
+    #[inline(always)]
+    fn zip(self, width: usize, x: Self::u32s, y: Self::u32s) -> (Self::u32s, Self::u32s) {
+        if width == 1 {
+            return x.interleave(y);
+        }
+        let (low, high) = x.bitcast::<Self::u64s>().interleave(y.bitcast::<Self::u64s>());
+        (low.bitcast(), high.bitcast())
+    }
+
+    #[inline(always)]
+    fn unzip(self, width: usize, x: Self::u32s, y: Self::u32s) -> (Self::u32s, Self::u32s) {
+        if width == 1 {
+            return x.deinterleave(y);
+        }
+        let (even, odd) = x.bitcast::<Self::u64s>().deinterleave(y.bitcast::<Self::u64s>());
+        (even.bitcast(), odd.bitcast())
+    }
+
+    /// As [`Lanes::advance`](super::Lanes::advance).
+    #[inline(always)]
+    fn advance(self, width: usize, _depth: usize, x: Self::u32s, y: Self::u32s) -> (Self::u32s, Self::u32s) {
+        self.zip(width, x, y)
+    }
+
+    #[inline(always)]
+    fn retreat(self, width: usize, _depth: usize, x: Self::u32s, y: Self::u32s) -> (Self::u32s, Self::u32s) {
+        self.unzip(width, x, y)
+    }
+
+    /// As [`Lanes::by_depth`](super::Lanes::by_depth).
+    #[inline(always)]
+    fn by_depth(self, _width: usize, words: &[u32]) -> Self::u32s {
+        self.repeat(words)
+    }
+
+    /// One of the rounds, from 0 up, that transpose a square of vectors. As a zip would, each takes vectors i and
+    /// `i + half` to vectors `2i` and `2i + 1`.
+    #[inline(always)]
+    fn transposing(
+        self,
+        width: usize,
+        _round: usize,
+        x: Self::u32s,
+        y: Self::u32s,
+    ) -> (Self::u32s, Self::u32s) {
+        self.zip(width, x, y)
+    }
+
     /// A power of two of words, no more than a vector holds, over and over.
     #[inline(always)]
     fn repeat(self, words: &[u32]) -> Self::u32s {
@@ -126,58 +188,5 @@ mod baseline {
 }
 
 #[cfg(target_arch = "x86_64")]
-mod baseline {
-    use std::arch::x86_64::*;
-
-    use fearless_simd::prelude::*;
-    use fearless_simd::{Avx2, Avx512, Sse2, kernel, u32x4, u32x8, u32x16, u64x2, u64x4, u64x8};
-
-    use super::Isa;
-
-    pub const NAME: &str = "sse2";
-    pub type Baseline = Sse2;
-
-    pub fn token() -> Option<Baseline> {
-        fearless_simd::Level::baseline().as_sse2()
-    }
-
-    /// A method of [`Isa`] that is an expression of intrinsics.
-    macro_rules! intrinsic {
-        ($isa:ident, $name:ident($($arg:ident: $type:ty),*) -> $result:ty = $body:expr) => {
-            #[inline(always)]
-            fn $name(self, $($arg: $type),*) -> $result {
-                kernel!(
-                    #[inline(always)]
-                    fn run(isa: $isa, $($arg: $type),*) -> $result {
-                        $body.simd_into(isa)
-                    }
-                );
-                run(self, $($arg),*)
-            }
-        };
-    }
-
-    impl Isa for Sse2 {
-        type Packed = [u32; 4];
-        intrinsic!(Sse2, mul_even(x: u32x4<Sse2>, y: u32x4<Sse2>) -> u64x2<Sse2> =
-            _mm_mul_epu32(x.into(), y.into()));
-    }
-
-    impl Isa for Avx2 {
-        type Packed = [u32; 8];
-        intrinsic!(Avx2, mul_even(x: u32x8<Avx2>, y: u32x8<Avx2>) -> u64x4<Avx2> =
-            _mm256_mul_epu32(x.into(), y.into()));
-        intrinsic!(Avx2, high_halves(even: u64x4<Avx2>, odd: u64x4<Avx2>) -> u32x8<Avx2> =
-            _mm256_blend_epi32::<0xaa>(_mm256_shuffle_epi32::<0xf5>(even.into()), odd.into()));
-    }
-
-    impl Isa for Avx512 {
-        type Packed = [u32; 16];
-        intrinsic!(Avx512, mul_even(x: u32x16<Avx512>, y: u32x16<Avx512>) -> u64x8<Avx512> =
-            _mm512_mul_epu32(x.into(), y.into()));
-        intrinsic!(Avx512, high_halves(even: u64x8<Avx512>, odd: u64x8<Avx512>) -> u32x16<Avx512> =
-            _mm512_mask_shuffle_epi32::<0xf5>(odd.into(), 0x5555, even.into()));
-        intrinsic!(Avx512, repeat_half(words: &[u32]) -> u32x16<Avx512> =
-            _mm512_broadcast_i32x8(bytemuck::pod_read_unaligned(bytemuck::cast_slice(words))));
-    }
-}
+#[path = "x86.rs"]
+mod baseline;

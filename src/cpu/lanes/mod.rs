@@ -1,16 +1,21 @@
 //! A ring's arithmetic on a vector of entries. Kernels are written once, against this trait.
 
+#[cfg(target_arch = "x86_64")]
+mod goldilocks;
 mod isa;
 mod narrow;
 mod plain;
 mod wide;
 
+#[cfg(target_arch = "x86_64")]
+pub use goldilocks::{GOLDILOCKS, Goldilocks};
 pub use isa::{InstructionSet, Isa};
 pub use narrow::Narrow;
 pub use plain::Plain;
 pub use wide::{Limb, Wide};
 
 use super::words::{Words, WordsMut};
+use crate::algebra::Ring;
 
 /// Repeats a body with a constant, so that an array of vectors is never indexed at run time and stays in registers.
 ///
@@ -26,6 +31,32 @@ macro_rules! unrolled {
 }
 pub(super) use unrolled;
 
+/// Implements the shuffles of [`Lanes`] by those of an instruction set, which is the field `isa`.
+macro_rules! shuffles_of_isa {
+    ($($name:ident($($step:ident)?)),*) => {
+        $(
+            #[inline(always)]
+            fn $name(self, $($step: usize,)? x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector) {
+                self.isa.$name(Self::WIDTH, $($step,)? x, y)
+            }
+        )*
+    };
+}
+use shuffles_of_isa;
+
+/// A residue, and the word that [`Ring::encode`] gives for it.
+#[derive(Clone, Copy)]
+pub struct Factor {
+    pub plain: u128,
+    pub encoded: u128,
+}
+
+impl Factor {
+    pub fn new(ring: &Ring, plain: u128) -> Self {
+        Self { plain: plain % ring.modulus, encoded: ring.encode(plain) }
+    }
+}
+
 /// Arguments are reduced and results are too, unless a method says otherwise.
 pub trait Lanes: Copy + Sync {
     type Vector: Copy;
@@ -40,8 +71,10 @@ pub trait Lanes: Copy + Sync {
 
     /// Whether it is compiled with the butterflies of an NTT.
     const HAS_NTT: bool;
-    /// Floats are compiled without the kernels that only ranks and adjoined roots need.
-    const IS_EXACT: bool = true;
+    /// Whether a sum of products costs little more than one.
+    const SUMS_LAZILY: bool = false;
+    /// Whether it is compiled with the kernels that only ranks and adjoined roots need.
+    const HAS_PLANES: bool = true;
 
     /// Runs a kernel, which must be `#[inline(always)]` throughout, with the instruction set enabled.
     fn enable(self, kernel: impl FnOnce());
@@ -55,7 +88,7 @@ pub trait Lanes: Copy + Sync {
 
     fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
-    /// The product as [`Ring`](crate::algebra::Ring) defines it. One factor may be any words.
+    /// The product as [`Ring`] defines it. One factor may be any words.
     fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     /// N sums of `count` such products, reduced as seldom as the ring allows. Term i of sum n is
     /// `shared(i) * own(i, n)`.
@@ -71,6 +104,11 @@ pub trait Lanes: Copy + Sync {
     /// The same ring, which the caller knows to be odd, without the test for that in each product.
     fn known_odd(self) -> Self;
     fn is_odd(self) -> bool;
+
+    /// A constant, prepared for `scaled`.
+    fn factor(self, constant: Factor) -> Self::Twiddle;
+    /// The product of any words by a constant.
+    fn scaled(self, x: Self::Vector, factor: Self::Twiddle) -> Self::Vector;
 
     // An NTT may put reductions off. Between its stages, entries are only as small as the ring needs, until `settle`.
 
@@ -104,6 +142,31 @@ pub trait Lanes: Copy + Sync {
     fn zip(self, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector);
     /// The even entries and the odd ones: the inverse of `zip`.
     fn unzip(self, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector);
+
+    /// For the stages within a pair of vectors. At each depth the two differ in one bit of the index, from the highest
+    /// down. This goes to the next depth, and from the last back to the first.
+    #[inline(always)]
+    fn advance(self, _depth: usize, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector) {
+        self.zip(x, y)
+    }
+
+    /// The inverse of `advance`.
+    #[inline(always)]
+    fn retreat(self, _depth: usize, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector) {
+        self.unzip(x, y)
+    }
+
+    /// At a depth, each lane takes the one of `2^depth` entries of a table that the higher bits of its index choose.
+    #[inline(always)]
+    fn by_depth(self, table: &[u32], at: usize, depth: usize) -> Self::Vector {
+        self.repeat(table, at, 1 << depth)
+    }
+
+    /// As [`Isa::transposing`].
+    #[inline(always)]
+    fn transposing(self, _round: usize, x: Self::Vector, y: Self::Vector) -> (Self::Vector, Self::Vector) {
+        self.zip(x, y)
+    }
 
     /// Loads the words from `at`, of which there may be fewer than a vector holds.
     #[inline(always)]

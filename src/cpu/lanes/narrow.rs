@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::{Isa, Lanes, reduced_ntt, unrolled};
+use super::{Factor, Isa, Lanes, reduced_ntt, shuffles_of_isa, unrolled};
 use crate::algebra::Ring;
 use crate::cpu::words::{Words, WordsMut};
 
@@ -154,6 +154,7 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     const LANES: usize = S::u32s::LEN;
     const WIDTH: usize = 1;
     const HAS_NTT: bool = true;
+    const SUMS_LAZILY: bool = !FULL;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {
@@ -259,6 +260,19 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
+    fn factor(self, Factor { plain, encoded }: Factor) -> Self::Twiddle {
+        if FULL {
+            return (self.all(encoded as u32), self.all(0));
+        }
+        (self.all(plain as u32), self.all((((plain as u64) << 32) / u64::from(self.modulus)) as u32))
+    }
+
+    #[inline(always)]
+    fn scaled(self, x: S::u32s, factor: Self::Twiddle) -> S::u32s {
+        if FULL { self.mul(x, factor.0) } else { self.lower(self.turn(x, factor), self.modulus) }
+    }
+
+    #[inline(always)]
     fn twiddle(self, table: &[u32], index: usize) -> Self::Twiddle {
         let word = table[index];
         if FULL {
@@ -313,12 +327,9 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
-    fn zip(self, x: S::u32s, y: S::u32s) -> (S::u32s, S::u32s) {
-        x.interleave(y)
+    fn by_depth(self, table: &[u32], at: usize, depth: usize) -> S::u32s {
+        self.isa.by_depth(1, &table[at..][..1 << depth])
     }
 
-    #[inline(always)]
-    fn unzip(self, x: S::u32s, y: S::u32s) -> (S::u32s, S::u32s) {
-        x.deinterleave(y)
-    }
+    shuffles_of_isa!(zip(), unzip(), advance(depth), retreat(depth), transposing(round));
 }

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
-use super::{Isa, Lanes, unrolled};
+use super::{Factor, Isa, Lanes, shuffles_of_isa, unrolled};
 use crate::algebra::Ring;
 use crate::cpu::words::{Words, WordsMut};
 
@@ -16,12 +16,16 @@ pub trait Element: Copy + Sync {
     /// The words of a plan's constant.
     fn words(constant: u128) -> u64;
     fn add<S: Isa>(x: S::u32s, y: S::u32s) -> S::u32s;
-    fn sub<S: Isa>(x: S::u32s, y: S::u32s) -> S::u32s;
+    fn sub<S: Isa>(isa: S, x: S::u32s, y: S::u32s, minus_one: S::u32s) -> S::u32s;
     fn mul<S: Isa>(isa: S, x: S::u32s, y: S::u32s) -> S::u32s;
 }
 
 macro_rules! element {
-    ($type:ty, $vector:ident, exact: $is_exact:literal, |$constant:ident| $words:expr, |$isa:pat_param, $x:ident, $y:ident| $product:expr) => {
+    (@difference true, $isa:ident, $x:ident, $y:ident, $minus_one:ident) => { $x - $y };
+    (@difference false, $isa:ident, $x:ident, $y:ident, $minus_one:ident) => {
+        $isa.float_difference($x, $y, $minus_one.bitcast())
+    };
+    ($type:ty, $vector:ident, exact: $is_exact:tt, |$constant:ident| $words:expr, |$isa:pat_param, $x:ident, $y:ident| $product:expr) => {
         impl Element for $type {
             const IS_EXACT: bool = $is_exact;
 
@@ -34,8 +38,9 @@ macro_rules! element {
                 (x.bitcast::<S::$vector>() + y.bitcast::<S::$vector>()).bitcast()
             }
             #[inline(always)]
-            fn sub<S: Isa>(x: S::u32s, y: S::u32s) -> S::u32s {
-                (x.bitcast::<S::$vector>() - y.bitcast::<S::$vector>()).bitcast()
+            fn sub<S: Isa>(_isa: S, x: S::u32s, y: S::u32s, _minus_one: S::u32s) -> S::u32s {
+                let (x, y) = (x.bitcast::<S::$vector>(), y.bitcast::<S::$vector>());
+                element!(@difference $is_exact, _isa, x, y, _minus_one).bitcast()
             }
             #[inline(always)]
             fn mul<S: Isa>($isa: S, x: S::u32s, y: S::u32s) -> S::u32s {
@@ -56,50 +61,59 @@ element!(f32, f32s, exact: false, |constant| Ring::float_words(1, constant), |_,
 element!(f64, f64s, exact: false, |constant| Ring::float_words(2, constant), |_, x, y| x * y);
 
 #[derive(Clone, Copy)]
-pub struct Plain<S, E>(S, PhantomData<E>);
+pub struct Plain<S, E> {
+    isa: S,
+    /// The words of -1. The compiler must not know them, or it would make a subtraction of their product again.
+    minus_one: u64,
+    element: PhantomData<E>,
+}
 
-impl<S, E> Plain<S, E> {
-    pub fn new(isa: S) -> Self {
-        Self(isa, PhantomData)
+impl<S: Isa, E: Element> Plain<S, E> {
+    pub fn new(isa: S, ring: &Ring) -> Self {
+        Self { isa, minus_one: E::words(ring.minus_one()), element: PhantomData }
+    }
+
+    #[inline(always)]
+    fn all(self, words: u64) -> S::u32s {
+        if E::WIDTH == 1 {
+            S::u32s::splat(self.isa, words as u32)
+        } else {
+            S::u64s::splat(self.isa, words).bitcast()
+        }
     }
 }
 
 impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     type Vector = S::u32s;
-    type Twiddle = ();
+    type Twiddle = S::u32s;
     const LANES: usize = S::u32s::LEN / E::WIDTH;
     const WIDTH: usize = E::WIDTH;
     const HAS_NTT: bool = false;
-    const IS_EXACT: bool = E::IS_EXACT;
+    const HAS_PLANES: bool = E::IS_EXACT;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {
-        self.0.vectorize(kernel);
+        self.isa.vectorize(kernel);
     }
 
     #[inline(always)]
     fn load<A>(self, words: Words<A>, at: usize) -> S::u32s {
-        self.0.load_words(words, at)
+        self.isa.load_words(words, at)
     }
 
     #[inline(always)]
     fn store(self, words: WordsMut, at: usize, vector: S::u32s) {
-        self.0.store_words(words, at, vector);
+        self.isa.store_words(words, at, vector);
     }
 
     #[inline(always)]
     fn splat(self, entry: u128) -> S::u32s {
-        let words = E::words(entry);
-        if E::WIDTH == 1 {
-            S::u32s::splat(self.0, words as u32)
-        } else {
-            S::u64s::splat(self.0, words).bitcast()
-        }
+        self.all(E::words(entry))
     }
 
     #[inline(always)]
     fn repeat(self, table: &[u32], at: usize, period: usize) -> S::u32s {
-        self.0.repeat(&table[at * E::WIDTH..][..period * E::WIDTH])
+        self.isa.repeat(&table[at * E::WIDTH..][..period * E::WIDTH])
     }
 
     #[inline(always)]
@@ -109,12 +123,12 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
 
     #[inline(always)]
     fn sub(self, x: S::u32s, y: S::u32s) -> S::u32s {
-        E::sub::<S>(x, y)
+        E::sub(self.isa, x, y, self.all(self.minus_one))
     }
 
     #[inline(always)]
     fn mul(self, x: S::u32s, y: S::u32s) -> S::u32s {
-        E::mul(self.0, x, y)
+        E::mul(self.isa, x, y)
     }
 
     #[inline(always)]
@@ -147,28 +161,24 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     }
 
     #[inline(always)]
-    fn twiddle(self, _: &[u32], _: usize) {}
+    fn factor(self, constant: Factor) -> S::u32s {
+        self.splat(constant.encoded)
+    }
 
     #[inline(always)]
-    fn turn(self, _: S::u32s, (): ()) -> S::u32s {
+    fn scaled(self, x: S::u32s, factor: S::u32s) -> S::u32s {
+        self.mul(x, factor)
+    }
+
+    #[inline(always)]
+    fn twiddle(self, _: &[u32], _: usize) -> S::u32s {
+        self.splat(0)
+    }
+
+    #[inline(always)]
+    fn turn(self, _: S::u32s, _: S::u32s) -> S::u32s {
         unreachable!("it has no NTT")
     }
 
-    #[inline(always)]
-    fn zip(self, x: S::u32s, y: S::u32s) -> (S::u32s, S::u32s) {
-        if const { E::WIDTH == 1 } {
-            return x.interleave(y);
-        }
-        let (low, high) = x.bitcast::<S::u64s>().interleave(y.bitcast::<S::u64s>());
-        (low.bitcast(), high.bitcast())
-    }
-
-    #[inline(always)]
-    fn unzip(self, x: S::u32s, y: S::u32s) -> (S::u32s, S::u32s) {
-        if const { E::WIDTH == 1 } {
-            return x.deinterleave(y);
-        }
-        let (even, odd) = x.bitcast::<S::u64s>().deinterleave(y.bitcast::<S::u64s>());
-        (even.bitcast(), odd.bitcast())
-    }
+    shuffles_of_isa!(zip(), unzip(), advance(depth), retreat(depth), transposing(round));
 }

@@ -4,7 +4,7 @@ use std::ops::BitAnd;
 
 use bytemuck::Pod;
 
-use super::{Isa, Lanes};
+use super::{Factor, Isa, Lanes};
 use crate::algebra::Ring;
 use crate::cpu::words::{Words, WordsMut};
 
@@ -22,10 +22,42 @@ pub trait Limb: Pod + Ord + Send + Sync + BitAnd<Output = Self> {
         self.minus(other).plus(std::hint::select_unpredictable(self < other, modulus, Self::zeroed()))
     }
 
+    /// As `sub_mod`. Short of registers, the compiler makes a branch of any choice that it can see, and half of those
+    /// go wrong.
+    #[inline(always)]
+    fn sub_without_branch(self, other: Self, modulus: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if const { size_of::<Self>() == 8 } {
+            let [x, y, modulus]: [u64; 3] = [self, other, modulus].map(bytemuck::cast);
+            return bytemuck::cast(sub_by_cmov(x, y, modulus));
+        }
+        let borrow = std::hint::black_box(Self::zeroed().minus(Self::truncate((self < other).into())));
+        self.minus(other).plus(borrow & modulus)
+    }
+
     #[inline(always)]
     fn add_mod(self, other: Self, modulus: Self) -> Self {
         self.sub_mod(modulus.minus(other), modulus)
     }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn sub_by_cmov(mut x: u64, y: u64, modulus: u64) -> u64 {
+    // SAFETY: it changes only its own registers and the flags.
+    unsafe {
+        std::arch::asm!(
+            "sub {x}, {y}",
+            "lea {raised}, [{x} + {modulus}]",
+            "cmovb {x}, {raised}",
+            x = inout(reg) x,
+            y = in(reg) y,
+            modulus = in(reg) modulus,
+            raised = out(reg) _,
+            options(pure, nomem, nostack),
+        );
+    }
+    x
 }
 
 macro_rules! limb {
@@ -103,9 +135,7 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         if const { N > 1 } {
             return x.sub_mod(y, self.modulus);
         }
-        // Short of registers, the compiler makes a branch of any choice that it can see, and half of those go wrong.
-        let borrow = std::hint::black_box(T::zeroed().minus(T::truncate((x < y).into())));
-        x.minus(y).plus(borrow & self.modulus)
+        x.sub_without_branch(y, self.modulus)
     }
 
     /// The whole product, in an odd ring.
@@ -224,6 +254,16 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     #[inline(always)]
     fn is_odd(self) -> bool {
         self.mask == T::zeroed()
+    }
+
+    #[inline(always)]
+    fn factor(self, constant: Factor) -> [T; N] {
+        self.splat(constant.encoded)
+    }
+
+    #[inline(always)]
+    fn scaled(self, x: [T; N], factor: [T; N]) -> [T; N] {
+        self.mul(x, factor)
     }
 
     #[inline(always)]

@@ -20,10 +20,13 @@ pub struct Pieces {
     pub ntt_bits: u32,
     /// The levels of a series that are laid out to share dispatches. At most `ranked_bits`.
     pub shared_levels: u32,
+    /// Whether a product's NTT stops at blocks of 8 where that is faster. Only the CPU can multiply those.
+    pub long_blocks: bool,
 }
 
 impl Pieces {
-    pub const WHOLE: Self = Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0 };
+    pub const WHOLE: Self =
+        Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0, long_blocks: false };
 }
 
 pub struct Builder<'a> {

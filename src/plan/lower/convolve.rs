@@ -7,7 +7,7 @@ use super::split::has_large_prime;
 use crate::algebra::number::squarings;
 use crate::algebra::{Axis, Overflow};
 use crate::plan::padding::MAX_POLY_TERMS;
-use crate::plan::program::{Kernel, Mode};
+use crate::plan::program::Mode;
 use crate::plan::view::{MID, View};
 use crate::{Error, Result};
 
@@ -36,13 +36,15 @@ impl Builder<'_> {
         };
         let awkward = longest(has_large_prime).filter(|_| pads > 0);
         if awkward.is_none() {
+            if let Some(blocks) = spectral.in_blocks(self.pieces) {
+                self.note(format!(
+                    "the NTT stops at blocks of {}, which multiply as polynomials",
+                    blocks.block_len
+                ));
+                return self.round_trip(&blocks, array, Operand::Array(other));
+            }
             if spectral.has_transform() {
                 return self.exact_round_trip(&spectral, array, Operand::Array(other));
-            }
-            if let Some(blocks) = spectral.in_blocks(self.pieces.ntt_bits) {
-                let (order, block_len) = (spectral.order(), blocks.block_len);
-                self.note(format!("no root of order {order}, so the NTT stops at blocks of {block_len}"));
-                return self.round_trip(&blocks, array, Operand::Array(other));
             }
             if let Some(primes) = spectral.primes_for_product(spectral.order()) {
                 return self.over_primes(&spectral, &primes, array, other);
@@ -99,40 +101,6 @@ impl Builder<'_> {
         }
         self.release(&[long]);
         Ok(())
-    }
-
-    /// A round trip in a ring that has the root, widened if the backward transform must divide by a non-unit.
-    fn exact_round_trip(&mut self, spectral: &Spectral, array: View, operand: Operand) -> Result<()> {
-        if spectral.divisor() == 1 {
-            return self.round_trip(spectral, array, operand);
-        }
-        let lifted = spectral.lifted();
-        let mut copies = Vec::new();
-        let mut widen = |view: View| {
-            if view.width == lifted.ring.width {
-                return view;
-            }
-            copies.push(self.duplicate(lifted.ring, view));
-            copies[copies.len() - 1]
-        };
-        let wide = widen(array);
-        let operand =
-            if let Operand::Array(other) = operand { Operand::Array(widen(other)) } else { operand };
-        self.round_trip(&lifted, wide, operand)?;
-        self.divide(&lifted, array, wide);
-        self.release(&copies);
-        Ok(())
-    }
-
-    /// Leaves a lifted ring.
-    pub fn divide(&mut self, lifted: &Spectral, target: View, source: View) {
-        let (divisor, modulus) = (lifted.divisor(), lifted.ring.modulus);
-        if divisor > 1 && !lifted.has_room {
-            self.note(format!(
-                "{divisor} has no inverse, so the work is modulo {modulus} and ends by dividing"
-            ));
-        }
-        self.step(Kernel::Divide { divisor, signed: lifted.has_room }, lifted.ring, target, &[source]);
     }
 
     /// Raises an array to a power, in place.

@@ -1,13 +1,14 @@
 //! The digits of a row's index, and what transforming them asks of a ring.
 
+use super::builder::Pieces;
 use super::recipe::Root;
 use super::split::is_ntt;
 use crate::algebra::number::{lcm, shared_part};
 use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
 
-/// The lengths of the blocks at which an NTT may stop, for lack of a longer root.
-const BLOCK_LENS: [u64; 2] = [2, 4];
+/// Up to this modulus a CPU adds several products before it reduces them.
+const LAZY_MODULUS: u128 = 1 << 30;
 
 /// A DFT along one digit. Its spectrum is in the order that costs least.
 #[derive(Clone, Copy)]
@@ -92,9 +93,10 @@ impl Spectral {
         self.axes().all(|axis| axis.has_transform(self.ring.modulus))
     }
 
-    /// Where only the lowest digit lacks its root: that digit as a shorter NTT over blocks, if the ring has the root for
-    /// that. The NTT is one piece, of at most `2^ntt_bits`.
-    pub fn in_blocks(&self, ntt_bits: u32) -> Option<Self> {
+    /// The lowest digit as a shorter NTT over blocks: where that is faster, or where the ring has only its root.
+    pub fn in_blocks(&self, Pieces { ntt_bits, long_blocks, .. }: Pieces) -> Option<Self> {
+        let long = (long_blocks && self.ring.modulus <= LAZY_MODULUS && self.ring.mask == 0).then_some(8);
+        let short = [2, 4].into_iter().filter(|_| !self.has_transform());
         let lowest = self.digits.last().filter(|digit| digit.axis.len().is_power_of_two())?;
         let (len, overflow) = (lowest.axis.len(), lowest.axis.overflow()?);
         let with_blocks = |block_len: u64| {
@@ -104,7 +106,7 @@ impl Spectral {
             Self { block_len, ..self.replacing(replace) }
         };
         let is_one_ntt = |block_len: &u64| is_ntt(len / block_len) && (len / block_len).ilog2() <= ntt_bits;
-        BLOCK_LENS.into_iter().filter(is_one_ntt).map(with_blocks).find(Self::has_transform)
+        long.into_iter().chain(short).filter(is_one_ntt).map(with_blocks).find(Self::has_transform)
     }
 
     /// Primes with a root of this order, enough of them to find a product over the integers.

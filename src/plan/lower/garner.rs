@@ -26,7 +26,7 @@ impl Builder<'_> {
         if rest.axes().all(Axis::is_left_alone) { Ok(()) } else { self.one_way(&rest, array, true, 1) }
     }
 
-    /// Sets `target` to the start of the product along the digits that add. The factors are reduced, and are padded to
+    /// Sets `target` to the start of the product along the digits that add. The primes suffice for the factors, which are padded to
     /// `len` entries. The first may be the target.
     pub fn product_over_primes(
         &mut self,

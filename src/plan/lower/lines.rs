@@ -24,6 +24,7 @@ impl Builder<'_> {
             Task::Convolve(Op::Poly) => self.poly(ring, result, first, second)?,
             &Task::Power(_, exponent) => self.poly_power(ring, result, first, exponent)?,
             Task::Series(Series::Exp) => self.exp(ring, result, first),
+            Task::Series(Series::Log) => self.log(ring, result, first),
             Task::Series(Series::Project(_)) => self.project(ring, result, first, second),
             Task::Series(_) => self.compose(ring, result, first, second),
             _ => self.subset(ring, result, first, second),

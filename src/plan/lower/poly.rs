@@ -115,12 +115,20 @@ impl Builder<'_> {
         let [many, few] = if factors[0].rows() == rows { factors } else { [factors[1], factors[0]] };
         let (spectral, within) = (cycle(ring, size), target.range(0, len.min(size)));
         let both_fit = many.row_len().max(few.row_len()) <= size;
-        let has_root = spectral.has_transform() || spectral.in_blocks(self.pieces.ntt_bits).is_some();
+        let has_root = spectral.has_transform() || spectral.in_blocks(self.pieces).is_some();
         if let Some(primes) = (both_fit && !has_root).then(|| spectral.primes_for_product(size)).flatten() {
-            // Reduced factors bound the product.
-            let reduced = [many, few].map(|factor| self.duplicate(ring, factor));
-            self.product_over_primes(&spectral, &primes, within, reduced, size)?;
-            self.release(&reduced);
+            let (terms, any_words) =
+                (many.row_len().min(few.row_len()), Ring::of_words(many.width.max(few.width)));
+            let for_any =
+                primes_for_products(size, terms, any_words.modulus).filter(|it| it.len() <= primes.len());
+            if let Some(primes) = for_any {
+                self.product_over_primes(&spectral, &primes, within, [many, few], size)?;
+            } else {
+                // Reduced factors bound the product.
+                let reduced = [many, few].map(|factor| self.duplicate(ring, factor));
+                self.product_over_primes(&spectral, &primes, within, reduced, size)?;
+                self.release(&reduced);
+            }
         } else {
             let [product, other] = [rows, few.rows()].map(|rows| self.scratch(ring.width, rows, size));
             self.wrap(ring, product, many);

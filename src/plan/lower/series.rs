@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::builder::Builder;
 use crate::algebra::Ring;
-use crate::plan::program::Kernel;
+use crate::plan::program::{Kernel, Mode};
 use crate::plan::shortcut::Shortcut;
 use crate::plan::view::{OUTER, ROW, View};
 
@@ -24,6 +24,23 @@ impl Builder<'_> {
             self.shortcut(Shortcut::Exp { target, source }, start);
         }
         self.grow(ring, target, array, target, shared..bits);
+    }
+
+    /// The new half of log(A) is `A1 / A0`, and that of 1 / A is minus that over A0 once more.
+    pub fn log(&mut self, ring: Ring, target: View, array: View) {
+        let bits = target.row_len().ilog2();
+        let inverse = self.scratch(ring.width, target.rows(), target.row_len().div_ceil(2));
+        self.fill(ring, target.range(0, 1), 0);
+        self.fill(ring, inverse.range(0, 1), 1);
+        for level in 0..bits {
+            self.grow(ring, target, array, inverse, level..level + 1);
+            if level + 1 < bits {
+                self.grow(ring, inverse, target, inverse, level..level + 1);
+                let new_half = inverse.range(1 << level, 1 << level);
+                self.map(ring, Mode::Set, new_half, ring.minus_one(), new_half);
+            }
+        }
+        self.release(&[inverse]);
     }
 
     /// F(A), from the derivatives of F at each row's constant term. By the chain rule the new half of F(A) is

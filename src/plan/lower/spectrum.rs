@@ -112,3 +112,9 @@ pub enum Operand {
     /// Itself, to make up this many factors.
     Exponent(u64),
 }
+
+impl Operand {
+    pub fn map(self, change: impl FnOnce(View) -> View) -> Self {
+        if let Operand::Array(other) = self { Operand::Array(change(other)) } else { self }
+    }
+}
