@@ -41,7 +41,7 @@ impl Engine {
     /// `array_bytes` for scratch and results.
     pub(super) fn fit_to_machine(&self, plan: Plan, array_bytes: u64, pool: &Pool) -> Result<Plan> {
         let unmade = plan.0.tables.iter().filter(|table| !table.is_made());
-        let needed = array_bytes + unmade.map(|table| table.bytes()).sum::<u64>();
+        let needed = array_bytes + plan.0.scratch_padding + unmade.map(|table| table.bytes()).sum::<u64>();
         let kept = if needed > SURELY_AVAILABLE { pool.kept_bytes() } else { 0 };
         let Some(available) = (needed > SURELY_AVAILABLE + kept).then(memory::available).flatten() else {
             return Ok(plan);

@@ -102,7 +102,9 @@ fn attempt(
 ) -> Result<(), Stop> {
     let inputs = Inputs { a: a.reborrow(), b: b.as_mut().map(Region::reborrow) };
     let stand_ins = StandIns::new(plan, &inputs, output.is_some());
-    let mut scratch = pool.take(stand_ins.all_words(plan))?;
+    let words = stand_ins.all_words(plan);
+    let mut scratch =
+        if plan.0.scratch_padding > 0 { pool.take_in_huge_pages(words) } else { pool.take(words) }?;
     let mut spare = scratch.spare();
     let series_input = spare.take(stand_ins.derivatives);
     derivatives(&plan.0.request, inputs.a.words(), series_input)?;

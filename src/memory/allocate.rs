@@ -10,6 +10,8 @@ use crate::{Error, Result};
 /// The words in a cache line.
 pub const LINE_WORDS: usize = 16;
 const HUGE_PAGE: usize = 2 << 20;
+/// The most bytes that [`AlignedWords::in_huge_pages`] takes beyond its words.
+pub const HUGE_PADDING: u64 = 2 * HUGE_PAGE as u64;
 
 /// Words that start on a cache line, so that no vector load straddles two.
 #[derive(Debug, Default)]
@@ -24,8 +26,8 @@ impl AlignedWords {
         Self::aligned(len, LINE_WORDS)
     }
 
-    /// As `zeroed`, but if it is large it lies in whole huge pages. That takes up to two more, as address space
-    /// which no plan could count.
+    /// As `zeroed`, but if it is large it lies in whole huge pages. Small pages at its ends would cost ten times as
+    /// much to touch.
     pub fn in_huge_pages(len: usize) -> Result<Self> {
         Self::aligned(len, if len >= HUGE_PAGE / 8 { HUGE_PAGE / 4 } else { LINE_WORDS })
     }

@@ -47,6 +47,15 @@ impl Pool {
     }
 
     pub fn take(&self, words: u64) -> Result<Scratch<'_>> {
+        self.take_or(words, AlignedWords::zeroed)
+    }
+
+    /// For a plan that counts the padding.
+    pub fn take_in_huge_pages(&self, words: u64) -> Result<Scratch<'_>> {
+        self.take_or(words, AlignedWords::in_huge_pages)
+    }
+
+    fn take_or(&self, words: u64, allocate: fn(usize) -> Result<AlignedWords>) -> Result<Scratch<'_>> {
         if words == 0 {
             return Ok(Scratch { pool: self, buffer: AlignedWords::default() });
         }
@@ -59,7 +68,7 @@ impl Pool {
                 // The work has changed. What it no longer uses must not count against its memory.
                 free.clear();
                 drop(free);
-                AlignedWords::zeroed(len)?
+                allocate(len)?
             }
         };
         Ok(Scratch { pool: self, buffer })

@@ -32,6 +32,7 @@ use std::sync::Arc;
 pub use lower::{Tables, product_order};
 
 use crate::algebra::Ring;
+use crate::memory::HUGE_PADDING;
 use crate::{Device, Error, Result};
 use cost::GpuLoad;
 use lower::Noted;
@@ -40,6 +41,9 @@ use request::Request;
 use route::{Route, Totals};
 use table::Table;
 use verdict::Verdict;
+
+/// The words of scratch from which whole huge pages are worth their padding, where memory has no limit.
+const HUGE_SCRATCH: u64 = 1 << 18;
 
 /// How a job will run: its device and why, its methods, its passes and its memory. Print it to see them all.
 ///
@@ -67,6 +71,8 @@ pub struct Details {
     pub tables: Vec<Arc<Table>>,
     /// What the route takes besides its ends and its tables.
     pub scratch_words: u64,
+    /// The bytes that let the scratch lie in whole huge pages, or 0.
+    pub scratch_padding: u64,
     /// Whether the route may change A, and B.
     pub overwrites: [bool; 2],
     /// In bytes.
@@ -91,15 +97,19 @@ impl Plan {
             return Err(refusal::refusal(&request, place, limits, tables));
         };
         let totals = route.totals();
+        let scratch_words = place.scratch_words(&route, limits.threads);
+        let is_roomy = place == Place::Memory && limits.memory == u64::MAX && limits.gpu.is_none();
+        let scratch_padding = if is_roomy && scratch_words >= HUGE_SCRATCH { HUGE_PADDING } else { 0 };
         let details = Details {
             place,
             limits,
             totals,
             cpu_seconds: cost::cpu_seconds(totals.work, limits.threads),
             tables: route.tables(),
-            scratch_words: place.scratch_words(&route, limits.threads),
+            scratch_words,
+            scratch_padding,
             overwrites: [0, 1].map(|input| input < request.inputs.len() && route.writes(input)),
-            memory: place.memory(&route, limits.threads),
+            memory: place.memory(&route, limits.threads).saturating_add(scratch_padding),
             request,
             route,
             notes,
