@@ -1,7 +1,7 @@
 //! What the tests and the program need. None of it is part of the supported API.
 
 pub use crate::algebra::{NumberType, parse_integer};
-pub use crate::cpu::simd_levels;
+pub use crate::cpu::{Stretch, simd_levels};
 pub use crate::exact::{Magnitudes, caveats, shape_of};
 pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
 pub use crate::plan::batch::Batch;
@@ -18,6 +18,11 @@ use crate::{Engine, Job, Result, Schedule};
 /// Whether the engine's [`Fault`] has had its chance.
 pub fn fault_has_struck(engine: &Engine) -> bool {
     engine.fault_has_struck()
+}
+
+/// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.
+pub fn stretches(plan: &Plan) -> Vec<Stretch> {
+    crate::cpu::stretches(&plan.0.route.program, plan.0.limits.threads, 8)
 }
 
 /// The plan for a GPU with these limits and 32 KiB of workgroup memory, beside unlimited RAM.

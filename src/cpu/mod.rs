@@ -4,6 +4,7 @@ mod elementwise;
 mod gray;
 mod kernels;
 mod lanes;
+mod load;
 mod pack;
 mod passes;
 mod planes;
@@ -19,6 +20,7 @@ mod words;
 
 use rayon::prelude::*;
 
+pub use load::{Stretch, stretches};
 pub use threads::Threads;
 
 use crate::memory::{LINE_WORDS, Region};
@@ -98,8 +100,7 @@ impl Crew<'_> {
         workspace: &mut [u32],
     ) {
         for step in steps.into_iter().take_while(|_| !self.meter.is_cancelled()) {
-            let threads =
-                if self.threads > 1 && step.work() >= PARALLEL_WORK / 8.0 { self.threads } else { 1 };
+            let threads = threads_for(step, self.threads);
             kernels::with_kernels(self.instructions, step, &mut |kernels| {
                 run_kernel(
                     &StepRun::new(step, buffers, kernels, threads, self.meter),
@@ -119,6 +120,11 @@ impl Crew<'_> {
         let work = branches.par_iter().zip(deal(buffers, branches)).zip(workspaces);
         work.for_each(|((steps, mut buffers), workspace)| crew.in_order(steps, &mut buffers, workspace));
     }
+}
+
+/// Threads that are awake already are worth a smaller step.
+fn threads_for(step: &Step, awake: usize) -> usize {
+    if awake > 1 && step.work() >= PARALLEL_WORK / 8.0 { awake } else { 1 }
 }
 
 fn run_kernel(run: &StepRun, workspace: WordsMut) {

@@ -60,6 +60,11 @@ impl Pass<'_> {
     }
 }
 
+/// The tasks in one block of a pass.
+pub fn column_tasks(pass: &Pass) -> usize {
+    pass.stride.div_ceil(COLUMNS)
+}
+
 /// The passes of these legs, by falling stride.
 pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<'_>> {
     let continues = |high: &Leg, low: &Leg| match (&high.kind, &low.kind) {

@@ -1,7 +1,8 @@
 //! Steps that combine planes entry by entry: sums over subsets of the top bits, and products with an adjoined root.
 
-use super::step::{StepRun, Window};
+use super::step::{StepRun, TASK, Window};
 use super::words::{ReadOnly, Words, Writable};
+use crate::plan::program::Step;
 use crate::plan::view::{PLANE, ROW};
 
 /// The most entries of each plane in one task.
@@ -27,15 +28,37 @@ impl<'a, A> Columns<'a, A> {
     }
 }
 
-impl StepRun<'_> {
-    /// Each task gets the same columns of the target and of the sources.
-    fn for_each_columns(&self, task: &(dyn Fn(Columns<Writable>, [Columns; 2]) + Sync)) {
-        let (mut rows, mut len) = (self.step.target.rows() as usize, self.step.target.row_len() as usize);
-        if self.step.views().all(|view| view.strides[ROW] == len as u64) {
+/// How a step's rows are cut into pieces.
+struct Cut {
+    rows: usize,
+    len: usize,
+    /// The pieces in a row, and about how many entries each works on.
+    pieces: usize,
+    entries: usize,
+}
+
+impl Cut {
+    fn new(step: &Step) -> Self {
+        let (mut rows, mut len) = (step.target.rows() as usize, step.target.row_len() as usize);
+        if step.views().all(|view| view.strides[ROW] == len as u64) {
             // Short rows fill the vectors together.
             (rows, len) = (1, rows * len);
         }
-        let pieces = len.div_ceil(RUN);
+        let planes = step.views().map(|view| view.shape[PLANE] as usize).fold(4, usize::max);
+        Self { rows, len, pieces: len.div_ceil(RUN), entries: len.min(RUN) * planes }
+    }
+}
+
+/// How many threads such a step has work for.
+pub fn parallel_tasks(step: &Step) -> usize {
+    let Cut { rows, pieces, entries, .. } = Cut::new(step);
+    (rows * pieces / TASK.div_ceil(entries)).max(1)
+}
+
+impl StepRun<'_> {
+    /// Each task gets the same columns of the target and of the sources.
+    fn for_each_columns(&self, task: &(dyn Fn(Columns<Writable>, [Columns; 2]) + Sync)) {
+        let Cut { rows, len, pieces, entries } = Cut::new(self.step);
         let run_piece = |index: usize| {
             let (row, first) = ((index / pieces) as u64, index % pieces * RUN);
             let (first, count) = (first as u64, RUN.min(len - first));
@@ -43,7 +66,7 @@ impl StepRun<'_> {
             task(Columns { window: &self.target, row, first, count }, sources);
         };
         // SAFETY: pieces cover different columns, and a task that is `Sync` has no words but those that it is given.
-        unsafe { self.for_each(rows * pieces, len.min(RUN) * 4, &run_piece) }
+        unsafe { self.for_each(rows * pieces, entries, &run_piece) }
     }
 
     pub(super) fn gather(&self, top: usize) {

@@ -7,6 +7,7 @@ mod answers;
 mod api;
 mod budgets;
 mod conventions;
+mod cores;
 mod floats;
 mod integers;
 mod large;
