@@ -71,6 +71,8 @@ pub fn poly(criterion: &mut Criterion) {
         ("2^20 by 16", p, 1 << 20, 16),
         ("2^20 by 1024", p, 1 << 20, 1024),
         ("2^19 by 2^19 mod 1e9+7", rootless, 1 << 19, 1 << 19),
+        ("2^22 by 2^22", p, 1 << 22, 1 << 22),
+        ("2^24 by 2^24", p, 1 << 24, 1 << 24),
     ] {
         let job = Job::convolve(Op::Poly, modulus);
         let (x, y) = (residues::<u32>(len_a, modulus, 1), residues(len_b, modulus, 2));

@@ -18,7 +18,8 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
-    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, peers::poly, numbers::numbers,
+    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, numbers::numbers,
+        peers::poly, peers::negacyclic, peers::ntts,
         conventions::transforms, conventions::products,
         scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
 }

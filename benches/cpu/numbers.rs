@@ -35,7 +35,7 @@ pub fn numbers(criterion: &mut Criterion) {
     });
     group.bench_function("convolve subset 2^20 i32", |b| allocating(b, &engine, &exact, &[&small, &small]));
 
-    for text in ["2^64-2^32+1", "2^61-1"] {
+    for text in ["2^64-2^32+1", "2^61-1", "2^64"] {
         let modulus: Modulus = text.parse().unwrap();
         let (job, factor) = (Job::convolve(Op::Poly, modulus), residues::<u64>(1 << 19, modulus, 1));
         group.bench_function(format!("convolve poly 2^19 mod {text}"), |b| {

@@ -28,7 +28,7 @@ fn main_jobs(modulus: Modulus) -> [(&'static str, Job, usize, usize); 3] {
 
 pub fn moduli(criterion: &mut Criterion) {
     let (engine, mut group) = (engine(1), group(criterion, "moduli"));
-    for modulus in ["998244353", "1e9+7", "4294967291", "2^32"] {
+    for modulus in ["998244353", "1e9+7", "4294967291", "1e9", "2^32"] {
         for (name, job, inputs, len) in main_jobs(modulus.parse().unwrap()) {
             group
                 .bench_function(format!("{name} mod {modulus}"), |b| in_place(b, &engine, &job, inputs, len));
@@ -44,6 +44,16 @@ pub fn threads(criterion: &mut Criterion) {
         for threads in [1, 2] {
             let engine = engine(threads);
             group.bench_function(format!("{name} on {threads}"), |b| in_place(b, &engine, &job, inputs, len));
+        }
+    }
+    let mut set = residues::<u32>(1 << 20, prime(), 1);
+    for (job, first) in [(Job::exp(prime()), 0), (Job::log(prime()), 1)] {
+        set[0] = first;
+        for threads in [1, 2] {
+            let engine = engine(threads);
+            group.bench_function(format!("{job} 2^20 on {threads}"), |b| {
+                allocating(b, &engine, &job, &[&set])
+            });
         }
     }
 }
