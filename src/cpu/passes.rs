@@ -5,6 +5,7 @@ use super::scan::ScalarScan;
 use super::step::StepRun;
 use super::words::WordsMut;
 use super::{gray, pack};
+use crate::memory::LINE_WORDS;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
 /// Eight lines at a power-of-two stride fill a set of an 8-way cache, and eight vectors fit AVX2's registers.
@@ -15,6 +16,10 @@ const COLUMNS: usize = 8192;
 
 /// The entries from which a block is unlikely to stay in a cache that other cores share.
 const UNCACHED: usize = 1 << 20;
+
+/// On AMD's Zen, lines that lie a multiple of this many words apart evict each other from the first-level cache.
+/// Two bear that, but four take longer than one more pass, unless a vector is a whole line.
+const ALIASING_WORDS: usize = 1 << 26;
 
 /// One pass, over blocks of `len * stride` entries.
 #[derive(Clone, Copy)]
@@ -100,7 +105,12 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<
                 while rest > low {
                     // The widest passes go through the slowest memory, so they are the full ones.
                     let left = (rest / low).ilog2();
-                    let stages = if left == MAX_STAGES + 1 { 2 } else { left.min(MAX_STAGES) };
+                    let aliases = rest * stride * width as usize > 2 * ALIASING_WORDS;
+                    let stages = match left {
+                        _ if aliases && lanes * (width as usize) < LINE_WORDS => 1,
+                        _ if left == MAX_STAGES + 1 => 2,
+                        _ => left.min(MAX_STAGES),
+                    };
                     push(PassKind::AcrossVectors(butterfly), 1 << stages, &mut rest);
                 }
                 if low > 1 {
