@@ -46,8 +46,9 @@ fn with_len<L: Lanes, const LEN: usize>(ring: L, product: BlockProduct) {
         for place in 0..LEN {
             extended[1][place] = ring.scaled(theirs[place], factor);
         }
+        let [wrapped, scaled] = &mut extended;
         for place in 1..LEN {
-            extended[0][place] = ring.mul(extended[1][place], root);
+            wrapped[place] = ring.mul(scaled[place], root);
         }
         let (extended, mut sums) = (extended.as_flattened(), ours);
         for (pair, sums) in sums.as_chunks_mut::<2>().0.iter_mut().enumerate() {
