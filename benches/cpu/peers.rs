@@ -92,7 +92,7 @@ where
     W: kronvolve::Word + TryFrom<u128> + Into<u64>,
 {
     const BITS: usize = 20;
-    let (modulus, root) = (Modulus::new(F::ORDER_U64.into()).unwrap(), F::two_adic_generator(BITS));
+    let (modulus, root) = (Modulus::new(F::ORDER_U64).unwrap(), F::two_adic_generator(BITS));
     let job = Job::transform(Op::Add(1 << BITS), modulus).root(root.as_canonical_u64());
     let (engine, dft) = (engine(1), Radix2DFTSmallBatch::<F>::default());
     let input = || residues::<W>(1 << BITS, modulus, 1);
