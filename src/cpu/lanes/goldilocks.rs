@@ -87,22 +87,6 @@ impl<S: Isa> Lanes for Goldilocks<S> {
     }
 
     #[inline(always)]
-    fn dots<const N: usize>(
-        self,
-        count: usize,
-        shared: impl Fn(usize) -> S::u32s,
-        own: impl Fn(usize, usize) -> S::u32s,
-    ) -> [S::u32s; N] {
-        let mut sums = [self.splat(0); N];
-        for (index, sum) in sums.iter_mut().enumerate() {
-            for term in 0..count {
-                *sum = self.add(*sum, self.mul(shared(term), own(term, index)));
-            }
-        }
-        sums
-    }
-
-    #[inline(always)]
     fn reduce<const N: usize>(self, vectors: &mut [S::u32s; N]) {
         let modulus = S::u64s::splat(self.isa, GOLDILOCKS);
         unrolled!(index < N => vectors[index] = self.difference(vectors[index].bitcast(), modulus).bitcast());

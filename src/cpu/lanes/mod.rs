@@ -92,12 +92,21 @@ pub trait Lanes: Copy + Sync {
     fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     /// N sums of `count` such products, reduced as seldom as the ring allows. Term i of sum n is
     /// `shared(i) * own(i, n)`.
+    #[inline(always)]
     fn dots<const N: usize>(
         self,
         count: usize,
         shared: impl Fn(usize) -> Self::Vector,
         own: impl Fn(usize, usize) -> Self::Vector,
-    ) -> [Self::Vector; N];
+    ) -> [Self::Vector; N] {
+        let mut sums = [self.splat(0); N];
+        for term in 0..count {
+            let x = shared(term);
+            unrolled!(index < N => sums[index] = self.add(sums[index], self.mul(x, own(term, index))));
+        }
+        sums
+    }
+
     /// Reduces any words, at almost no cost if they are reduced already.
     fn reduce<const N: usize>(self, vectors: &mut [Self::Vector; N]);
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
-use super::{Factor, Isa, Lanes, shuffles_of_isa, unrolled};
+use super::{Factor, Isa, Lanes, shuffles_of_isa};
 use crate::algebra::Ring;
 use crate::cpu::words::{Words, WordsMut};
 
@@ -129,21 +129,6 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     #[inline(always)]
     fn mul(self, x: S::u32s, y: S::u32s) -> S::u32s {
         E::mul(self.isa, x, y)
-    }
-
-    #[inline(always)]
-    fn dots<const N: usize>(
-        self,
-        count: usize,
-        shared: impl Fn(usize) -> S::u32s,
-        own: impl Fn(usize, usize) -> S::u32s,
-    ) -> [S::u32s; N] {
-        let mut sums = [self.splat(0); N];
-        for term in 0..count {
-            let x = shared(term);
-            unrolled!(index < N => sums[index] = self.add(sums[index], self.mul(x, own(term, index))));
-        }
-        sums
     }
 
     #[inline(always)]
