@@ -22,7 +22,7 @@ pub struct Stretch {
 /// All of a program's work, for vectors of this many lanes. A kernel with no count of its own is one task.
 pub fn stretches(program: &Program, threads: usize, lanes: usize) -> Vec<Stretch> {
     let of_group = |group: &Group| -> Vec<Stretch> {
-        let branches = if let Group::Branches(branches) = group { branches.len() } else { 1 };
+        let branches = group.branches();
         let steps = group.steps().flat_map(|step| of_step(step, threads.div_ceil(branches), lanes));
         steps.map(|stretch| Stretch { tasks: stretch.tasks * branches, ..stretch }).collect()
     };

@@ -239,6 +239,14 @@ impl Step {
 }
 
 impl Group {
+    /// How many lists of its steps may run at once.
+    pub fn branches(&self) -> usize {
+        match self {
+            Group::Alone(_) | Group::Shortcut(..) => 1,
+            Group::Branches(branches) => branches.len(),
+        }
+    }
+
     /// In an order in which one thread may run them.
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         let (in_order, branches) = match self {

@@ -14,10 +14,7 @@ const VECTOR: u64 = 16;
 /// In words.
 pub fn workspace(program: &Program, threads: usize) -> u64 {
     let of_group = |group: &Group| {
-        let branches = match group {
-            Group::Alone(_) | Group::Shortcut(..) => 1,
-            Group::Branches(branches) => branches.len(),
-        };
+        let branches = group.branches();
         let each = group.steps().map(|step| of_step(step, threads.div_ceil(branches))).fold(0, u64::max);
         branches as u64 * each
     };
