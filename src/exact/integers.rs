@@ -59,7 +59,7 @@ impl Integers {
         Self::new(Held::Residues(planes, crt), len)
     }
 
-    /// The number of entries over all rows, which is at least 1.
+    /// The number of entries over all rows.
     pub fn len(&self) -> usize {
         self.len
     }
