@@ -11,7 +11,6 @@ use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
 use crate::plan::{Plan, Tables};
 pub use crate::reference;
-pub use crate::setting::Setting;
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
 

@@ -74,6 +74,7 @@ pub use plan::Plan;
 pub use plan::conventions::{Norm, Order};
 pub use plan::job::Job;
 pub use report::{Adapter, Device, Stats};
+pub use setting::Setting;
 
 /// Locks even after a caller's callback has panicked: nothing that a lock guards is left half changed.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

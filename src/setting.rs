@@ -2,8 +2,17 @@
 
 use std::fmt;
 
-/// It prints as plain words, which a front end may exchange for the name of its own flag or argument.
+/// A setting that messages mention. It prints as plain words, which a front end may exchange for the name of its own
+/// flag or argument.
+///
+/// ```
+/// use kronvolve::{Engine, Modulus, Op, Setting};
+///
+/// let error = Engine::new().inverse_transform(Op::Xor, &mut [1i32, 0], Modulus::NONE).unwrap_err();
+/// assert!(error.to_string().replace(&Setting::Floats.to_string(), "doubles").ends_with("use doubles"));
+/// ```
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Setting {
     /// `Options::memory` and `ReadOptions::memory`.
     Memory,

@@ -9,6 +9,7 @@ use crate::exact::{in_any_words, shape_of};
 use crate::plan::Plan;
 use crate::plan::constants::count_bits;
 use crate::plan::place::Place;
+use crate::plan::request::Request;
 use crate::{Job, Modulus, Number, Result, Stats};
 
 /// The 32-bit words in an entry.
@@ -42,6 +43,29 @@ impl Engine {
             }
             let plan = self.choose_for(job, inputs, stats)?;
             Execution::new(self, stats).new_result(plan, Inputs::kept(inputs))
+        })
+    }
+
+    /// As [`run`](Engine::run), into an output of the [result's length](Job::result_shape) that holds any values.
+    ///
+    /// A refusal leaves the output as it was. After any other error it holds nothing of use.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Op};
+    /// let mut product = [0u32; 3];
+    /// Engine::new().run_into(&Job::convolve(Op::Poly, Modulus::new(97)?), &[&[1, 2], &[3, 4]], &mut product)?;
+    /// assert_eq!(product, [3, 10, 8]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn run_into<W: Number>(&self, job: &Job, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
+        self.timed(|stats| {
+            if is_exact(job, W::NUMBER_TYPE)? {
+                return Execution::new(self, stats).fill_integers(job, inputs, output);
+            }
+            let plan = self.choose_for(job, inputs, stats)?;
+            plan.0.request.check_output(output.len())?;
+            let output = bytemuck::cast_slice_mut(output);
+            Execution::new(self, stats).fill_output(plan, Inputs::kept(inputs), output)
         })
     }
 
@@ -130,6 +154,20 @@ impl Engine {
         let count_bits = if job.takes_counts() { u64::BITS } else { 0 };
         let job = &job_for_any(job, W::NUMBER_TYPE, lens)?;
         self.choose(Question { job, lens, width: width::<W>(), count_bits, place: Place::Memory }, stats)
+    }
+}
+
+impl Job {
+    /// The [shape](Plan::shape) of its result for inputs of these lengths, on any numbers and any machine. It gives the
+    /// errors that depend on neither.
+    ///
+    /// ```
+    /// # use kronvolve::{Job, Modulus, Op};
+    /// assert_eq!(Job::transform(Op::Xor, Modulus::NONE).batch(3).result_shape(&[6])?, [2, 4]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn result_shape(&self, lens: &[u64]) -> Result<Vec<u64>> {
+        Request::on_any_numbers(self, 2, lens, 0).map(|request| request.result_shape())
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Execution<'a> {
 impl<'a> Execution<'a> {
     /// With the engine's own scratch and callback.
     pub fn new(engine: &'a Engine, stats: &'a mut Stats) -> Self {
-        Self { engine, pool: &engine.state().scratch, progress: engine.0.options.progress(), stats }
+        Self { engine, pool: &engine.state().scratch, progress: engine.progress(), stats }
     }
 
     pub fn reborrow(&mut self) -> Execution<'_> {

@@ -23,9 +23,11 @@ mod spawn;
 mod timings;
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use options::Progress;
 pub use options::{Options, Schedule};
 pub use prepared::{Call, Prepared};
 #[cfg(feature = "gpu")]
@@ -34,6 +36,7 @@ pub use resident::Resident;
 use crate::cpu::{Cpu, Threads};
 use crate::fork::PerProcess;
 use crate::memory::{self, Pool};
+use crate::progress::Callback;
 use crate::{Adapter, Device, Job, Modulus, Number, Op, Result, Stats};
 
 /// The most words of scratch that an engine keeps between jobs.
@@ -56,7 +59,7 @@ const KEPT_WORDS: usize = 64 << 20;
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Engine(Arc<Shared>);
+pub struct Engine(Arc<Shared>, Option<Arc<Progress>>);
 
 struct Shared {
     options: Options,
@@ -82,7 +85,26 @@ impl Engine {
     /// An engine with these options.
     pub fn with_options(options: Options) -> Self {
         let cpu = Cpu::new(options.tuning.simd, Threads::new(options.get_threads(), options.threads > 0));
-        Self(Arc::new(Shared { options, cpu, state: PerProcess::new() }))
+        let progress = options.on_progress.clone();
+        Self(Arc::new(Shared { options, cpu, state: PerProcess::new() }), progress)
+    }
+
+    /// A clone whose jobs report to this callback instead, as [`Options::on_progress`] says. Its `Break` cancels no
+    /// job of another clone.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use kronvolve::{Engine, Error, Modulus, Op};
+    ///
+    /// let (engine, p) = (Engine::new(), Modulus::new(97)?);
+    /// let stopped = engine.on_progress(|_| ControlFlow::Break(()));
+    /// assert!(matches!(stopped.power(Op::Xor, &[1u32, 1], 2, p), Err(Error::Cancelled)));
+    /// assert_eq!(engine.power(Op::Xor, &[1u32, 1], 2, p)?, [2, 2]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    #[must_use]
+    pub fn on_progress(&self, callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self(self.0.clone(), Some(Arc::new(callback)))
     }
 
     /// [`Job::transform`], in place. The length must need no padding; [`run`](Engine::run) pads.
@@ -179,6 +201,10 @@ impl Engine {
 
     pub(crate) fn fault_has_struck(&self) -> bool {
         self.state().gpu.get().is_some_and(|gpu| gpu.fault_has_struck())
+    }
+
+    fn progress(&self) -> Option<&Callback<'_>> {
+        self.1.as_deref().map(|callback| callback as &Callback)
     }
 
     fn state(&self) -> &State {

@@ -6,7 +6,6 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::Device;
-use crate::progress::Callback;
 use crate::tuning::Tuning;
 
 /// How a GPU runs butterfly stages. The results are the same.
@@ -44,12 +43,12 @@ pub struct Options {
     pub(super) memory: Option<u64>,
     pub(super) gpu_memory: Option<u64>,
     pub(super) quiet_drivers: bool,
-    on_progress: Option<Arc<Progress>>,
+    pub(super) on_progress: Option<Arc<Progress>>,
     on_warning: Option<Arc<Warning>>,
     pub(super) tuning: Tuning,
 }
 
-type Progress = dyn Fn(f64) -> ControlFlow<()> + Send + Sync;
+pub(super) type Progress = dyn Fn(f64) -> ControlFlow<()> + Send + Sync;
 type Warning = dyn Fn(&str) + Send + Sync;
 
 /// More threads than this would only take memory.
@@ -146,10 +145,6 @@ impl Options {
             // Unlike `eprintln!`, this doesn't panic if stderr is closed.
             None => drop(writeln!(std::io::stderr(), "kronvolve: {message}")),
         }
-    }
-
-    pub(super) fn progress(&self) -> Option<&Callback<'_>> {
-        self.on_progress.as_deref().map(|callback| callback as &Callback)
     }
 
     #[doc(hidden)]

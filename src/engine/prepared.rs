@@ -99,12 +99,12 @@ impl<W: Number> Prepared<W> {
     ///
     /// A refusal leaves the output as it was. After any other error it holds nothing of use.
     pub fn run_into(&self, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
-        self.fill_output(inputs, output, self.engine.0.options.progress())
+        self.fill_output(inputs, output, self.engine.progress())
     }
 
     /// As [`Engine::run_in_place`]: the result replaces `a`, and `b` is left holding nothing of use.
     pub fn run_in_place(&self, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
-        self.in_place(a, b, self.engine.0.options.progress())
+        self.in_place(a, b, self.engine.progress())
     }
 
     /// The same job, reporting to this callback instead of to the engine's. It is called as
@@ -141,10 +141,7 @@ impl<W: Number> Prepared<W> {
     fn fill_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
             self.check_lens(inputs)?;
-            if output.len() != self.output_len() {
-                let (job, needed) = (self.job(), self.output_len());
-                refuse!("{job} gives {needed} values, but the output has room for {}", output.len());
-            }
+            self.plan.0.request.check_output(output.len())?;
             if let Some(job) = &self.exact {
                 return self.execution(progress, stats).fill_integers(job, inputs, output);
             }

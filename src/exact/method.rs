@@ -134,7 +134,7 @@ impl<'a> ExactJob<'a> {
         let is_one_way = matches!(self.job.task, Task::Transform { .. }) && self.shift() == 0;
         let gain = if is_one_way { 1 } else { gain(&self.shape.axes) };
         let fits = (self.bound.largest * Size::of(gain as f64)).bits() < 32.0 * width as f64;
-        let needs_primes = self.root_order() > 2 || (self.bound.denominator.is_some() && self.shift() == 0);
+        let needs_primes = self.needs_a_root() || (self.bound.denominator.is_some() && self.shift() == 0);
         (fits && !needs_primes).then(|| in_any_words(self.job, &self.shape, width))
     }
 
@@ -147,6 +147,13 @@ impl<'a> ExactJob<'a> {
     pub fn in_one_run(&self, width: u64) -> Option<Job> {
         let fits = self.bits() < 32.0 * width as f64 && self.bound.denominator.is_none();
         fits.then(|| self.in_words(width).unwrap_or_else(|| self.job.modulo(Modulus::of_words(width))))
+    }
+
+    fn needs_a_root(&self) -> bool {
+        // Finding the order is a good part of a tiny job.
+        let may_need =
+            self.job.op() == Some(&Op::Poly) || self.shape.axes.iter().any(|axis| axis.root_order() > 2);
+        may_need && self.root_order() > 2
     }
 
     /// The root that saves the job from finding its products under further primes.

@@ -14,10 +14,14 @@ impl Size {
     pub const ONE: Self = Self(0.0);
 
     pub fn of(value: f64) -> Self {
-        Self(value.abs().log2())
+        // The library's logarithm of 0 takes its slow path, which reports an error.
+        if value == 0.0 { Self::ZERO } else { Self(value.abs().log2()) }
     }
 
     pub fn of_big(value: &BigUint) -> Self {
+        if value.bits() == 0 {
+            return Self::ZERO;
+        }
         let mut limbs = value.iter_u64_digits().rev();
         let top = limbs.by_ref().take(2).fold(0u128, |high, limb| high << 64 | u128::from(limb));
         Self((top as f64).log2() + 64.0 * limbs.len() as f64)

@@ -33,6 +33,12 @@ pub struct Request {
 impl Request {
     pub fn new(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
         NumberType::unsigned(width).check_holds(job.modulus)?;
+        let request = Self::on_any_numbers(job, width, lens, count_bits)?;
+        check_numbers(job, &request.axes).map(|()| request)
+    }
+
+    /// Without the checks that tell floats from other numbers.
+    pub fn on_any_numbers(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
         check_lens(job, lens)?;
         let shaped = dimensions_of(job)?;
         let inputs = rows_of(job, lens)?;
@@ -47,7 +53,6 @@ impl Request {
         if work_len.max(row_len).saturating_mul(inputs[0].0) > MAX_ENTRIES {
             return Err(too_many(job));
         }
-        check_numbers(job, &axes)?;
         check_conventions(job, &dimensions)?;
         Ok(Self { job: job.clone(), width, inputs, dimensions, axes, work_len, row_len, count_bits })
     }
@@ -100,6 +105,14 @@ impl Request {
 
     pub fn output_len(&self) -> u64 {
         self.rows() * self.row_len
+    }
+
+    pub fn check_output(&self, len: usize) -> Result<()> {
+        let (job, needed) = (&self.job, self.output_len());
+        if len as u64 != needed {
+            refuse!("{job} gives {needed} values, but the output has room for {len}");
+        }
+        Ok(())
     }
 
     pub fn check_in_place(&self) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The library's messages speak of its settings in plain words. The program names its flags instead.
 
-use kronvolve::internals::Setting;
+use kronvolve::Setting;
 
 const FLAGS: [(Setting, &str); 12] = [
     (Setting::Memory, "--memory"),

@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use kronvolve::internals::Setting;
 use kronvolve::io::{self, Array, ReadOptions, Shape};
-use kronvolve::{Integers, Number, Result};
+use kronvolve::{Integers, Number, Result, Setting};
 
 use crate::console;
 use crate::options::SharedArgs;

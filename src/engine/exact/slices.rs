@@ -28,15 +28,17 @@ impl Execution<'_> {
         shift_down(&exact, width, bytemuck::cast_slice_mut(&mut result)).map(|()| result)
     }
 
-    /// The output is as long as the result. A refusal leaves it as it was.
+    /// A refusal leaves the output as it was.
     pub(in crate::engine) fn fill_integers<N: Number>(
         mut self,
         job: &Job,
         inputs: &[&[N]],
         output: &mut [N],
     ) -> Result<()> {
-        let (slices, output) = (slices_of(inputs), bytemuck::cast_slice_mut(output));
+        let slices = slices_of(inputs);
         let exact = self.engine.exact_job(job, &slices)?;
+        exact.shape.check_output(output.len())?;
+        let output = bytemuck::cast_slice_mut(output);
         let Some(job) = in_own_words(&exact, N::NUMBER_TYPE).filter(|_| exact.shift() == 0) else {
             return self
                 .checked_words(&exact, &slices, N::NUMBER_TYPE)

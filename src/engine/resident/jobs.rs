@@ -152,7 +152,7 @@ impl Engine {
         output: Option<&Segments>,
         began: &mut bool,
     ) -> Result<()> {
-        let (shared, meter) = (call.gpu, Meter::new(self.0.options.progress(), job.plan.0.totals.work));
+        let (shared, meter) = (call.gpu, Meter::new(self.progress(), job.plan.0.totals.work));
         let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
             let (usual, planned) = (shared.limits().budget, job.plan.0.limits.gpu.map_or(0, |it| it.budget));
             let budget = usual.max(planned);

@@ -1,0 +1,61 @@
+"""Exact transforms and convolutions over bitmasks and digit vectors, on the CPU and the GPU.
+
+>>> import kronvolve as kv
+>>> kv.fwht([1, -1, -1, -1]).tolist()
+[-2, 2, 2, 2]
+
+An `op` says how two indices combine: "xor", "or", "and", "add:K", "nega:K", "trunc:K", "max:K", "min:K",
+"same:K", "subset" or "poly". A square array is the matrix of one digit, and a list has an op for each digit,
+least significant first.
+
+Every job takes these:
+
+mod
+    A modulus from 1 to 2**64. Without one, integers are exact and floats are rounded.
+axis
+    The dimension to work along, or a tuple of them. The others are a batch.
+dtype
+    The type of the result. By default it is uint32 or uint64 under `mod`, int64 for integers, object for
+    objects, and the inputs' own for floats. An integer that doesn't fit is an OverflowError.
+out
+    An array for the result, which then has its type. It may be an input.
+"""
+
+from . import series
+from ._core import VERSION
+from ._engine import Engine, devices
+from ._gpu import GpuArray
+from ._jobs import Jobs
+from ._runner import DEFAULT
+
+__all__ = [
+    "Engine",
+    "GpuArray",
+    "convolve",
+    "devices",
+    "fwht",
+    "ifwht",
+    "intt",
+    "mobius",
+    "ntt",
+    "power",
+    "series",
+    "subset_sums",
+    "transform",
+    "zeta",
+]
+
+__version__ = VERSION
+
+_default = Jobs(DEFAULT)
+
+transform = _default.transform
+convolve = _default.convolve
+power = _default.power
+subset_sums = _default.subset_sums
+fwht = _default.fwht
+ifwht = _default.ifwht
+zeta = _default.zeta
+mobius = _default.mobius
+ntt = _default.ntt
+intt = _default.intt

@@ -1,0 +1,120 @@
+"""Runs a request on NumPy's arrays, with no copy that can be avoided."""
+
+import mmap
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._numbers import OBJECT, UINT64, as_integers, as_result, as_work
+from ._request import Request
+from ._types import Array, Watcher
+
+
+def run(
+    engine: _core.Engine,
+    request: Request,
+    arrays: Sequence[Array],
+    out: Array | None,
+    watcher: Watcher | None,
+) -> Array:
+    if any(array.size == 0 for array in arrays):
+        return np.empty(request.shape, request.dtype) if out is None else out
+    names = request.task.input_names
+    inputs = [converted(request, array, name) for array, name in zip(arrays, names, strict=False)]
+    if request.work == OBJECT:
+        answer = _run_exact(engine, request, inputs, watcher)
+    else:
+        target = None if out is None else _as_target(request, out)
+        answer = _run_words(engine, request, inputs, arrays, target, watcher)
+        if out is not None and answer is target:
+            return out
+    result = as_result(answer, request.dtype)
+    if out is None:
+        return result
+    out[...] = result
+    return out
+
+
+def converted(request: Request, array: Array, name: str) -> Array:
+    """An input as the engine takes it."""
+    if request.task.name != "subset_sums" or request.modulus is None or array.dtype.kind in "bu":
+        return as_work(array, request.work, request.modulus, name)
+    # Counts are exponents, so they are never reduced.
+    counts = as_integers(array, name)
+    if int(counts.min()) < 0 or int(counts.max()) >= 2**64:
+        raise ValueError("counts must be from 0 to 2**64 - 1")
+    return as_work(counts, UINT64, 2**64, name)
+
+
+def _run_exact(engine: _core.Engine, request: Request, inputs: list[Array], watcher: Watcher | None) -> Array:
+    has_objects = any(array.dtype == OBJECT for array in inputs)
+    a, b, *_ = [array.ravel().tolist() if has_objects else array for array in inputs] + [None]
+    assert a is not None
+    is_uint64 = request.dtype.kind == "u" and request.dtype.itemsize == 8
+    return engine.run_exact(request.job, (a, b), "O" if request.dtype == OBJECT else "iu"[is_uint64], watcher)
+
+
+def _as_target(request: Request, out: Array) -> Array | None:
+    """The memory of `out`, if the engine's answer can go there as it is."""
+    same_bits = out.dtype == request.work or (
+        request.modulus is not None
+        and out.dtype.kind == "i"
+        and out.dtype.isnative
+        and out.itemsize == request.work.itemsize
+    )
+    return np.asarray(out).view(request.work) if same_bits and out.flags.carray else None
+
+
+def _run_words(
+    engine: _core.Engine,
+    request: Request,
+    inputs: list[Array],
+    originals: Sequence[Array],
+    target: Array | None,
+    watcher: Watcher | None,
+) -> Array:
+    """The answer in the type of the work. It is `target` itself if it was written there."""
+    a, b = inputs[0], inputs[1] if len(inputs) > 1 else None
+    is_copy = [not np.may_share_memory(*pair) for pair in zip(inputs, originals, strict=True)]
+    if target is not None and not any(_may_overlap(target, array) for array in inputs):
+        engine.run_into(request.job, as_real(a), b, as_real(target), watcher)
+        return target
+    if request.fits_in_place and target is not None and target.ctypes.data == a.ctypes.data:
+        engine.run_in_place(request.job, as_real(target), b if b is None or is_copy[1] else b.copy(), watcher)
+        return target
+    if request.fits_in_place and all(is_copy):
+        engine.run_in_place(request.job, as_real(a), b, watcher)
+        return a.reshape(request.shape)
+    return engine.run(request.job, as_real(a), b, watcher).view(request.work).reshape(request.shape)
+
+
+def as_real(array: Array) -> Array:
+    """Complex numbers as pairs of floats."""
+    return array.reshape(-1).view(array.real.dtype) if array.dtype.kind == "c" else array
+
+
+def _may_overlap(target: Array, array: Array) -> bool:
+    if np.may_share_memory(target, array):
+        return True
+    # Two maps of one file have different addresses.
+    files = _mapped_file(target), _mapped_file(array)
+    return None not in files and ("" in files or _is_same_file(*files))
+
+
+def _mapped_file(array: Any) -> Any:
+    """The name of the file whose map holds the array: "" if that is unknown, and None if there is no map."""
+    while array is not None:
+        if isinstance(array, np.memmap | mmap.mmap):
+            return getattr(array, "filename", None) or ""
+        array = array.obj if isinstance(array, memoryview) else getattr(array, "base", None)
+    return None
+
+
+def _is_same_file(first: Any, second: Any) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return True

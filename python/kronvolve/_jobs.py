@@ -1,0 +1,258 @@
+"""The jobs of an engine. The package's own functions are these methods of a default one."""
+
+from typing import Any, SupportsIndex
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ._request import as_axes
+from ._runner import Out, Runner, as_input
+from ._task import Task, as_op, as_root, word
+from ._types import Axis, Mod, Norm, OpLike, Order, Result
+
+#: Making a task takes a fifth of the time of a small call.
+FWHT = Task("transform", "xor")
+
+
+class Jobs:
+    """The package's docstring describes `op`, `mod`, `axis`, `dtype` and `out`."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+
+    def transform(
+        self,
+        op: OpLike,
+        a: ArrayLike,
+        *,
+        inverse: bool = False,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        root: SupportsIndex | None = None,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The transform that turns the op's convolution into a product, entry by entry.
+
+        out[i] is the sum of F[i][j] * a[j], where F is the Kronecker product of the matrices of the op's
+        digits. `order` is that of the spectrum, `norm` says which direction divides by N, as in NumPy, and
+        `root` chooses the root of unity of "add:K" or "nega:K".
+
+        >>> kv.transform("max:3", [1, 2, 3]).tolist()
+        [1, 3, 6]
+        >>> kv.transform([[1, 0], [2, 1]], [1, 4, 5, 18], inverse=True).tolist()
+        [1, 2, 3, 4]
+        """
+        task = Task("transform", as_op(op, mod), bool(inverse), order, norm, as_root(root, mod))
+        return self._runner.run(task, (a,), mod, axis, dtype, out)
+
+    def convolve(
+        self,
+        op: OpLike,
+        a: ArrayLike,
+        b: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """c[t] is the sum of a[i] * b[j] over all i and j that the op combines into t.
+
+        It is exact under every modulus. The dimensions outside `axis` broadcast.
+
+        >>> kv.convolve("xor", [1, 2, 3, 4], [5, 6, 7, 8]).tolist()
+        [70, 68, 62, 60]
+        >>> kv.convolve("poly", [[1], [2]], [[1, 10]], axis=(0, 1), mod=7).tolist()
+        [[1, 3], [2, 6]]
+        """
+        return self._runner.run(Task("convolve", as_op(op, mod)), (a, b), mod, axis, dtype, out)
+
+    def power(
+        self,
+        op: OpLike,
+        a: ArrayLike,
+        exponent: SupportsIndex,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """a * a * ... * a under the op's convolution, with `exponent` factors, from 0 to 2**64 - 1.
+
+        >>> kv.power("poly", [1, 1], 4).tolist()
+        [1, 4, 6, 4, 1]
+        >>> kv.power("xor", [1, 1], 70, dtype=object).tolist() == [2**69, 2**69]
+        True
+        """
+        task = Task("power", as_op(op, mod), exponent=word(exponent, "exponent"))
+        return self._runner.run(task, (a,), mod, axis, dtype, out)
+
+    def subset_sums(
+        self,
+        op: OpLike,
+        counts: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The product over v of (1 + x^v)^counts[v], for an op of "xor" and "add:K" digits.
+
+        Of a list with counts[v] items of each value v, entry t is the number of subsets whose sum is t.
+        The counts are never reduced by `mod`, and total less than 2**64.
+
+        >>> kv.subset_sums("add:3", [0, 2, 1]).tolist()
+        [3, 3, 2]
+        """
+        return self._runner.run(Task("subset_sums", as_op(op, mod)), (counts,), mod, axis, dtype, out)
+
+    def fwht(
+        self,
+        a: ArrayLike,
+        *,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The Walsh-Hadamard transform: out[i] is the sum of (-1)^popcount(i & j) * a[j].
+
+        It is `transform("xor", a)`. order="sequency" is Walsh's order, and "reversed" is Paley's.
+
+        >>> kv.fwht([4, 3, 2, 1]).tolist()
+        [10, 2, 4, 0]
+        >>> kv.fwht([4.0, 3, 2, 1], order="sequency", norm="forward").tolist()
+        [2.5, 1.0, 0.0, 0.5]
+        """
+        is_usual = order == "natural" and norm == "backward"
+        task = FWHT if is_usual else Task("transform", "xor", False, order, norm)
+        return self._runner.run(task, (a,), mod, axis, dtype, out)
+
+    def ifwht(
+        self,
+        a: ArrayLike,
+        *,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The inverse of `fwht`: out[i] is the sum of (-1)^popcount(i & j) * a[j], over N.
+
+        Integers must give integers. For fractions, give dtype=float.
+
+        >>> kv.ifwht([10, 2, 4, 0]).tolist()
+        [4, 3, 2, 1]
+        """
+        return self._runner.run(Task("transform", "xor", True, order, norm), (a,), mod, axis, dtype, out)
+
+    def zeta(
+        self,
+        a: ArrayLike,
+        *,
+        superset: bool = False,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """out[S] is the sum of a[T] over the subsets T of S, or over its supersets.
+
+        It is `transform("or", a)`, or `transform("and", a)`.
+
+        >>> kv.zeta([1, 2, 3, 4]).tolist()
+        [1, 3, 4, 10]
+        >>> kv.zeta([1, 2, 3, 4], superset=True).tolist()
+        [10, 6, 7, 4]
+        """
+        return self._runner.run(
+            Task("transform", "and" if superset else "or", False, order, norm), (a,), mod, axis, dtype, out
+        )
+
+    def mobius(
+        self,
+        a: ArrayLike,
+        *,
+        superset: bool = False,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The inverse of `zeta`: the same sum, of (-1)^popcount(S ^ T) * a[T].
+
+        With mod=2 it gives the algebraic normal form of a truth table.
+
+        >>> kv.mobius([1, 3, 4, 10]).tolist()
+        [1, 2, 3, 4]
+        """
+        return self._runner.run(
+            Task("transform", "and" if superset else "or", True, order, norm), (a,), mod, axis, dtype, out
+        )
+
+    def ntt(
+        self,
+        a: ArrayLike,
+        *,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        root: SupportsIndex | None = None,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The number-theoretic transform of any length N: out[i] is the sum of w^(i j) * a[j].
+
+        `mod` is a prime p, and N divides p - 1. Unless `root` gives it, w is g^((p - 1) / N) for the smallest
+        primitive root g, as in sympy.
+
+        >>> kv.ntt([1, 2, 3], mod=7).tolist()
+        [6, 3, 1]
+        """
+        task = Task("transform", "", False, order, norm, as_root(root, mod))
+        return self._cyclic(task, a, mod, axis, dtype, out)
+
+    def intt(
+        self,
+        a: ArrayLike,
+        *,
+        order: Order = "natural",
+        norm: Norm = "backward",
+        root: SupportsIndex | None = None,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The inverse of `ntt`: out[i] is the sum of w^(-i j) * a[j], over N.
+
+        >>> kv.intt([6, 3, 1], mod=7).tolist()
+        [1, 2, 3]
+        """
+        task = Task("transform", "", True, order, norm, as_root(root, mod))
+        return self._cyclic(task, a, mod, axis, dtype, out)
+
+    def _cyclic(self, task: Task, a: Any, mod: Mod, axis: Axis, dtype: DTypeLike | None, out: Out) -> Result:
+        """A transform by one "add:K" digit as long as each axis."""
+        a = as_input(a, "a")
+        by_length: dict[int, tuple[int, ...]] = {}
+        for one in as_axes(axis, a.ndim):
+            by_length[a.shape[one]] = (*by_length.get(a.shape[one], ()), one)
+        for number, (length, axes) in enumerate(by_length.items(), start=1):
+            # One value has no digits, whatever their size, and so no root.
+            part = task._replace(op=f"add:{length}") if length > 1 else task._replace(op="xor", root=None)
+            a = self._runner.run(part, (a,), mod, axes, dtype, out if number == len(by_length) else None)
+        return a

@@ -1,0 +1,162 @@
+"""The type of a result, the type that the engine works in, and conversions that never change a value."""
+
+import numbers
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._types import Array, DType
+
+INT32, INT64, UINT32, UINT64 = (np.dtype(name) for name in ("int32", "int64", "uint32", "uint64"))
+FLOAT32, FLOAT64, OBJECT = (np.dtype(name) for name in ("float32", "float64", "object"))
+
+KINDS = "biufcO"
+
+
+def as_array(values: Any, name: str) -> Array:
+    """As `numpy.asarray`, except that the integers of a list are never rounded."""
+    if isinstance(values, np.ndarray) and np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; say what they stand for with its `filled` method")
+    array = np.asarray(values)
+    if array.dtype.kind not in KINDS:
+        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
+    # NumPy makes uint64 of [2**63], and float64 of [2**63, -1].
+    if array.dtype in (UINT64, FLOAT64) and isinstance(values, Sequence | int):
+        objects = np.array(values, dtype=object)
+        if all(isinstance(value, numbers.Integral) for value in objects.flat):
+            return as_integers(objects, name)
+    return array
+
+
+def result_type(inputs: Sequence[DType], modulus: int | None, asked: DType | None) -> DType:
+    """The type that was asked for, if it can be, or else the one that follows from the inputs'."""
+    kinds = {dtype.kind for dtype in inputs}
+    if "c" in kinds and modulus is not None:
+        raise TypeError("complex numbers have no residues; leave out mod")
+    if asked is not None:
+        _check_asked(asked, modulus, "c" in kinds)
+        return asked
+    if modulus is not None:
+        return UINT32 if modulus <= 2**32 else UINT64
+    if not kinds & {"f", "c"}:
+        return OBJECT if "O" in kinds else INT64
+    common = np.result_type(FLOAT32, *(FLOAT64 if dtype == OBJECT else dtype for dtype in inputs))
+    if np.finfo(common).bits > 64:
+        raise TypeError(f"{common} would lose digits; to allow that, give dtype=float64 or complex128")
+    return common
+
+
+def _check_asked(dtype: DType, modulus: int | None, has_complex: bool) -> None:
+    if dtype.kind not in KINDS or (dtype.kind in "fc" and np.finfo(dtype).bits > 64):
+        raise TypeError(f"a result cannot be {dtype}; take an integer, a float of up to 64 bits, or object")
+    if has_complex and dtype.kind != "c":
+        raise TypeError(f"the input is complex, and a result of {dtype} would lose its imaginary part")
+    if modulus is not None and dtype != OBJECT and modulus - 1 > whole_range(dtype)[1]:
+        raise TypeError(f"{dtype} cannot hold the residues of mod={modulus}; take a wider dtype or out")
+
+
+def whole_range(dtype: DType) -> tuple[int, int]:
+    """The least and the largest of the integers that the type has, with none missing between them."""
+    if dtype.kind in "fc":
+        largest = 2 ** (np.finfo(dtype).nmant + 1) - 1
+        return -largest, largest
+    return (0, 1) if dtype.kind == "b" else (int(np.iinfo(dtype).min), int(np.iinfo(dtype).max))
+
+
+def work_type(inputs: Sequence[DType], modulus: int | None, result: DType) -> DType:
+    """The type of the arrays that the engine gets. `object` stands for integers of any size."""
+    if modulus is not None:
+        return UINT64 if modulus > 2**32 or (result.kind in "iu" and result.itemsize == 8) else UINT32
+    if result.kind in "fc":
+        return np.result_type(FLOAT32, result)
+    if result in (INT32, UINT32, INT64, UINT64) and all(np.can_cast(dtype, result) for dtype in inputs):
+        return result
+    is_narrow = np.can_cast(result, INT64) and all(np.can_cast(dtype, INT64) for dtype in inputs)
+    return INT64 if is_narrow else OBJECT
+
+
+def as_work(array: Array, work: DType, modulus: int | None, name: str) -> Array:
+    """The same numbers or their residues, in C order. It is the array's own memory if that will do."""
+    if work.kind in "fc":
+        if array.dtype == OBJECT and not all(isinstance(value, numbers.Number) for value in array.flat):
+            raise TypeError(f"{name} holds an object that is not a number")
+    elif modulus is not None:
+        array = _as_words(array, work, modulus, name)
+    elif work == OBJECT:
+        array = as_integers(array, name)
+        work = array.dtype
+    array = np.asarray(array, dtype=work, order="C")
+    return array if array.flags.aligned else array.copy()
+
+
+def as_integers(array: Array, name: str) -> Array:
+    """The values as `int64` if they all fit that, and otherwise as Python's integers."""
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must hold integers, not {array.dtype}")
+    if array.dtype == OBJECT:
+        integers = [value if type(value) is int else _integer(value, name) for value in array.flat]
+        try:
+            return np.array(integers, dtype=INT64).reshape(array.shape)
+        except OverflowError:
+            return np.array(integers, dtype=object).reshape(array.shape)
+    if array.dtype.kind == "f":
+        _check_whole(array, name)
+    elif not np.can_cast(array.dtype, INT64):
+        if array.max(initial=0) >= np.uint64(2**63):
+            return array.astype(object)
+        return array.astype(UINT64, copy=False).view(INT64)
+    return array.astype(INT64, copy=False)
+
+
+def _integer(value: Any, name: str) -> int:
+    try:
+        return int(operator.index(bool(value) if isinstance(value, np.bool_) else value))
+    except TypeError:
+        raise TypeError(
+            f"{name} holds {value!r}, which is not an integer; for a job on floats, give dtype=float64"
+        ) from None
+
+
+def _check_whole(array: Array, name: str) -> None:
+    # A larger float may be another integer, rounded.
+    limit = min(whole_range(array.dtype)[1], 2**63 - 1)
+    is_wrong = ~((np.abs(array) <= limit) & (array == np.floor(array)))
+    if is_wrong.any():
+        raise ValueError(
+            f"{name} holds {array[is_wrong].flat[0]}, and this job takes integers; as {array.dtype} "
+            f"those are the whole numbers up to {limit}"
+        )
+
+
+def _as_words(array: Array, work: DType, modulus: int, name: str) -> Array:
+    """Values that fit the unsigned type `work`. The engine takes any such word as its residue."""
+    if array.dtype.kind in "fO":
+        array = as_integers(array, name)
+    if np.can_cast(array.dtype, work):
+        return array
+    if array.dtype == OBJECT:
+        return np.asarray(array % modulus, dtype=object)
+    is_wider = array.itemsize > work.itemsize
+    if array.min(initial=0) >= 0 and not (is_wider and array.max(initial=0) >= 2**32):
+        return array.view(work) if array.itemsize == work.itemsize and array.dtype.isnative else array
+    if array.dtype.kind == "u":
+        return array % np.uint64(modulus)
+    if modulus < 2**63:
+        return array % np.int64(modulus)
+    # Negative values wrap around 2**64, and adding the modulus wraps them back.
+    words = array.astype(UINT64)
+    return np.add(words, np.uint64(modulus % 2**64), out=words, where=array < 0)
+
+
+def as_result(values: Array, result: DType) -> Array:
+    """The engine's answer in the type of the result."""
+    if values.dtype.kind in "iO" and result.kind in "biu" and not np.can_cast(values.dtype, result):
+        least, largest = whole_range(result)
+        for value in int(values.min(initial=0)), int(values.max(initial=0)):
+            if not least <= value <= largest:
+                raise OverflowError(
+                    f"the result holds {value}, which does not fit {result}; take a wider type, or dtype=object"
+                )
+    return values.astype(result, copy=False)

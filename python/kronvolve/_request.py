@@ -1,0 +1,137 @@
+"""A task with the shapes and types of its arrays, checked. It is all that can be known without the values."""
+
+import functools
+import math
+import sys
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._numbers import OBJECT, UINT32, UINT64, result_type, work_type
+from ._task import Task, as_modulus, integer, parsed
+from ._types import DType, Shape
+
+#: Up to this many entries in words of a fixed size, a job ends long before anyone would interrupt it.
+BRIEF_ENTRIES = {"transform": 2**22, "convolve": 2**20}
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    task: Task
+    modulus: int | None
+    #: They count from 0.
+    axes: tuple[int, ...]
+    #: Those of the inputs, with ones in front to make them all as long.
+    shapes: tuple[Shape, ...]
+    #: That of the result.
+    shape: Shape
+    dtype: DType
+    #: The type in which the engine takes the inputs and gives its answer.
+    work: DType
+    #: On complex numbers, it has one more dimension for their two parts.
+    job: _core.Job
+    #: What to tell the caller, if the inputs are padded.
+    padding: str | None
+    is_brief: bool
+    #: Whether the engine's answer can replace the first input.
+    fits_in_place: bool
+
+    def warn_of_padding(self) -> None:
+        if self.padding is None:
+            return
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(self.padding, UserWarning, stacklevel=level)
+
+
+def request_for(task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], *common: Any) -> Request:
+    """`common` is `mod`, `axis` and `dtype`, as the caller gave them."""
+    find = _remembered if is_hashable((task, common)) else _checked
+    return find(task, shapes, dtypes, *common)
+
+
+def is_hashable(value: object) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
+
+
+def _checked(
+    task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], mod: Any, axis: Any, asked: Any
+) -> Request:
+    for name in "order", "norm":
+        if not isinstance(getattr(task, name), str):
+            raise TypeError(f"{name} must be a string, not {getattr(task, name)!r}")
+    modulus, ndim = as_modulus(mod), max(map(len, shapes))
+    axes = as_axes(axis, ndim)
+    shapes = tuple((1,) * (ndim - len(shape)) + shape for shape in shapes)
+
+    dtype = result_type(dtypes, modulus, None if asked is None else np.dtype(asked))
+    work = work_type(dtypes, modulus, dtype)
+    if task.name == "subset_sums" and modulus is not None and not np.can_cast(dtypes[0], UINT32):
+        work = UINT64
+    if work.kind == "c" and task.name != "transform":
+        raise TypeError(f"{task.name} takes no complex numbers; only transform does")
+
+    batch = _broadcast_batch(shapes, axes)
+    # The engine takes no empty batch. One row in its place gets the same checks.
+    seen = [[n if place in axes else n or 1 for place, n in enumerate(shape)] for shape in shapes]
+    parts = [2] if work.kind == "c" else []
+    job = _core.Job(task, parsed(task.op, modulus), modulus, [shape + parts for shape in seen], axes)
+    shape = tuple(job.shape[place] if place in axes else batch[place] for place in range(ndim))
+
+    is_plain = isinstance(task.op, str) and work != OBJECT
+    return Request(
+        task=task,
+        modulus=modulus,
+        axes=axes,
+        shapes=shapes,
+        shape=shape,
+        dtype=dtype,
+        work=work,
+        job=job,
+        padding=_padding(task, shapes, axes, shape),
+        is_brief=is_plain and math.prod(shape) <= BRIEF_ENTRIES.get(task.name, 0),
+        fits_in_place=shape == shapes[0] and work != OBJECT,
+    )
+
+
+_remembered = functools.lru_cache(maxsize=256, typed=True)(_checked)
+
+
+def as_axes(axis: Any, ndim: int) -> tuple[int, ...]:
+    given = [integer(one, "axis") for one in (axis if np.ndim(axis) == 1 else [axis])]
+    for one in given:
+        if not -ndim <= one < ndim:
+            raise np.exceptions.AxisError(one, ndim)
+    axes = tuple(one % ndim for one in given)
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"axis must name one dimension or more, each once, and it is {axis}")
+    return axes
+
+
+def _broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
+    batches = [tuple(1 if place in axes else n for place, n in enumerate(shape)) for shape in shapes]
+    try:
+        return np.broadcast_shapes(*batches)
+    except ValueError:
+        raise ValueError(
+            f"the shapes {shapes[0]} and {shapes[1]} don't broadcast in the dimensions outside axis"
+        ) from None
+
+
+def _padding(task: Task, shapes: tuple[Shape, ...], axes: tuple[int, ...], result: Shape) -> str | None:
+    if str(parsed(task.op, None)) == "poly":
+        return None
+    for axis in axes:
+        lengths = [shape[axis] for shape in shapes]
+        padded = 1 << (max(lengths) - 1).bit_length() if task.name == "project" else result[axis]
+        if min(lengths) < padded:
+            return f"an input was padded with zeros from {min(lengths)} to {padded} values along axis {axis}"
+    return None

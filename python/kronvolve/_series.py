@@ -1,0 +1,105 @@
+"""The set power series of an engine. `kronvolve.series` has these methods of a default one."""
+
+from typing import SupportsIndex
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ._numbers import OBJECT, as_array, as_integers
+from ._runner import Out, Runner
+from ._task import Task, word
+from ._types import Axis, Mod, Result
+
+
+class Series:
+    """Functions of an array that is indexed by sets. Every product here is a subset convolution."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+
+    def exp(
+        self,
+        a: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """out[S] is the sum, over the partitions of S, of the product of `a` on the blocks. It needs a[0] = 0.
+
+        >>> kv.series.exp([0, 1, 1, 1, 1, 1, 1, 1]).tolist()
+        [1, 1, 1, 2, 1, 2, 2, 5]
+        """
+        return self._runner.run(Task("exp"), (a,), mod, axis, dtype, out)
+
+    def log(
+        self,
+        a: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The b with exp(b) = a. It needs a[0] = 1.
+
+        >>> kv.series.log([1, 1, 1, 2]).tolist()
+        [0, 1, 1, 1]
+        """
+        return self._runner.run(Task("log"), (a,), mod, axis, dtype, out)
+
+    def inverse(
+        self,
+        a: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The b with a * b = 1. It needs an a[0] that is coprime to `mod`, and without that 1 or -1.
+
+        >>> kv.series.inverse([1, -1, -1, -1]).tolist()
+        [1, 1, 1, 3]
+        """
+        return self._runner.run(Task("inverse"), (a,), mod, axis, dtype, out)
+
+    def compose(
+        self,
+        f: ArrayLike,
+        a: ArrayLike,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """The sum of f[i] * a^i, for one polynomial `f` of any length.
+
+        >>> kv.series.compose([7, 0, 1], [0, 2, 3, 4]).tolist()
+        [7, 0, 0, 12]
+        """
+        given = as_array(f, "f")
+        if given.ndim != 1:
+            raise ValueError(f"f must be one list of coefficients, and it has the shape {given.shape}")
+        polynomial = tuple(as_integers(given, "f").tolist())
+        task = Task("compose", polynomial=polynomial, has_objects=given.dtype == OBJECT)
+        return self._runner.run(task, (a,), mod, axis, dtype, out)
+
+    def project(
+        self,
+        a: ArrayLike,
+        w: ArrayLike,
+        count: SupportsIndex,
+        *,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """For each i below `count`, the sum over the sets S of w[S] * (a^i)[S]. It works along one axis.
+
+        >>> kv.series.project([1, 1, 1, 0], [0, 0, 0, 1], 4).tolist()
+        [0, 0, 2, 6]
+        """
+        return self._runner.run(Task("project", terms=word(count, "count")), (a, w), mod, axis, dtype, out)

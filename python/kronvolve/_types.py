@@ -1,0 +1,23 @@
+"""The types of arguments and results."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+DType: TypeAlias = np.dtype[Any]
+Shape: TypeAlias = tuple[int, ...]
+
+#: A NumPy array, unless the inputs are of another kind.
+Result: TypeAlias = Array | Any
+
+OpLike: TypeAlias = str | ArrayLike | Sequence[str | ArrayLike]
+Mod: TypeAlias = SupportsIndex | str | None
+Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
+Order: TypeAlias = Literal["natural", "reversed", "sequency"]
+Norm: TypeAlias = Literal["backward", "forward", "ortho"]
+
+#: A function of the fraction of a job that is done.
+Watcher: TypeAlias = Callable[[float], object]

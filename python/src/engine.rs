@@ -1,0 +1,141 @@
+//! An engine, its settings and its reports.
+
+use kronvolve::{Adapter, Device, Options, Schedule};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into};
+use crate::errors::choice;
+use crate::exact;
+use crate::job::Job;
+use crate::repeat::{Given, repeat};
+use crate::resident::{Resident, upload};
+use crate::watch::{Runner, Watcher};
+
+const DEVICES: [(&str, Device); 3] = [("auto", Device::Auto), ("cpu", Device::Cpu), ("gpu", Device::Gpu)];
+
+const SCHEDULES: [(&str, Schedule); 2] = [("fused", Schedule::Fused), ("per-stage", Schedule::PerStage)];
+
+/// The fields of a `Settings` of `_settings.py`.
+#[derive(FromPyObject)]
+struct Settings {
+    device: String,
+    adapter: Option<String>,
+    threads: Option<usize>,
+    memory: Option<u64>,
+    gpu_memory: Option<u64>,
+    schedule: String,
+}
+
+impl Settings {
+    fn options(self) -> PyResult<Options> {
+        let options = Options::new()
+            .device(choice("device", &self.device, &DEVICES)?)
+            .schedule(choice("schedule", &self.schedule, &SCHEDULES)?)
+            .threads(self.threads.unwrap_or(0));
+        let options = self.adapter.into_iter().fold(options, Options::adapter);
+        let options = self.memory.into_iter().fold(options, Options::memory);
+        Ok(self.gpu_memory.into_iter().fold(options, Options::gpu_memory))
+    }
+}
+
+#[pyclass(frozen, module = "kronvolve._core")]
+pub struct Engine(Runner);
+
+#[pymethods]
+impl Engine {
+    #[new]
+    fn new(settings: Settings) -> PyResult<Self> {
+        Ok(Self(Runner::new(settings.options()?)))
+    }
+
+    fn run<'py>(
+        &self,
+        job: &Job,
+        a: &Array<'py>,
+        b: Option<&Array<'py>>,
+        watcher: Watcher<'_, 'py>,
+    ) -> PyResult<Array<'py>> {
+        by_entry!(a, run(Call { runner: &self.0, job, a, b, watcher }))
+    }
+
+    fn run_into<'py>(
+        &self,
+        job: &Job,
+        a: &Array<'py>,
+        b: Option<&Array<'py>>,
+        out: &Array<'py>,
+        watcher: Watcher<'_, 'py>,
+    ) -> PyResult<()> {
+        by_entry!(a, run_into(Call { runner: &self.0, job, a, b, watcher }, out))
+    }
+
+    fn run_in_place<'py>(
+        &self,
+        job: &Job,
+        a: &Array<'py>,
+        b: Option<&Array<'py>>,
+        watcher: Watcher<'_, 'py>,
+    ) -> PyResult<()> {
+        by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b, watcher }))
+    }
+
+    fn run_exact<'py>(
+        &self,
+        py: Python<'py>,
+        job: &Job,
+        inputs: exact::Inputs,
+        kind: char,
+        watcher: Watcher,
+    ) -> PyResult<Array<'py>> {
+        exact::as_array(py, &exact::run(py, &self.0, job, inputs, watcher)?, kind, &job.shape)
+    }
+
+    fn repeat<'py>(
+        &self,
+        precedents: &Bound<PyTuple>,
+        arguments: &Bound<'py, PyTuple>,
+        inputs: &Bound<'py, PyTuple>,
+        out: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Option<Array<'py>>> {
+        repeat(&self.0, precedents, Given { arguments, inputs, out })
+    }
+
+    fn upload(&self, array: &Array) -> PyResult<Resident> {
+        by_entry!(array, upload(&self.0, array))
+    }
+
+    fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (stats, fields) = (self.0.engine.stats(), PyDict::new(py));
+        fields.set_item("device", if stats.device == Device::Gpu { "gpu" } else { "cpu" })?;
+        fields.set_item("dispatches", stats.dispatches)?;
+        fields.set_item("gpu_traffic_bytes", stats.gpu_traffic_bytes)?;
+        fields.set_item("bytes_uploaded", stats.bytes_uploaded)?;
+        fields.set_item("bytes_downloaded", stats.bytes_downloaded)?;
+        fields.set_item("peak_gpu_bytes", stats.peak_gpu_bytes)?;
+        fields.set_item("setup_seconds", stats.setup_seconds)?;
+        fields.set_item("compute_seconds", stats.compute_seconds)?;
+        Ok(fields)
+    }
+
+    fn adapters<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let adapters = py.detach(|| self.0.engine.adapters());
+        adapters.into_iter().enumerate().map(|(number, adapter)| described(py, number, adapter)).collect()
+    }
+}
+
+fn described(py: Python<'_>, number: usize, adapter: Adapter) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("number", number)?;
+    fields.set_item("name", adapter.name)?;
+    fields.set_item("backend", adapter.backend)?;
+    fields.set_item("driver", adapter.driver)?;
+    fields.set_item("kind", adapter.kind)?;
+    fields.set_item("software", adapter.software)?;
+    fields.set_item("preferred", adapter.preferred)?;
+    fields.set_item("float64", adapter.float64)?;
+    fields.set_item("max_binding_bytes", adapter.max_binding_bytes)?;
+    fields.set_item("max_buffer_bytes", adapter.max_buffer_bytes)?;
+    fields.set_item("workgroup_bytes", adapter.workgroup_bytes)?;
+    Ok(fields)
+}

@@ -1,0 +1,85 @@
+//! A job on arrays of known shapes.
+
+use kronvolve::{BigInt, Modulus, Norm, Order};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::errors::{choice, raised};
+use crate::op::{Op, modulus_of};
+
+const ORDERS: [(&str, Order); 3] =
+    [("natural", Order::Natural), ("reversed", Order::Reversed), ("sequency", Order::Sequency)];
+
+const NORMS: [(&str, Norm); 3] =
+    [("backward", Norm::Backward), ("forward", Norm::Forward), ("ortho", Norm::Ortho)];
+
+/// The fields of a `Task` of `_task.py`, but for its op.
+#[derive(FromPyObject)]
+struct Task {
+    name: String,
+    inverse: bool,
+    order: String,
+    norm: String,
+    root: Option<u64>,
+    exponent: u64,
+    polynomial: Vec<BigInt>,
+    terms: usize,
+}
+
+impl Task {
+    fn job(self, op: kronvolve::Op, modulus: Modulus) -> PyResult<kronvolve::Job> {
+        use kronvolve::Job;
+        Ok(match self.name.as_str() {
+            "transform" => {
+                let job = if self.inverse { Job::inverse_transform } else { Job::transform }(op, modulus)
+                    .order(choice("order", &self.order, &ORDERS)?)
+                    .norm(choice("norm", &self.norm, &NORMS)?);
+                self.root.into_iter().fold(job, Job::root)
+            }
+            "convolve" => Job::convolve(op, modulus),
+            "power" => Job::power(op, self.exponent, modulus),
+            "subset_sums" => Job::subset_sums(op, modulus),
+            "exp" => Job::exp(modulus),
+            "log" => Job::log(modulus),
+            "inverse" => Job::inverse(modulus),
+            "compose" if modulus == Modulus::NONE => Job::compose_integers(self.polynomial),
+            "compose" => {
+                let residue = |coefficient: &BigInt| {
+                    modulus.reduce((coefficient % modulus.get()).try_into().expect("it is below the modulus"))
+                };
+                Job::compose(&self.polynomial.iter().map(residue).collect::<Vec<_>>(), modulus)
+            }
+            "project" => Job::project(self.terms, modulus),
+            name => return Err(PyValueError::new_err(format!("there is no job named {name}"))),
+        })
+    }
+}
+
+#[pyclass(frozen, module = "kronvolve._core")]
+pub struct Job {
+    pub job: kronvolve::Job,
+    /// That of the result.
+    #[pyo3(get)]
+    pub shape: Vec<usize>,
+}
+
+#[pymethods]
+impl Job {
+    /// `shapes` has one for each input, and they are all as long.
+    #[new]
+    fn new(
+        task: Task,
+        op: Op,
+        modulus: Option<u128>,
+        shapes: Vec<Vec<usize>>,
+        axes: Vec<isize>,
+    ) -> PyResult<Self> {
+        let job = match (task.job(op.0, modulus_of(modulus)?)?, shapes.first(), shapes.last()) {
+            (job, Some(a), Some(b)) if a.len() > 1 => job.along_of(a, b, &axes),
+            (job, ..) => job,
+        };
+        let entries = |shape: &Vec<usize>| shape.iter().map(|&len| len as u64).fold(1, u64::saturating_mul);
+        let shape = job.result_shape(&shapes.iter().map(entries).collect::<Vec<_>>()).map_err(raised)?;
+        Ok(Self { job, shape: shape.into_iter().map(|len| len as usize).collect() })
+    }
+}

@@ -1,0 +1,32 @@
+//! `kronvolve._core`: the crate's public API, on arrays that Python code has already given the right type and layout.
+//!
+//! `python/kronvolve/_core.pyi` has the signatures.
+
+mod arrays;
+mod engine;
+mod errors;
+mod exact;
+mod job;
+mod op;
+mod repeat;
+mod resident;
+mod watch;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::engine::Engine;
+    #[pymodule_export]
+    use super::job::Job;
+    #[pymodule_export]
+    use super::op::{Op, parse_modulus};
+    #[pymodule_export]
+    use super::repeat::Precedent;
+    #[pymodule_export]
+    use super::resident::Resident;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

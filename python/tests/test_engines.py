@@ -1,0 +1,92 @@
+"""Options, statistics, progress and arrays on the GPU."""
+
+import pickle
+import threading
+
+import numpy as np
+import pytest
+
+import definitions
+import kronvolve as kv
+from definitions import P, assert_same
+from kronvolve import _progress
+
+
+def test_an_engine_pickles_as_its_options():
+    engine = kv.Engine(device="cpu", threads=1, memory="1.5KiB", schedule="per-stage", progress=True)
+    engine.fwht([1, 2])
+    copy = pickle.loads(pickle.dumps(engine))
+    assert repr(copy) == "Engine(device='cpu', threads=1, memory=1536, schedule='per-stage', progress=True)"
+    assert copy.stats["compute_seconds"] == 0 < engine.stats["compute_seconds"]
+    with pytest.raises(MemoryError):
+        copy.series.exp(np.zeros(1024, int))
+
+
+def test_an_adapter_is_chosen_by_its_number_and_a_schedule_by_its_name():
+    number = next(adapter["number"] for adapter in kv.devices() if adapter["preferred"])
+    engine = kv.Engine(device="gpu", adapter=number, schedule="per-stage")
+    assert_same(engine.zeta(np.ones(8, np.uint32), mod=P), [1, 2, 2, 4, 2, 4, 4, 8])
+    assert engine.stats["device"] == "gpu"
+    assert engine.stats["dispatches"] >= 3
+
+
+def test_progress_rises_to_one_on_the_callers_thread():
+    reports = []
+    engine = kv.Engine(progress=lambda done: reports.append((done, threading.current_thread())))
+    engine.power("trunc:4096", np.ones(4096, np.uint32), 2**60 - 1, mod=P)
+    fractions, threads = zip(*reports, strict=True)
+    assert list(fractions) == sorted(set(fractions))
+    assert 0 < fractions[0] < fractions[-1] == 1
+    assert set(threads) == {threading.current_thread()}
+
+
+def test_a_progress_function_that_raises_ends_the_job():
+    def refuse(done):
+        raise ZeroDivisionError(done)
+
+    with pytest.raises(ZeroDivisionError) as caught:
+        kv.Engine(progress=refuse).power("trunc:2^16", np.ones((8, 1 << 16), int), 2**64 - 1, mod=2**61 - 1)
+    assert caught.value.args[0] < 1
+
+
+def test_the_bar_appears_only_on_a_long_job_and_is_cleared(capsys, monkeypatch):
+    engine, a = kv.Engine(progress=True), np.ones(4096, np.uint32)
+    monkeypatch.setattr(_progress, "DELAY", 3600)
+    engine.power("trunc:4096", a, 2**60 - 1, mod=P)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(_progress, "DELAY", 0)
+    engine.power("trunc:4096", a, 2**60 - 1, mod=P)
+    *_, last_bar, blanks, rest = capsys.readouterr().err.split("\r")
+    assert "s left" in last_bar
+    assert (blanks, rest) == (" " * len(last_bar), "")
+
+
+@pytest.mark.parametrize(("dtype", "mod"), [("u4", P), ("i8", None), ("f4", None)])
+def test_a_chain_of_jobs_stays_on_the_gpu(gpu, dtype, mod):
+    a = np.arange(32).reshape(2, 16).astype(dtype)
+    x, downloaded = gpu.upload(a), gpu.stats["bytes_downloaded"]
+    y = gpu.convolve("or", x, a[0], mod=mod)
+    assert kv.fwht(y, mod=mod, out=y) is y
+    assert gpu.convolve("or", y, x, mod=mod, out=y) is y
+    assert gpu.stats["bytes_downloaded"] == downloaded
+    expected = definitions.convolve(
+        "or", definitions.transform("xor", definitions.convolve("or", a, a[0])), a
+    )
+    np.testing.assert_allclose(np.asarray(y), definitions.reduced(expected, mod).astype(dtype), rtol=1e-6)
+    assert_same(x, a, dtype)
+
+
+def test_an_array_on_the_gpu_takes_any_type_that_a_job_needs(gpu):
+    x = gpu.upload([-1, 2**62])
+    assert isinstance(gpu.fwht(x, mod=7), kv.GpuArray)
+    assert_same(gpu.fwht(x, mod=7), [(2**62 - 1) % 7, (-1 - 2**62) % 7], np.uint32)
+    assert_same(gpu.power("xor", x, 2, dtype=object), [2**124 + 1, -(2**63)], object)
+    assert_same(gpu.fwht(gpu.upload(np.complex64([1j, 2]))), [2 + 1j, -2 + 1j], np.complex64)
+    out = np.zeros(2, np.int64)
+    assert gpu.zeta(x, out=out) is out
+    assert_same(out, [-1, 2**62 - 1])
+    with pytest.raises(OverflowError):
+        gpu.convolve("xor", x, x, out=x)
+    assert_same(x, [-1, 2**62])
+    with pytest.raises(ValueError, match="another engine"):
+        kv.Engine().fwht(x)

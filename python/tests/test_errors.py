@@ -1,0 +1,73 @@
+"""Bad input is named, in the words of Python's arguments."""
+
+import re
+
+import numpy as np
+import pytest
+
+import kronvolve as kv
+
+TWO = [1, 2]
+
+REFUSALS = [
+    (ValueError, "did you mean `xor`", lambda: kv.transform("walsh", TWO)),
+    (ValueError, "`or with inverse=True`", lambda: kv.transform("mobius", TWO)),
+    (ValueError, "`subset` has no transform", lambda: kv.transform("subset", TWO)),
+    (TypeError, "op must be a string", lambda: kv.transform(None, TWO)),
+    (ValueError, "empty list", lambda: kv.transform([], TWO)),
+    (ValueError, "must be square", lambda: kv.transform(np.ones((2, 3)), TWO)),
+    (ValueError, "needs dtype=float64", lambda: kv.transform([[0.5, 1], [1, 0]], TWO)),
+    (ValueError, "below 2**127", lambda: kv.transform([[2**200, 1], [1, 0]], TWO)),
+    (FileNotFoundError, "absent.txt", lambda: kv.transform("matrix:absent.txt", TWO)),
+    (ValueError, "mod must be from 1 to 2**64, not 0", lambda: kv.fwht(TWO, mod=0)),
+    (ValueError, "a number of 20001 bits", lambda: kv.fwht(TWO, mod=2**20000)),
+    (TypeError, "write 10**9", lambda: kv.fwht(TWO, mod=1e9 + 7)),
+    (ValueError, "order must be one of 'natural'", lambda: kv.fwht(TWO, order="walsh")),
+    (TypeError, "norm must be a string", lambda: kv.fwht(TWO, norm=1)),
+    (ValueError, "dtype=float64", lambda: kv.fwht(TWO, norm="ortho")),
+    (ValueError, "has order 2", lambda: kv.ntt([1, 2, 3], mod=7, root=-1)),
+    (ValueError, "prime modulus", lambda: kv.ntt([1, 2, 3])),
+    (ValueError, "exponent must be from 0", lambda: kv.power("xor", TWO, -1)),
+    (TypeError, "exponent must be an integer", lambda: kv.power("xor", TWO, 2.0)),
+    (ValueError, "counts must be from 0", lambda: kv.subset_sums("xor", [1, -1], mod=7)),
+    (ValueError, "counts of 0 or more", lambda: kv.subset_sums("xor", [1, -1])),
+    (ValueError, "needs a[0] = 0", lambda: kv.series.exp(TWO)),
+    (ValueError, "f must be one list", lambda: kv.series.compose([TWO], TWO)),
+    (np.exceptions.AxisError, "axis 1 is out of bounds", lambda: kv.fwht(TWO, axis=1)),
+    (np.exceptions.AxisError, "dimension 0", lambda: kv.fwht(np.array(3))),
+    (ValueError, "each once", lambda: kv.fwht(TWO, axis=(0, -1))),
+    (TypeError, "axis must be an integer", lambda: kv.fwht(TWO, axis=None)),
+    (ValueError, "input a is empty", lambda: kv.fwht([])),
+    (ValueError, "don't broadcast", lambda: kv.convolve("xor", [TWO] * 2, [TWO] * 3)),
+    (TypeError, "a must hold numbers", lambda: kv.fwht(["1", "2"])),
+    (TypeError, "b holds None", lambda: kv.convolve("xor", TWO, [1, None])),
+    (TypeError, "not a number", lambda: kv.fwht([1, None], dtype=float)),
+    (TypeError, "holds 0.5", lambda: kv.fwht([2**70, 0.5])),
+    (ValueError, "a holds 0.5", lambda: kv.fwht([1, 0.5], mod=7)),
+    (ValueError, "a holds nan", lambda: kv.fwht([1, np.nan], dtype=int)),
+    (ValueError, "whole numbers up to 16777215", lambda: kv.fwht(np.float32([1, 2**24]), mod=7)),
+    (ValueError, "masked", lambda: kv.fwht(np.ma.masked_equal(TWO, 1))),
+    (ValueError, "an integer dtype", lambda: kv.convolve("subset", [1.0, 2], TWO)),
+    (TypeError, "only transform", lambda: kv.convolve("xor", [1j, 2], TWO)),
+    (TypeError, "imaginary", lambda: kv.fwht([1j, 2], dtype=float)),
+    (TypeError, "no residues", lambda: kv.fwht([1j, 2], mod=7)),
+    (TypeError, "cannot hold the residues", lambda: kv.fwht(TWO, mod=257, dtype=np.uint8)),
+    (TypeError, "out must be an array", lambda: kv.fwht(TWO, out=[0, 0])),
+    (TypeError, "give only one", lambda: kv.fwht(TWO, dtype=int, out=np.zeros(2))),
+    (ValueError, "out has (3,)", lambda: kv.fwht(TWO, out=np.zeros(3))),
+    (MemoryError, "the engine's `memory`", lambda: kv.Engine(memory="1K").fwht(np.ones(1024))),
+    (MemoryError, "bits", lambda: kv.power("xor", TWO, 10**18, dtype=object)),
+    (RuntimeError, "no such card", lambda: kv.Engine(device="gpu", adapter="no such card").fwht(TWO)),
+    (ValueError, "device must be one of", lambda: kv.Engine(device="cuda")),
+    (ValueError, "threads must be from 1", lambda: kv.Engine(threads=-1)),
+    (ValueError, "such as '256M'", lambda: kv.Engine(memory="lots")),
+    (TypeError, "progress must be", lambda: kv.Engine(progress="yes")),
+    (TypeError, "a GPU holds no object", lambda: kv.Engine().upload([2**70])),
+]
+
+
+@pytest.mark.parametrize(("error", "words", "call"), REFUSALS, ids=[words for _, words, _ in REFUSALS])
+def test_bad_input_is_refused_with_its_cause(error, words, call):
+    with pytest.raises(error, match=re.escape(words)) as caught:
+        call()
+    assert not re.search(r"--[a-z]|::|\b[iuf](32|64)\b", str(caught.value))
