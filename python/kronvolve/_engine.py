@@ -47,7 +47,15 @@ class Engine(Jobs):
         progress: bool | Watcher = False,
     ) -> None:
         super().__init__(Runner(checked(device, adapter, threads, memory, gpu_memory, schedule, progress)))
-        self.series = Series(self._runner)
+
+    @property
+    def series(self) -> Series:
+        """Set power series on this engine.
+
+        >>> kv.Engine().series.exp([0, 1, 1, 1]).tolist()
+        [1, 1, 1, 2]
+        """
+        return Series(self._runner)
 
     @property
     def stats(self) -> dict[str, Any]:
@@ -80,7 +88,7 @@ class Engine(Jobs):
         values = as_work(array, work, modulus, "a")
         if modulus is not None and modulus < 256**work.itemsize:
             values = values % work.type(modulus)
-        return _gpu.upload(self._runner, np.asarray(as_result(values, held)))
+        return _gpu.upload(self._runner.engine, np.asarray(as_result(values, held)))
 
     def __repr__(self) -> str:
         settings = self._runner.settings._asdict().items()

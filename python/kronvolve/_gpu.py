@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from . import _core, _host
 from ._numbers import FLOAT32, FLOAT64, INT32, INT64, UINT32, UINT64
 from ._request import Request
-from ._types import Array, DType, Shape, Watcher
+from ._types import Array, DType, Shape
 
 HELD_TYPES = (UINT32, UINT64, INT32, INT64, FLOAT32, FLOAT64, np.dtype("complex64"), np.dtype("complex128"))
 
@@ -23,8 +23,8 @@ class GpuArray:
     `numpy.asarray` downloads it. Its memory is freed when it is.
     """
 
-    def __init__(self, runner: Any, held: _core.Resident, shape: Shape, dtype: DType) -> None:
-        self._runner, self._held, self._shape, self._dtype = runner, held, shape, dtype
+    def __init__(self, owner: _core.Engine, held: _core.Resident, shape: Shape, dtype: DType) -> None:
+        self._owner, self._held, self._shape, self._dtype = owner, held, shape, dtype
 
     @property
     def shape(self) -> Shape:
@@ -50,7 +50,8 @@ class GpuArray:
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False:
             raise ValueError("an array on the GPU cannot be read without a copy")
-        return np.asarray(self._held.download().view(self._dtype).reshape(self._shape), dtype=dtype)
+        values = self._owner.download(self._held)
+        return np.asarray(values.view(self._dtype).reshape(self._shape), dtype=dtype)
 
     def __reduce__(self) -> Any:
         raise TypeError("an array on the GPU cannot be pickled or copied; download it with numpy.asarray")
@@ -59,21 +60,21 @@ class GpuArray:
         return f"GpuArray(shape={self._shape}, dtype={self._dtype})"
 
 
-def upload(runner: Any, array: Array) -> GpuArray:
+def upload(owner: _core.Engine, array: Array) -> GpuArray:
     """The array is in C order, and of one of the `HELD_TYPES`."""
-    return GpuArray(runner, runner.engine.upload(_host.as_real(array)), array.shape, array.dtype)
+    return GpuArray(owner, owner.upload(_host.as_real(array)), array.shape, array.dtype)
 
 
 def run(
-    runner: Any, request: Request, arrays: Sequence[Array | GpuArray], out: Any, watcher: Watcher | None
+    engine: _core.Engine, request: Request, arrays: Sequence[Array | GpuArray], out: Any, owner: _core.Engine
 ) -> Array | GpuArray:
-    """Runs a request of which an input, or `out`, is on the GPU."""
+    """Runs a request of which an input, or `out`, is on the GPU. `engine` is `owner`, watched or not."""
     if request.work == request.dtype and request.dtype in HELD_TYPES and 0 not in request.shape:
-        result: Array | GpuArray = _run_held(runner, request, arrays, out, watcher)
+        result: Array | GpuArray = _run_held(engine, request, arrays, out, owner)
     else:
-        result = _host.run(runner.engine, request, [np.asarray(array) for array in arrays], None, watcher)
+        result = _host.run(engine, request, [np.asarray(array) for array in arrays], None)
         if request.dtype in HELD_TYPES and result.size > 0 and not isinstance(out, np.ndarray):
-            result = upload(runner, result)
+            result = upload(owner, np.ascontiguousarray(result))
     if isinstance(out, np.ndarray):
         out[...] = np.asarray(result)
         return out
@@ -84,16 +85,17 @@ def run(
 
 
 def _run_held(
-    runner: Any, request: Request, arrays: Sequence[Array | GpuArray], out: Any, watcher: Watcher | None
+    engine: _core.Engine, request: Request, arrays: Sequence[Array | GpuArray], out: Any, owner: _core.Engine
 ) -> GpuArray:
     def on_gpu(array: Array | GpuArray, name: str) -> GpuArray:
         if isinstance(array, GpuArray) and array.dtype == request.work:
             return array
-        return upload(runner, _host.converted(request, np.asarray(array), name))
+        return upload(owner, _host.converted(request, np.asarray(array), name))
 
     a, *others = map(on_gpu, arrays, request.task.input_names)
-    if out is a and not others:
-        a._held.run_in_place(request.job, watcher)
+    is_in_place = out is a and not others
+    if is_in_place:
+        engine.run_resident_in_place(request.job, a._held)
         return a
-    held = a._held.run(request.job, others[0]._held if others else None, watcher)
-    return GpuArray(runner, held, request.shape, request.dtype)
+    held = engine.run_resident(request.job, a._held, others[0]._held if others else None)
+    return GpuArray(owner, held, request.shape, request.dtype)

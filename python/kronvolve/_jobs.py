@@ -5,7 +5,7 @@ from typing import Any, SupportsIndex
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._request import as_axes
-from ._runner import Out, Runner, as_input
+from ._runner import Caller, Out, as_input
 from ._task import Task, as_op, as_root, word
 from ._types import Axis, Mod, Norm, OpLike, Order, Result
 
@@ -13,11 +13,8 @@ from ._types import Axis, Mod, Norm, OpLike, Order, Result
 FWHT = Task("transform", "xor")
 
 
-class Jobs:
+class Jobs(Caller):
     """The package's docstring describes `op`, `mod`, `axis`, `dtype` and `out`."""
-
-    def __init__(self, runner: Runner) -> None:
-        self._runner = runner
 
     def transform(
         self,
@@ -45,7 +42,7 @@ class Jobs:
         [1, 2, 3, 4]
         """
         task = Task("transform", as_op(op, mod), bool(inverse), order, norm, as_root(root, mod))
-        return self._runner.run(task, (a,), mod, axis, dtype, out)
+        return self._run(task, (a,), mod, axis, dtype, out)
 
     def convolve(
         self,
@@ -67,7 +64,7 @@ class Jobs:
         >>> kv.convolve("poly", [[1], [2]], [[1, 10]], axis=(0, 1), mod=7).tolist()
         [[1, 3], [2, 6]]
         """
-        return self._runner.run(Task("convolve", as_op(op, mod)), (a, b), mod, axis, dtype, out)
+        return self._run(Task("convolve", as_op(op, mod)), (a, b), mod, axis, dtype, out)
 
     def power(
         self,
@@ -88,7 +85,7 @@ class Jobs:
         True
         """
         task = Task("power", as_op(op, mod), exponent=word(exponent, "exponent"))
-        return self._runner.run(task, (a,), mod, axis, dtype, out)
+        return self._run(task, (a,), mod, axis, dtype, out)
 
     def subset_sums(
         self,
@@ -108,7 +105,7 @@ class Jobs:
         >>> kv.subset_sums("add:3", [0, 2, 1]).tolist()
         [3, 3, 2]
         """
-        return self._runner.run(Task("subset_sums", as_op(op, mod)), (counts,), mod, axis, dtype, out)
+        return self._run(Task("subset_sums", as_op(op, mod)), (counts,), mod, axis, dtype, out)
 
     def fwht(
         self,
@@ -132,7 +129,7 @@ class Jobs:
         """
         is_usual = order == "natural" and norm == "backward"
         task = FWHT if is_usual else Task("transform", "xor", False, order, norm)
-        return self._runner.run(task, (a,), mod, axis, dtype, out)
+        return self._run(task, (a,), mod, axis, dtype, out)
 
     def ifwht(
         self,
@@ -152,7 +149,7 @@ class Jobs:
         >>> kv.ifwht([10, 2, 4, 0]).tolist()
         [4, 3, 2, 1]
         """
-        return self._runner.run(Task("transform", "xor", True, order, norm), (a,), mod, axis, dtype, out)
+        return self._run(Task("transform", "xor", True, order, norm), (a,), mod, axis, dtype, out)
 
     def zeta(
         self,
@@ -175,7 +172,7 @@ class Jobs:
         >>> kv.zeta([1, 2, 3, 4], superset=True).tolist()
         [10, 6, 7, 4]
         """
-        return self._runner.run(
+        return self._run(
             Task("transform", "and" if superset else "or", False, order, norm), (a,), mod, axis, dtype, out
         )
 
@@ -198,7 +195,7 @@ class Jobs:
         >>> kv.mobius([1, 3, 4, 10]).tolist()
         [1, 2, 3, 4]
         """
-        return self._runner.run(
+        return self._run(
             Task("transform", "and" if superset else "or", True, order, norm), (a,), mod, axis, dtype, out
         )
 
@@ -254,5 +251,5 @@ class Jobs:
         for number, (length, axes) in enumerate(by_length.items(), start=1):
             # One value has no digits, whatever their size, and so no root.
             part = task._replace(op=f"add:{length}") if length > 1 else task._replace(op="xor", root=None)
-            a = self._runner.run(part, (a,), mod, axes, dtype, out if number == len(by_length) else None)
+            a = self._run(part, (a,), mod, axes, dtype, out if number == len(by_length) else None)
         return a

@@ -138,8 +138,7 @@ def _as_words(array: Array, work: DType, modulus: int, name: str) -> Array:
         return array
     if array.dtype == OBJECT:
         return np.asarray(array % modulus, dtype=object)
-    is_wider = array.itemsize > work.itemsize
-    if array.min(initial=0) >= 0 and not (is_wider and array.max(initial=0) >= 2**32):
+    if 0 <= int(np.bitwise_or.reduce(array, axis=None)) < 256**work.itemsize:
         return array.view(work) if array.itemsize == work.itemsize and array.dtype.isnative else array
     if array.dtype.kind == "u":
         return array % np.uint64(modulus)
@@ -157,6 +156,6 @@ def as_result(values: Array, result: DType) -> Array:
         for value in int(values.min(initial=0)), int(values.max(initial=0)):
             if not least <= value <= largest:
                 raise OverflowError(
-                    f"the result holds {value}, which does not fit {result}; take a wider type, or dtype=object"
+                    f"{value} does not fit {result}; take a wider type for the result, or dtype=object"
                 )
     return values.astype(result, copy=False)

@@ -26,7 +26,7 @@ class Bar:
         self._write(f"\r{line:{self._drawn}}")
         self._drawn = max(self._drawn, len(line))
 
-    def clear(self) -> None:
+    def close(self) -> None:
         if self._drawn:
             self._write(f"\r{'':{self._drawn}}\r")
 

@@ -14,7 +14,7 @@ from ._numbers import OBJECT, UINT32, UINT64, result_type, work_type
 from ._task import Task, as_modulus, integer, parsed
 from ._types import DType, Shape
 
-#: Up to this many entries in words of a fixed size, a job ends long before anyone would interrupt it.
+#: The most entries of a brief job, for those that may have more than the others.
 BRIEF_ENTRIES = {"transform": 2**22, "convolve": 2**20}
 
 
@@ -86,7 +86,6 @@ def _checked(
     job = _core.Job(task, parsed(task.op, modulus), modulus, [shape + parts for shape in seen], axes)
     shape = tuple(job.shape[place] if place in axes else batch[place] for place in range(ndim))
 
-    is_plain = isinstance(task.op, str) and work != OBJECT
     return Request(
         task=task,
         modulus=modulus,
@@ -97,7 +96,7 @@ def _checked(
         work=work,
         job=job,
         padding=_padding(task, shapes, axes, shape),
-        is_brief=is_plain and math.prod(shape) <= BRIEF_ENTRIES.get(task.name, 0),
+        is_brief=_is_brief(task, modulus, work, max(map(math.prod, (shape, *shapes)))),
         fits_in_place=shape == shapes[0] and work != OBJECT,
     )
 
@@ -124,6 +123,15 @@ def _broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
         raise ValueError(
             f"the shapes {shapes[0]} and {shapes[1]} don't broadcast in the dimensions outside axis"
         ) from None
+
+
+def _is_brief(task: Task, modulus: int | None, work: DType, entries: int) -> bool:
+    """Whether the job surely ends long before anyone would interrupt it."""
+    if work == OBJECT or task.name == "subset_sums" or not isinstance(task.op, str):
+        return False
+    # Without a modulus, integers grow with each factor.
+    factors = max(task.exponent, task.terms, sum(term.bit_length() + 1 for term in task.polynomial))
+    return entries <= BRIEF_ENTRIES.get(task.name, 2**10) and (modulus is not None or factors <= 64)
 
 
 def _padding(task: Task, shapes: tuple[Shape, ...], axes: tuple[int, ...], result: Shape) -> str | None:

@@ -5,16 +5,13 @@ from typing import SupportsIndex
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._numbers import OBJECT, as_array, as_integers
-from ._runner import Out, Runner
+from ._runner import Caller, Out
 from ._task import Task, word
 from ._types import Axis, Mod, Result
 
 
-class Series:
+class Series(Caller):
     """Functions of an array that is indexed by sets. Every product here is a subset convolution."""
-
-    def __init__(self, runner: Runner) -> None:
-        self._runner = runner
 
     def exp(
         self,
@@ -25,12 +22,14 @@ class Series:
         dtype: DTypeLike | None = None,
         out: Out = None,
     ) -> Result:
-        """out[S] is the sum, over the partitions of S, of the product of `a` on the blocks. It needs a[0] = 0.
+        """out[S] is the sum, over the partitions of S, of the product of `a` on the blocks.
+
+        It needs a[0] = 0.
 
         >>> kv.series.exp([0, 1, 1, 1, 1, 1, 1, 1]).tolist()
         [1, 1, 1, 2, 1, 2, 2, 5]
         """
-        return self._runner.run(Task("exp"), (a,), mod, axis, dtype, out)
+        return self._run(Task("exp"), (a,), mod, axis, dtype, out)
 
     def log(
         self,
@@ -46,7 +45,7 @@ class Series:
         >>> kv.series.log([1, 1, 1, 2]).tolist()
         [0, 1, 1, 1]
         """
-        return self._runner.run(Task("log"), (a,), mod, axis, dtype, out)
+        return self._run(Task("log"), (a,), mod, axis, dtype, out)
 
     def inverse(
         self,
@@ -62,7 +61,7 @@ class Series:
         >>> kv.series.inverse([1, -1, -1, -1]).tolist()
         [1, 1, 1, 3]
         """
-        return self._runner.run(Task("inverse"), (a,), mod, axis, dtype, out)
+        return self._run(Task("inverse"), (a,), mod, axis, dtype, out)
 
     def compose(
         self,
@@ -84,7 +83,7 @@ class Series:
             raise ValueError(f"f must be one list of coefficients, and it has the shape {given.shape}")
         polynomial = tuple(as_integers(given, "f").tolist())
         task = Task("compose", polynomial=polynomial, has_objects=given.dtype == OBJECT)
-        return self._runner.run(task, (a,), mod, axis, dtype, out)
+        return self._run(task, (a,), mod, axis, dtype, out)
 
     def project(
         self,
@@ -102,4 +101,4 @@ class Series:
         >>> kv.series.project([1, 1, 1, 0], [0, 0, 0, 1], 4).tolist()
         [0, 0, 2, 6]
         """
-        return self._runner.run(Task("project", terms=word(count, "count")), (a, w), mod, axis, dtype, out)
+        return self._run(Task("project", terms=word(count, "count")), (a, w), mod, axis, dtype, out)

@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::job::Job;
-use crate::watch::{Runner, Watcher};
+use crate::runner::Runner;
 
 pub type Array<'py> = Bound<'py, PyUntypedArray>;
 
@@ -86,25 +86,23 @@ pub struct Call<'a, 'py> {
     pub job: &'a Job,
     pub a: &'a Array<'py>,
     pub b: Option<&'a Array<'py>>,
-    pub watcher: Watcher<'a, 'py>,
 }
 
-pub fn run<'py, T: Entry>(Call { runner, job, a, b, watcher }: Call<'_, 'py>) -> PyResult<Array<'py>> {
-    let result = with_inputs::<T, _>(a, b, |inputs| {
-        runner.run(a.py(), watcher, |engine| engine.run(&job.job, inputs))
-    });
+pub fn run<'py, T: Entry>(Call { runner, job, a, b }: Call<'_, 'py>) -> PyResult<Array<'py>> {
+    let result =
+        with_inputs::<T, _>(a, b, |inputs| runner.run(a.py(), |engine| engine.run(&job.job, inputs)));
     shaped(a.py(), result?, &job.shape)
 }
 
-pub fn run_into<T: Entry>(Call { runner, job, a, b, watcher }: Call, out: &Array) -> PyResult<()> {
+pub fn run_into<T: Entry>(Call { runner, job, a, b }: Call, out: &Array) -> PyResult<()> {
     let mut out = writable::<T>(out)?;
     let out = out.as_slice_mut()?;
-    with_inputs(a, b, |inputs| runner.run(a.py(), watcher, |engine| engine.run_into(&job.job, inputs, out)))
+    with_inputs(a, b, |inputs| runner.run(a.py(), |engine| engine.run_into(&job.job, inputs, out)))
 }
 
-pub fn run_in_place<T: Entry>(Call { runner, job, a, b, watcher }: Call) -> PyResult<()> {
+pub fn run_in_place<T: Entry>(Call { runner, job, a, b }: Call) -> PyResult<()> {
     let py = a.py();
     let (mut a, mut b) = (writable::<T>(a)?, b.map(writable::<T>).transpose()?);
     let (a, b) = (a.as_slice_mut()?, b.as_mut().map(|b| b.as_slice_mut()).transpose()?);
-    runner.run(py, watcher, |engine| engine.run_in_place(&job.job, a, b))
+    runner.run(py, |engine| engine.run_in_place(&job.job, a, b))
 }

@@ -2,15 +2,14 @@
 
 use kronvolve::{Adapter, Device, Options, Schedule};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::PyDict;
 
 use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into};
 use crate::errors::choice;
 use crate::exact;
 use crate::job::Job;
-use crate::repeat::{Given, repeat};
 use crate::resident::{Resident, upload};
-use crate::watch::{Runner, Watcher};
+use crate::runner::Runner;
 
 const DEVICES: [(&str, Device); 3] = [("auto", Device::Auto), ("cpu", Device::Cpu), ("gpu", Device::Gpu)];
 
@@ -40,7 +39,7 @@ impl Settings {
 }
 
 #[pyclass(frozen, module = "kronvolve._core")]
-pub struct Engine(Runner);
+pub struct Engine(pub Runner);
 
 #[pymethods]
 impl Engine {
@@ -49,14 +48,21 @@ impl Engine {
         Ok(Self(Runner::new(settings.options()?)))
     }
 
-    fn run<'py>(
-        &self,
-        job: &Job,
-        a: &Array<'py>,
-        b: Option<&Array<'py>>,
-        watcher: Watcher<'_, 'py>,
-    ) -> PyResult<Array<'py>> {
-        by_entry!(a, run(Call { runner: &self.0, job, a, b, watcher }))
+    fn watched(&self) -> Self {
+        Self(self.0.watched())
+    }
+
+    #[getter]
+    fn done(&self) -> f64 {
+        self.0.watch.done()
+    }
+
+    fn stop(&self) {
+        self.0.watch.stop();
+    }
+
+    fn run<'py>(&self, job: &Job, a: &Array<'py>, b: Option<&Array<'py>>) -> PyResult<Array<'py>> {
+        by_entry!(a, run(Call { runner: &self.0, job, a, b }))
     }
 
     fn run_into<'py>(
@@ -65,19 +71,12 @@ impl Engine {
         a: &Array<'py>,
         b: Option<&Array<'py>>,
         out: &Array<'py>,
-        watcher: Watcher<'_, 'py>,
     ) -> PyResult<()> {
-        by_entry!(a, run_into(Call { runner: &self.0, job, a, b, watcher }, out))
+        by_entry!(a, run_into(Call { runner: &self.0, job, a, b }, out))
     }
 
-    fn run_in_place<'py>(
-        &self,
-        job: &Job,
-        a: &Array<'py>,
-        b: Option<&Array<'py>>,
-        watcher: Watcher<'_, 'py>,
-    ) -> PyResult<()> {
-        by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b, watcher }))
+    fn run_in_place<'py>(&self, job: &Job, a: &Array<'py>, b: Option<&Array<'py>>) -> PyResult<()> {
+        by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b }))
     }
 
     fn run_exact<'py>(
@@ -86,23 +85,25 @@ impl Engine {
         job: &Job,
         inputs: exact::Inputs,
         kind: char,
-        watcher: Watcher,
     ) -> PyResult<Array<'py>> {
-        exact::as_array(py, &exact::run(py, &self.0, job, inputs, watcher)?, kind, &job.shape)
-    }
-
-    fn repeat<'py>(
-        &self,
-        precedents: &Bound<PyTuple>,
-        arguments: &Bound<'py, PyTuple>,
-        inputs: &Bound<'py, PyTuple>,
-        out: Option<&Bound<'py, PyAny>>,
-    ) -> PyResult<Option<Array<'py>>> {
-        repeat(&self.0, precedents, Given { arguments, inputs, out })
+        exact::as_array(py, &self.0, &exact::run(py, &self.0, job, inputs)?, kind, &job.shape)
     }
 
     fn upload(&self, array: &Array) -> PyResult<Resident> {
         by_entry!(array, upload(&self.0, array))
+    }
+
+    /// The entries, in one dimension.
+    fn download<'py>(&self, py: Python<'py>, array: &Resident) -> PyResult<Array<'py>> {
+        array.0.download(py, &self.0)
+    }
+
+    fn run_resident(&self, py: Python, job: &Job, a: &Resident, b: Option<&Resident>) -> PyResult<Resident> {
+        a.0.run(py, &self.0, job, b)
+    }
+
+    fn run_resident_in_place(&self, py: Python, job: &Job, a: &mut Resident) -> PyResult<()> {
+        a.0.run_in_place(py, &self.0, job)
     }
 
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {

@@ -6,9 +6,9 @@ use pyo3::prelude::*;
 use crate::arrays::{Array, shaped, with_inputs};
 use crate::errors::raised;
 use crate::job::Job;
-use crate::watch::{Runner, Watcher};
+use crate::runner::Runner;
 
-/// The bits of answers to rebuild between two looks for a signal. An entry counts for a word at least.
+/// The bits of answers to rebuild without the GIL, and with no chance to stop. An entry counts for a word at least.
 const BITS_AT_ONCE: u64 = 1 << 22;
 
 /// A and B are of one kind.
@@ -18,14 +18,14 @@ pub enum Inputs<'py> {
     Lists(Vec<BigInt>, Option<Vec<BigInt>>),
 }
 
-pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs, watcher: Watcher) -> PyResult<Integers> {
+pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs) -> PyResult<Integers> {
     match inputs {
         Inputs::Int64(a, b) => with_inputs::<i64, _>(&a, b.as_ref(), |inputs| {
-            runner.run(py, watcher, |engine| engine.run_exact(&job.job, inputs))
+            runner.run(py, |engine| engine.run_exact(&job.job, inputs))
         }),
         Inputs::Lists(a, b) => {
             let inputs: Vec<&[BigInt]> = [&a[..]].into_iter().chain(b.as_deref()).collect();
-            runner.run(py, watcher, |engine| engine.run_exact(&job.job, &inputs))
+            runner.run(py, |engine| engine.run_exact(&job.job, &inputs))
         }
     }
 }
@@ -33,6 +33,7 @@ pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs, watcher: Watc
 /// The answer for a dtype of this kind. For objects it is `int64` where that holds them.
 pub fn as_array<'py>(
     py: Python<'py>,
+    runner: &Runner,
     answer: &Integers,
     kind: char,
     shape: &[usize],
@@ -41,22 +42,21 @@ pub fn as_array<'py>(
         return shaped(py, py.detach(|| answer.to_numbers::<u64>()).map_err(raised)?, shape);
     }
     match py.detach(|| answer.to_numbers::<i64>()) {
-        Err(kronvolve::Error::Overflow(_)) if kind == 'O' => shaped(py, objects(py, answer)?, shape),
+        Err(kronvolve::Error::Overflow(_)) if kind == 'O' => shaped(py, objects(py, runner, answer)?, shape),
         words => shaped(py, words.map_err(raised)?, shape),
     }
 }
 
-fn objects(py: Python, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
+fn objects(py: Python, runner: &Runner, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
     let mut objects = Vec::new();
     objects
         .try_reserve_exact(answer.len())
         .map_err(|error| raised(kronvolve::Error::TooLarge(error.to_string())))?;
     while objects.len() < answer.len() {
         let first = objects.len();
-        for value in py.detach(|| some_from(answer, first)) {
+        for value in runner.run(py, |_| Ok(some_from(answer, first)))? {
             objects.push(value.into_pyobject(py)?.into_any().unbind());
         }
-        py.check_signals()?;
     }
     Ok(objects)
 }

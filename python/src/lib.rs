@@ -10,7 +10,7 @@ mod job;
 mod op;
 mod repeat;
 mod resident;
-mod watch;
+mod runner;
 
 use pyo3::prelude::*;
 
@@ -23,7 +23,7 @@ mod _core {
     #[pymodule_export]
     use super::op::{Op, parse_modulus};
     #[pymodule_export]
-    use super::repeat::Precedent;
+    use super::repeat::{Precedent, repeat};
     #[pymodule_export]
     use super::resident::Resident;
 

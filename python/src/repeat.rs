@@ -4,17 +4,18 @@ use numpy::prelude::*;
 use numpy::{PyArrayDescr, PyUntypedArray};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyList, PyTuple};
 
 use crate::arrays::{Array, Call, by_entry, run, run_in_place};
+use crate::engine::Engine;
 use crate::job::Job;
-use crate::watch::Runner;
+use crate::runner::Runner;
 
 /// A call that has been checked, and whose result was the engine's answer as it stood.
 #[pyclass(frozen, module = "kronvolve._core")]
 pub struct Precedent {
-    /// All but the arrays. They cannot change.
-    arguments: Py<PyTuple>,
+    /// As in [`Given`]. They cannot change.
+    arguments: [Py<PyAny>; 4],
     shapes: Vec<Vec<usize>>,
     /// The type of every input.
     held: Py<PyArrayDescr>,
@@ -29,7 +30,7 @@ pub struct Precedent {
 impl Precedent {
     #[new]
     fn new(
-        arguments: Py<PyTuple>,
+        arguments: [Py<PyAny>; 4],
         shapes: Vec<Vec<usize>>,
         held: Py<PyArrayDescr>,
         work: Py<PyArrayDescr>,
@@ -41,10 +42,11 @@ impl Precedent {
 }
 
 /// A call as Python got it.
-pub struct Given<'a, 'py> {
-    pub arguments: &'a Bound<'py, PyTuple>,
-    pub inputs: &'a Bound<'py, PyTuple>,
-    pub out: Option<&'a Bound<'py, PyAny>>,
+struct Given<'py> {
+    /// The task, `mod`, `axis` and `dtype`.
+    arguments: [Bound<'py, PyAny>; 4],
+    inputs: Bound<'py, PyTuple>,
+    out: Bound<'py, PyAny>,
 }
 
 impl Precedent {
@@ -55,16 +57,16 @@ impl Precedent {
                     && array.dtype().is(&self.held)
                     && array.is_c_contiguous()
                     && array.is_aligned()
-                    && given.out.map_or(!self.in_place, |out| self.in_place && out.is(&*array))
+                    && if self.in_place { given.out.is(&*array) } else { given.out.is_none() }
             })
         };
         // 7.0 equals 7, but is no modulus.
-        let is_same = |(ours, theirs): (Borrowed<PyAny>, Borrowed<PyAny>)| {
+        let is_same = |(ours, theirs): (&Py<PyAny>, &Bound<PyAny>)| {
+            let ours = ours.bind(theirs.py());
             ours.is(theirs) || (ours.get_type().is(theirs.get_type()) && ours.eq(theirs).unwrap_or(false))
         };
-        let arguments = self.arguments.bind(given.arguments.py());
         given.inputs.iter_borrowed().zip(&self.shapes).all(is_like)
-            && arguments.iter_borrowed().zip(given.arguments.iter_borrowed()).all(is_same)
+            && self.arguments.iter().zip(&given.arguments).all(is_same)
     }
 
     fn follow<'py>(&self, runner: &Runner, inputs: &Bound<'py, PyTuple>) -> PyResult<Array<'py>> {
@@ -79,7 +81,7 @@ impl Precedent {
             Ok(input.cast_into()?)
         };
         let (a, b) = (input(0)?, (inputs.len() > 1).then(|| input(1)).transpose()?);
-        let call = Call { runner, job: self.job.get(), a: &a, b: b.as_ref(), watcher: None };
+        let call = Call { runner, job: self.job.get(), a: &a, b: b.as_ref() };
         if self.in_place || (widens && a.shape() == call.job.shape) {
             by_entry!(&a, run_in_place(call)).map(|()| a)
         } else {
@@ -88,17 +90,27 @@ impl Precedent {
     }
 }
 
-/// The result, unless the call has no precedent.
+/// Follows a precedent if the call has one, and otherwise passes its last six arguments on.
+#[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "a tuple of them would add a tenth to a small call")]
 pub fn repeat<'py>(
-    runner: &Runner,
-    precedents: &Bound<PyTuple>,
-    given: Given<'_, 'py>,
-) -> PyResult<Option<Array<'py>>> {
-    for precedent in precedents.iter_borrowed() {
-        let precedent = precedent.cast::<Precedent>()?;
+    engine: &Engine,
+    precedents: &Bound<PyList>,
+    otherwise: &Bound<'py, PyAny>,
+    task: Bound<'py, PyAny>,
+    inputs: Bound<'py, PyTuple>,
+    modulus: Bound<'py, PyAny>,
+    axis: Bound<'py, PyAny>,
+    dtype: Bound<'py, PyAny>,
+    out: Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let given = Given { arguments: [task, modulus, axis, dtype], inputs, out };
+    for precedent in precedents {
+        let precedent = precedent.cast_into::<Precedent>()?;
         if precedent.get().fits(&given) {
-            return precedent.get().follow(runner, given.inputs).map(Some);
+            return precedent.get().follow(&engine.0, &given.inputs).map(Bound::into_any);
         }
     }
-    Ok(None)
+    let Given { arguments: [task, modulus, axis, dtype], inputs, out } = given;
+    otherwise.call1((task, inputs, modulus, axis, dtype, out))
 }

@@ -11,7 +11,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def gpu_engine():
-    """One for all tests, so that each shader is compiled once. With no adapter, its jobs say what to install."""
+    """One for all tests, so that each shader compiles once. With no adapter, it says what to install."""
     return kv.Engine(device="gpu")
 
 

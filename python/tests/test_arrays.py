@@ -72,7 +72,7 @@ def test_a_value_that_does_not_fit_changes_nothing(dtype, values):
 
 def test_fractions_leave_an_array_as_it_was():
     a = np.array([1, 2, 3, 5])
-    with pytest.raises(ValueError, match="fractions.*dtype=float64"):
+    with pytest.raises(ValueError, match=r"fractions.*dtype=float64"):
         kv.ifwht(a, out=a)
     assert a.tolist() == [1, 2, 3, 5]
 

@@ -30,32 +30,50 @@ def test_an_adapter_is_chosen_by_its_number_and_a_schedule_by_its_name():
     assert engine.stats["dispatches"] >= 3
 
 
+def slow_job(engine):
+    engine.power("trunc:2^18", np.ones(1 << 18, np.uint32), 2**40 - 1, mod=P)
+
+
 def test_progress_rises_to_one_on_the_callers_thread():
     reports = []
     engine = kv.Engine(progress=lambda done: reports.append((done, threading.current_thread())))
-    engine.power("trunc:4096", np.ones(4096, np.uint32), 2**60 - 1, mod=P)
+    slow_job(engine)
     fractions, threads = zip(*reports, strict=True)
     assert list(fractions) == sorted(set(fractions))
-    assert 0 < fractions[0] < fractions[-1] == 1
+    assert 0 == fractions[0] < fractions[1] < fractions[-1] == 1
     assert set(threads) == {threading.current_thread()}
 
 
 def test_a_progress_function_that_raises_ends_the_job():
     def refuse(done):
-        raise ZeroDivisionError(done)
+        if done > 0:
+            raise ZeroDivisionError(done)
 
     with pytest.raises(ZeroDivisionError) as caught:
         kv.Engine(progress=refuse).power("trunc:2^16", np.ones((8, 1 << 16), int), 2**64 - 1, mod=2**61 - 1)
     assert caught.value.args[0] < 1
 
 
+def test_a_stopped_job_no_longer_writes_to_out():
+    def refuse(done):
+        if done > 0:
+            raise KeyboardInterrupt
+
+    a = np.ones((8, 1 << 16), np.uint32)
+    with pytest.raises(KeyboardInterrupt):
+        kv.Engine(progress=refuse).power("trunc:2^16", a, 2**64 - 1, mod=P, out=a)
+    # A job that was still running would have the array, and this would be refused.
+    a[...] = 1
+    assert kv.zeta(a, mod=P, out=a)[-1, -1] == 1 << 16
+
+
 def test_the_bar_appears_only_on_a_long_job_and_is_cleared(capsys, monkeypatch):
-    engine, a = kv.Engine(progress=True), np.ones(4096, np.uint32)
+    engine = kv.Engine(progress=True)
     monkeypatch.setattr(_progress, "DELAY", 3600)
-    engine.power("trunc:4096", a, 2**60 - 1, mod=P)
+    slow_job(engine)
     assert capsys.readouterr().err == ""
     monkeypatch.setattr(_progress, "DELAY", 0)
-    engine.power("trunc:4096", a, 2**60 - 1, mod=P)
+    slow_job(engine)
     *_, last_bar, blanks, rest = capsys.readouterr().err.split("\r")
     assert "s left" in last_bar
     assert (blanks, rest) == (" " * len(last_bar), "")

@@ -17,7 +17,9 @@ from definitions import P, assert_same
 
 
 def start(program):
-    environment = {**os.environ, "PYTHONPATH": str(Path(kv.__file__).parent.parent)}
+    # With no cache, a driver is likely to be compiling when a job is stopped.
+    settings = {"PYTHONPATH": str(Path(kv.__file__).parent.parent), "MESA_SHADER_CACHE_DISABLE": "true"}
+    environment = {**os.environ, **settings}
     source = f"import numpy as np, kronvolve as kv\n{program}"
     return subprocess.Popen(
         [sys.executable, "-c", source], stdout=subprocess.PIPE, text=True, env=environment
@@ -53,7 +55,7 @@ def test_other_threads_run_during_a_job(entries):
     [
         "kv.power('trunc:2^20', np.ones((16, 1 << 20), int), 2**64 - 1, mod=2**61 - 1)",
         "kv.power('poly', [1, 1], 60000, dtype=object)",
-        "kv.Engine(device='gpu').power('trunc:2^18', np.ones((16, 1 << 18), int), 2**64 - 1, mod=998244353)",
+        "kv.Engine(device='gpu').power('trunc:2^14', np.ones((64, 1 << 14), int), 2**64 - 1, mod=998244353)",
     ],
     ids=["residues", "integers", "gpu"],
 )
@@ -72,7 +74,8 @@ except KeyboardInterrupt:
             assert child.stdout.readline() == "started\n"
             time.sleep(1)
             child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=15)[0] == "[3, -1]\n"
+            assert child.communicate(timeout=30)[0] == "[3, -1]\n"
+            assert child.returncode == 0
         finally:
             child.kill()
 

@@ -54,7 +54,7 @@ def arrays(draw, shape, dtypes=INTEGERS):
 
 @st.composite
 def shapes_and_axes(draw):
-    """Two shapes that broadcast outside the axes, where they may be empty. The second may have no dimensions."""
+    """Two shapes that broadcast outside the axes, and may be empty there. The second may be ()."""
     ndim = draw(st.integers(1, 3))
     axes = draw(st.lists(st.integers(0, ndim - 1), min_size=1, max_size=2, unique=True))
     lengths = []

@@ -14,8 +14,12 @@ impl Size {
     pub const ONE: Self = Self(0.0);
 
     pub fn of(value: f64) -> Self {
-        // The library's logarithm of 0 takes its slow path, which reports an error.
-        if value == 0.0 { Self::ZERO } else { Self(value.abs().log2()) }
+        // Most are 0 or powers of two, whose logarithms would be a good part of a tiny job.
+        match value.abs().to_bits() {
+            0 => Self::ZERO,
+            bits if bits << 12 == 0 && value.is_normal() => Self((bits >> 52) as f64 - 1023.0),
+            _ => Self(value.abs().log2()),
+        }
     }
 
     pub fn of_big(value: &BigUint) -> Self {

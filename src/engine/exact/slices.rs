@@ -56,13 +56,13 @@ impl Execution<'_> {
         a: &mut [u32],
         b: Option<&mut [u32]>,
     ) -> Result<()> {
-        let slices: Vec<IntegerSlice> =
-            [&*a].into_iter().chain(b.as_deref()).map(|words| IntegerSlice::Words(number, words)).collect();
-        let exact = self.engine.exact_job(job, &slices)?;
+        let both = [&*a, b.as_deref().unwrap_or_default()].map(|words| IntegerSlice::Words(number, words));
+        let slices = &both[..1 + usize::from(b.is_some())];
+        let exact = self.engine.exact_job(job, slices)?;
         exact.shape.check_in_place()?;
         match in_own_words(&exact, number).filter(|_| exact.can_undo()) {
             Some(job) => self.words_in_place(&exact, &job, number.width(), a, b),
-            None => self.checked_words(&exact, &slices, number).map(|words| a.copy_from_slice(&words)),
+            None => self.checked_words(&exact, slices, number).map(|words| a.copy_from_slice(&words)),
         }
     }
 

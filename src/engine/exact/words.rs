@@ -33,9 +33,10 @@ impl Execution<'_> {
         width: u64,
         beside: u64,
     ) -> Result<Plan> {
-        let lens: Vec<u64> = exact.shape.lens().collect();
-        let question =
-            Question { job, lens: &lens, width, count_bits: exact.count_bits(), place: Place::Memory };
+        let mut lens = [0; 2];
+        lens.iter_mut().zip(exact.shape.lens()).for_each(|(place, len)| *place = len);
+        let lens = &lens[..exact.shape.inputs.len()];
+        let question = Question { job, lens, width, count_bits: exact.count_bits(), place: Place::Memory };
         let plan = self.engine.choose(question, self.stats)?;
         match self.engine.0.options.memory.map(|limit| limit.saturating_sub(beside)) {
             Some(left) if plan.memory() > left => self.engine.shrink(&plan, left).map_err(|_| {
