@@ -36,9 +36,7 @@ def compare_large() -> None:
             spectra.append(hash(a.tobytes()))
     assert len(set(spectra)) == 1, "the answers differ"
     ours, theirs = (1e3 * seconds for seconds in best)
-    print(
-        f"2^20 int32 in place: {ours:.2f} ms, pyfwht {theirs:.2f} ms, {theirs / ours:.1f}x as fast"
-    )
+    print(f"2^20 int32 in place: {ours:.2f} ms, pyfwht {theirs:.2f} ms, {theirs / ours:.1f}x as fast")
 
 
 def compare_small(label: str, our_call: str, their_call: str) -> None:
