@@ -27,6 +27,7 @@
 //! | work without a copy | [`Engine::run_in_place`] |
 //! | run one job many times, from any threads, with no large allocation | [`Prepared`] |
 //! | work on arrays larger than RAM | [`Engine::run_files`] |
+//! | spread a job over machines of your own | [`Moduli`] |
 //! | choose the device, limit memory, follow progress | [`Options`] |
 //! | see the method, the passes and the memory beforehand | [`Engine::plan`] |
 //! | read and write text, `.npy` and raw files | [`io`] |
@@ -66,7 +67,7 @@ pub use engine::{Call, Engine, Options, Prepared, Schedule};
 #[cfg(feature = "gpu")]
 pub use engine::{Resident, interop};
 pub use error::{Error, Result};
-pub use exact::{Integer, Integers};
+pub use exact::{InputBounds, Integer, Integers, Moduli};
 /// The integer of any size, from num-bigint 0.4.
 #[doc(no_inline)]
 pub use num_bigint::BigInt;

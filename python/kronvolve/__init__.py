@@ -19,7 +19,12 @@ dtype
     objects, and the inputs' own for floats. An integer that doesn't fit is an OverflowError.
 out
     An array for the result, which then has its type. It may be an input.
+
+Given one of Dask's arrays, a job returns a lazy one. `transform`, `convolve` and `power` take any chunks.
 """
+
+import importlib
+from types import ModuleType
 
 from . import series
 from ._core import VERSION
@@ -59,3 +64,10 @@ zeta = _default.zeta
 mobius = _default.mobius
 ntt = _default.ntt
 intt = _default.intt
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Dask is imported only when it is used."""
+    if name != "dask":
+        raise AttributeError(f"module 'kronvolve' has no attribute {name!r}")
+    return importlib.import_module(".dask", __name__)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _gpu
 from ._gpu import HELD_TYPES, GpuArray
 from ._jobs import Jobs
-from ._numbers import as_array, as_result, as_work, result_type, work_type
+from ._numbers import as_array, as_residues, as_result, as_work, result_type, work_type
 from ._runner import DEFAULT, Runner
 from ._series import Series
 from ._settings import checked
@@ -85,9 +85,9 @@ class Engine(Jobs):
         if held not in HELD_TYPES:
             raise TypeError(f"a GPU holds no {held}; give mod, or a dtype of 32 or 64 bits")
         work = work_type([own], modulus, held)
-        values = as_work(array, work, modulus, "a")
-        if modulus is not None and modulus < 256**work.itemsize:
-            values = values % work.type(modulus)
+        values = (
+            as_work(array, work, None, "a") if modulus is None else as_residues(array, work, modulus, "a")
+        )
         return _gpu.upload(self._runner.engine, np.asarray(as_result(values, held)))
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._numbers import OBJECT, UINT64, as_integers, as_result, as_work
+from ._numbers import OBJECT, UINT64, answer_kind, as_integers, as_result, as_work
 from ._request import Request, request_for
 from ._types import Array
 
@@ -62,8 +62,7 @@ def _run_exact(engine: _core.Engine, request: Request, inputs: list[Array]) -> A
     has_objects = any(array.dtype == OBJECT for array in inputs)
     a, b, *_ = [array.ravel().tolist() if has_objects else array for array in inputs] + [None]
     assert a is not None
-    is_uint64 = request.dtype.kind == "u" and request.dtype.itemsize == 8
-    return engine.run_exact(request.job, (a, b), "O" if request.dtype == OBJECT else "iu"[is_uint64])
+    return engine.run_exact(request.job, (a, b), answer_kind(request.dtype))
 
 
 def _as_target(request: Request, out: Array) -> Array | None:

@@ -91,6 +91,12 @@ def as_work(array: Array, work: DType, modulus: int | None, name: str) -> Array:
     return array if array.flags.aligned else array.copy()
 
 
+def as_residues(array: Array, work: DType, modulus: int, name: str) -> Array:
+    """The same, fully reduced."""
+    words = as_work(array, work, modulus, name)
+    return words % work.type(modulus) if modulus < 256**work.itemsize else words
+
+
 def as_integers(array: Array, name: str) -> Array:
     """The values as `int64` if they all fit that, and otherwise as Python's integers."""
     if array.dtype.kind == "c":
@@ -147,6 +153,13 @@ def _as_words(array: Array, work: DType, modulus: int, name: str) -> Array:
     # Negative values wrap around 2**64, and adding the modulus wraps them back.
     words = array.astype(UINT64)
     return np.add(words, np.uint64(modulus % 2**64), out=words, where=array < 0)
+
+
+def answer_kind(result: DType) -> str:
+    """The kind of array to ask for, where the engine's answer is integers of any size."""
+    if result == OBJECT:
+        return "O"
+    return "u" if result.kind == "u" and result.itemsize == 8 else "i"
 
 
 def as_result(values: Array, result: DType) -> Array:

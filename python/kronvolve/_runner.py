@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import math
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,8 +23,20 @@ Out: TypeAlias = Array | GpuArray | None
 PRECEDENTS = 16
 
 
+def is_lazy(values: Any) -> bool:
+    # Nobody has one of Dask's arrays without having imported it.
+    return isinstance(values, getattr(sys.modules.get("dask.array"), "Array", ()))
+
+
 def as_input(values: Any, name: str) -> Any:
-    return values if isinstance(values, GpuArray) else as_array(values, name)
+    if not is_lazy(values):
+        return values if isinstance(values, GpuArray) else as_array(values, name)
+    as_array(np.empty(0, values.dtype), name)
+    if math.isnan(values.size):
+        raise ValueError(
+            f"the sizes of the chunks of {name} are unknown; call its compute_chunk_sizes method"
+        )
+    return values
 
 
 class Runner:
@@ -48,6 +62,12 @@ class Runner:
         request.warn_of_padding()
 
         held = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
+        if any(map(is_lazy, arrays)):
+            if held or out is not None:
+                raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
+            from . import _lazy
+
+            return _lazy.run(_lazy.Site(self.settings, self.engine), request, arrays)
         if held:
             owner = self._owner_of(held)
             return self._run_watched(owner, lambda engine: _gpu.run(engine, request, arrays, out, owner), out)
@@ -109,7 +129,7 @@ def _asked_type(dtype: Any, out: Any) -> Any:
     if out is None:
         return dtype
     if not isinstance(out, np.ndarray | GpuArray):
-        raise TypeError(f"out must be an array, not {type(out).__name__}")
+        raise TypeError(f"out must be an array of NumPy or the GPU, not {type(out).__name__}")
     if isinstance(out, np.ndarray) and not out.flags.writeable:
         raise ValueError("out is read-only")
     if dtype is not None and np.dtype(dtype) != out.dtype:

@@ -86,7 +86,7 @@ impl Engine {
         inputs: exact::Inputs,
         kind: char,
     ) -> PyResult<Array<'py>> {
-        exact::as_array(py, &self.0, &exact::run(py, &self.0, job, inputs)?, kind, &job.shape)
+        exact::as_array(py, Some(&self.0), &exact::run(py, &self.0, job, inputs)?, kind, &job.shape)
     }
 
     fn upload(&self, array: &Array) -> PyResult<Resident> {

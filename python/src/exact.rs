@@ -30,10 +30,10 @@ pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs) -> PyResult<I
     }
 }
 
-/// The answer for a dtype of this kind. For objects it is `int64` where that holds them.
+/// The answer for a dtype of this kind. For objects it is `int64` where that holds them, and a runner can stop the rest.
 pub fn as_array<'py>(
     py: Python<'py>,
-    runner: &Runner,
+    runner: Option<&Runner>,
     answer: &Integers,
     kind: char,
     shape: &[usize],
@@ -47,14 +47,18 @@ pub fn as_array<'py>(
     }
 }
 
-fn objects(py: Python, runner: &Runner, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
+fn objects(py: Python, runner: Option<&Runner>, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
     let mut objects = Vec::new();
     objects
         .try_reserve_exact(answer.len())
         .map_err(|error| raised(kronvolve::Error::TooLarge(error.to_string())))?;
     while objects.len() < answer.len() {
         let first = objects.len();
-        for value in runner.run(py, |_| Ok(some_from(answer, first)))? {
+        let values = match runner {
+            Some(runner) => runner.run(py, |_| Ok(some_from(answer, first)))?,
+            None => py.detach(|| some_from(answer, first)),
+        };
+        for value in values {
             objects.push(value.into_pyobject(py)?.into_any().unbind());
         }
     }

@@ -7,6 +7,7 @@ mod engine;
 mod errors;
 mod exact;
 mod job;
+mod moduli;
 mod op;
 mod repeat;
 mod resident;
@@ -20,6 +21,8 @@ mod _core {
     use super::engine::Engine;
     #[pymodule_export]
     use super::job::Job;
+    #[pymodule_export]
+    use super::moduli::{Moduli, root_of_unity};
     #[pymodule_export]
     use super::op::{Op, parse_modulus};
     #[pymodule_export]

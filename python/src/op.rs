@@ -9,8 +9,42 @@ use crate::errors::raised;
 #[derive(Clone, PartialEq, Hash)]
 pub struct Op(pub kronvolve::Op);
 
+/// What an op pickles as.
+#[derive(FromPyObject, IntoPyObject)]
+enum Pickled {
+    Text(String),
+    Digits(Vec<Op>),
+    Integers(Vec<i128>),
+    Floats(Vec<f64>),
+}
+
 #[pymethods]
 impl Op {
+    #[new]
+    fn new(pickled: Pickled) -> PyResult<Self> {
+        match pickled {
+            Pickled::Text(text) => Self::parse(&text, None),
+            Pickled::Digits(digits) => Ok(Self::joined(digits)),
+            Pickled::Integers(entries) => Self::of_integers(entries.len().isqrt(), entries),
+            Pickled::Floats(entries) => Self::of_floats(entries.len().isqrt(), entries),
+        }
+    }
+
+    fn __getnewargs__(&self) -> (Pickled,) {
+        (match &self.0 {
+            kronvolve::Op::Digits(_) => Pickled::Digits(self.digits()),
+            kronvolve::Op::Matrix(matrix) if matrix.entries().is_empty() => Pickled::Floats(matrix.floats()),
+            kronvolve::Op::Matrix(matrix) => Pickled::Integers(matrix.entries().to_vec()),
+            op => Pickled::Text(op.to_string()),
+        },)
+    }
+
+    /// Those of a list. An op that repeats has none.
+    fn digits(&self) -> Vec<Op> {
+        let kronvolve::Op::Digits(digits) = &self.0 else { return Vec::new() };
+        digits.iter().cloned().map(Self).collect()
+    }
+
     /// The modulus reduces the entries of a `matrix:FILE`.
     #[staticmethod]
     fn parse(text: &str, modulus: Option<u128>) -> PyResult<Self> {

@@ -114,7 +114,8 @@ impl Matrix {
         self.fractions.is_some()
     }
 
-    pub(crate) fn floats(&self) -> Vec<f64> {
+    /// The entries as floats, row by row. Integers past 2^53 are rounded.
+    pub fn floats(&self) -> Vec<f64> {
         match &self.fractions {
             Some(bits) => bits.iter().map(|&bits| f64::from_bits(bits)).collect(),
             None => self.entries.iter().map(|&entry| entry as f64).collect(),

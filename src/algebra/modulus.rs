@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::roots::root_of_unity;
 use crate::error::refuse;
 use crate::{Error, Result};
 
@@ -79,6 +80,24 @@ impl Modulus {
         let largest = (self.value as u64).wrapping_sub(1);
         let residue = if residue > largest { self.reduce(residue.into()) } else { residue };
         (if residue > largest / 2 { residue.wrapping_sub(self.value as u64) } else { residue }) as i64
+    }
+
+    /// The root of unity of this order that transforms take by default, if there is one.
+    ///
+    /// Under a prime p it is `g^((p - 1) / order)`, with g the smallest primitive root.
+    ///
+    /// ```
+    /// let modulus = kronvolve::Modulus::new(7)?;
+    /// assert_eq!((modulus.root_of_unity(3), modulus.root_of_unity(4)), (Some(2), None));
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn root_of_unity(self, order: u64) -> Option<u64> {
+        let exists = order > 0 && self != Self::NONE;
+        exists.then(|| root_of_unity(order, self.value)).flatten().map(|root| root as u64)
+    }
+
+    pub(crate) fn of_value(value: u128) -> Result<Self> {
+        Self::checked(Some(value), &value)
     }
 
     /// The modulus under which entries of one word or two wrap.

@@ -7,8 +7,9 @@ pub fn gcd(mut x: u128, mut y: u128) -> u128 {
     x
 }
 
+/// It is `u64::MAX` where it would be more.
 pub fn lcm(x: u64, y: u64) -> u64 {
-    x / gcd(x.into(), y.into()) as u64 * y
+    (x / gcd(x.into(), y.into()) as u64).saturating_mul(y)
 }
 
 /// `x * y mod modulus`, for a modulus below 2^127.

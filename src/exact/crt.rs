@@ -97,6 +97,24 @@ impl Crt {
         let sum = self.terms(residues).zip(cofactors).fold(0, add);
         Some(if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 })
     }
+
+    /// What takes the residues of an integer below P / 4 in size to its residue under a modulus of up to 2^64.
+    ///
+    /// The terms over their primes add up to a whole number, and the integer over P. So rounding their sum says how many
+    /// times P to take away, and no number on the way is long.
+    pub fn reducer(&self, modulus: u128) -> impl Fn(&mut dyn Iterator<Item = u32>) -> u64 {
+        let reduced = |value: BigUint| u128::try_from(value % modulus).expect("it is below the modulus");
+        let cofactors: Vec<u128> = self.primes.iter().map(|&prime| reduced(self.product() / prime)).collect();
+        let minus_product = modulus - reduced(self.product().clone());
+        move |residues| {
+            let (mut sum, mut turns) = (0, 0.5);
+            for ((term, cofactor), &prime) in self.terms(residues).zip(&cofactors).zip(&self.primes) {
+                sum += u128::from(term) * cofactor;
+                turns += term as f64 / prime as f64;
+            }
+            ((sum + u128::from(turns as u64) * minus_product) % modulus) as u64
+        }
+    }
 }
 
 #[cfg(test)]

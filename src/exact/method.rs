@@ -11,8 +11,8 @@ use crate::algebra::{Axis, Matrix, Ring};
 use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
-use crate::plan::product_order;
 use crate::plan::request::Request;
+use crate::plan::{product_order, too_few_primes};
 use crate::setting::Setting;
 use crate::{Error, Modulus, Norm, Op, Order, Result};
 
@@ -182,8 +182,13 @@ impl<'a> ExactJob<'a> {
     }
 
     pub fn primes(&self) -> Result<Vec<u64>> {
-        let order = self.root_order();
-        let rootless = primes_with_root(2).filter(|prime| prime % order != 1);
+        self.primes_with_root(2)
+    }
+
+    /// All of them have a root of the order that is `needed`, and as many as can have the job's own too.
+    pub fn primes_with_root(&self, needed: u64) -> Result<Vec<u64>> {
+        let order = lcm(self.root_order(), needed);
+        let rootless = primes_with_root(needed).filter(|prime| prime % order != 1);
         let mut candidates = primes_with_root(order).filter(|&prime| prime > LEAST_PRIME).chain(rootless);
         let mut matrices: Vec<Inverted> = match self.bound.denominator {
             Some(_) => self.shape.axes.iter().filter_map(Axis::matrix).map(Inverted::new).collect(),
@@ -192,7 +197,7 @@ impl<'a> ExactJob<'a> {
         matrices.dedup_by_key(|it| it.matrix);
         let (mut primes, mut bits) = (Vec::new(), 0.0);
         while bits <= self.needed_bits() + 0.5 {
-            let prime = candidates.next().expect("one-word primes have far more bits than any answer");
+            let prime = candidates.next().ok_or_else(|| too_few_primes(needed))?;
             if matrices.iter_mut().try_fold(true, |all, it| it.has_inverse(prime).map(|has| all && has))? {
                 primes.push(prime);
                 bits += (prime as f64).log2();

@@ -73,6 +73,13 @@ impl Magnitudes {
         survey.finish()
     }
 
+    /// From a caller's own bounds: on a row's sum, on any entry, and on a row's first.
+    pub(super) fn from_bounds(job: &Job, bounds: [&BigUint; 3]) -> Self {
+        let [sum, largest, constant] = bounds.map(Size::of_big);
+        let by_size = [constant].into_iter().chain([largest; 64]).filter(|_| takes_sizes(job)).collect();
+        Self { sum, largest, by_size }
+    }
+
     /// The same, for rows that are no longer than this.
     pub(crate) fn for_rows(self, len: u64) -> Self {
         Self { sum: self.sum.min(self.largest * Size::of(len as f64)), ..self }

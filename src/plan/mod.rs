@@ -29,7 +29,7 @@ pub mod view;
 
 use std::sync::Arc;
 
-pub use lower::{Tables, product_order};
+pub use lower::{Spectral, Tables, product_order, too_few_primes};
 
 use crate::algebra::Ring;
 use crate::memory::HUGE_PADDING;

@@ -20,6 +20,8 @@ mod transform;
 mod truncated;
 
 pub use builder::Pieces;
+pub use convolve::too_few_primes;
+pub use digits::Spectral;
 pub use poly::product_order;
 pub use recipe::Tables;
 
@@ -30,7 +32,6 @@ use super::view::View;
 use crate::Result;
 use crate::algebra::Ring;
 use builder::Builder;
-use digits::Spectral;
 
 /// A program, or whatever was made of one, with notes on the methods in it.
 pub struct Noted<T> {

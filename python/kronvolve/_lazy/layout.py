@@ -1,0 +1,60 @@
+"""The chunks of a job: those of its result, and those in which it works."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from .._request import Request
+from .digits import Part, digits_along, parts_of, regular_chunks
+from .grid import Chunks, Grid
+from .regrid import regridded
+
+
+class Layout:
+    """In the work, each dimension that the job runs along is split into its parts."""
+
+    def __init__(self, request: Request, given: Sequence[Chunks]) -> None:
+        """`given` has the chunks of each input that Dask holds."""
+        self.parts: list[Part] = []
+        self._parts_along: dict[int, list[Part]] = {}
+        result, dims = [], 0
+        for axis, length in enumerate(request.shape):
+            choices = [tuple(size for size in chunks[axis] if size) for chunks in given]
+            is_cut = any(len(chunks) > 1 for chunks in choices)
+            longest = max(map(max, choices)) if is_cut else length
+            fitting = [chunks for chunks in choices if sum(chunks) == length]
+            result.append(max(fitting, key=len, default=regular_chunks(length, longest)))
+            if axis not in request.axes:
+                dims += 1
+                continue
+            digits = digits_along(request, axis)
+            whole = math.prod(digit.size for digit in digits)
+            parts = self._parts_along[axis] = parts_of(digits, longest if is_cut else whole, dims)
+            self.parts += parts
+            dims += len(parts)
+        #: Along each dimension, those of an input of the same length if there is one.
+        self.result: Chunks = tuple(result)
+
+    def padded(self, shape: Sequence[int]) -> Chunks:
+        """Those of an input in the work, before its dimensions are split."""
+        chunks = []
+        for axis, length in enumerate(shape):
+            if axis in self._parts_along:
+                sizes = itertools.product(*(part.chunks for part in self._parts_along[axis]))
+                chunks.append(tuple(map(math.prod, sizes)))
+            else:
+                chunks.append(self.result[axis] if length > 1 else (1,))
+        return tuple(chunks)
+
+    def split(self, grid: Grid) -> Grid:
+        padded = self.padded([sum(chunks) for chunks in grid.chunks])
+        split: list[tuple[int, ...]] = []
+        for axis, chunks in enumerate(padded):
+            split += (
+                [part.chunks for part in self._parts_along[axis]] if axis in self._parts_along else [chunks]
+            )
+        return regridded(grid, padded).reshaped(tuple(split))
+
+    def merged(self, grid: Grid) -> Grid:
+        """A result in the job's own dimensions, still padded."""
+        return grid.reshaped(self.padded([sum(chunks) for chunks in self.result]))

@@ -1,0 +1,85 @@
+"""Other chunks for the same entries, which also pads, crops and shifts.
+
+Dask's `rechunk` would lose track of the blocks that are zero, and needs the number of rings beforehand.
+"""
+
+import bisect
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Array, Shape
+from .grid import Chunks, Grid, replaced
+from .rings import Ring
+
+
+class Overlap(NamedTuple):
+    """What a new block takes from an old one, along one dimension."""
+
+    block: int
+    source: slice
+    target: slice
+    takes_all: bool
+    fills_all: bool
+
+
+def regridded(grid: Grid, chunks: Chunks, starts: Sequence[int] | None = None) -> Grid:
+    """The entries from `starts` on, and zeros past the end."""
+    if chunks == grid.chunks and starts is None:
+        return grid
+    overlaps = [
+        list(_overlaps(*it)) for it in zip(grid.chunks, chunks, starts or [0] * len(chunks), strict=True)
+    ]
+    target, cut, assemble = grid.with_blocks({}, chunks), grid.layer(_cut), grid.layer(_assemble)
+    for index in target.indices():
+        found = []
+        for piece in itertools.product(*(overlaps[dim][place] for dim, place in enumerate(index))):
+            block = grid.blocks.get(tuple(it.block for it in piece))
+            if block is not None:
+                # It is cut where it lies, so that only the piece travels.
+                is_whole = all(it.takes_all for it in piece)
+                found.append((piece, block if is_whole else cut((tuple(it.source for it in piece),), block)))
+        if len(found) == 1 and all(it.fills_all for it in found[0][0]):
+            target.blocks[index] = found[0][1]
+        elif found:
+            places = tuple(tuple(it.target for it in piece) for piece, _ in found)
+            target.blocks[index] = assemble((target.shape_at(index), places), *(block for _, block in found))
+    return target
+
+
+def window(grid: Grid, dim: int, chunks: Sequence[int], start: int = 0) -> Grid:
+    """The same along one dimension."""
+    starts = [start if it == dim else 0 for it in range(len(grid.chunks))]
+    return regridded(grid, replaced(grid.chunks, dim, chunks), starts if start else None)
+
+
+def _overlaps(old: Sequence[int], new: Sequence[int], start: int) -> Iterator[list[Overlap]]:
+    """For each new block in turn."""
+    edges = [0, *itertools.accumulate(old)]
+    for low, high in itertools.pairwise(itertools.accumulate(new, initial=start)):
+        overlaps = []
+        for block in range(
+            bisect.bisect_right(edges, low) - 1, min(bisect.bisect_left(edges, high), len(old))
+        ):
+            first, end = max(low, edges[block]), min(high, edges[block + 1])
+            if first < end:
+                source = slice(first - edges[block], end - edges[block])
+                target = slice(first - low, end - low)
+                overlaps.append(
+                    Overlap(block, source, target, end - first == old[block], end - first == high - low)
+                )
+        yield overlaps
+
+
+def _cut(_: Ring, places: tuple[slice, ...], array: Array) -> Array:
+    # A view would keep the whole block in memory.
+    return array[places].copy()
+
+
+def _assemble(ring: Ring, shape: Shape, places: Sequence[tuple[slice, ...]], *pieces: Array) -> Array:
+    array = np.zeros(shape, ring.dtype)
+    for place, piece in zip(places, pieces, strict=True):
+        array[place] = piece
+    return array

@@ -1,0 +1,79 @@
+"""The engine that a task runs on."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import dask.config
+
+from .. import _core, _host
+from .._request import request_for
+from .._settings import Settings, checked
+from .._task import Task
+from .._types import Array, Axis, DType
+
+#: Those of this process. All graphs with the same options share one.
+_engines: dict[Settings, _core.Engine] = {}
+_latest: list[_core.Engine] = []
+
+
+class Site:
+    """In the caller's process it stands for the caller's engine, and in any other for that process's own."""
+
+    def __init__(self, settings: Settings, engine: _core.Engine | None = None) -> None:
+        self._settings, self._engine = settings._replace(progress=False), engine
+
+    def __reduce__(self) -> Any:
+        return Site, (self._settings,)
+
+    def run(
+        self,
+        task: Task,
+        arrays: Sequence[Array],
+        modulus: int | None,
+        axis: Axis,
+        dtype: DType,
+        out: Array | None = None,
+    ) -> Array:
+        """A job with no warning and no progress, since those are for the caller of the whole."""
+        shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
+        request = request_for(task, shapes, dtypes, modulus, axis, dtype)
+        return _host.run(self._engine or _own_engine(self._settings), request, arrays, out)
+
+
+_CPU_SETTINGS = checked("cpu", None, 1, None, None, "fused", False)
+
+#: For the few numbers that go into a graph.
+ON_THE_CPU = Site(_CPU_SETTINGS, _core.Engine(_CPU_SETTINGS))
+
+
+def _own_engine(asked: Settings) -> _core.Engine:
+    settings = _with_workers_share(asked)
+    engine = _engines.get(settings) or _engines.setdefault(settings, _core.Engine(settings))
+    _latest[:] = [engine]
+    return engine
+
+
+def _with_workers_share(asked: Settings) -> Settings:
+    threads, memory = asked.threads, asked.memory
+    if worker := _worker():
+        slots, limit = worker.state.nthreads, worker.memory_manager.memory_limit
+        threads = threads or slots
+        # The limit is for one job, and each slot may be running one.
+        memory = memory or (limit // slots if limit else None)
+    device = dask.config.get("kronvolve.device", "auto") if asked.device == "auto" else asked.device
+    adapter = dask.config.get("kronvolve.adapter", asked.adapter)
+    return checked(device, adapter, threads, memory, asked.gpu_memory, asked.schedule, False)
+
+
+def _worker() -> Any:
+    distributed = sys.modules.get("distributed")
+    try:
+        return distributed and distributed.get_worker()
+    except ValueError:
+        return None
+
+
+def latest_engine() -> _core.Engine | None:
+    """The one that this process last used for another's graph."""
+    return _latest[0] if _latest else None
