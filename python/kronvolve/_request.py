@@ -79,7 +79,7 @@ def _checked(
     if work.kind == "c" and task.name != "transform":
         raise TypeError(f"{task.name} takes no complex numbers; only transform does")
 
-    batch = _broadcast_batch(shapes, axes)
+    batch = broadcast_batch(shapes, axes)
     # The engine takes no empty batch. One row in its place gets the same checks.
     seen = [[n if place in axes else n or 1 for place, n in enumerate(shape)] for shape in shapes]
     parts = [2] if work.kind == "c" else []
@@ -115,7 +115,7 @@ def as_axes(axis: Any, ndim: int) -> tuple[int, ...]:
     return axes
 
 
-def _broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
+def broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
     batches = [tuple(1 if place in axes else n for place, n in enumerate(shape)) for shape in shapes]
     try:
         return np.broadcast_shapes(*batches)
@@ -135,7 +135,7 @@ def _is_brief(task: Task, modulus: int | None, work: DType, entries: int) -> boo
 
 
 def _padding(task: Task, shapes: tuple[Shape, ...], axes: tuple[int, ...], result: Shape) -> str | None:
-    if str(parsed(task.op, None)) == "poly":
+    if task.is_poly:
         return None
     for axis in axes:
         lengths = [shape[axis] for shape in shapes]

@@ -56,18 +56,20 @@ class Runner:
         if task.has_objects:
             dtypes += (OBJECT,)
         shapes = tuple(array.shape for array in arrays)
-        request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out))
-        if out is not None and out.shape != request.shape:
-            raise ValueError(f"the result has the shape {request.shape}, and out has {out.shape}")
-        request.warn_of_padding()
-
         held = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
         if any(map(is_lazy, arrays)):
             if held or out is not None:
                 raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
             from . import _lazy
 
+            request = _lazy.request_for(task, shapes, dtypes, mod, axis, dtype)
+            request.warn_of_padding()
             return _lazy.run(_lazy.Site(self.settings, self.engine), request, arrays)
+
+        request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out))
+        if out is not None and out.shape != request.shape:
+            raise ValueError(f"the result has the shape {request.shape}, and out has {out.shape}")
+        request.warn_of_padding()
         if held:
             owner = self._owner_of(held)
             return self._run_watched(owner, lambda engine: _gpu.run(engine, request, arrays, out, owner), out)

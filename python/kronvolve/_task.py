@@ -27,6 +27,10 @@ class Task(NamedTuple):
     terms: int = 0
 
     @property
+    def is_poly(self) -> bool:
+        return str(parsed(self.op, None)) == "poly"
+
+    @property
     def input_names(self) -> tuple[str, str]:
         return {"subset_sums": ("counts", ""), "project": ("a", "w")}.get(self.name, ("a", "b"))
 

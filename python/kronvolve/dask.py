@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 try:
+    import dask.config
     from distributed import LocalCluster, Nanny
 except ImportError as error:
     raise ImportError("kronvolve.dask needs Dask: pip install 'kronvolve[dask]'") from error
@@ -43,11 +44,12 @@ class LocalGpuCluster(LocalCluster):
         chosen = _cards(listed) if adapters is None else [_number_of(it, listed) for it in adapters]
         if not chosen:
             raise RuntimeError(
-                "no hardware GPU was found. Install its Vulkan driver, or use distributed.LocalCluster, which "
-                "runs every job on the CPU. To try a software driver, give adapters=[...] from kv.devices()"
+                "no hardware GPU was found. Install its Vulkan driver, or use distributed.LocalCluster, "
+                "which runs jobs on the CPU. To try a software driver, give adapters=[...] from kv.devices()"
             )
         options.setdefault("n_workers", len(chosen))
-        super().__init__(worker_class=_GpuNanny, adapters=chosen, device=device, **options)
+        options |= {"worker_class": _GpuNanny, "adapters": chosen, "device": device}
+        super().__init__(**options)  # type: ignore[no-untyped-call]
 
 
 class _GpuNanny(Nanny):
@@ -55,8 +57,8 @@ class _GpuNanny(Nanny):
 
     def __init__(self, *args: Any, name: int, adapters: Sequence[int], device: str, **options: Any) -> None:
         own = {"kronvolve": {"adapter": adapters[name % len(adapters)], "device": device}}
-        config = {**(options.pop("config", None) or {}), **own}
-        super().__init__(*args, name=name, config=config, **options)
+        options |= {"name": name, "config": dask.config.merge(options.get("config") or {}, own)}
+        super().__init__(*args, **options)
 
 
 def _cards(listed: Sequence[dict[str, Any]]) -> list[int]:
@@ -65,19 +67,29 @@ def _cards(listed: Sequence[dict[str, Any]]) -> list[int]:
     for adapter in sorted(listed, key=lambda it: not it["preferred"]):
         if not adapter["software"]:
             by_backend[adapter["backend"]].append(adapter["number"])
-    return sorted(max(by_backend.values(), key=len, default=[]))
+    most: list[int] = max(by_backend.values(), key=len, default=[])
+    return sorted(most)
 
 
 def _number_of(adapter: int | str, listed: Sequence[dict[str, Any]]) -> int:
-    engine = _core.Engine(checked("gpu", adapter, None, None, None, "fused", False))
-    for described in engine.adapters():
-        if described["preferred"]:
-            return int(described["number"])
-    known = ", ".join(f"{it['number']}: {it['name']} ({it['backend']})" for it in listed)
-    raise ValueError(f"no adapter answers to {adapter!r}; there are {known or 'none'}")
+    number = _adapter_of(_core.Engine(checked("gpu", adapter, None, None, None, "fused", False)))
+    if number is None:
+        known = ", ".join(f"{it['number']}: {it['name']} ({it['backend']})" for it in listed)
+        raise ValueError(f"no adapter answers to {adapter!r}; there are {known or 'none'}")
+    return number
+
+
+def _adapter_of(engine: _core.Engine) -> int | None:
+    return next((it["number"] for it in engine.adapters() if it["preferred"]), None)
 
 
 def worker_stats() -> dict[str, Any] | None:
-    """`Engine.stats` of this worker's engine, or None before its first task. Give it to `Client.run`."""
+    """`Engine.stats` of this worker's engine, or None before its first task. Give it to `Client.run`.
+
+    It also has "adapter": the number of the one that the engine has used, or None.
+    """
     engine = latest_engine()
-    return engine and engine.stats()
+    if engine is None:
+        return None
+    stats = engine.stats()
+    return stats | {"adapter": _adapter_of(engine) if stats["dispatches"] else None}

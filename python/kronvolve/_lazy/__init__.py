@@ -4,6 +4,7 @@ Nothing imports this folder until a job gets such an array. `docs/clusters.md` h
 """
 
 from .entry import run
+from .poly import request_for
 from .site import Site
 
-__all__ = ["Site", "run"]
+__all__ = ["Site", "request_for", "run"]

@@ -55,9 +55,8 @@ def op_of(digits: tuple[Digit, ...]) -> _core.Op:
 def digits_along(request: Request, axis: int) -> list[Digit]:
     """Those of a job, least significant first. They cover its padding too."""
     op, length = parsed(request.task.op, request.modulus), request.shape[axis]
-    if str(op) == "poly":
-        # A cycle this long doesn't wrap.
-        return [Digit("add", 1 << (length - 1).bit_length())] if length > 1 else []
+    if request.task.is_poly:
+        return [Digit("add", cycle_for(length))] if length > 1 else []
     if listed := op.digits():
         return [_digit(one, request.task.root) for one in listed]
     digit, digits, covered = _digit(op, request.task.root), [], 1
@@ -66,6 +65,11 @@ def digits_along(request: Request, axis: int) -> list[Digit]:
         digits.append(digit._replace(size=min(digit.size, -(-length // covered))))
         covered *= digit.size
     return digits
+
+
+def cycle_for(terms: int) -> int:
+    """The length of a cycle in which a product of this many terms doesn't wrap."""
+    return 1 << (terms - 1).bit_length()
 
 
 def _digit(op: _core.Op, root: int | None) -> Digit:

@@ -16,7 +16,7 @@ from .._numbers import as_array, as_result
 from .._request import Request
 from .._task import Task
 from .._types import Array, DType
-from . import jobs
+from . import jobs, poly
 from .digits import op_of, regular_chunks
 from .grid import Graph, Grid, Index
 from .layout import Layout
@@ -90,8 +90,8 @@ def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: 
         rings = Rings(site, None, request.work)
     else:
         across = op_of(tuple(jobs.rooted_digits(request, layout)))
-        question = IntegerQuestion(request.task, request.shapes, request.axes, across)
-        rings = chosen_rings(graph, Ring(site, None, request.dtype), question, sources)
+        question = IntegerQuestion(poly.whole_job(request), across)
+        rings = chosen_rings(graph, Ring(site, None, request.dtype), request, question, sources)
 
     enter, inputs = graph.layer(_enter), []
     for array, blocks, name in zip(arrays, sources, request.task.input_names, strict=False):
@@ -99,6 +99,8 @@ def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: 
         inputs.append(Grid(graph, rings, _without_empty(array.chunks), entered))
     if request.task.name == "transform":
         result = jobs.transform(request, layout, inputs[0])
+    elif (short := poly.short_factor(request, layout)) is not None:
+        result = poly.by_short_factor(request, layout, inputs[1 - short], inputs[short])
     else:
         result = jobs.product(request, layout, inputs)
 

@@ -1,8 +1,8 @@
 """The narrow `trunc` digits that cross blocks, as those of subset convolution do.
 
-They have no transform. Each takes that of `or`, or past two values that of `add`, which lets through the terms
-that should vanish. But those lose some of their rank, the sum of these digits. So each rank is a plane of its
-own, planes multiply as the terms of a polynomial do, and a block takes its answer from the plane of its rank.
+They have no transform. Each takes that of `or`, or past two values that of `add`, which lets through the
+terms that should vanish. But those lose some of their rank, the sum of these digits. So each rank is a plane
+of its own, planes multiply as the terms of a polynomial do, and a block's answer is in the plane of its rank.
 """
 
 from collections.abc import Sequence

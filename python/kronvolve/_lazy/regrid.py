@@ -6,13 +6,16 @@ Dask's `rechunk` would lose track of the blocks that are zero, and needs the num
 import bisect
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._types import Array, Shape
 from .grid import Chunks, Grid, replaced
 from .rings import Ring
+
+#: Where a block starts and ends along one dimension.
+Span: TypeAlias = tuple[int, int]
 
 
 class Overlap(NamedTuple):
@@ -29,9 +32,31 @@ def regridded(grid: Grid, chunks: Chunks, starts: Sequence[int] | None = None) -
     """The entries from `starts` on, and zeros past the end."""
     if chunks == grid.chunks and starts is None:
         return grid
-    overlaps = [
-        list(_overlaps(*it)) for it in zip(grid.chunks, chunks, starts or [0] * len(chunks), strict=True)
+    spans = [
+        list(itertools.pairwise(itertools.accumulate(sizes, initial=start)))
+        for sizes, start in zip(chunks, starts or [0] * len(chunks), strict=True)
     ]
+    return _in_spans(grid, spans)
+
+
+def window(grid: Grid, dim: int, chunks: Sequence[int], start: int = 0) -> Grid:
+    """The same along one dimension."""
+    starts = [start if it == dim else 0 for it in range(len(grid.chunks))]
+    return regridded(grid, replaced(grid.chunks, dim, chunks), starts if start else None)
+
+
+def with_halos(grid: Grid, chunks: Chunks, halos: Sequence[int]) -> Grid:
+    """Each block also has a few of the entries before it, or zeros."""
+    spans = [
+        [(low - halo, high) for low, high in itertools.pairwise(itertools.accumulate(sizes, initial=0))]
+        for sizes, halo in zip(chunks, halos, strict=True)
+    ]
+    return _in_spans(grid, spans)
+
+
+def _in_spans(grid: Grid, spans: Sequence[Sequence[Span]]) -> Grid:
+    chunks = tuple(tuple(high - low for low, high in along) for along in spans)
+    overlaps = [list(_overlaps(*it)) for it in zip(grid.chunks, spans, strict=True)]
     target, cut, assemble = grid.with_blocks({}, chunks), grid.layer(_cut), grid.layer(_assemble)
     for index in target.indices():
         found = []
@@ -49,20 +74,13 @@ def regridded(grid: Grid, chunks: Chunks, starts: Sequence[int] | None = None) -
     return target
 
 
-def window(grid: Grid, dim: int, chunks: Sequence[int], start: int = 0) -> Grid:
-    """The same along one dimension."""
-    starts = [start if it == dim else 0 for it in range(len(grid.chunks))]
-    return regridded(grid, replaced(grid.chunks, dim, chunks), starts if start else None)
-
-
-def _overlaps(old: Sequence[int], new: Sequence[int], start: int) -> Iterator[list[Overlap]]:
+def _overlaps(old: Sequence[int], spans: Sequence[Span]) -> Iterator[list[Overlap]]:
     """For each new block in turn."""
     edges = [0, *itertools.accumulate(old)]
-    for low, high in itertools.pairwise(itertools.accumulate(new, initial=start)):
+    for low, high in spans:
         overlaps = []
-        for block in range(
-            bisect.bisect_right(edges, low) - 1, min(bisect.bisect_left(edges, high), len(old))
-        ):
+        earliest = max(bisect.bisect_right(edges, low) - 1, 0)
+        for block in range(earliest, min(bisect.bisect_left(edges, high), len(old))):
             first, end = max(low, edges[block]), min(high, edges[block + 1])
             if first < end:
                 source = slice(first - edges[block], end - edges[block])

@@ -13,7 +13,7 @@ import numpy as np
 from .. import _core
 from .._numbers import INT64, UINT32, UINT64, answer_kind, as_array, as_integers, as_residues, as_work
 from .._task import Task, parsed
-from .._types import Array, DType, Shape
+from .._types import Array, Axis, DType, Shape
 from .digits import Digit, op_of
 from .site import Site
 
@@ -27,13 +27,13 @@ def word_type(modulus: int) -> DType:
 
 @dataclass(frozen=True)
 class Ring:
-    """Residues, or without a modulus, floats or exact `int64`. No method changes an array unless it says so."""
+    """Residues, or without a modulus, floats or exact `int64`. A method changes an array only if told to."""
 
     site: Site
     modulus: int | None
     dtype: DType
 
-    def run(self, task: Task, *arrays: Array, axis: int, out: Array | None = None) -> Array:
+    def run(self, task: Task, *arrays: Array, axis: Axis, out: Array | None = None) -> Array:
         return self.site.run(task, arrays, self.modulus, axis, self.dtype, out)
 
     def transform(
@@ -125,15 +125,20 @@ class Bounds(NamedTuple):
     constant: int
 
 
-class IntegerQuestion(NamedTuple):
+class WholeJob(NamedTuple):
     task: Task
     shapes: tuple[Shape, ...]
     axes: tuple[int, ...]
+
+
+class IntegerQuestion(NamedTuple):
+    whole: WholeJob
     across: _core.Op
     bounds: tuple[Bounds, ...] = ()
 
     def ask(self) -> _core.Moduli | None:
-        job = _core.Job(self.task, parsed(self.task.op, None), None, self.shapes, self.axes)
+        task, shapes, axes = self.whole
+        job = _core.Job(task, parsed(task.op, None), None, shapes, axes)
         return _core.Moduli.for_integers(job, self.across, self.bounds)
 
 
@@ -165,7 +170,7 @@ class ChosenRings(Rings):
         moduli = _answer(self._question)
         if moduli is None:
             return block[0]
-        arrays = [np.require(array, requirements="CA") for array in block]
+        arrays = [np.require(array, requirements=["C", "A"]) for array in block]
         if self.own.modulus is None:
             return moduli.join(arrays, answer_kind(self.own.dtype))
         return moduli.join(arrays, "u").astype(self.own.dtype, copy=False)

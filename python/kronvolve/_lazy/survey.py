@@ -9,21 +9,26 @@ import numpy as np
 from dask.task_spec import TaskRef
 
 from .._numbers import OBJECT, as_array, as_integers
+from .._request import Request
 from .._types import Array
 from .grid import Graph, Index
 from .rings import Bounds, ChosenRings, IntegerQuestion, Ring
 
 
 def chosen_rings(
-    graph: Graph, own: Ring, question: IntegerQuestion, inputs: Sequence[dict[Index, TaskRef]]
+    graph: Graph,
+    own: Ring,
+    request: Request,
+    question: IntegerQuestion,
+    inputs: Sequence[dict[Index, TaskRef]],
 ) -> TaskRef:
     survey, combine, bounds = graph.layer(_survey), graph.layer(_combine), []
-    for blocks, name in zip(inputs, question.task.input_names, strict=False):
+    for blocks, name in zip(inputs, request.task.input_names, strict=False):
         by_lines = defaultdict(list)
         for index, block in blocks.items():
-            is_first = not any(index[axis] for axis in question.axes)
-            batch = tuple(place for axis, place in enumerate(index) if axis not in question.axes)
-            by_lines[batch].append(survey(block, name, question.axes, is_first))
+            is_first = not any(index[axis] for axis in request.axes)
+            batch = tuple(place for axis, place in enumerate(index) if axis not in request.axes)
+            by_lines[batch].append(survey(block, name, request.axes, is_first))
         bounds.append(combine(max, *(combine(sum, *surveys) for surveys in by_lines.values())))
     return graph.layer(_choose)(own, question, *bounds)
 

@@ -7,7 +7,7 @@ from dask.task_spec import TaskRef
 from .._task import Task
 from .._types import Array
 from . import within
-from .digits import Digit, Part, radices
+from .digits import Digit, Part, cycle_for, radices
 from .grid import Grid, Index
 from .ranks import Ranks, with_transform
 from .regrid import window
@@ -113,7 +113,7 @@ class Trip:
 def _padded(part: Part) -> Part:
     """A cycle that holds a product along a wide digit without wrapping."""
     blocks = -(-(2 * part.size - 1) // part.chunk)
-    return part._replace(digits=(Digit("add", part.chunk << (blocks - 1).bit_length()),))
+    return part._replace(digits=(Digit("add", part.chunk * cycle_for(blocks)),))
 
 
 def _folded(product: Grid, part: Part) -> Grid:

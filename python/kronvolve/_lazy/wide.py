@@ -117,7 +117,7 @@ class Chirp(NamedTuple):
 
 
 def _by_chirps(grid: Grid, part: Part, task: Task) -> Grid:
-    """Bluestein's method. With T(n) = n (n - 1) / 2, j k is T(k) + T(j) + j - T(k - j): so it is a product."""
+    """Bluestein's method. With T(n) = n (n - 1) / 2, j k is T(k) + T(j) + j - T(k - j): a convolution."""
     dim, digit = part.dim, part.digits[0]
     shift, step = digit.root_power(0), digit.root_order // digit.size * (-1 if task.inverse else 1)
     divides = task.norm == ("backward" if task.inverse else "forward")

@@ -1,0 +1,81 @@
+"""What sets `poly` apart from a cycle: its length, and the product by a short polynomial."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .. import _request
+from .._request import Request
+from .._task import Task, parsed
+from .._types import Array, DType, Shape
+from .digits import cycle_for
+from .grid import Chunks, Grid
+from .layout import Layout
+from .regrid import regridded, with_halos
+from .rings import Ring, WholeJob
+
+#: The library's limit on the entries of any job.
+MAX_BITS = 40
+
+
+def request_for(
+    task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], mod: Any, axis: Any, dtype: Any
+) -> Request:
+    """As on one machine, but without the limit that its primes put on the terms of a product."""
+    if not task.is_poly:
+        return _request.request_for(task, shapes, dtypes, mod, axis, dtype)
+    ndim = max(map(len, shapes))
+    axes, shapes = _request.as_axes(axis, ndim), tuple((1,) * (ndim - len(it)) + it for it in shapes)
+    batch = _request.broadcast_batch(shapes, axes)
+    constants = tuple(tuple(min(n, 1) if dim in axes else n for dim, n in enumerate(it)) for it in shapes)
+    request = _request.request_for(task, constants, dtypes, mod, axis, dtype)
+
+    shape, repeats = list(batch), task.exponent if task.name == "power" else 1
+    for dim in axes:
+        shape[dim] += repeats * sum(it[dim] - 1 for it in shapes)
+    if math.prod(cycle_for(n) if dim in axes else n for dim, n in enumerate(shape)) > 2**MAX_BITS:
+        raise MemoryError(f"{task.name} poly would pass the limit of 2^{MAX_BITS} entries, padding included")
+    return dataclasses.replace(request, shapes=shapes, shape=tuple(shape))
+
+
+def whole_job(request: Request) -> WholeJob:
+    """For `poly` it is one on a cycle that doesn't wrap, whose answer has the same entries."""
+    if not request.task.is_poly:
+        return WholeJob(request.task, request.shapes, request.axes)
+    *lines, terms = (math.prod(it[dim] for dim in request.axes) for it in (*request.shapes, request.shape))
+    op = parsed(f"add:{cycle_for(max(2, terms, *lines))}", None)
+    return WholeJob(request.task._replace(op=op), tuple((line,) for line in lines), (0,))
+
+
+def short_factor(request: Request, layout: Layout) -> int | None:
+    """The input of a `poly` convolution whose lines are no longer than a block's, if there is one."""
+    if request.task.is_poly and request.task.name == "convolve":
+        for number in (1, 0):
+            if all(request.shapes[number][dim] <= max(layout.result[dim]) for dim in request.axes):
+                return number
+    return None
+
+
+def by_short_factor(request: Request, layout: Layout, long: Grid, short: Grid) -> Grid:
+    """Overlap-save: a block of the product needs only the same block, and the last few entries before it."""
+    axes, lengths = request.axes, [sum(chunks) for chunks in short.chunks]
+
+    def chunks_of(grid: Grid, is_whole: bool) -> Chunks:
+        def along(dim: int, length: int) -> tuple[int, ...]:
+            stays = is_whole if dim in axes else length == 1
+            return (length,) if stays else layout.result[dim]
+
+        return tuple(along(dim, sum(chunks)) for dim, chunks in enumerate(grid.chunks))
+
+    halos = [length - 1 if dim in axes else 0 for dim, length in enumerate(lengths)]
+    long, short = with_halos(long, chunks_of(long, False), halos), regridded(short, chunks_of(short, True))
+    result, add = long.with_blocks({}, layout.result), long.layer(_filter)
+    for index in result.indices():
+        result.blocks[index] = add((axes, halos), long.broadcast(index), short.broadcast(index))
+    return result
+
+
+def _filter(ring: Ring, axes: tuple[int, ...], halos: Sequence[int], long: Array, short: Array) -> Array:
+    product = ring.run(Task("convolve", "poly"), long, short, axis=axes)
+    return product[tuple(slice(halo, -halo or None) for halo in halos)].copy()
