@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import kronvolve as kv
-from definitions import MODULI, P, assert_same
+from definitions import MODULI, assert_same
 
 #: It has a root of unity for each of the cycles below, and for those that change sign.
 ROOTED = 2**8 * 3**3 * 5 * 7 * 11 * 13 * 5 + 1

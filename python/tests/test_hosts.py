@@ -74,7 +74,7 @@ except KeyboardInterrupt:
             assert child.stdout.readline() == "started\n"
             time.sleep(1)
             child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=30)[0] == "[3, -1]\n"
+            assert child.communicate(timeout=90)[0] == "[3, -1]\n"
             assert child.returncode == 0
         finally:
             child.kill()

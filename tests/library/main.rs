@@ -13,6 +13,7 @@ mod floats;
 mod integers;
 mod large;
 mod limits;
+mod moduli;
 mod planner;
 mod prepared;
 mod refusals;
