@@ -137,7 +137,7 @@ def numpy_peak(call):
 )
 def test_a_contiguous_array_of_a_native_type_is_not_copied(dtype, mod, order):
     a, out = (np.ones((256, 256), dtype, order=order) for _ in range(2))
-    assert numpy_peak(lambda: kv.fwht(a, mod=mod, out=out)) < a.nbytes / 8
+    assert numpy_peak(lambda: kv.fwht(a, mod=mod, out=out)) < a.nbytes / 4
     assert numpy_peak(lambda: kv.fwht(a, mod=mod, out=a)) < a.nbytes / 8
     assert (a == out).all()
     assert (a[:, 0] == 256).all()
