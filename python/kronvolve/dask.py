@@ -1,7 +1,7 @@
 """A cluster with a worker for each GPU. Jobs on Dask's arrays run on any other cluster too."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 try:
@@ -40,6 +40,10 @@ class LocalGpuCluster(LocalCluster):
             raise ValueError(f"device must be 'gpu' or 'auto', not {device!r}")
         if not options.pop("processes", True):
             raise ValueError("each worker of a LocalGpuCluster is a process; leave out processes")
+        if "worker_class" in options:
+            raise ValueError("a LocalGpuCluster has its own kind of worker; leave out worker_class")
+        if adapters is not None and len(adapters) == 0:
+            raise ValueError("adapters is empty; leave it out to take every card")
         listed = devices()
         chosen = _cards(listed) if adapters is None else [_number_of(it, listed) for it in adapters]
         if not chosen:
@@ -48,16 +52,25 @@ class LocalGpuCluster(LocalCluster):
                 "which runs jobs on the CPU. To try a software driver, give adapters=[...] from kv.devices()"
             )
         options.setdefault("n_workers", len(chosen))
-        options |= {"worker_class": _GpuNanny, "adapters": chosen, "device": device}
+        self._adapters, self._device = chosen, device
+        self._places: dict[Any, int] = {}
+        options |= {"worker_class": _GpuNanny, "settings_for": self._settings_for}
         super().__init__(**options)  # type: ignore[no-untyped-call]
+
+    def _settings_for(self, name: Any) -> dict[str, Any]:
+        """A new worker gets the adapter that has the fewest, after any scaling."""
+        others = {it: place for it, place in self._places.items() if it in self.worker_spec and it != name}
+        place = min(range(len(self._adapters)), key=list(others.values()).count)
+        self._places = others | {name: place}
+        return {"adapter": self._adapters[place], "device": self._device}
 
 
 class _GpuNanny(Nanny):
     """Its worker has the same adapter after a restart."""
 
-    def __init__(self, *args: Any, name: int, adapters: Sequence[int], device: str, **options: Any) -> None:
-        own = {"kronvolve": {"adapter": adapters[name % len(adapters)], "device": device}}
-        options |= {"name": name, "config": dask.config.merge(options.get("config") or {}, own)}
+    def __init__(self, *args: Any, settings_for: Callable[[Any], dict[str, Any]], **options: Any) -> None:
+        own = {"kronvolve": settings_for(options["name"])}
+        options["config"] = dask.config.merge(options.get("config") or {}, own)
         super().__init__(*args, **options)
 
 

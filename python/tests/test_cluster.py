@@ -3,6 +3,7 @@
 import os
 import signal
 
+import dask
 import dask.array as da
 import numpy as np
 import pytest
@@ -41,6 +42,14 @@ def test_each_worker_keeps_one_engine_with_its_share(client):
         check(Job("convolve", op, list(WORDS), [512, 512], {"mod": P}), scheduler=client)
     assert list(client.run(engines_of_worker).values()) == [[(2, 1 << 29)]] * 2
 
+    for threads in 1, 3, 4:
+        check(
+            Job("transform", "xor", [WORDS[0]], [64], {"mod": P}),
+            kv.Engine(threads=threads),
+            scheduler=client,
+        )
+    assert max(map(len, client.run(engines_of_worker).values())) == 2
+
 
 def dies_once(block, marker, block_id):
     if block_id == (5,) and not marker.exists():
@@ -69,8 +78,14 @@ def test_two_workers_each_dispatch_on_an_adapter_of_their_own():
         for op in "xor", "subset":
             check(Job("convolve", op, list(WORDS), [256, 256], {"mod": P}), scheduler=client)
         stats = client.run(kv.dask.worker_stats).values()
-    assert all(it["device"] == "gpu" and it["dispatches"] > 0 for it in stats)
-    assert sorted(it["adapter"] for it in stats) == chosen
+        assert all(it["device"] == "gpu" and it["dispatches"] > 0 for it in stats)
+        assert sorted(it["adapter"] for it in stats) == chosen
+
+        # The next worker is named 2, and the one that stays is 0.
+        cluster.sync(cluster.scale_down, [1])
+        cluster.scale(2)
+        client.wait_for_workers(2, timeout=60)
+        assert sorted(client.run(dask.config.get, "kronvolve.adapter").values()) == chosen
 
 
 def listed(*adapters):
@@ -110,6 +125,8 @@ def test_with_no_card_it_says_what_to_do(monkeypatch):
     ("options", "error", "cause"),
     [
         ({"adapters": ["no such card"]}, ValueError, "no adapter answers to 'no such card'; there are 0: "),
+        ({"adapters": []}, ValueError, "adapters is empty"),
+        ({"worker_class": object}, ValueError, "leave out worker_class"),
         ({"adapters": "llvmpipe"}, TypeError, "must be a list"),
         ({"adapters": [0], "device": "cpu"}, ValueError, "device must be"),
         ({"adapters": [0], "processes": False}, ValueError, "is a process"),

@@ -8,6 +8,7 @@ import dask
 import dask.array as da
 import numpy as np
 import pytest
+import scipy.sparse
 from dask.callbacks import Callback
 
 import definitions
@@ -180,6 +181,59 @@ def test_the_graph_for_2_to_the_40_entries_is_small(job, entries, tasks_a_block)
     result = job(da.ones(2**40, dtype=np.uint32, chunks=2**28))
     assert (result.shape, result.npartitions) == ((entries,), 4096)
     assert len(result.dask) < 4096 * tasks_a_block
+
+
+@pytest.mark.parametrize("op", ["xor", "poly"])
+def test_broadcasting_makes_no_block_much_larger_than_an_inputs(op):
+    rows = np.tile(WORDS, (8, 1))
+    for chunks in [(16, 16), 256], [(1, 256), None], [None, 256]:
+        with Watcher() as watcher:
+            check(Job("convolve", op, [rows.copy(), WORDS[0].copy()], chunks, {"mod": P}))
+        assert watcher.most <= 4 * 2 * 256
+
+
+@pytest.mark.filterwarnings("ignore:an input was padded")
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda a: kv.convolve("poly", np.ones(2**16, int), a, mod=P),
+        lambda a: kv.power("poly", a, 3000, mod=P),
+        lambda a: kv.transform("add:2^20", a, mod=P),
+    ],
+)
+def test_a_small_input_does_not_give_a_long_result_its_small_chunks(job):
+    result = job(da.from_array(SMALL[0, :16], 8))
+    assert 1 < result.npartitions <= 100
+    assert np.array_equal(result.compute(), job(SMALL[0, :16]))
+
+
+def test_a_row_that_a_filter_leaves_is_not_repeated():
+    rows = da.from_array(SMALL.reshape(256, 4)[:4], (2, 4))
+    last = rows[np.arange(4) == 3].rechunk(((0, 1), (4, 0)))
+    for other in last, rows, [1, 2, 3, 4]:
+        expected = definitions.convolve("xor", last.compute(), np.asarray(other))
+        assert_same(kv.convolve("xor", last, other).compute(), expected)
+
+
+def test_a_result_of_one_entry_a_row_broadcasts_in_dasks_own_work():
+    a = da.from_array(SMALL[:, :4], (1, 2))
+    assert (kv.power("poly", a.rechunk({1: -1}), 0) + a).sum().compute() == SMALL[:, :4].sum() + 8
+
+
+@pytest.mark.parametrize("chunk", [4, 16], ids=["across blocks", "block by block"])
+def test_an_error_in_the_values_names_its_cause_and_its_block(chunk):
+    large = np.zeros((2, 16), int)
+    large[1, 12:14] = 2**62
+    with pytest.raises(OverflowError, match=rf"in block \[1, {13 // chunk}\]: .*entry {13 % chunk} "):
+        kv.zeta(da.from_array(large, (1, chunk))).compute()
+    with pytest.raises(ValueError, match="inverse transform xor gives fractions"):
+        kv.ifwht(da.arange(16, chunks=chunk) // 15).compute()
+    with pytest.raises(TypeError, match="imaginary"):
+        kv.fwht(da.ones(16, chunks=chunk).map_blocks(lambda block: block * 1j, dtype=float)).compute()
+    with pytest.raises(TypeError, match="a block of a is a csr_matrix"):
+        kv.fwht(da.eye(16, chunks=chunk).map_blocks(scipy.sparse.csr_matrix)).compute()
+    with pytest.raises(MemoryError, match="smaller chunks"):
+        kv.Engine(memory=4096).fwht(da.ones(1 << 14, chunks=chunk << 10)).compute()
 
 
 def test_every_other_job_takes_a_batch_in_chunks():

@@ -195,7 +195,7 @@ fn as_moduli(primes: &[u64]) -> Result<Vec<Modulus>> {
 fn words_of(len: usize, entry: impl Fn(usize) -> u64) -> Result<Integers> {
     let mut words = AlignedWords::zeroed(2 * len)?;
     for (index, words) in words.chunks_exact_mut(2).enumerate() {
-        split_into(words, entry(index).into());
+        split_into(words, entry(index));
     }
     Ok(Integers::from_words(NumberType::U64, words, len))
 }

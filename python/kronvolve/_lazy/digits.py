@@ -52,6 +52,14 @@ def op_of(digits: tuple[Digit, ...]) -> _core.Op:
     return _core.Op.joined(ops) if ops else _core.Op.parse("xor", None)
 
 
+def named_op(digits: tuple[Digit, ...]) -> str | _core.Op:
+    """The same for an array that they cover, by the name that the caller would know in an error."""
+    for name, kind in BINARY_KINDS.items():
+        if set(digits) == {Digit(kind, 2)}:
+            return name
+    return op_of(digits)
+
+
 def digits_along(request: Request, axis: int) -> list[Digit]:
     """Those of a job, least significant first. They cover its padding too."""
     op, length = parsed(request.task.op, request.modulus), request.shape[axis]

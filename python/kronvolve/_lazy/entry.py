@@ -1,7 +1,6 @@
 """From Dask's arrays to a lazy result."""
 
 import functools
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,11 +11,12 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task as DaskTask
 from dask.task_spec import TaskRef
 
-from .._numbers import as_array, as_result
+from .._numbers import as_result
 from .._request import Request
 from .._task import Task
 from .._types import Array, DType
 from . import jobs, poly
+from .blocks import blocks_of, checked, naming_block
 from .digits import op_of, regular_chunks
 from .grid import Graph, Grid, Index
 from .layout import Layout
@@ -31,9 +31,13 @@ JOBS_ACROSS_BLOCKS = ("transform", "convolve", "power")
 def run(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
     request.job.check("u" if request.modulus is not None else "f" if request.work.kind in "fc" else "i")
     arrays = [array[(None,) * (len(request.shape) - array.ndim)] for array in arrays]
-    lazy = [array for array in arrays if isinstance(array, da.Array)]
     if any(array.size == 0 for array in arrays):
         return da.empty(request.shape, dtype=request.dtype, chunks=-1)
+    arrays = [
+        checked(array, name, request) if isinstance(array, da.Array) else array
+        for array, name in zip(arrays, request.task.input_names, strict=False)
+    ]
+    lazy = [array for array in arrays if isinstance(array, da.Array)]
     cut = [axis for axis in request.axes if any(array.numblocks[axis] > 1 for array in lazy)]
     if not cut:
         return _block_by_block(site, request, arrays)
@@ -56,32 +60,33 @@ def _block_by_block(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
         # Along the job's axes each array has a length of its own, and so a label of its own.
         labels = tuple(dim + number * len(dims) if dim in request.axes else dim for dim in dims)
         arguments += [array if isinstance(array, da.Array) else da.from_array(array, chunks=-1), labels]
-    return da.blockwise(
+    by_label, aligned = da.unify_chunks(*arguments)
+    return da.map_blocks(
         functools.partial(_run_on_blocks, site, request.task, request.modulus, request.axes, request.dtype),
-        tuple(dims),
-        *arguments,
-        new_axes={axis: request.shape[axis] for axis in request.axes},
+        *aligned,
+        chunks=[(request.shape[dim],) if dim in request.axes else by_label[dim] for dim in dims],
         meta=_meta(request),
         token=f"kv-{request.task.name}",
     )
 
 
 def _run_on_blocks(
-    site: Site, task: Task, modulus: int | None, axes: tuple[int, ...], dtype: DType, *blocks: Any
+    site: Site,
+    task: Task,
+    modulus: int | None,
+    axes: tuple[int, ...],
+    dtype: DType,
+    *blocks: Array,
+    block_id: Index,
 ) -> Array:
-    arrays = []
-    for block, name in zip(blocks, task.input_names, strict=False):
-        # Dask puts it in a list for each axis.
-        for _ in axes:
-            (block,) = block
-        arrays.append(as_array(block, name))
-    return site.run(task, arrays, modulus, axes, dtype)
+    with naming_block(block_id):
+        return site.run(task, blocks, modulus, axes, dtype)
 
 
 def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: Layout) -> Any:
     arrays = [array if isinstance(array, da.Array) else _in_chunks(array, layout) for array in arrays]
     token = tokenize(site, request.task, request.modulus, request.axes, request.dtype, *arrays)
-    graph, sources = Graph(token), [_blocks_of(array) for array in arrays]
+    graph, sources = Graph(token), [blocks_of(array) for array in arrays]
 
     rings: Rings | TaskRef
     if request.modulus is not None:
@@ -96,7 +101,7 @@ def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: 
     enter, inputs = graph.layer(_enter), []
     for array, blocks, name in zip(arrays, sources, request.task.input_names, strict=False):
         entered = {index: enter(rings, block, name) for index, block in blocks.items()}
-        inputs.append(Grid(graph, rings, _without_empty(array.chunks), entered))
+        inputs.append(Grid(graph, rings, array.chunks, entered))
     if request.task.name == "transform":
         result = jobs.transform(request, layout, inputs[0])
     elif (short := poly.short_factor(request, layout)) is not None:
@@ -106,7 +111,7 @@ def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: 
 
     name = f"kv-{request.task.name}-result-{token}"
     for index, block in regridded(result, layout.result).filled().blocks.items():
-        graph.tasks[(name, *index)] = DaskTask((name, *index), _leave, rings, block, request.dtype)
+        graph.tasks[(name, *index)] = DaskTask((name, *index), _leave, rings, block, request.dtype, index)
     layers = HighLevelGraph.from_collections(name, graph.tasks, dependencies=arrays)
     return da.Array(layers, name, layout.result, meta=_meta(request))
 
@@ -116,23 +121,10 @@ def _in_chunks(array: Array, layout: Layout) -> Any:
     return da.from_array(array, chunks=tuple(map(regular_chunks, array.shape, longest)))
 
 
-def _without_empty(chunks: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
-    return tuple(tuple(size for size in sizes if size) for sizes in chunks)
-
-
-def _blocks_of(array: Any) -> dict[Index, TaskRef]:
-    """Those that are not empty, numbered afresh."""
-    kept = [[place for place, size in enumerate(sizes) if size] for sizes in array.chunks]
-    indices = itertools.product(*(range(len(places)) for places in kept))
-    return {
-        index: TaskRef((array.name, *own))
-        for index, own in zip(indices, itertools.product(*kept), strict=True)
-    }
-
-
 def _enter(rings: Rings, values: Array, name: str) -> list[Array]:
     return rings.enter(values, name)
 
 
-def _leave(rings: Rings, block: list[Array], dtype: DType) -> Array:
-    return as_result(rings.leave(block), dtype)
+def _leave(rings: Rings, block: list[Array], dtype: DType, index: Index) -> Array:
+    with naming_block(index):
+        return as_result(rings.leave(block), dtype)

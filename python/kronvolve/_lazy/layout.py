@@ -1,11 +1,12 @@
-"""The chunks of a job: those of its result, and those in which it works."""
+"""The chunks of a job's work, and the way to and from them."""
 
 import itertools
 import math
 from collections.abc import Sequence
 
 from .._request import Request
-from .digits import Part, digits_along, parts_of, regular_chunks
+from .chunks import result_chunks
+from .digits import Part, digits_along, parts_of
 from .grid import Chunks, Grid
 from .regrid import regridded
 
@@ -15,25 +16,19 @@ class Layout:
 
     def __init__(self, request: Request, given: Sequence[Chunks]) -> None:
         """`given` has the chunks of each input that Dask holds."""
+        self.result = result_chunks(request, given)
         self.parts: list[Part] = []
         self._parts_along: dict[int, list[Part]] = {}
-        result, dims = [], 0
-        for axis, length in enumerate(request.shape):
-            choices = [tuple(size for size in chunks[axis] if size) for chunks in given]
-            is_cut = any(len(chunks) > 1 for chunks in choices)
-            longest = max(map(max, choices)) if is_cut else length
-            fitting = [chunks for chunks in choices if sum(chunks) == length]
-            result.append(max(fitting, key=len, default=regular_chunks(length, longest)))
+        dims = 0
+        for axis, chunks in enumerate(self.result):
             if axis not in request.axes:
                 dims += 1
                 continue
             digits = digits_along(request, axis)
-            whole = math.prod(digit.size for digit in digits)
-            parts = self._parts_along[axis] = parts_of(digits, longest if is_cut else whole, dims)
+            longest = max(chunks) if len(chunks) > 1 else math.prod(digit.size for digit in digits)
+            parts = self._parts_along[axis] = parts_of(digits, longest, dims)
             self.parts += parts
             dims += len(parts)
-        #: Along each dimension, those of an input of the same length if there is one.
-        self.result: Chunks = tuple(result)
 
     def padded(self, shape: Sequence[int]) -> Chunks:
         """Those of an input in the work, before its dimensions are split."""

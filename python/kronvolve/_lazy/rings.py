@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._numbers import INT64, UINT32, UINT64, answer_kind, as_array, as_integers, as_residues, as_work
+from .._numbers import INT64, UINT32, UINT64, answer_kind, as_integers, as_residues, as_work
 from .._task import Task, parsed
 from .._types import Array, Axis, DType, Shape
-from .digits import Digit, op_of
+from .digits import Digit, named_op, op_of
 from .site import Site
 
 #: Up to this many powers are found one by one.
@@ -41,7 +41,7 @@ class Ring:
     ) -> Array:
         """By these digits, in the task's direction and with its conventions."""
         root = next((digit.root for digit in digits if digit.root is not None), None)
-        task = task._replace(op=op_of(digits), root=root)
+        task = task._replace(op=named_op(digits), root=root)
         return self.run(task, array, axis=dim, out=array if in_place else None)
 
     def reduced(self, array: Array) -> Array:
@@ -95,7 +95,7 @@ class Rings:
         return len(self.each) == 1 and first is not None and own is not None and first % own == 0
 
     def enter(self, values: Array, name: str) -> list[Array]:
-        return [as_work(as_array(values, name), self.own.dtype, self.own.modulus, name)]
+        return [as_work(values, self.own.dtype, self.own.modulus, name)]
 
     def leave(self, block: list[Array]) -> Array:
         return block[0]
@@ -161,7 +161,7 @@ class ChosenRings(Rings):
 
     def enter(self, values: Array, name: str) -> list[Array]:
         if self.own.modulus is None:
-            values = as_integers(as_array(values, name), name)
+            values = as_integers(values, name)
         else:
             values = as_residues(values, self.own.dtype, self.own.modulus, name)
         return [as_work(values, ring.dtype, ring.modulus, name) for ring in self.each]

@@ -1,6 +1,7 @@
 """The engine that a task runs on."""
 
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,9 +13,12 @@ from .._settings import Settings, checked
 from .._task import Task
 from .._types import Array, Axis, DType
 
-#: Those of this process. All graphs with the same options share one.
+#: This process has one engine, and keeps the one before in case jobs with other options take turns with it.
+KEPT_ENGINES = 2
+
+#: The latest is last.
 _engines: dict[Settings, _core.Engine] = {}
-_latest: list[_core.Engine] = []
+_lock = threading.Lock()
 
 
 class Site:
@@ -38,7 +42,10 @@ class Site:
         """A job with no warning and no progress, since those are for the caller of the whole."""
         shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
         request = request_for(task, shapes, dtypes, modulus, axis, dtype)
-        return _host.run(self._engine or _own_engine(self._settings), request, arrays, out)
+        try:
+            return _host.run(self._engine or _own_engine(self._settings), request, arrays, out)
+        except MemoryError as error:
+            raise MemoryError(f"a task needs smaller chunks, or more memory: {error}") from None
 
 
 _CPU_SETTINGS = checked("cpu", None, 1, None, None, "fused", False)
@@ -49,8 +56,11 @@ ON_THE_CPU = Site(_CPU_SETTINGS, _core.Engine(_CPU_SETTINGS))
 
 def _own_engine(asked: Settings) -> _core.Engine:
     settings = _with_workers_share(asked)
-    engine = _engines.get(settings) or _engines.setdefault(settings, _core.Engine(settings))
-    _latest[:] = [engine]
+    with _lock:
+        engine = _engines.pop(settings) if settings in _engines else _core.Engine(settings)
+        _engines[settings] = engine
+        for old in list(_engines)[:-KEPT_ENGINES]:
+            del _engines[old]
     return engine
 
 
@@ -76,4 +86,5 @@ def _worker() -> Any:
 
 def latest_engine() -> _core.Engine | None:
     """The one that this process last used for another's graph."""
-    return _latest[0] if _latest else None
+    with _lock:
+        return next(reversed(_engines.values()), None)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from dask.task_spec import TaskRef
 
-from .._numbers import OBJECT, as_array, as_integers
+from .._numbers import OBJECT, as_integers
 from .._request import Request
 from .._types import Array
 from .grid import Graph, Index
@@ -34,7 +34,7 @@ def chosen_rings(
 
 
 def _survey(values: Array, name: str, axes: tuple[int, ...], is_first: bool) -> Bounds:
-    integers = as_integers(as_array(values, name), name)
+    integers = as_integers(values, name)
     # The library's margin covers the rounding.
     sizes = np.abs(integers) if integers.dtype == OBJECT else np.abs(integers, dtype=float)
     firsts = sizes[tuple(slice(1 if axis in axes else None) for axis in range(sizes.ndim))]
