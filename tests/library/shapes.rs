@@ -12,7 +12,8 @@ fn any_mix_of_axes_multiplies_as_its_definition_says() {
     for _ in 0..300 {
         let mut axis = || {
             let len = 2 + random.below(4);
-            (random.pick(&[Op::Add, Op::Nega, Op::Trunc, Op::Trunc, Op::Same, Op::Max, Op::Min])(len), len)
+            let kinds = [Op::Add, Op::Nega, Op::Trunc, Op::Trunc, Op::Same, Op::Max, Op::Min];
+            (random.pick(&kinds)(len), len)
         };
         let (ops, lens): (Vec<Op>, Vec<u64>) = [axis(), axis(), axis()].into_iter().unzip();
         let (op, len) = (Op::Digits(ops), lens.into_iter().product());
