@@ -1,8 +1,8 @@
 //! Integers and floats.
 
+use kronvolve::internals::NumberType;
 use kronvolve::internals::reference::{Case, plain_catalogue};
-use kronvolve::internals::{NumberType, Tuning};
-use kronvolve::{Device, Engine, Error, Job, Modulus, Op};
+use kronvolve::{Engine, Error, Job, Modulus, Op};
 
 use crate::common::assert_agree;
 use crate::common::floats::assert_error_bounds;
@@ -107,6 +107,9 @@ fn a_chain_of_jobs_overflows_only_when_its_values_do() {
 #[cfg(target_os = "linux")]
 #[test]
 fn without_f64_the_gpu_is_refused_and_auto_takes_the_cpu() {
+    use kronvolve::Device;
+    use kronvolve::internals::Tuning;
+
     let opengl = Tuning { backend: Some("gl"), auto_takes_software: true, ..tuning() };
     let refusal = Engine::with_options(options(opengl.clone())).transform(Op::Xor, &mut [1.0f64, 2.0], NONE);
     assert!(matches!(&refusal, Err(Error::Gpu(message)) if message.contains("f64")), "{refusal:?}");
