@@ -7,7 +7,6 @@ It needs a release build, Linux, and about 10 GB in the folder for temporary fil
 
 import argparse
 import os
-import resource
 import signal
 import tempfile
 import threading
@@ -143,7 +142,7 @@ def main() -> None:
 
         start = time.perf_counter()
         expected = JOBS["subset" if is_subset else "transform"](*arrays)
-        seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+        seconds, peak = time.perf_counter() - start, peak_mib()
         print(f"one engine: {seconds:.1f} s, peak of {peak} MiB")
 
         result = np.fromfile(path, np.uint32)

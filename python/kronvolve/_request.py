@@ -68,9 +68,9 @@ def _checked(
     for name in "order", "norm":
         if not isinstance(getattr(task, name), str):
             raise TypeError(f"{name} must be a string, not {getattr(task, name)!r}")
-    modulus, ndim = as_modulus(mod), max(map(len, shapes))
+    modulus, shapes = as_modulus(mod), aligned(shapes)
+    ndim = len(shapes[0])
     axes = as_axes(axis, ndim)
-    shapes = tuple((1,) * (ndim - len(shape)) + shape for shape in shapes)
 
     dtype = result_type(dtypes, modulus, None if asked is None else np.dtype(asked))
     work = work_type(dtypes, modulus, dtype)
@@ -102,6 +102,12 @@ def _checked(
 
 
 _remembered = functools.lru_cache(maxsize=256, typed=True)(_checked)
+
+
+def aligned(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
+    """With ones in front, to make them all as long."""
+    ndim = max(map(len, shapes))
+    return tuple((1,) * (ndim - len(shape)) + shape for shape in shapes)
 
 
 def as_axes(axis: Any, ndim: int) -> tuple[int, ...]:

@@ -162,9 +162,9 @@ def arrays_in(value):
     ],
 )
 def test_a_task_takes_a_few_of_32_blocks_and_changes_none(function, op, blocks):
-    job = Job(function, op, list(WORDS[: 1 + (function == "convolve")].copy()), [16, 16], {"mod": P})
+    count = 1 + (function == "convolve")
     with Watcher() as watcher:
-        check(job._replace(chunks=job.chunks[: len(job.arrays)]))
+        check(Job(function, op, list(WORDS[:count].copy()), [16] * count, {"mod": P}))
     assert 16 < watcher.most <= 16 * blocks
 
 

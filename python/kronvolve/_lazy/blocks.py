@@ -11,14 +11,14 @@ from dask.task_spec import TaskRef
 from .._numbers import as_array, result_type
 from .._request import Request
 from .._types import Array, DType
-from .grid import Index
+from .grid import Index, along
 
 
 def checked(array: Any, name: str, request: Request) -> Any:
     """With no empty chunk, which Dask's broadcasting would repeat a row for. Each block is NumPy's."""
     for dim, sizes in enumerate(array.chunks):
         if 0 in sizes:
-            array = array.blocks[(*[slice(None)] * dim, [place for place, size in enumerate(sizes) if size])]
+            array = array.blocks[along(dim, [place for place, size in enumerate(sizes) if size])]
     arguments = name, array.ndim, request.modulus, request.dtype
     meta = np.empty((0,) * array.ndim, array.dtype)
     return array.map_blocks(_checked_block, *arguments, meta=meta, token="kv-checked")

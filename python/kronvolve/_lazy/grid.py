@@ -138,8 +138,8 @@ def replaced(chunks: Chunks, dim: int, along: Iterable[int]) -> Chunks:
     return (*chunks[:dim], tuple(along), *chunks[dim + 1 :])
 
 
-def along(dim: int, places: slice) -> tuple[slice, ...]:
-    """The index that takes a slice of one dimension."""
+def along(dim: int, places: slice | list[int]) -> tuple[slice | list[int], ...]:
+    """The index that takes some places of one dimension."""
     return (*[slice(None)] * dim, places)
 
 

@@ -10,7 +10,7 @@ from .._request import Request
 from .._task import Task, parsed
 from .._types import Array, DType, Shape
 from .digits import cycle_for
-from .grid import Chunks, Grid
+from .grid import Grid
 from .layout import Layout
 from .regrid import regridded, with_halos
 from .rings import Ring, WholeJob
@@ -25,8 +25,8 @@ def request_for(
     """As on one machine, but without the limit that its primes put on the terms of a product."""
     if not task.is_poly:
         return _request.request_for(task, shapes, dtypes, mod, axis, dtype)
-    ndim = max(map(len, shapes))
-    axes, shapes = _request.as_axes(axis, ndim), tuple((1,) * (ndim - len(it)) + it for it in shapes)
+    shapes = _request.aligned(shapes)
+    axes = _request.as_axes(axis, len(shapes[0]))
     batch = _request.broadcast_batch(shapes, axes)
     constants = tuple(tuple(min(n, 1) if dim in axes else n for dim, n in enumerate(it)) for it in shapes)
     request = _request.request_for(task, constants, dtypes, mod, axis, dtype)
@@ -59,17 +59,22 @@ def short_factor(request: Request, layout: Layout) -> int | None:
 
 def by_short_factor(request: Request, layout: Layout, long: Grid, short: Grid) -> Grid:
     """Overlap-save: a block of the product needs only the same block, and the last few entries before it."""
-    axes, lengths = request.axes, [sum(chunks) for chunks in short.chunks]
+    axes, halos = request.axes, []
+    long_chunks: list[tuple[int, ...]] = []
+    short_chunks: list[tuple[int, ...]] = []
+    for dim, chunks in enumerate(layout.result):
+        long_length, short_length = sum(long.chunks[dim]), sum(short.chunks[dim])
+        if dim in axes:
+            halos.append(short_length - 1)
+            long_chunks.append(chunks)
+            short_chunks.append((short_length,))
+        else:
+            # A batch of one row is broadcast.
+            halos.append(0)
+            long_chunks.append(chunks if long_length > 1 else (1,))
+            short_chunks.append(chunks if short_length > 1 else (1,))
 
-    def chunks_of(grid: Grid, is_whole: bool) -> Chunks:
-        def along(dim: int, length: int) -> tuple[int, ...]:
-            stays = is_whole if dim in axes else length == 1
-            return (length,) if stays else layout.result[dim]
-
-        return tuple(along(dim, sum(chunks)) for dim, chunks in enumerate(grid.chunks))
-
-    halos = [length - 1 if dim in axes else 0 for dim, length in enumerate(lengths)]
-    long, short = with_halos(long, chunks_of(long, False), halos), regridded(short, chunks_of(short, True))
+    long, short = with_halos(long, tuple(long_chunks), halos), regridded(short, tuple(short_chunks))
     result, add = long.with_blocks({}, layout.result), long.layer(_filter)
     for index in result.indices():
         result.blocks[index] = add((axes, halos), long.broadcast(index), short.broadcast(index))

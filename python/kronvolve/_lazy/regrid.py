@@ -32,10 +32,7 @@ def regridded(grid: Grid, chunks: Chunks, starts: Sequence[int] | None = None) -
     """The entries from `starts` on, and zeros past the end."""
     if chunks == grid.chunks and starts is None:
         return grid
-    spans = [
-        list(itertools.pairwise(itertools.accumulate(sizes, initial=start)))
-        for sizes, start in zip(chunks, starts or [0] * len(chunks), strict=True)
-    ]
+    spans = [_spans(sizes, start) for sizes, start in zip(chunks, starts or [0] * len(chunks), strict=True)]
     return _in_spans(grid, spans)
 
 
@@ -48,10 +45,13 @@ def window(grid: Grid, dim: int, chunks: Sequence[int], start: int = 0) -> Grid:
 def with_halos(grid: Grid, chunks: Chunks, halos: Sequence[int]) -> Grid:
     """Each block also has a few of the entries before it, or zeros."""
     spans = [
-        [(low - halo, high) for low, high in itertools.pairwise(itertools.accumulate(sizes, initial=0))]
-        for sizes, halo in zip(chunks, halos, strict=True)
+        [(low - halo, high) for low, high in _spans(sizes)] for sizes, halo in zip(chunks, halos, strict=True)
     ]
     return _in_spans(grid, spans)
+
+
+def _spans(sizes: Sequence[int], start: int = 0) -> list[Span]:
+    return list(itertools.pairwise(itertools.accumulate(sizes, initial=start)))
 
 
 def _in_spans(grid: Grid, spans: Sequence[Sequence[Span]]) -> Grid:
