@@ -151,6 +151,20 @@ impl Route {
         })
     }
 
+    /// Every launch that the route sends to a GPU.
+    #[cfg(feature = "gpu")]
+    pub fn launches(&self) -> Vec<&Launch> {
+        let mut launches = Vec::new();
+        for phase in self.phases.iter().flatten() {
+            match phase {
+                Phase::Host(_) => {}
+                Phase::Copied(tiled) => launches.extend(tiled.work.launches()),
+                Phase::Gpu(tiled) => launches.extend(tiled.work.launches().into_iter().map(|(_, it)| it)),
+            }
+        }
+        launches
+    }
+
     /// Whether the route may change one of its program's buffers.
     pub fn writes(&self, buffer: usize) -> bool {
         let Some(phases) = &self.phases else { return self.program.writes(buffer) };

@@ -1,5 +1,5 @@
 // A pass over the upper bits of a ranked product, on an array of [plane][row][set]. It moves only the planes that can
-// be nonzero and will be read. See `Band` in src/plan/gpu/ranked/long.rs.
+// be nonzero and will be read. See `Band` in src/plan/gpu/ranked/bands.rs.
 
 struct Band {
     offset: u32,

@@ -157,6 +157,14 @@ impl Dispatch {
 }
 
 impl Shader {
+    /// Whether only the fused schedule uses it, so that the per-stage schedule can stand in for it.
+    pub fn is_fused(self) -> bool {
+        matches!(
+            self,
+            Self::Pass { .. } | Self::RankRows { .. } | Self::RankBlock { .. } | Self::RankExp { .. }
+        )
+    }
+
     /// The name of the kernel's file.
     pub fn name(self) -> &'static str {
         match self {

@@ -10,6 +10,8 @@ mod ends;
 mod legs;
 mod owing;
 mod pass;
+#[cfg(feature = "gpu")]
+pub mod probe;
 mod ranked;
 mod reverse;
 mod stages;
@@ -102,13 +104,15 @@ pub struct Launch {
 impl Launch {
     /// Any program can be lowered, but only one whose buffers each fit a binding can be run.
     pub fn new(program: &Program, tiling: Tiling) -> Self {
-        let mut launch = Self { program: program.clone(), dispatches: Vec::new(), tiling };
+        let mut launch = Self::without_dispatches(program, tiling);
         if let Some(first) = program.steps().next() {
-            let ring = first.ring;
-            Lowering { launch: &mut launch, scratch: [None; 2], waiting: Vec::new(), ring }
-                .groups(&program.groups);
+            Lowering::new(&mut launch, first.ring).groups(&program.groups);
         }
         launch
+    }
+
+    fn without_dispatches(program: &Program, tiling: Tiling) -> Self {
+        Self { program: program.clone(), dispatches: Vec::new(), tiling }
     }
 
     /// The bytes that its dispatches load from storage buffers and store to them.
@@ -143,11 +147,15 @@ struct Lowering<'a> {
     /// Buffers that hold nothing between steps, so all steps share them.
     scratch: [Option<usize>; 2],
     waiting: Vec<Waiting<'a>>,
-    /// That of the step at hand.
+    /// The ring of the step that is being lowered.
     ring: Ring,
 }
 
 impl<'a> Lowering<'a> {
+    fn new(launch: &'a mut Launch, ring: Ring) -> Self {
+        Self { launch, scratch: [None; 2], waiting: Vec::new(), ring }
+    }
+
     fn groups(&mut self, groups: &'a [Group]) {
         let mut groups = groups.iter().peekable();
         while let Some(group) = groups.next() {

@@ -29,6 +29,7 @@ impl Pieces {
         Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0, long_blocks: false };
 }
 
+#[derive(Clone)]
 pub struct Builder<'a> {
     pub program: Program,
     pub pieces: Pieces,

@@ -19,11 +19,13 @@ mod subset;
 mod transform;
 mod truncated;
 
-pub use builder::Pieces;
+pub use builder::{Builder, Pieces};
 pub use convolve::too_few_primes;
 pub use digits::Spectral;
 pub use poly::product_order;
 pub use recipe::Tables;
+#[cfg(feature = "gpu")]
+pub use recipe::{Recipe, Root};
 
 use super::job::Task;
 use super::program::Program;
@@ -31,7 +33,6 @@ use super::request::Request;
 use super::view::View;
 use crate::Result;
 use crate::algebra::Ring;
-use builder::Builder;
 
 /// A program, or whatever was made of one, with notes on the methods in it.
 pub struct Noted<T> {

@@ -3,92 +3,14 @@
 //! Ranks are relative: plane p of a set holds the rank that is p plus the size of its low bits. So a pass over upper
 //! bits keeps to one plane and works in place, and which planes matter is the same along a whole run of entries.
 
+use super::bands::{Band, Upper};
 use super::tile::RankTile;
-use crate::plan::gpu::ends::{Ends, are_fours};
 use crate::plan::gpu::owing::Owing;
 use crate::plan::gpu::pass::Course;
 use crate::plan::gpu::stages::Stages;
-use crate::plan::gpu::{Access, Args, Bound, Direction, Lowering, Rule, Shader};
+use crate::plan::gpu::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::Butterfly;
-use crate::plan::view::{MID, PLANE, ROW, View};
-
-/// The planes that matter at each set, between two passes.
-///
-/// With U the set's upper bits, they run from `|U - lowered|` to `|U + raised| + spare`. On the way forward, the
-/// bits that are done are `lowered`: the set sums subsets that may lack them, and its other planes are zero. On the
-/// way back, the bits still to do are `raised`: a superset that has them may yet pick a plane, and none picks another.
-#[derive(Clone, Copy)]
-struct Band {
-    view: View,
-    lowered: u64,
-    raised: u64,
-    spare: u64,
-    /// Whether the view holds only these planes, from its plane 0 on, as a step's own views do.
-    shifts: bool,
-}
-
-impl Band {
-    fn of_step(view: View) -> Self {
-        Self { view, lowered: 0, raised: 0, spare: view.shape[PLANE] - 1, shifts: true }
-    }
-
-    /// Each bit that is lowered or raised adds a plane to half of the sets.
-    fn entries(&self) -> u64 {
-        let sets = self.view.rows() * self.view.shape[MID];
-        sets * (self.spare + 1) + sets / 2 * u64::from((self.lowered | self.raised).count_ones())
-    }
-
-    fn packs(&self) -> bool {
-        let View { width, offset, strides, .. } = self.view;
-        are_fours(width, &[offset, strides[PLANE], strides[ROW]])
-    }
-
-    fn args(&self, upper_bits: u64) -> Args {
-        Args::default()
-            .word("offset", self.view.offset)
-            .word("plane_stride", self.view.strides[PLANE])
-            .word("row_stride", self.view.strides[ROW])
-            .word("floor_bits", upper_bits & !self.lowered)
-            .word("ceiling_bits", self.raised)
-            .word("spare", self.spare)
-            .word("shifts", self.shifts)
-    }
-}
-
-/// The upper bits of a row, and the passes over them from the highest down.
-struct Upper {
-    bits: u64,
-    passes: Vec<Stages>,
-}
-
-impl Upper {
-    fn count(&self) -> u64 {
-        self.bits.count_ones().into()
-    }
-
-    fn ends(&self, loads: Band, stores: Band) -> Ends {
-        let in_place = loads.view.buffer == stores.view.buffer;
-        let args = Args::default()
-            .divisor("rows", stores.view.rows())
-            .nested("loads", &loads.args(self.bits))
-            .nested("stores", &stores.args(self.bits))
-            .word("row_bits", stores.view.shape[MID].ilog2())
-            .word("upper_bits", self.bits);
-        Ends {
-            access: Access {
-                rule: Rule::Ranks,
-                in_place,
-                packs_loads: loads.packs(),
-                packs_stores: stores.packs(),
-            },
-            args,
-            target: stores.view.buffer,
-            origin: (!in_place).then_some(loads.view.buffer),
-            source: None,
-            entries: loads.entries() + stores.entries(),
-        }
-    }
-}
+use crate::plan::view::{MID, PLANE, View};
 
 fn bits_of(pass: &Stages) -> u64 {
     ((1 << pass.count) - 1) * pass.stride
@@ -142,7 +64,7 @@ impl Lowering<'_> {
     }
 
     /// The lowest bits of both factors, their product and the lowest bits back, in place in the first factor.
-    fn blocks(&mut self, tile: RankTile, factor: Band, other: View, product: Band) {
+    pub fn blocks(&mut self, tile: RankTile, factor: Band, other: View, product: Band) {
         let (len, points) = (other.shape[MID], product.view.rows() * other.shape[MID]);
         let args = Args::default()
             .word("points", points)

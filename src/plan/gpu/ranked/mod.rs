@@ -1,9 +1,13 @@
 //! The ranked product, by whichever method moves the least.
 
+mod bands;
 mod long;
 mod plain;
 mod short;
 mod tile;
+
+#[cfg(feature = "gpu")]
+pub(super) use bands::{Band, Upper};
 
 use super::Lowering;
 use crate::plan::view::View;

@@ -19,14 +19,27 @@ impl Lowering<'_> {
         let theirs = self.scratch(1, [ranks, b.rows(), 1, len, 1]);
 
         // The first factor is encoded twice, to make up for the product.
-        self.split(ours.slice(PLANE, 0, ranks), a, self.ring.encode(self.ring.one));
-        self.split(theirs, b, self.ring.one);
+        let factors =
+            [(ours.slice(PLANE, 0, ranks), a, self.ring.encode(self.ring.one)), (theirs, b, self.ring.one)];
+        for (ranks, source, factor) in factors {
+            self.rank_split(ranks, source, factor);
+            self.zeta(ranks, Direction::Forward);
+        }
+        self.rank_product(ours, theirs, extra, results);
+        self.zeta(ours.slice(PLANE, 0, results), Direction::Backward);
+        self.rank_pick(target, ours);
+    }
 
+    /// Multiplies the ranks at each set, into the first `results` planes of `ours`. Each factor has `extra` more ranks
+    /// than the set has elements.
+    pub fn rank_product(&mut self, ours: View, theirs: View, extra: u64, results: u64) {
+        let (len, rows, ranks) = (ours.shape[MID], ours.rows(), theirs.shape[PLANE]);
+        let bits = u64::from(len.ilog2());
         let args = Args::default()
             .word("points", rows * len)
-            .word("source_points", b.rows() * len)
+            .word("source_points", theirs.rows() * len)
             .word("set_mask", len - 1)
-            .word("source_mask", if b.rows() == 1 { len - 1 } else { u64::MAX })
+            .word("source_mask", if theirs.rows() == 1 { len - 1 } else { u64::MAX })
             .word("extra", extra)
             .word("results", results);
         let points = RANK_WORDS / self.ring.width;
@@ -41,15 +54,17 @@ impl Lowering<'_> {
             (rows * len).div_ceil(points),
             self.effort(work, moved),
         );
-
-        self.zeta(ours.slice(PLANE, 0, results), Direction::Backward);
-        let (buffers, effort) =
-            (Bound::of(&[target.buffer, ours.buffer]), self.effort(8, 2 * target.entries()));
-        self.push_grid(Shader::RankPick, buffers, views(target, ours), effort);
     }
 
-    /// Spreads a source over its ranks, and transforms them.
-    fn split(&mut self, ranks: View, source: View, factor: u128) {
+    /// Takes each set's answer from the rank of its size.
+    pub fn rank_pick(&mut self, target: View, ranks: View) {
+        let (buffers, effort) =
+            (Bound::of(&[target.buffer, ranks.buffer]), self.effort(8, 2 * target.entries()));
+        self.push_grid(Shader::RankPick, buffers, views(target, ranks), effort);
+    }
+
+    /// Spreads a source over its ranks, and multiplies it by a factor that is encoded already.
+    pub fn rank_split(&mut self, ranks: View, source: View, factor: u128) {
         let args = Args::grid(ranks.slice(PLANE, 0, 1).shape)
             .view("dest", ranks)
             .view("source", source)
@@ -58,7 +73,6 @@ impl Lowering<'_> {
             .word("source_planes", source.shape[PLANE]);
         let effort = self.effort(4 * ranks.shape[PLANE], ranks.entries() + source.entries());
         self.push_grid(Shader::RankSplit, Bound::of(&[ranks.buffer, source.buffer]), args, effort);
-        self.zeta(ranks, Direction::Forward);
     }
 
     fn zeta(&mut self, view: View, direction: Direction) {

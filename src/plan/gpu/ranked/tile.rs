@@ -10,7 +10,7 @@ const SIZES: [u64; 2] = [3072, 6144];
 const LEAST_POINT_BITS: u32 = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct RankTile {
+pub(in crate::plan::gpu) struct RankTile {
     pub point_bits: u32,
     /// One of [`SIZES`].
     pub words: u64,
@@ -20,7 +20,7 @@ pub(super) struct RankTile {
 
 impl Lowering<'_> {
     /// The largest tile of up to `2^most_bits` points with room for this many ranks, of both factors together.
-    pub(super) fn rank_tile(&self, ranks: u64, most_bits: u32) -> Option<RankTile> {
+    pub fn rank_tile(&self, ranks: u64, most_bits: u32) -> Option<RankTile> {
         let sizes = || SIZES.into_iter().filter(|&words| words <= self.launch.tiling.workgroup_words);
         (LEAST_POINT_BITS..=most_bits.min(THREADS.ilog2())).rev().find_map(|point_bits| {
             let words = sizes().find(|&words| (ranks * self.ring.width) << point_bits <= words)?;

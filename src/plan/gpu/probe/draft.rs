@@ -1,0 +1,102 @@
+//! A probe, and the way to put one together.
+
+use super::numbers::{Holds, Numbers};
+use crate::algebra::Ring;
+use crate::plan::Tables;
+use crate::plan::gpu::{Launch, Lowering, Shader, Tiling, Variant};
+use crate::plan::lower::{Builder, Pieces};
+use crate::plan::program::{Kernel, Program};
+use crate::plan::view::{Dims, View};
+
+/// The entries after each array, which a kernel must leave as they are.
+const MARGIN: u64 = 4;
+
+/// The CPU runs the steps of the launch's program, and the GPU its dispatches. Both leave their answer in buffer 0.
+pub struct Probe {
+    pub launch: Launch,
+    /// The words with which the first buffers start. The others are tables and scratch.
+    pub contents: Vec<Vec<u32>>,
+    numbers: Numbers,
+}
+
+impl Probe {
+    pub fn agrees(&self, known: &[u32], found: &[u32]) -> bool {
+        self.numbers.agree(&self.contents[0], known, found)
+    }
+}
+
+/// A probe whose arrays and steps are still being added.
+#[derive(Clone)]
+pub(super) struct Draft<'a> {
+    pub variant: Variant,
+    pub numbers: Numbers,
+    pub ring: Ring,
+    /// The limits under which the planner would choose this pipeline.
+    pub tiling: Tiling,
+    pub builder: Builder<'a>,
+    contents: Vec<Vec<u32>>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(variant: Variant, numbers: Numbers, tables: &'a Tables) -> Self {
+        let tiling = match variant.shader {
+            Shader::Pass { tile_bits, .. } => Tiling { tile_bits, ..Tiling::USUAL },
+            Shader::RankRows { words, .. } | Shader::RankBlock { words } | Shader::RankExp { words } => {
+                Tiling { workgroup_words: words, ..Tiling::USUAL }
+            }
+            _ => Tiling { per_stage: true, ..Tiling::USUAL },
+        };
+        let builder = Builder::new(Pieces::WHOLE, tables);
+        Self { variant, numbers, ring: numbers.ring, tiling, builder, contents: Vec::new() }
+    }
+
+    /// A dense array of random entries in a buffer of its own. The first one is for the answer, and all come before
+    /// the builder's scratch and tables.
+    pub fn array(&mut self, shape: Dims, holds: Holds) -> View {
+        self.array_at(0, shape, holds)
+    }
+
+    /// The same, starting so many entries into its buffer.
+    pub fn array_at(&mut self, offset: u64, shape: Dims, holds: Holds) -> View {
+        let (width, entries) = (self.numbers.width(holds), offset + shape.iter().product::<u64>() + MARGIN);
+        let buffer = self.builder.program.add_buffer(entries * width);
+        assert_eq!(buffer, self.contents.len(), "a probe's arrays come before its other buffers");
+        self.contents.push(self.numbers.entries(holds, entries, buffer as u64));
+        View { offset, ..View::dense(buffer, width, shape) }
+    }
+
+    /// Entries as wide as the ring's, which need not be reduced.
+    pub fn any_words(&self) -> Holds {
+        Holds::Words(self.ring.width)
+    }
+
+    pub fn step(&mut self, kernel: Kernel, target: View, sources: &[View]) {
+        self.builder.step(kernel, self.ring, target, sources);
+    }
+
+    /// Lowers the steps as a job's would be.
+    ///
+    /// That may add dispatches which only reduce an array, and those are dropped. So a probe that gets any must give
+    /// its kernel residues and a factor of 1.
+    pub fn finish(self) -> Probe {
+        let launch = Launch::new(&self.builder.program, self.tiling);
+        self.with_launch(launch)
+    }
+
+    /// For a kernel that does only part of a job's step. `lower` adds its dispatches, which the steps must spell out.
+    pub fn finish_with(self, lower: impl FnOnce(&mut Lowering)) -> Probe {
+        let mut launch = Launch::without_dispatches(&self.builder.program, self.tiling);
+        lower(&mut Lowering::new(&mut launch, self.ring));
+        self.with_launch(launch)
+    }
+
+    /// Answers a question about the lowering of this probe.
+    pub fn ask<T>(&self, question: impl FnOnce(&Lowering) -> T) -> T {
+        question(&Lowering::new(&mut Launch::without_dispatches(&Program::default(), self.tiling), self.ring))
+    }
+
+    fn with_launch(self, mut launch: Launch) -> Probe {
+        launch.dispatches.retain(|dispatch| dispatch.variant() == self.variant);
+        Probe { launch, contents: self.contents, numbers: self.numbers }
+    }
+}

@@ -1,0 +1,122 @@
+//! The numbers that probes work on, chosen where a kernel's arithmetic is most likely to break.
+
+use crate::algebra::{Arithmetic, NumberType, Ring, joined};
+use crate::plan::gpu::{Shader, Variant};
+use crate::plan::program::Butterfly;
+use crate::reference::Random;
+
+/// A GPU adds floats in another order than the CPU. Its results may differ by this many times the type's precision,
+/// relative to the largest of them.
+const FLOAT_TOLERANCE: f64 = 256.0;
+
+/// A ring, and for floats the size of the entries.
+#[derive(Clone, Copy, Debug)]
+pub struct Numbers {
+    pub ring: Ring,
+    scale: f64,
+}
+
+/// What a step allows in one of its arrays.
+#[derive(Clone, Copy)]
+pub enum Holds {
+    Residues,
+    /// Any words, in entries of this width.
+    Words(u64),
+    /// Residues that this number divides, with a quotient below 2^64.
+    MultiplesOf(u64),
+}
+
+impl Numbers {
+    pub fn modulo(modulus: u128) -> Self {
+        Self { ring: Ring::new(modulus), scale: 1.0 }
+    }
+
+    /// One pipeline serves every modulus of its width. These are so near the top that sums overflow their words, and
+    /// the even one takes the second step of a reduction. Floats are tiny and huge, and for `f64` outside `f32`'s range.
+    pub fn extremes(Variant { shader, width, arithmetic }: Variant) -> Vec<Self> {
+        match arithmetic {
+            Arithmetic::Wrapping => vec![Self::modulo(1 << (32 * width))],
+            Arithmetic::Float => {
+                let (ring, exponent) = (Ring::of_floats(width), if width == 1 { 30 } else { 200 });
+                [-exponent, exponent].map(|exponent| Self { ring, scale: 2f64.powi(exponent) }).into()
+            }
+            Arithmetic::Modular => {
+                // The first two primes have the roots of unity that an NTT needs.
+                let (prime, even) = match width {
+                    1 => ((1 << 32) - (1 << 20) + 1, (1 << 32) - 256),
+                    2 => ((1 << 64) - (1 << 32) + 1, (1 << 64) - 256),
+                    _ => ((1 << 127) - 1, (1 << 127) - (1 << 40)),
+                };
+                let needs_prime = matches!(
+                    shader,
+                    Shader::BlockProduct
+                        | Shader::Stage(Butterfly::Ntt, _)
+                        | Shader::Pass { butterfly: Butterfly::Ntt, .. }
+                );
+                [prime].into_iter().chain((!needs_prime).then_some(even)).map(Self::modulo).collect()
+            }
+        }
+    }
+
+    /// A constant to multiply by, in which every word matters.
+    pub fn factor(&self) -> u128 {
+        if self.ring.is_float() { Ring::constant(-0.7) } else { self.ring.modulus - self.ring.modulus / 7 }
+    }
+
+    /// The words of so many random entries. The same seed gives the same words.
+    pub fn entries(&self, holds: Holds, count: u64, seed: u64) -> Vec<u32> {
+        let (width, mut random) = (self.width(holds), Random(seed));
+        let entries = (0..count).map(|_| self.entry(holds, &mut random));
+        entries.flat_map(|entry| (0..width).map(move |limb| (entry >> (32 * limb)) as u32)).collect()
+    }
+
+    /// The words in one entry.
+    pub fn width(&self, holds: Holds) -> u64 {
+        if let Holds::Words(width) = holds { width } else { self.ring.width }
+    }
+
+    /// Over half of all integers are edges: the largest residue, 0, 1, or words that carry into the next.
+    fn entry(&self, holds: Holds, random: &mut Random) -> u128 {
+        let modulus = self.ring.modulus;
+        if self.ring.is_float() {
+            let between_ones = random.word() as i64 as f64 / i64::MAX as f64;
+            return self.ring.words(Ring::constant(between_ones * self.scale));
+        }
+        let any = match random.below(8) {
+            0 | 1 => modulus - 1,
+            2 => random.below(2).into(),
+            3 | 4 => (0..4).fold(0, |high, _| high << 32 | random.pick(&[0, 1, 1 << 31, u32::MAX.into()])),
+            _ => u128::from(random.word()) << 64 | u128::from(random.word()),
+        };
+        match holds {
+            Holds::Residues => any % modulus,
+            Holds::Words(_) => any,
+            Holds::MultiplesOf(divisor) => {
+                let quotient = (any % modulus / u128::from(divisor)) as u64;
+                u128::from(quotient) * u128::from(divisor)
+            }
+        }
+    }
+
+    /// Whether a buffer that began as `before` holds the known answer.
+    pub fn agree(&self, before: &[u32], known: &[u32], found: &[u32]) -> bool {
+        if !self.ring.is_float() {
+            return known == found;
+        }
+        let (number, precision) = match self.ring.width {
+            1 => (NumberType::F32, f32::EPSILON.into()),
+            _ => (NumberType::F64, f64::EPSILON),
+        };
+        let floats = |words: &[u32]| -> Vec<f64> {
+            words.chunks(self.ring.width as usize).map(|entry| number.float_of(joined(entry))).collect()
+        };
+        let (before, known, found) = (floats(before), floats(known), floats(found));
+        // Entries that the probe leaves alone may be far larger than its results.
+        let results = known.iter().zip(&before).filter(|(known, before)| known != before);
+        let largest = results.map(|(known, _)| known.abs()).fold(0.0, f64::max);
+        known
+            .iter()
+            .zip(&found)
+            .all(|(known, found)| (known - found).abs() <= FLOAT_TOLERANCE * precision * largest)
+    }
+}
