@@ -26,6 +26,9 @@ pub struct Tuning {
     pub max_groups: Option<u32>,
     /// The most work in one submission.
     pub submission_work: Option<u64>,
+    /// Probes the pipelines of a software adapter too, and makes a fused kernel that fails an error like any other.
+    /// So a job that succeeds has run on the schedule that was asked for.
+    pub strict_probes: bool,
     /// Lets `auto` take any adapter for any job.
     pub auto_takes_software: bool,
     /// Makes every adapter pass for hardware of this kind.
@@ -57,4 +60,6 @@ pub enum Fault {
     DroppedPass,
     /// This one is an upload, a download, a copy on the GPU or a reading of the log.
     DroppedCopies,
+    /// Every pipeline from then on is compiled without its barriers. All work finishes, and some of it is wrong.
+    NoBarriers,
 }

@@ -43,8 +43,8 @@ impl<'a> Execution<'a> {
     ) -> Result<T> {
         let (engine, options) = (self.engine, &self.engine.0.options);
         let warn = |message: &str| options.warn(message);
-        let fallback = (options.device == Device::Auto).then_some(&warn as &(dyn Fn(&str) + Sync));
-        let mut recovery = Recovery { limits: plan.0.limits, fallback };
+        let falls_back = options.device == Device::Auto;
+        let mut recovery = Recovery { limits: plan.0.limits, falls_back, warn: &warn };
         let meter = Meter::new(self.progress, plan.0.totals.work);
         let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
         plan.make_tables()?;
@@ -59,7 +59,7 @@ impl<'a> Execution<'a> {
                 resumes: false,
                 started: false,
             };
-            match attempt(&plan, &mut scheduler) {
+            match scheduler.probe(&plan.0.route).and_then(|()| attempt(&plan, &mut scheduler)) {
                 Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
                 Err(Stop::Replan) => match replan(engine, &plan, &mut recovery) {

@@ -134,7 +134,8 @@ impl Options {
     }
 
     /// Calls back once in a job whose GPU failed and which the CPU finishes, and for an adapter that was passed over
-    /// because it would not open. By default this goes to stderr.
+    /// because it would not open. It is also told, once, if a fused kernel gives a wrong answer to its probe and the
+    /// engine goes on with [`Schedule::PerStage`]. By default warnings go to stderr.
     pub fn on_warning(self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { on_warning: Some(Arc::new(callback)), ..self }
     }

@@ -36,8 +36,11 @@ impl Slot {
     }
 
     pub fn fill(&self, gpu: Gpu, options: &Options) -> &SharedGpu {
-        let settings =
-            GpuSettings { memory: options.gpu_memory, per_stage: options.schedule == Schedule::PerStage };
+        let settings = GpuSettings {
+            memory: options.gpu_memory,
+            per_stage: options.schedule == Schedule::PerStage,
+            strict_probes: options.tuning.strict_probes,
+        };
         self.open.get_or_init(|| SharedGpu::new(gpu, settings))
     }
 

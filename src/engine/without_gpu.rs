@@ -3,6 +3,7 @@
 use super::{Engine, Options};
 use crate::plan::cost::GpuKind;
 use crate::plan::place::GpuLimits;
+use crate::plan::route::Route;
 use crate::progress::Meter;
 use crate::schedule::{GpuError, Offload, Stream};
 use crate::{Adapter, Error, Result, Stats};
@@ -55,6 +56,10 @@ impl NoGpu {
 }
 
 impl Offload for NoGpu {
+    fn probe(&self, _: &Route, _: &Meter, _: &mut Stats) -> Result<Option<String>, GpuError> {
+        match *self {}
+    }
+
     fn stream(&self, _: &mut Stream, _: &Meter, _: &mut Stats) -> Result<(), GpuError> {
         match *self {}
     }

@@ -44,6 +44,11 @@ impl Context {
         Self { device, queue, held, resident, faults, broken, hung, patience }
     }
 
+    /// The same device, for work whose memory is counted apart.
+    pub fn with_new_ledgers(&self) -> Self {
+        Self { held: Ledger::default(), resident: Ledger::default(), ..self.clone() }
+    }
+
     /// Takes the handlers of a device of our own. By default an error outside any scope is a panic.
     pub fn listen(&self) {
         let (lost, failed) = (self.broken.clone(), self.broken.clone());

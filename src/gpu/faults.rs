@@ -22,7 +22,12 @@ impl Faults {
     pub fn strikes(&self, fault: Fault) -> bool {
         let Some((_, first)) = self.planned.filter(|&(planned, _)| planned == fault) else { return false };
         let chance = self.chances.fetch_add(1, Relaxed);
-        chance == first || (chance > first && fault == Fault::AlwaysOutOfMemory)
+        chance == first || (chance > first && matches!(fault, Fault::AlwaysOutOfMemory | Fault::NoBarriers))
+    }
+
+    /// A shader's text as a faulty compiler would take it.
+    pub fn as_compiled(&self, text: String) -> String {
+        if self.strikes(Fault::NoBarriers) { text.replace("workgroupBarrier();", "") } else { text }
     }
 
     pub fn has_struck(&self) -> bool {

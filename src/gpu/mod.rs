@@ -13,6 +13,7 @@ mod markers;
 mod open;
 mod pipelines;
 mod pool;
+mod probing;
 mod quiet;
 mod run;
 mod shared_memory;
@@ -24,6 +25,7 @@ mod submit;
 mod tests;
 mod transfer;
 
+use std::collections::HashMap;
 use std::fmt;
 
 pub use adapter::{Wanted, adapters};
@@ -36,7 +38,7 @@ pub use wgpu;
 
 use crate::memory;
 use crate::plan::cost::GpuKind;
-use crate::plan::gpu::{SUBMISSION_WORK, THREADS, Tiling};
+use crate::plan::gpu::{SUBMISSION_WORK, THREADS, Tiling, Variant};
 use crate::report::{Adapter, Stats};
 use crate::tuning::Tuning;
 use context::Context;
@@ -83,6 +85,9 @@ pub struct Gpu {
     /// The budget of the last call that gave one.
     budget: u64,
     pipelines: pipelines::Pipelines,
+    needs_probes: bool,
+    /// For each pipeline that has been probed, whether it gave the known answers.
+    passed: HashMap<Variant, bool>,
     pool: Vec<pool::Pooled>,
     markers: markers::Markers,
     rig: Option<submit::Rig>,
@@ -146,6 +151,8 @@ impl Gpu {
             memory: default_budget(free, kind),
             shares_memory,
             pipelines: pipelines.map_err(|trouble| trouble.to_string())?,
+            needs_probes: !adapter.software || tuning.strict_probes,
+            passed: HashMap::new(),
             pool: Vec::new(),
             markers: markers::Markers::new(tuning.timestamps && trusts_timestamps(info.backend, &adapter)),
             rig: None,

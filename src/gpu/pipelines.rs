@@ -11,6 +11,7 @@ use super::{Trouble, source};
 use crate::plan::gpu::{Dispatch, Variant};
 use crate::report::Stats;
 
+#[derive(Clone)]
 pub(super) struct Pipelines {
     pub layouts: Layouts,
     int64: bool,
@@ -32,7 +33,10 @@ impl Pipelines {
         let variant = dispatch.variant();
         match self.compiled.get(&variant) {
             Some(pipeline) => Ok(pipeline.clone()),
-            None => counted(stats, || self.compile(context, dispatch, source::join(variant, self.int64))),
+            None => {
+                let text = context.faults.as_compiled(source::join(variant, self.int64));
+                counted(stats, || self.compile(context, dispatch, text))
+            }
         }
     }
 

@@ -37,6 +37,7 @@ impl Gpu {
         tick: &mut dyn FnMut(f64) -> bool,
     ) -> Result<(), Trouble> {
         self.check_stores(launch, stores)?;
+        self.check_probed(launch)?;
         for dispatch in &launch.dispatches {
             self.pipelines.get(&self.context, dispatch, &mut self.stats)?;
         }
@@ -59,6 +60,15 @@ impl Gpu {
             }
         }
         Ok(())
+    }
+
+    /// Whatever path a launch has taken here, none of its pipelines runs on hardware without having passed its probes.
+    fn check_probed(&self, launch: &Launch) -> Result<(), Trouble> {
+        let is_untried = |it: &&Dispatch| self.needs_probes && self.has_passed(it.variant()) != Some(true);
+        match launch.dispatches.iter().find(is_untried) {
+            Some(it) => Err(Trouble::Refused(format!("the kernel `{}` has not passed its probe", it.shader))),
+            None => Ok(()),
+        }
     }
 
     /// The shaders have no bounds checks, so this is what keeps them inside their buffers.

@@ -8,6 +8,8 @@ mod recovery;
 pub mod segments;
 #[cfg(feature = "gpu")]
 pub mod shared_gpu;
+#[cfg(feature = "gpu")]
+pub mod trust;
 
 pub use disk::free_bytes;
 pub use recovery::{GpuError, Recovery, Stop};
@@ -15,6 +17,7 @@ pub use recovery::{GpuError, Recovery, Stop};
 use crate::cpu::Cpu;
 use crate::memory::{Pool, Region, Spare};
 use crate::plan::place::{GpuLimits, reroute};
+use crate::plan::program::Program;
 use crate::plan::route::{OnGpu, Phase, Route};
 use crate::plan::tiles::{Tiled, Tiles};
 use crate::progress::Meter;
@@ -33,6 +36,9 @@ pub struct Stream<'a, 'b> {
 
 /// A GPU, as the scheduler sees it.
 pub trait Offload {
+    /// Makes sure that each of a route's pipelines has passed its probes. It may give a warning for the caller.
+    fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError>;
+
     /// Runs every tile. Other jobs wait for the GPU only meanwhile.
     fn stream(&self, stream: &mut Stream, meter: &Meter, stats: &mut Stats) -> Result<(), GpuError>;
 }
@@ -69,7 +75,22 @@ pub struct Scheduler<'a, 'b> {
 }
 
 impl Scheduler<'_, '_> {
-    /// Runs a route on its program's [ends](crate::plan::program::Program::ends), with its
+    /// Probes the pipelines that a route needs. This comes before the route runs, so a failure changes no array.
+    pub fn probe(&mut self, route: &Route) -> Result<(), Stop> {
+        let (Some(gpu), Some(limits)) = (self.gpu, self.recovery.limits.gpu) else { return Ok(()) };
+        match gpu.probe(route, self.meter, self.stats) {
+            Ok(warning) => {
+                warning.iter().for_each(|warning| (self.recovery.warn)(warning));
+                Ok(())
+            }
+            Err(error) => {
+                self.recovery.note(error, limits.budget)?;
+                Err(Stop::Replan)
+            }
+        }
+    }
+
+    /// Runs a route on its program's [ends](Program::ends), with its
     /// [scratch](Route::scratch_words).
     pub fn run<'r>(
         &mut self,
@@ -153,17 +174,25 @@ impl Scheduler<'_, '_> {
             }
             self.started = true;
         }
-        let program = tiled.work.program();
-        let route = match reroute(program.clone(), self.recovery.limits) {
-            Some(route) => route,
-            None => {
-                self.recovery.give_up("it ran out of memory")?;
-                Route::cpu(program.clone())
-            }
-        };
+        let route = self.remaining_route(tiled.work.program())?;
         // No plan has counted this.
         let pool = Pool::for_one_job();
         let mut scratch = pool.take(route.tile_words(self.cpu.threads.count))?;
         self.copied(&tiled.tiles, &route, buffers, done, scratch.spare())
+    }
+
+    /// A route for one tile's program, within what is left of the GPU.
+    fn remaining_route(&mut self, program: &Program) -> Result<Route> {
+        loop {
+            let Some(route) = reroute(program.clone(), self.recovery.limits) else {
+                self.recovery.give_up("it ran out of memory")?;
+                continue;
+            };
+            match self.probe(&route) {
+                Ok(()) => return Ok(route),
+                Err(Stop::Error(error)) => return Err(error),
+                Err(Stop::Replan) => {}
+            }
+        }
     }
 }

@@ -6,10 +6,15 @@ use super::shared_gpu::SharedGpu;
 use super::{Offload, Stream};
 use crate::Stats;
 use crate::gpu::{Gpu, Ticket, Trouble};
+use crate::plan::route::Route;
 use crate::plan::tiles::Tiled;
 use crate::progress::Meter;
 
 impl Offload for SharedGpu {
+    fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError> {
+        SharedGpu::probe(self, route, meter, stats)
+    }
+
     fn stream(&self, stream: &mut Stream, meter: &Meter, stats: &mut Stats) -> Result<(), GpuError> {
         self.attempt_metered(meter, stats, |gpu, count| {
             // Resident arrays may have come since the job was planned. It keeps its own room if the limit allows.

@@ -23,6 +23,8 @@ impl From<Error> for Stop {
 pub enum GpuError {
     OutOfMemory,
     Failed(String),
+    /// A kernel of the fused schedule failed its probe. The per-stage schedule may still work.
+    BadFusedKernel,
     /// The host's own error, which no other device would mend.
     Host(Error),
 }
@@ -31,16 +33,17 @@ pub enum GpuError {
 pub struct Recovery<'a> {
     /// The GPU's limits are lowered after it runs out of memory, and gone once the CPU has taken over.
     pub limits: Limits,
-    /// Who to tell if the CPU takes over. With no one, a fault is an error.
-    pub fallback: Option<&'a (dyn Fn(&str) + Sync)>,
+    /// Whether the CPU may take over. If not, a fault is an error.
+    pub falls_back: bool,
+    pub warn: &'a (dyn Fn(&str) + Sync),
 }
 
 impl Recovery<'_> {
     pub fn give_up(&mut self, reason: &str) -> Result<()> {
-        let warn = self
-            .fallback
-            .ok_or_else(|| Error::Gpu(format!("the GPU failed: {reason}; run the job on the CPU")))?;
-        warn(&format!("the GPU failed ({reason}); the CPU is finishing the job"));
+        if !self.falls_back {
+            return Err(Error::Gpu(format!("the GPU failed: {reason}; run the job on the CPU")));
+        }
+        (self.warn)(&format!("the GPU failed ({reason}); the CPU is finishing the job"));
         self.limits.gpu = None;
         Ok(())
     }
@@ -55,6 +58,10 @@ impl Recovery<'_> {
             }
             (GpuError::OutOfMemory, _) => self.give_up("it ran out of memory"),
             (GpuError::Failed(reason), _) => self.give_up(&reason),
+            (GpuError::BadFusedKernel, gpu) => {
+                gpu.iter_mut().for_each(|gpu| gpu.tiling.per_stage = true);
+                Ok(())
+            }
             (GpuError::Host(error), _) => Err(error),
         }
     }

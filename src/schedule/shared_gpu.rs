@@ -3,10 +3,12 @@
 use std::sync::{Mutex, OnceLock};
 
 use super::recovery::GpuError;
+use super::trust::{Probing, Trust, probe_next};
 use crate::gpu::{Gpu, Ledger, Trouble};
 use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
 use crate::plan::place::GpuLimits;
+use crate::plan::route::Route;
 use crate::progress::Meter;
 use crate::{Adapter, Error, Stats, memory};
 
@@ -17,6 +19,7 @@ const LEAST_ROOM: u64 = 1 << 20;
 pub struct GpuSettings {
     pub memory: Option<u64>,
     pub per_stage: bool,
+    pub strict_probes: bool,
 }
 
 /// Only work on the device takes the lock. Planning and questions about the GPU never wait for it.
@@ -24,6 +27,8 @@ pub struct SharedGpu {
     gpu: Mutex<Gpu>,
     /// Once set, the device is not used again.
     failure: OnceLock<String>,
+    /// `None` if its pipelines need no probes.
+    trust: Option<Trust>,
     adapter: Adapter,
     binding: u64,
     tiling: Tiling,
@@ -37,9 +42,10 @@ pub struct SharedGpu {
 
 impl SharedGpu {
     pub fn new(gpu: Gpu, settings: GpuSettings) -> Self {
-        let GpuSettings { memory, per_stage } = settings;
+        let GpuSettings { memory, per_stage, strict_probes } = settings;
         Self {
             failure: OnceLock::new(),
+            trust: gpu.needs_probes().then(|| Trust::new(strict_probes)),
             adapter: gpu.adapter(),
             binding: gpu.binding_bytes(),
             tiling: Tiling { per_stage, ..gpu.tiling() },
@@ -56,8 +62,9 @@ impl SharedGpu {
         self.adapter.clone()
     }
 
+    /// Whether `auto` must leave it alone. After a failed probe it still serves transfers, and the kernels that pass.
     pub fn has_failed(&self) -> bool {
-        self.failure.get().is_some()
+        self.failure.get().is_some() || self.trust.as_ref().is_some_and(Trust::is_lost)
     }
 
     /// The limits now. They change as resident arrays come and go.
@@ -65,11 +72,12 @@ impl SharedGpu {
         let taken = self.resident.bytes();
         let least_room = (self.own_memory / 16).max(LEAST_ROOM);
         let budget = self.memory.unwrap_or(self.own_memory.max(taken + least_room));
+        let per_stage = self.tiling.per_stage || self.trust.as_ref().is_some_and(Trust::forbids_fused);
         GpuLimits {
             binding: self.binding,
             budget,
             taken,
-            tiling: self.tiling,
+            tiling: Tiling { per_stage, ..self.tiling },
             shares_memory: self.shares_memory,
             float64: self.adapter.float64,
         }
@@ -99,6 +107,19 @@ impl SharedGpu {
 
     pub fn fault_has_struck(&self) -> bool {
         crate::lock(&self.gpu).fault_has_struck()
+    }
+
+    /// Probes each of a route's pipelines that has not been probed. It may give a warning for the caller.
+    pub fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError> {
+        let Some(trust) = &self.trust else { return Ok(None) };
+        let launches = route.launches();
+        loop {
+            match self.attempt(stats, |gpu| probe_next(gpu, &launches))? {
+                Probing::AllPassed => return Ok(trust.warning_after(&launches)),
+                Probing::Unfinished => meter.check().map_err(GpuError::Host)?,
+                Probing::Failed(dispatch) => return Err(trust.note_failure(dispatch, &self.adapter)),
+            }
+        }
     }
 
     /// Does some work on the GPU, unless it has failed before. The work may neither call back nor wait for rayon.

@@ -16,8 +16,9 @@ pub static FUSED: LazyLock<Gpu> = LazyLock::new(|| Gpu::new("fused", options(tun
 pub static PER_STAGE: LazyLock<Gpu> =
     LazyLock::new(|| Gpu::new("per-stage", options(tuning()).schedule(Schedule::PerStage)));
 
+/// Every pipeline that a test compiles must pass its probes too.
 pub fn tuning() -> Tuning {
-    Tuning { validation: true, ..Tuning::default() }
+    Tuning { validation: true, strict_probes: true, ..Tuning::default() }
 }
 
 pub fn options(tuning: Tuning) -> Options {

@@ -17,5 +17,6 @@ mod faults;
 mod harness;
 mod numbers;
 mod own_buffers;
+mod probes;
 mod resident;
 mod splits;

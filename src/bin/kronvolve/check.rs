@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use kronvolve::internals::NumberType;
 use kronvolve::internals::reference::{Case, Task, catalogue, plain_catalogue};
+use kronvolve::internals::{NumberType, Tuning};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
 /// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes. Ranks take
@@ -21,9 +21,10 @@ fn cases() -> impl Iterator<Item = Case> {
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.
 pub fn run(options: Options) -> Result<()> {
-    let engines = [("fused", Schedule::Fused), ("per-stage", Schedule::PerStage)].map(|(name, schedule)| {
-        (name, Engine::with_options(options.clone().device(Device::Gpu).schedule(schedule)))
-    });
+    // A fused kernel that fails its probe must fail the check, and not give way to the per-stage ones.
+    let options = options.device(Device::Gpu).tuning(Tuning { strict_probes: true, ..Tuning::default() });
+    let engines = [("fused", Schedule::Fused), ("per-stage", Schedule::PerStage)]
+        .map(|(name, schedule)| (name, Engine::with_options(options.clone().schedule(schedule))));
     let adapter = engines[0].1.adapter()?;
     let kind = if adapter.software { ", a software adapter" } else { "" };
     say(&format!("checking {} ({}{kind})", adapter.name, adapter.backend))?;

@@ -96,6 +96,7 @@ pub fn explain(error: GpuError) -> Error {
     match error {
         GpuError::Host(error) => error,
         GpuError::Failed(reason) => Error::Gpu(format!("the GPU failed: {reason}")),
+        GpuError::BadFusedKernel => unreachable!("such a job is planned again, on the other schedule"),
         GpuError::OutOfMemory => Error::Gpu(format!(
             "the GPU ran out of memory; drop some resident arrays, raise {}, or run the job from RAM",
             Setting::GpuMemory

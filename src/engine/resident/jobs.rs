@@ -13,6 +13,7 @@ use crate::plan::job::{Series, Task};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::route::{OnGpu, Phase};
 use crate::progress::Meter;
+use crate::schedule::GpuError;
 use crate::schedule::segments::{Loaded, Segments};
 use crate::{Engine, Error, Job, Number, Result, memory};
 
@@ -121,12 +122,21 @@ impl Engine {
             Task::Series(_) | Task::SubsetSums(_) => call.read(inputs[0], arrays[0].len)?,
             _ => Vec::new(),
         };
-        // The plan counts its inputs again, so those that it works in are not counted as taken.
-        let mut gpu = call.gpu.limits();
-        let own_bytes: u64 = arrays.iter().map(|array| 4 * array.words()).sum();
-        gpu.taken = gpu.taken.saturating_sub(if in_place { own_bytes } else { 0 });
         let question =
             Question { count_bits: count_bits(job, width::<W>(), bytemuck::cast_slice(&seen))?, ..question };
+        // The plan counts its inputs again, so those that it works in are not counted as taken.
+        let own_bytes = if in_place { arrays.iter().map(|array| 4 * array.words()).sum() } else { 0 };
+        let plan = self.probed_plan(call, question, own_bytes)?;
+        plan.make_tables()?;
+        let mut series_input = memory::zeroed(derivative_words(&request) as usize)?;
+        derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input)?;
+        Ok(ResidentJob { plan, inputs, derivatives: series_input })
+    }
+
+    /// A plan whose pipelines have all passed their probes. `own_bytes` of the resident arrays are the job's to work in.
+    fn probed_plan(&self, call: &mut GpuCall, question: Question, own_bytes: u64) -> Result<Plan> {
+        let mut gpu = call.gpu.limits();
+        gpu.taken = gpu.taken.saturating_sub(own_bytes);
         let plan_within = |budget| {
             self.state()
                 .plans
@@ -138,10 +148,14 @@ impl Engine {
             }
             planned => planned,
         }?;
-        plan.make_tables()?;
-        let mut series_input = memory::zeroed(derivative_words(&request) as usize)?;
-        derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input)?;
-        Ok(ResidentJob { plan, inputs, derivatives: series_input })
+        match call.gpu.probe(&plan.0.route, &Meter::new(self.progress(), 1.0), call.stats) {
+            // The GPU's limits now ask for the per-stage schedule.
+            Err(GpuError::BadFusedKernel) => self.probed_plan(call, question, own_bytes),
+            outcome => {
+                outcome.map_err(explain)?.iter().for_each(|warning| self.0.options.warn(warning));
+                Ok(plan)
+            }
+        }
     }
 
     /// Without an output, the result replaces A. `began` is set once the inputs may have changed.

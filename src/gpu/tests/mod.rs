@@ -5,6 +5,7 @@ mod adapters;
 mod kernels;
 mod memory;
 mod model;
+mod probes;
 mod samples;
 mod shaders;
 mod traffic;
@@ -20,7 +21,7 @@ use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Placement};
 use crate::plan::{Plan, Tables};
-use crate::reference::{Case, Task, catalogue};
+use crate::reference::{Case, Random, Task, catalogue};
 use crate::tuning::Tuning;
 
 const BUDGET: u64 = 1 << 28;
@@ -65,7 +66,7 @@ fn launch_of(case: &Case, tiling: Tiling) -> Launch {
     launch.clone()
 }
 
-/// A launch for a probe: its target is buffer 0, of this many words, and each of its sources is one element.
+/// A launch for a kernel that only reports on itself: its target is buffer 0, of this many words, and each of its sources is one element.
 fn alone(mut dispatch: Dispatch, words: u64) -> Launch {
     let mut program = Program::default();
     let (target, source) = (program.add_buffer(words), program.add_buffer(4));
@@ -73,12 +74,10 @@ fn alone(mut dispatch: Dispatch, words: u64) -> Launch {
     Launch { program, dispatches: vec![dispatch], tiling: fused(12) }
 }
 
-/// Seeded words with no pattern, by SplitMix64.
+/// Seeded words with no pattern.
 fn noise(seed: u64, len: u64) -> Vec<u32> {
-    let mix = |x: u64, shift: u32, factor: u64| (x ^ (x >> shift)).wrapping_mul(factor);
-    let state = |index: u64| (seed << 32 | index).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let word = |index| mix(mix(state(index), 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb) >> 32;
-    (1..=len).map(|index| word(index) as u32).collect()
+    let mut random = Random(seed);
+    (0..len).map(|_| random.word() as u32).collect()
 }
 
 fn send(gpu: &mut Gpu, store: &Store, words: &[u32]) -> Result<(), Trouble> {

@@ -4,7 +4,7 @@ use crate::algebra::Ring;
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Mode, Step, Transform};
 use crate::plan::view::{Dims, INNER, MID, PLANE, View, point_of};
 
-pub fn entry(words: &[u32], width: u64, index: u64) -> u128 {
+fn entry(words: &[u32], width: u64, index: u64) -> u128 {
     let limbs = &words[(index * width) as usize..][..width as usize];
     limbs.iter().rev().fold(0, |high, &limb| high << 32 | u128::from(limb))
 }

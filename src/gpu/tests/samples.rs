@@ -1,8 +1,9 @@
 //! Programs of one step, with inputs, which between them reach every branch of every shader.
 
-use super::model::{entry, set_entry};
+use super::model::set_entry;
 use super::noise;
 use crate::algebra::{Arithmetic, Ring};
+use crate::plan::gpu::probe::{Holds, Numbers};
 use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
 use crate::plan::view::{Dims, View};
@@ -13,38 +14,12 @@ pub struct Sample {
     pub contents: Vec<Vec<u32>>,
 }
 
-/// What a step allows in an operand.
-#[derive(Clone, Copy)]
-enum Holds {
-    Residues,
-    /// Any words, in entries of this width.
-    Words(u64),
-    MultiplesOf(u64),
-}
-
 /// Each view starts `offset` entries into its buffer, and has more after it that must stay as they are.
 fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -> Sample {
     let (mut program, mut views, mut contents) = (Program::default(), Vec::new(), Vec::new());
     for (seed, &(shape, holds)) in (0..).zip(operands) {
-        let width = if let Holds::Words(width) = holds { width } else { ring.width };
-        let entries = offset + shape.iter().product::<u64>() + 4;
-        let mut words = noise(seed + entries, entries * width);
-        for index in 0..entries {
-            // The largest residue is where sums overflow.
-            let any = if words[(index * width) as usize].is_multiple_of(4) {
-                ring.modulus - 1
-            } else {
-                entry(&words, width, index)
-            };
-            let value = match holds {
-                Holds::Residues => any % ring.modulus,
-                Holds::Words(_) => any,
-                Holds::MultiplesOf(it) => {
-                    (any % ring.modulus / u128::from(it)) as u64 as u128 * u128::from(it)
-                }
-            };
-            set_entry(&mut words, width, index, value);
-        }
+        let (numbers, entries) = (Numbers::modulo(ring.modulus), offset + shape.iter().product::<u64>() + 4);
+        let (width, words) = (numbers.width(holds), numbers.entries(holds, entries, seed + entries));
         views.push(View { offset, ..View::dense(program.add_buffer(entries * width), width, shape) });
         contents.push(words);
     }
@@ -55,12 +30,7 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -
 pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)> {
     if butterfly == Butterfly::Ntt {
         // The stages are defined for any table, and one without structure shows any wrong index.
-        let mut words = noise(7, ring.width << bits);
-        for index in 0..1 << bits {
-            let residue = entry(&words, ring.width, index) % ring.modulus;
-            set_entry(&mut words, ring.width, index, residue);
-        }
-        let table = Table::of(words);
+        let table = Table::of(Numbers::modulo(ring.modulus).entries(Holds::Residues, 1 << bits, 7));
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
     if butterfly == Butterfly::Gray {

@@ -15,7 +15,7 @@ use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Tiling, V
 use crate::reference::plain_catalogue;
 
 /// One dispatch of each pipeline that the samples and the catalogue reach.
-fn pipelines() -> Vec<Dispatch> {
+pub fn pipelines() -> Vec<Dispatch> {
     let tilings = [false, true].map(|per_stage| Tiling { per_stage, ..fused(12) });
     let samples = [97, 1 << 64, 1 << 100].map(Ring::new).into_iter().flat_map(samples::of_every_kernel);
     let of_samples = samples.flat_map(|sample| tilings.map(|tiling| Launch::new(&sample.program, tiling)));

@@ -1,4 +1,4 @@
-//! Runs a kernel with a watch on its loads and stores, which sums them up in one word for each thread.
+//! Runs a kernel with a watch on its loads and stores, or on its barriers, which sums them up in one word for each thread.
 //!
 //! Every access goes to element 0 instead. That changes nothing else, since no kernel's path depends on what it loads.
 
@@ -43,12 +43,18 @@ pub struct Watch {
     pub gpu: Gpu,
     /// The body of `watched`.
     on_access: &'static str,
+    marks_barriers: bool,
     compiled: HashMap<Variant, Spacing>,
 }
 
 impl Watch {
     pub fn new(on_access: &'static str) -> Self {
-        Self { gpu: open(Tuning::default()), on_access, compiled: HashMap::new() }
+        Self { gpu: open(Tuning::default()), on_access, marks_barriers: false, compiled: HashMap::new() }
+    }
+
+    /// Bit k of a summary is set if the thread reached the k-th barrier in the shader's text.
+    pub fn of_barriers() -> Self {
+        Self { marks_barriers: true, ..Self::new("") }
     }
 
     /// One for each thread of each workgroup, in order.
@@ -56,15 +62,18 @@ impl Watch {
         let Spacing { threads, words } = *self
             .compiled
             .entry(dispatch.variant())
-            .or_insert_with(|| compile(&mut self.gpu, dispatch, self.on_access));
+            .or_insert_with(|| compile(&mut self.gpu, dispatch, self.on_access, self.marks_barriers));
         let launch = alone(dispatch.clone(), (1 + dispatch.groups * threads) * words);
         execute(&mut self.gpu, &launch, &[]).unwrap().into_iter().step_by(words as usize).skip(1).collect()
     }
 }
 
-fn compile(gpu: &mut Gpu, dispatch: &Dispatch, on_access: &str) -> Spacing {
+fn compile(gpu: &mut Gpu, dispatch: &Dispatch, on_access: &str, marks_barriers: bool) -> Spacing {
     let mut text = join(dispatch.variant(), false);
     let module = naga::front::wgsl::parse_str(&text).unwrap();
+    if marks_barriers {
+        text = mark_barriers(&text);
+    }
     let mut spacing = Spacing { threads: module.entry_points[0].workgroup_size[0].into(), words: 0 };
     for (_, global) in module.global_variables.iter() {
         if let (AddressSpace::Storage { .. }, TypeInner::Array { stride, .. }) =
@@ -88,6 +97,14 @@ fn compile(gpu: &mut Gpu, dispatch: &Dispatch, on_access: &str) -> Spacing {
         .replace("$ELEMENT", &element);
     gpu.pipelines.compile(&gpu.context, dispatch, text + &entry_point).unwrap();
     spacing
+}
+
+fn mark_barriers(text: &str) -> String {
+    let mut parts = text.split("workgroupBarrier();");
+    let first = parts.next().unwrap().to_owned();
+    parts
+        .zip(0..)
+        .fold(first, |text, (part, bit)| format!("{text}workgroupBarrier(); summary |= 1u << {bit}u;{part}"))
 }
 
 /// Wraps the index of every access to a storage buffer in a call of `watched`.

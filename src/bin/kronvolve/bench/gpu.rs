@@ -15,7 +15,8 @@ pub struct GpuTimer {
 
 impl GpuTimer {
     pub fn new(options: &Options, number: usize, adapter: Adapter) -> Self {
-        let tuning = Tuning { timestamps: true, ..Tuning::default() };
+        // Without strict probes, the time of a per-stage stand-in could pass for that of a fused kernel.
+        let tuning = Tuning { timestamps: true, strict_probes: true, ..Tuning::default() };
         let options = options.clone().device(Device::Gpu).adapter(number).tuning(tuning);
         let engine = |schedule| Engine::with_options(options.clone().schedule(schedule));
         Self { adapter, fused: engine(Schedule::Fused), per_stage: engine(Schedule::PerStage) }
