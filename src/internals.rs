@@ -1,15 +1,15 @@
-//! What the tests and the program need. None of it is part of the supported API.
+//! What the tests, the program and the Python package need. None of it is part of the supported API.
 
 pub use crate::algebra::{NumberType, parse_integer};
 pub use crate::cpu::{Stretch, simd_levels};
 pub use crate::exact::{Magnitudes, caveats, shape_of};
 pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
+use crate::plan::Plan;
 pub use crate::plan::batch::Batch;
 pub use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::{Plan, Tables};
 pub use crate::reference;
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
@@ -17,6 +17,11 @@ use crate::{Engine, Job, Result, Schedule};
 /// Whether the engine's [`Fault`] has had its chance.
 pub fn fault_has_struck(engine: &Engine) -> bool {
     engine.fault_has_struck()
+}
+
+/// Waits for any work that a cancelled job left on the engine's GPU. A driver may crash if the process exits meanwhile.
+pub fn wait_for_gpu(engine: &Engine) {
+    engine.wait_for_gpu();
 }
 
 /// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.
@@ -28,17 +33,12 @@ pub fn stretches(plan: &Plan) -> Vec<Stretch> {
 pub fn plan_for_gpu(job: &Job, lens: &[u64], binding: u64, budget: u64, schedule: Schedule) -> Result<Plan> {
     let tiling = Tiling { per_stage: schedule == Schedule::PerStage, ..Tiling::USUAL };
     let gpu = Some(GpuLimits { binding, budget, taken: 0, tiling, shares_memory: false, float64: true });
-    Plan::new(
-        request(job, lens)?,
-        Place::Memory,
-        Limits { memory: u64::MAX, threads: 1, gpu },
-        &Tables::default(),
-    )
+    Plan::alone(request(job, lens)?, Place::Memory, Limits { memory: u64::MAX, threads: 1, gpu })
 }
 
 /// The plan for streaming from files through this much RAM.
 pub fn plan_for_disk(job: &Job, lens: &[u64], memory: u64) -> Result<Plan> {
-    Plan::new(request(job, lens)?, Place::Files, Limits { memory, threads: 1, gpu: None }, &Tables::default())
+    Plan::alone(request(job, lens)?, Place::Files, Limits { memory, threads: 1, gpu: None })
 }
 
 fn request(job: &Job, lens: &[u64]) -> Result<Request> {

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Lower folders first. A folder imports only from those before it.
-const LAYERS: [&[&str]; 7] = [
-    &["algebra", "memory"],
+const LAYERS: [&[&str]; 8] = [
+    &["memory"],
+    &["algebra"],
     &["plan"],
     &["exact"],
     &["io", "cpu", "gpu"],

@@ -5,9 +5,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 use super::Ring;
-use super::real_inverse::real_inverse;
-use crate::Result;
+use super::real_inverse::{beside_identity, real_inverse};
 use crate::error::refuse;
+use crate::progress::Meter;
+use crate::{Error, Result, memory};
 
 const MAX_SIZE: usize = 1024;
 
@@ -27,9 +28,9 @@ const MAX_SIZE: usize = 1024;
 /// ```
 #[derive(Clone)]
 pub struct Matrix {
-    entries: Arc<[i128]>,
+    entries: Arc<Vec<i128>>,
     /// The bits of the entries in their place, if any is not an integer.
-    fractions: Option<Arc<[u64]>>,
+    fractions: Option<Arc<Vec<u64>>>,
     /// A hash of the entries, since every call looks its job up.
     digest: u64,
     /// The last inverse found, since a planner may try many lowerings. Nobody waits for this lock.
@@ -37,7 +38,7 @@ pub struct Matrix {
 }
 
 /// A ring, and the residues of the inverse there.
-type Inverse = (Ring, Arc<[u64]>);
+type Inverse = (Ring, Arc<Vec<u64>>);
 
 impl PartialEq for Matrix {
     fn eq(&self, other: &Self) -> bool {
@@ -66,7 +67,7 @@ impl fmt::Debug for Matrix {
 impl Matrix {
     /// A matrix from its `size * size` entries, row by row. Under a modulus, each is taken as its residue.
     pub fn new(size: usize, entries: impl IntoIterator<Item = impl Into<i128>>) -> Result<Self> {
-        Ok(Self::of(square(size, entries.into_iter().map(Into::into))?.into(), None))
+        Ok(Self::of(square(size, entries.into_iter().map(Into::into))?, None))
     }
 
     /// As [`new`](Matrix::new), from finite floats. Unless all are integers below 2^53, it serves only jobs on floats.
@@ -89,12 +90,13 @@ impl Matrix {
         let is_integer =
             |entry: &f64| entry.fract() == 0.0 && entry.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64;
         Ok(match entries.iter().all(is_integer) {
-            true => Self::of(entries.iter().map(|&entry| entry as i128).collect(), None),
-            false => Self::of(Arc::default(), Some(entries.iter().map(|entry| entry.to_bits()).collect())),
+            true => Self::of(memory::collected(entries.iter().map(|&entry| entry as i128))?, None),
+            false => Self::of(Vec::new(), Some(bytemuck::cast_vec(entries))),
         })
     }
 
-    fn of(entries: Arc<[i128]>, fractions: Option<Arc<[u64]>>) -> Self {
+    fn of(entries: Vec<i128>, fractions: Option<Vec<u64>>) -> Self {
+        let (entries, fractions) = (Arc::new(entries), fractions.map(Arc::new));
         let mut hasher = DefaultHasher::new();
         (&entries, &fractions).hash(&mut hasher);
         Self { entries, fractions, digest: hasher.finish(), known: Arc::default() }
@@ -116,51 +118,64 @@ impl Matrix {
 
     /// The entries as floats, row by row. Integers past 2^53 are rounded.
     pub fn floats(&self) -> Vec<f64> {
-        match &self.fractions {
-            Some(bits) => bits.iter().map(|&bits| f64::from_bits(bits)).collect(),
-            None => self.entries.iter().map(|&entry| entry as f64).collect(),
-        }
+        self.float_entries().collect()
     }
 
-    pub(crate) fn residues(&self, ring: Ring) -> Vec<u128> {
-        match ring.is_float() {
-            true => self.floats().into_iter().map(Ring::constant).collect(),
-            false => self.entries.iter().map(|&entry| ring.residue(entry)).collect(),
-        }
+    pub(crate) fn float_entries(&self) -> impl ExactSizeIterator<Item = f64> {
+        (0..self.size().pow(2)).map(|index| self.float_at(index))
     }
 
-    /// The residues of the inverse, row by row, in a job's own ring.
-    pub(crate) fn inverse(&self, ring: &Ring) -> Result<Arc<[u64]>> {
+    fn float_at(&self, index: usize) -> f64 {
+        self.fractions.as_ref().map_or_else(|| self.entries[index] as f64, |bits| f64::from_bits(bits[index]))
+    }
+
+    pub(crate) fn residues(&self, ring: Ring) -> impl Iterator<Item = u128> {
+        (0..self.size().pow(2)).map(move |index| match ring.is_float() {
+            true => Ring::constant(self.float_at(index)),
+            false => ring.residue(self.entries[index]),
+        })
+    }
+
+    /// The residues of the inverse, row by row, in a job's own ring. It is [`Error::Invalid`] if
+    /// there is none.
+    pub(crate) fn inverse(&self, ring: &Ring, meter: &Meter) -> Result<Arc<Vec<u64>>> {
         let known = self.known.try_lock().ok().and_then(|known| known.clone());
         if let Some((_, inverse)) = known.filter(|(known_ring, _)| known_ring == ring) {
             return Ok(inverse);
         }
-        let inverse = if ring.is_float() { self.in_floats()? } else { self.eliminate(ring)? };
+        let inverse =
+            Arc::new(if ring.is_float() { self.in_floats(meter) } else { self.eliminate(ring, meter) }?);
         if let Ok(mut known) = self.known.try_lock() {
             *known = Some((*ring, inverse.clone()));
         }
         Ok(inverse)
     }
 
-    fn in_floats(&self) -> Result<Arc<[u64]>> {
-        let Some(inverse) = real_inverse(self.size(), &self.floats()) else {
+    /// The same, but `None` if the matrix has no inverse.
+    pub(crate) fn inverse_if_any(&self, ring: &Ring, meter: &Meter) -> Result<Option<Arc<Vec<u64>>>> {
+        match self.inverse(ring, meter) {
+            Err(Error::Invalid(_)) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    fn in_floats(&self, meter: &Meter) -> Result<Vec<u64>> {
+        let Some(inverse) = real_inverse(self.size(), &memory::collected(self.float_entries())?, meter)?
+        else {
             refuse!(
                 "the matrix has no inverse, or is too near one that has none for floats to tell. Only its forward \
                  transform exists"
             );
         };
-        Ok(inverse.into_iter().map(|entry| Ring::constant(entry) as u64).collect())
+        memory::collected(inverse.into_iter().map(|entry| Ring::constant(entry) as u64))
     }
 
     /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
     /// its column, found by Euclid's steps on whole rows.
-    fn eliminate(&self, ring: &Ring) -> Result<Arc<[u64]>> {
+    fn eliminate(&self, ring: &Ring, meter: &Meter) -> Result<Vec<u64>> {
         let size = self.size();
-        let mut rows: Vec<Vec<u128>> = Vec::new();
-        for (index, entries) in self.entries.chunks(size).enumerate() {
-            let identity = (0..size).map(|column| i128::from(column == index));
-            rows.push(entries.iter().copied().chain(identity).map(|entry| ring.residue(entry)).collect());
-        }
+        let mut cells = beside_identity(size, self.residues(*ring), ring.residue(1))?;
+        let mut rows: Vec<&mut [u128]> = cells.chunks_mut(2 * size).collect();
         let subtract = |row: &mut [u128], times: u128, pivot: &[u128]| {
             for (entry, &by) in row.iter_mut().zip(pivot).filter(|(_, by)| times != 0 && **by != 0) {
                 let product = ring.mul(by, times);
@@ -169,10 +184,12 @@ impl Matrix {
         };
         for column in 0..size {
             let mut pivot = std::mem::take(&mut rows[column]);
+            meter.poll()?;
             for row in &mut rows[column + 1..] {
                 while row[column] != 0 && ring.invert(pivot[column]).is_none() {
                     let times = pivot[column] / row[column];
-                    subtract(&mut pivot, times, row);
+                    meter.poll()?;
+                    subtract(pivot, times, row);
                     std::mem::swap(&mut pivot, row);
                 }
             }
@@ -186,11 +203,11 @@ impl Matrix {
             pivot.iter_mut().for_each(|entry| *entry = ring.mul(*entry, scale));
             for row in rows.iter_mut().filter(|row| !row.is_empty()) {
                 let times = row[column];
-                subtract(row, times, &pivot);
+                subtract(row, times, pivot);
             }
             rows[column] = pivot;
         }
-        Ok(rows.iter().flat_map(|row| &row[size..]).map(|&residue| residue as u64).collect())
+        memory::collected((0..size * size).map(|index| rows[index / size][size + index % size] as u64))
     }
 }
 
@@ -199,7 +216,8 @@ fn square<T>(size: usize, entries: impl Iterator<Item = T>) -> Result<Vec<T>> {
         refuse!("a matrix must have from 2 to {MAX_SIZE} rows, not {size}");
     }
     let wanted = size * size;
-    let entries: Vec<T> = entries.take(wanted + 1).collect();
+    let (given, mut entries) = (entries.take(wanted + 1), memory::with_room(wanted + 1)?);
+    entries.extend(given);
     if entries.len() != wanted {
         let found = if entries.len() > wanted { "more".into() } else { entries.len().to_string() };
         refuse!("a matrix of {size} rows must be square, with {wanted} entries; this one has {found}");

@@ -1,12 +1,16 @@
 //! The inverse of a matrix in floats, with a proof that it is near the true one.
 
+use crate::progress::Meter;
+use crate::{Result, memory};
+
 /// The inverse G of F, row by row, if `I - G F` surely has no row whose absolute values add up to more than 1/2.
 ///
 /// Then F is invertible, and the largest such sum in its inverse is at most twice that in G.
-pub fn real_inverse(size: usize, entries: &[f64]) -> Option<Vec<f64>> {
-    let inverse = eliminate(size, entries)?;
+pub fn real_inverse(size: usize, entries: &[f64], meter: &Meter) -> Result<Option<Vec<f64>>> {
+    let Some(inverse) = eliminate(size, entries, meter)? else { return Ok(None) };
     let row_sums: Vec<f64> = entries.chunks(size).map(|row| row.iter().map(|it| it.abs()).sum()).collect();
-    let is_near = |(index, row): (usize, &[f64])| {
+    for (index, row) in inverse.chunks(size).enumerate() {
+        meter.poll()?;
         let mut residual = vec![0.0; size];
         residual[index] = 1.0;
         for (&times, other) in row.iter().zip(entries.chunks(size)) {
@@ -14,30 +18,49 @@ pub fn real_inverse(size: usize, entries: &[f64]) -> Option<Vec<f64>> {
         }
         let terms: f64 = row.iter().zip(&row_sums).map(|(entry, sum)| entry.abs() * sum).sum();
         let rounding = (size + 2) as f64 * f64::EPSILON * (1.0 + terms);
-        residual.iter().map(|it| it.abs()).sum::<f64>() + rounding <= 0.5
-    };
-    inverse.chunks(size).enumerate().all(is_near).then_some(inverse)
+        let is_near = residual.iter().map(|it| it.abs()).sum::<f64>() + rounding <= 0.5;
+        if !is_near {
+            return Ok(None);
+        }
+    }
+    Ok(Some(inverse))
+}
+
+/// The rows of a square matrix, each followed by the same row of the identity. Elimination starts from these.
+pub fn beside_identity<T: Copy + Default>(
+    size: usize,
+    mut entries: impl Iterator<Item = T>,
+    one: T,
+) -> Result<Vec<T>> {
+    let mut cells = memory::with_room(2 * size * size)?;
+    for row in 0..size {
+        cells.extend(entries.by_ref().take(size));
+        cells.extend((0..size).map(|column| if column == row { one } else { T::default() }));
+    }
+    Ok(cells)
 }
 
 /// Gauss-Jordan elimination, with the largest entry of each column for its pivot.
-fn eliminate(size: usize, entries: &[f64]) -> Option<Vec<f64>> {
-    let with_identity = |(index, row): (usize, &[f64])| {
-        row.iter().copied().chain((0..size).map(|column| f64::from(column == index))).collect()
-    };
-    let mut rows: Vec<Vec<f64>> = entries.chunks(size).enumerate().map(with_identity).collect();
+fn eliminate(size: usize, entries: &[f64], meter: &Meter) -> Result<Option<Vec<f64>>> {
+    let mut cells = beside_identity(size, entries.iter().copied(), 1.0)?;
+    let mut rows: Vec<&mut [f64]> = cells.chunks_mut(2 * size).collect();
     for column in 0..size {
-        let best = (column..size).max_by(|&x, &y| rows[x][column].abs().total_cmp(&rows[y][column].abs()))?;
-        rows.swap(column, best);
-        let mut pivot = std::mem::take(&mut rows[column]);
-        let scale = Some(pivot[column]).filter(|&it| it != 0.0)?;
+        meter.poll()?;
+        let best = (column..size).max_by(|&x, &y| rows[x][column].abs().total_cmp(&rows[y][column].abs()));
+        rows.swap(column, best.unwrap_or(column));
+        let pivot = std::mem::take(&mut rows[column]);
+        let scale = pivot[column];
+        if scale == 0.0 {
+            return Ok(None);
+        }
         pivot.iter_mut().for_each(|entry| *entry /= scale);
         for row in rows.iter_mut().filter(|row| !row.is_empty()) {
             let times = row[column];
-            subtract(row, times, &pivot);
+            subtract(row, times, pivot);
         }
         rows[column] = pivot;
     }
-    Some(rows.iter().flat_map(|row| &row[size..]).copied().collect())
+    memory::collected((0..size * size).map(|index| rows[index / size][size + index % size])).map(Some)
 }
 
 fn subtract(row: &mut [f64], times: f64, other: &[f64]) {
@@ -46,7 +69,9 @@ fn subtract(row: &mut [f64], times: f64, other: &[f64]) {
 
 #[cfg(test)]
 mod tests {
-    use super::real_inverse;
+    fn real_inverse(size: usize, entries: &[f64]) -> Option<Vec<f64>> {
+        super::real_inverse(size, entries, &super::Meter::silent()).unwrap()
+    }
 
     #[test]
     fn a_matrix_that_is_singular_but_for_rounding_has_no_inverse() {

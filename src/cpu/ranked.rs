@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::kernels::Leaf;
 use super::lanes::Factor;
-use super::step::{Shares, StepRun, TASK, Window};
+use super::step::{POLLED_ENTRIES, Shares, StepRun, TASK, Window};
 use super::tasks;
 use super::words::{Words, WordsMut};
 use crate::plan::cpu::{LEAF_BITS, RankedLayout};
@@ -147,6 +147,9 @@ impl Recursion<'_> {
                 scratch: workspace,
                 encoder,
             });
+        }
+        if words >= POLLED_ENTRIES && self.on.meter.poll().is_err() {
+            return;
         }
         let half = words / 2;
         let mut low =

@@ -14,6 +14,9 @@ use crate::progress::Meter;
 /// The entries that one task of a simple step takes.
 pub const TASK: usize = 1 << 14;
 
+/// A long step looks for a cancellation after about this many entries.
+pub const POLLED_ENTRIES: usize = 1 << 16;
+
 /// A view with the words of its buffer.
 pub struct Window<'a, Access = ReadOnly> {
     pub view: &'a View,
@@ -83,13 +86,23 @@ impl<'a> StepRun<'a> {
         Self { step, ring, width, target, sources, ruined, kernels, threads, meter }
     }
 
-    /// Runs tasks of `size` entries each.
+    /// Runs tasks of `size` entries each. If the job is cancelled, some may be left out.
     ///
     /// # Safety
     ///
     /// As for [`tasks::spread`]. A step's target has no entry twice, and its sources overlap it only entry for
     /// entry, so it is enough that tasks write different entries of the target, and read no others of it.
     pub unsafe fn for_each(&self, count: usize, size: usize, task: &dyn Fn(usize)) {
+        let between_polls =
+            if self.meter.is_followed() { POLLED_ENTRIES.div_ceil(size.max(1)) } else { count };
+        let unless_cancelled = |index: usize| {
+            let status =
+                if index.is_multiple_of(between_polls) { self.meter.poll() } else { self.meter.check() };
+            if status.is_ok() {
+                task(index);
+            }
+        };
+        let task = if count > between_polls { &unless_cancelled } else { task };
         if self.threads > 1 && count > 1 && count * size > TASK {
             // SAFETY: the caller's promise.
             unsafe { tasks::spread(count, TASK.div_ceil(size), task) }

@@ -10,6 +10,7 @@ use crate::plan::Plan;
 use crate::plan::constants::count_bits;
 use crate::plan::place::Place;
 use crate::plan::request::Request;
+use crate::progress::Callback;
 use crate::{Job, Modulus, Number, Result, Stats};
 
 /// The 32-bit words in an entry.
@@ -41,7 +42,7 @@ impl Engine {
             if is_exact(job, W::NUMBER_TYPE)? {
                 return Execution::new(self, stats).new_integers(job, inputs);
             }
-            let plan = self.choose_for(job, inputs, stats)?;
+            let plan = self.choose_for(job, inputs, self.progress(), stats)?;
             Execution::new(self, stats).new_result(plan, Inputs::kept(inputs))
         })
     }
@@ -62,7 +63,7 @@ impl Engine {
             if is_exact(job, W::NUMBER_TYPE)? {
                 return Execution::new(self, stats).fill_integers(job, inputs, output);
             }
-            let plan = self.choose_for(job, inputs, stats)?;
+            let plan = self.choose_for(job, inputs, self.progress(), stats)?;
             plan.0.request.check_output(output.len())?;
             let output = bytemuck::cast_slice_mut(output);
             Execution::new(self, stats).fill_output(plan, Inputs::kept(inputs), output)
@@ -93,7 +94,8 @@ impl Engine {
                 let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
                 return Execution::new(self, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
             }
-            let plan = with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, stats))?;
+            let plan =
+                with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, self.progress(), stats))?;
             Execution::new(self, stats).in_place(plan, Inputs::given_up(a, b))
         })
     }
@@ -103,7 +105,8 @@ impl Engine {
     #[doc(hidden)]
     pub fn run_overwriting<W: Number>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<Vec<W>> {
         self.timed(|stats| {
-            let plan = with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, stats))?;
+            let plan =
+                with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, self.progress(), stats))?;
             Execution::new(self, stats).new_result(plan, Inputs::given_up(a, b))
         })
     }
@@ -133,6 +136,7 @@ impl Engine {
         &self,
         job: &Job,
         inputs: &[&[W]],
+        progress: Option<&Callback>,
         stats: &mut Stats,
     ) -> Result<Plan> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
@@ -140,6 +144,7 @@ impl Engine {
             count_bits(job, width::<W>(), bytemuck::cast_slice(inputs.first().copied().unwrap_or_default()))?;
         self.choose(
             Question { job, lens: &lens, width: width::<W>(), count_bits, place: Place::Memory },
+            progress,
             stats,
         )
     }
@@ -153,7 +158,8 @@ impl Engine {
     ) -> Result<Plan> {
         let count_bits = if job.takes_counts() { u64::BITS } else { 0 };
         let job = &job_for_any(job, W::NUMBER_TYPE, lens)?;
-        self.choose(Question { job, lens, width: width::<W>(), count_bits, place: Place::Memory }, stats)
+        let question = Question { job, lens, width: width::<W>(), count_bits, place: Place::Memory };
+        self.choose(question, self.progress(), stats)
     }
 }
 

@@ -6,6 +6,7 @@ use crate::memory::{self, Pool, SURELY_AVAILABLE};
 use crate::plan::Plan;
 use crate::plan::place::{Limits, Place};
 use crate::plan::verdict::Reason;
+use crate::progress::Callback;
 use crate::{Device, Error, Result, Stats};
 
 impl Engine {
@@ -18,7 +19,12 @@ impl Engine {
     }
 
     /// The plan within the engine's own limits.
-    pub(super) fn choose(&self, question: Question, stats: &mut Stats) -> Result<Plan> {
+    pub(super) fn choose(
+        &self,
+        question: Question,
+        progress: Option<&Callback>,
+        stats: &mut Stats,
+    ) -> Result<Plan> {
         let (state, limits) = (self.state(), self.cpu_limits());
         if self.0.options.device == Device::Gpu {
             if state.gpu.get().is_none() {
@@ -26,11 +32,12 @@ impl Engine {
                 question.request()?;
             }
             let gpu = Some(self.open_gpu(true, stats)?.limits());
-            return Ok(
-                self.by_first_estimates(state.plans.plan(question, Limits { gpu, ..limits })?, Reason::Asked)
-            );
+            return Ok(self.by_first_estimates(
+                state.plans.plan(question, Limits { gpu, ..limits }, progress)?,
+                Reason::Asked,
+            ));
         }
-        let on_cpu = state.plans.plan(question, limits)?;
+        let on_cpu = state.plans.plan(question, limits, progress)?;
         Ok(match self.0.options.device {
             Device::Auto => self.weigh_devices(on_cpu, stats),
             _ => self.by_first_estimates(on_cpu, Reason::Asked),

@@ -1,5 +1,6 @@
 //! Runs a job on arrays in RAM or in files, until one plan has finished.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::Engine;
@@ -28,11 +29,31 @@ impl<'a> Execution<'a> {
         Execution { stats: self.stats, ..*self }
     }
 
+    /// A meter for work that comes before the call's next run and has no progress to report, such as planning.
+    pub fn meter(&self) -> Meter<'a> {
+        Meter::uncounted(self.progress)
+    }
+
     /// Does one of several equal parts of a call, whose progress goes on from the part before.
-    pub fn part<T>(&mut self, index: usize, parts: usize, work: impl FnOnce(Execution) -> T) -> T {
-        let scaled =
-            self.progress.map(|report| move |done: f64| report((index as f64 + done) / parts as f64));
-        work(Execution { progress: scaled.as_ref().map(|scaled| scaled as &Callback), ..self.reborrow() })
+    pub fn part<T>(
+        &mut self,
+        index: usize,
+        parts: usize,
+        work: impl FnOnce(Execution) -> Result<T>,
+    ) -> Result<T> {
+        // A run ignores the answer to its last report, but here more parts may follow.
+        let is_stopped = AtomicBool::new(false);
+        let scaled = self.progress.map(|report| {
+            let is_stopped = &is_stopped;
+            move |done: f64| {
+                let answer = report((index as f64 + done) / parts as f64);
+                is_stopped.fetch_or(answer.is_break() && index + 1 < parts, Relaxed);
+                answer
+            }
+        });
+        let progress = scaled.as_ref().map(|scaled| scaled as &Callback);
+        let result = work(Execution { progress, ..self.reborrow() })?;
+        if is_stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(result) }
     }
 
     /// Calls `attempt` with the plan, and again with a new one whenever the GPU's limits change before it has begun.
@@ -47,7 +68,7 @@ impl<'a> Execution<'a> {
         let mut recovery = Recovery { limits: plan.0.limits, falls_back, warn: &warn };
         let meter = Meter::new(self.progress, plan.0.totals.work);
         let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
-        plan.make_tables()?;
+        plan.make_tables(&meter)?;
         let stopwatch = Stopwatch::start(&plan, self.stats);
         let result = loop {
             let mut scheduler = Scheduler {
@@ -62,7 +83,7 @@ impl<'a> Execution<'a> {
             match scheduler.probe(&plan.0.route).and_then(|()| attempt(&plan, &mut scheduler)) {
                 Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
-                Err(Stop::Replan) => match replan(engine, &plan, &mut recovery) {
+                Err(Stop::Replan) => match replan(engine, &plan, &mut recovery, &meter) {
                     Ok(next) => plan = next,
                     Err(error) => break Err(error),
                 },
@@ -102,7 +123,7 @@ impl Stopwatch {
     }
 }
 
-fn replan(engine: &Engine, plan: &Plan, recovery: &mut Recovery) -> Result<Plan> {
+fn replan(engine: &Engine, plan: &Plan, recovery: &mut Recovery, meter: &Meter) -> Result<Plan> {
     let plans = &engine.state().plans;
     let next = match plans.replan(plan, recovery.limits) {
         Err(Error::TooLarge(_)) if recovery.limits.gpu.is_some() => {
@@ -111,6 +132,6 @@ fn replan(engine: &Engine, plan: &Plan, recovery: &mut Recovery) -> Result<Plan>
         }
         planned => planned,
     }?;
-    next.make_tables()?;
+    next.make_tables(meter)?;
     Ok(next)
 }

@@ -107,7 +107,7 @@ fn attempt(
         if plan.0.scratch_padding > 0 { pool.take_in_huge_pages(words) } else { pool.take(words) }?;
     let mut spare = scratch.spare();
     let series_input = spare.take(stand_ins.derivatives);
-    derivatives(&plan.0.request, inputs.a.words(), series_input)?;
+    derivatives(&plan.0.request, inputs.a.words(), series_input, scheduler.meter)?;
 
     let Inputs { a: first, b: second } = inputs;
     let is_lost =

@@ -27,6 +27,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use execute::Execution;
 use options::Progress;
 pub use options::{Options, Schedule};
 pub use prepared::{Call, Prepared};
@@ -34,6 +35,7 @@ pub use prepared::{Call, Prepared};
 pub use resident::Resident;
 
 use crate::cpu::{Cpu, Threads};
+use crate::exact::IntegerSlice;
 use crate::fork::PerProcess;
 use crate::memory::{self, Pool};
 use crate::progress::Callback;
@@ -166,7 +168,10 @@ impl Engine {
     pub fn subset_sums<W: Number>(&self, op: Op, counts: &[u64], modulus: Modulus) -> Result<Vec<W>> {
         let job = Job::subset_sums(op, modulus);
         if modulus == Modulus::NONE {
-            return self.run_exact(&job, &[counts])?.to_numbers();
+            return self.timed(|stats| {
+                let (mut execution, counts) = (Execution::new(self, stats), [IntegerSlice::of(counts)]);
+                execution.numbers(&self.exact_job(&job, &counts, &execution.meter())?, &counts)
+            });
         }
         W::NUMBER_TYPE.check_holds(modulus)?;
         let ways = self.run(&job, &[counts])?;
@@ -201,6 +206,10 @@ impl Engine {
 
     pub(crate) fn fault_has_struck(&self) -> bool {
         self.state().gpu.get().is_some_and(|gpu| gpu.fault_has_struck())
+    }
+
+    pub(crate) fn wait_for_gpu(&self) {
+        self.state().gpu.get().inspect(|gpu| gpu.wait_until_idle());
     }
 
     fn progress(&self) -> Option<&Callback<'_>> {

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::Engine;
 use super::execute::Execution;
 use super::plans::Question;
 use crate::algebra::NumberType;
@@ -10,7 +9,7 @@ use crate::io::{Meaning, Shape, Sink, Source};
 use crate::plan::Plan;
 use crate::plan::batch::Batch;
 use crate::plan::place::Place;
-use crate::{Job, Result, Stats};
+use crate::{Job, Result};
 
 /// A job's open inputs, and the job with the batch that their shapes imply.
 pub struct Opened {
@@ -43,10 +42,11 @@ impl Opened {
         self.job = job;
     }
 
-    pub fn plan(&self, engine: &Engine, width: u64, stats: &mut Stats) -> Result<Plan> {
+    pub fn plan(&self, width: u64, execution: &mut Execution) -> Result<Plan> {
+        let engine = execution.engine;
         let question =
             Question { job: &self.job, lens: &self.lens(), width, count_bits: 0, place: Place::Files };
-        let plan = engine.choose(question, stats)?;
+        let plan = engine.choose(question, execution.progress, execution.stats)?;
         let scratch_bytes = 4 * plan.0.scratch_words;
         engine.fit_to_machine(plan, scratch_bytes, &engine.state().scratch)
     }
@@ -61,7 +61,7 @@ impl Execution<'_> {
         held: NumberType,
         create: &dyn Fn(&[u64]) -> Result<Sink>,
     ) -> Result<Sink> {
-        let (plan, pool) = (opened.plan(self.engine, held.width(), self.stats)?, self.pool);
+        let (plan, pool) = (opened.plan(held.width(), self)?, self.pool);
         self.until_finished(plan, |plan, scheduler| {
             let mut scratch = pool.take(plan.0.scratch_words)?;
             let mut sink = create(&plan.shape())?;

@@ -118,7 +118,8 @@ impl Options {
     /// makes one such call at a time, and holds no lock meanwhile, so the callback may use any engine.
     ///
     /// `Break` ends the job with [`Error::Cancelled`](crate::Error::Cancelled). An array that the job was changing
-    /// in place then holds nothing of use.
+    /// in place then holds nothing of use. Long work that has no progress to show, such as planning or waiting for a
+    /// GPU, repeats the last fraction about 20 times a second, so that it can be cancelled too.
     ///
     /// ```
     /// use std::ops::ControlFlow;

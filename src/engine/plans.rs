@@ -6,7 +6,8 @@ use std::sync::Mutex;
 
 use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::{Plan, Tables};
+use crate::plan::{Plan, Planning, Tables};
+use crate::progress::{Callback, Meter};
 use crate::{Job, Result};
 
 /// The oldest plans go once all have this many steps, which is some 15 MB.
@@ -63,7 +64,7 @@ struct Kept {
 }
 
 impl Cache {
-    pub fn plan(&self, question: Question, limits: Limits) -> Result<Plan> {
+    pub fn plan(&self, question: Question, limits: Limits, progress: Option<&Callback>) -> Result<Plan> {
         let answers = |plan: &&Plan| question.is_answered_by(plan, limits);
         let mut kept = crate::lock(&self.kept);
         if let Some(plan) = kept.latest.as_ref().filter(answers) {
@@ -74,18 +75,20 @@ impl Cache {
             return Ok(kept.latest.insert(plan).clone());
         }
         drop(kept);
-        let plan = Plan::new(question.request()?, question.place, limits, &self.tables)?;
+        let planning = Planning { tables: &self.tables, meter: &Meter::uncounted(progress) };
+        let plan = Plan::new(question.request()?, question.place, limits, planning)?;
         crate::lock(&self.kept).add(hash, plan.clone(), MAX_TABLE_BYTES.min(limits.memory / 8));
         Ok(plan)
     }
 
-    /// The plan for the same job under other limits.
+    /// The plan for the same job under other limits. It is soon made, since any matrix has been inverted already.
     pub fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
         let Request { job, width, count_bits, .. } = &plan.0.request;
         let lens: Vec<u64> = plan.0.request.lens().collect();
         self.plan(
             Question { job, lens: &lens, width: *width, count_bits: *count_bits, place: plan.0.place },
             limits,
+            None,
         )
     }
 }

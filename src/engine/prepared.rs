@@ -12,7 +12,7 @@ use crate::error::refuse;
 use crate::fork::PerProcess;
 use crate::memory::Pool;
 use crate::plan::Plan;
-use crate::progress::Callback;
+use crate::progress::{Callback, Meter};
 use crate::{Device, Job, Number, Result, Stats};
 
 /// A job with its plan, its tables and its scratch, for inputs of fixed lengths. [`Engine::prepare`] makes one.
@@ -62,13 +62,14 @@ impl Engine {
             // The caller may hold the inputs and the output already.
             let scratch_bytes = 4 * plan.0.scratch_words;
             let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
-            plan.make_tables()?;
+            let meter = Meter::uncounted(self.progress());
+            plan.make_tables(&meter)?;
             let on_cpu = match (self.0.options.device, plan.device()) {
                 (Device::Auto, Device::Cpu) => Some(plan.clone()),
                 (Device::Auto, _) => Some(self.state().plans.replan(&plan, self.cpu_limits())?),
                 _ => None,
             };
-            on_cpu.iter().try_for_each(Plan::make_tables)?;
+            on_cpu.iter().try_for_each(|plan| plan.make_tables(&meter))?;
             let exact = is_exact(job, W::NUMBER_TYPE)?.then(|| job.clone());
             Ok(Prepared {
                 engine: self.clone(),
@@ -145,7 +146,7 @@ impl<W: Number> Prepared<W> {
             if let Some(job) = &self.exact {
                 return self.execution(progress, stats).fill_integers(job, inputs, output);
             }
-            let plan = self.plan_for(inputs, stats)?;
+            let plan = self.plan_for(inputs, progress, stats)?;
             self.execution(progress, stats).fill_output(
                 plan,
                 Inputs::kept(inputs),
@@ -161,7 +162,7 @@ impl<W: Number> Prepared<W> {
                 let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
                 return self.execution(progress, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
             }
-            let plan = with_arrays(a, b.as_deref(), |inputs| self.plan_for(inputs, stats))?;
+            let plan = with_arrays(a, b.as_deref(), |inputs| self.plan_for(inputs, progress, stats))?;
             self.execution(progress, stats).in_place(plan, Inputs::given_up(a, b))
         })
     }
@@ -181,12 +182,12 @@ impl<W: Number> Prepared<W> {
     }
 
     /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
-    fn plan_for(&self, inputs: &[&[W]], stats: &mut Stats) -> Result<Plan> {
+    fn plan_for(&self, inputs: &[&[W]], progress: Option<&Callback>, stats: &mut Stats) -> Result<Plan> {
         let request = &self.plan.0.request;
         let lacks_its_gpu =
             self.engine.0.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
         if request.job.takes_counts() || lacks_its_gpu {
-            return self.engine.choose_for(&request.job, inputs, stats);
+            return self.engine.choose_for(&request.job, inputs, progress, stats);
         }
         Ok(match &self.on_cpu {
             Some(on_cpu) => self.engine.weigh_devices(on_cpu.clone(), stats),

@@ -50,6 +50,10 @@ impl NoGpu {
         match *self {}
     }
 
+    pub fn wait_until_idle(&self) {
+        match *self {}
+    }
+
     pub fn fault_has_struck(&self) -> bool {
         match *self {}
     }

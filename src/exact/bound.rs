@@ -2,9 +2,11 @@
 
 use super::size::Size;
 use super::survey::Magnitudes;
+use crate::Result;
 use crate::algebra::{Axis, Matrix, Ring};
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::request::Request;
+use crate::progress::Meter;
 
 #[derive(Clone, Copy, Debug)]
 pub struct AnswerBound {
@@ -16,7 +18,7 @@ pub struct AnswerBound {
 
 impl AnswerBound {
     /// `job` is the request's, with its own coefficients.
-    pub fn new(job: &Job, request: &Request, inputs: &[Magnitudes]) -> Self {
+    pub fn new(job: &Job, request: &Request, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
         let axes = &request.axes[..];
         // A row may hold many lines, which never meet.
         let line_len = request.line_len().min(if axes.is_empty() { u64::MAX } else { mixed_len(axes) });
@@ -30,9 +32,9 @@ impl AnswerBound {
         // Along the matrices' digits, a product is one of spectra.
         let spectrum = |input: &Magnitudes| input.sum * each(largest_entry);
         let whole = |largest| Self { largest, denominator: None };
-        let undone = |spectrum: Size| Self {
-            largest: spectrum * each(inverse_row_sum),
-            denominator: has_matrix.then(|| each(row_sum)),
+        let undone = |spectrum: Size| -> Result<Self> {
+            let growth: Size = matrices().map(|it| inverse_row_sum(it, meter)).product::<Result<_>>()?;
+            Ok(Self { largest: spectrum * growth, denominator: has_matrix.then(|| each(row_sum)) })
         };
         let divided = |undivided: Self| match Size::of(gain(axes) as f64) {
             gain if job.divides() && gain > Size::ONE => Self {
@@ -41,28 +43,28 @@ impl AnswerBound {
             },
             _ => undivided,
         };
-        match &job.task {
+        Ok(match &job.task {
             Task::Transform { inverse: false, .. } => {
                 let mixing = axes.iter().filter(|axis| !axis.is_left_alone());
                 let rows = mixing.map(|axis| axis.matrix().map_or(Size::of(axis.len() as f64), row_sum));
                 divided(whole(spectrum(a).min(a.largest * rows.product())))
             }
-            Task::Transform { .. } => divided(undone(a.sum)),
+            Task::Transform { .. } => divided(undone(a.sum)?),
             Task::Multiply => whole(a.largest * b.largest),
             Task::Convolve(_) if cancels => whole((a.sum * b.largest).min(a.largest * b.sum)),
-            Task::Convolve(_) => undone(spectrum(a) * spectrum(b)),
+            Task::Convolve(_) => undone(spectrum(a) * spectrum(b))?,
             &Task::Power(_, exponent @ 1..) if cancels => {
                 let by_sum = a.sum.pow(exponent - 1) * a.largest;
                 whole(truncated_power(request, a, exponent).map_or(by_sum, |bound| bound.min(by_sum)))
             }
-            &Task::Power(_, exponent) => undone(spectrum(a).pow(exponent)),
+            &Task::Power(_, exponent) => undone(spectrum(a).pow(exponent))?,
             Task::SubsetSums(_) => whole(Size::two_to(a.sum.value())),
             Task::Series(series) => {
                 let elements = request.line_len().ilog2() as usize;
                 let weights = if matches!(series, Series::Project(_)) { b.sum } else { Size::ONE };
-                whole(weights * series_bound(&derivatives(job, series, a.by_size[0], elements), a))
+                whole(weights * series_bound(&derivatives(job, series, a.by_size[0], elements, meter)?, a))
             }
-        }
+        })
     }
 
     /// What is known of the answer as an input of another job.
@@ -94,30 +96,34 @@ fn largest_entry(matrix: &Matrix) -> Size {
     Size::of(matrix.entries().iter().map(|entry| entry.unsigned_abs()).max().unwrap_or(0) as f64)
 }
 
-fn largest_row_sum(entries: &[f64]) -> Size {
-    let sums = entries.chunks(entries.len().isqrt()).map(|row| row.iter().map(|entry| entry.abs()).sum());
-    Size::of(sums.fold(0.0, f64::max))
+/// A sum over each row of a square matrix.
+fn row_totals(size: usize, mut entries: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+    (0..size).map(move |_| entries.by_ref().take(size).sum())
+}
+
+fn largest_row_sum(size: usize, entries: impl Iterator<Item = f64>) -> Size {
+    Size::of(row_totals(size, entries.map(f64::abs)).fold(0.0, f64::max))
 }
 
 fn row_sum(matrix: &Matrix) -> Size {
-    largest_row_sum(&matrix.floats())
+    largest_row_sum(matrix.size(), matrix.float_entries())
 }
 
 /// It bounds the determinant and, unless that is 0, every minor.
 pub fn hadamard_bound(matrix: &Matrix) -> Size {
-    let length = |row: &[f64]| Size::of(row.iter().map(|entry| entry * entry).sum::<f64>().sqrt().max(1.0));
-    matrix.floats().chunks(matrix.size()).map(length).product()
+    let squares = row_totals(matrix.size(), matrix.float_entries().map(|entry| entry * entry));
+    squares.map(|square| Size::of(square.sqrt().max(1.0))).product()
 }
 
-fn inverse_row_sum(matrix: &Matrix) -> Size {
-    match matrix.inverse(&Ring::of_floats(2)) {
-        Ok(near) => {
-            let entries: Vec<f64> = near.iter().map(|&entry| Ring::float(entry.into())).collect();
-            Size::of(2.0) * largest_row_sum(&entries)
+fn inverse_row_sum(matrix: &Matrix, meter: &Meter) -> Result<Size> {
+    Ok(match matrix.inverse_if_any(&Ring::of_floats(2), meter)? {
+        Some(near) => {
+            Size::of(2.0)
+                * largest_row_sum(matrix.size(), near.iter().map(|&entry| Ring::float(entry.into())))
         }
         // Each entry is a minor over the determinant, which is a whole number.
-        Err(_) => Size::of(matrix.size() as f64) * hadamard_bound(matrix),
-    }
+        None => Size::of(matrix.size() as f64) * hadamard_bound(matrix),
+    })
 }
 
 fn falling(from: u64, factors: usize) -> Size {
@@ -125,7 +131,13 @@ fn falling(from: u64, factors: usize) -> Size {
 }
 
 /// Those of orders 0 to `elements`, at any constant term up to this one that the function allows.
-fn derivatives(job: &Job, series: &Series, constant: Size, elements: usize) -> Vec<Size> {
+fn derivatives(
+    job: &Job,
+    series: &Series,
+    constant: Size,
+    elements: usize,
+    meter: &Meter,
+) -> Result<Vec<Size>> {
     let of_power = |exponent: u64, order: usize| {
         falling(exponent, order) * constant.pow(exponent.saturating_sub(order as u64))
     };
@@ -148,7 +160,7 @@ fn derivatives(job: &Job, series: &Series, constant: Size, elements: usize) -> V
             (0..).zip(&coefficients).map(|(exponent, &size)| size * of_power(exponent, order)).sum()
         }
     };
-    (0..=elements).map(derivative).collect()
+    (0..=elements).map(|order| meter.poll().map(|()| derivative(order))).collect()
 }
 
 /// F(A) at a set is the sum, over its partitions into k blocks, of derivative k times the product of A on the blocks.

@@ -6,6 +6,7 @@ use super::survey::Magnitudes;
 use crate::algebra::Axis;
 use crate::plan::Plan;
 use crate::plan::job::{Series, Task};
+use crate::progress::Meter;
 use crate::setting::Setting;
 
 /// Notes for a user who may take signed residues for the answer over the integers.
@@ -22,7 +23,7 @@ pub fn caveats(
         return Vec::new();
     }
     let half = Size::of(job.modulus.get() as f64 / 2.0);
-    let bound = inputs.map(|inputs| AnswerBound::new(job, request, inputs));
+    let bound = inputs.and_then(|inputs| AnswerBound::new(job, request, inputs, &Meter::silent()).ok());
     let may_wrap = bound.is_none_or(|bound| bound.largest.with_margin() >= half);
     let may_divide = match &job.task {
         &Task::Transform { inverse, .. } => request

@@ -2,7 +2,10 @@
 
 use num_bigint::{BigInt, BigUint};
 
+use super::long::LongArithmetic;
+use crate::Result;
 use crate::algebra::number::inverse;
+use crate::progress::Meter;
 
 /// Distinct primes of one word, whose product P is odd.
 #[derive(Debug)]
@@ -17,21 +20,27 @@ pub struct Crt {
 }
 
 impl Crt {
-    pub fn new(primes: Vec<u64>) -> Self {
+    pub fn new(primes: Vec<u64>, meter: &Meter) -> Result<Self> {
+        let long = LongArithmetic::new(meter);
         let mut levels: Vec<Vec<BigUint>> = vec![primes.iter().map(|&prime| prime.into()).collect()];
         while let Some(top) = levels.last().filter(|top| top.len() > 1) {
-            levels.push(top.chunks(2).map(|pair| pair.iter().product()).collect());
+            let product = |pair: &[BigUint]| match pair {
+                [left, right] => long.product(left, right),
+                _ => Ok(pair[0].clone()),
+            };
+            levels.push(top.chunks(2).map(product).collect::<Result<_>>()?);
         }
         let product = i128::try_from(&levels[levels.len() - 1][0]).ok().map(i128::unsigned_abs);
         let small =
             product.map(|product| (product, primes.iter().map(|&it| product / u128::from(it)).collect()));
         let mut crt = Self { primes, levels, weights: Vec::new(), small };
         // P over a node's product, modulo that product, is its parent's times its sibling's product.
-        let cofactors = crt.descend(BigUint::ONE, |parent, sibling| parent * sibling);
-        let weight = |(&prime, cofactor): (&u64, u32)| inverse(cofactor.into(), prime.into());
-        let weights = crt.primes.iter().zip(cofactors).map(weight);
-        crt.weights = weights.map(|weight| weight.expect("the primes are distinct") as u64).collect();
-        crt
+        let cofactors = crt.descend(BigUint::ONE, long, |parent, sibling| long.product(parent, sibling))?;
+        for (&prime, cofactor) in crt.primes.iter().zip(cofactors) {
+            meter.poll()?;
+            crt.weights.push(inverse(cofactor.into(), prime.into()).expect("the primes are distinct") as u64);
+        }
+        Ok(crt)
     }
 
     /// What a tree of this many primes holds at most, with its work on one integer.
@@ -43,8 +52,9 @@ impl Crt {
         &self.primes
     }
 
-    pub fn residues(&self, value: &BigUint) -> Vec<u32> {
-        self.descend(value % self.product(), |parent, _| parent.clone())
+    pub fn residues(&self, value: &BigUint, meter: &Meter) -> Result<Vec<u32>> {
+        let long = LongArithmetic::new(meter);
+        self.descend(long.remainder(value, self.product())?, long, |parent, _| Ok(parent.clone()))
     }
 
     fn product(&self) -> &BigUint {
@@ -52,15 +62,21 @@ impl Crt {
     }
 
     /// Gives each node a function of its parent's number and its sibling's product, modulo its own product.
-    fn descend(&self, top: BigUint, child: impl Fn(&BigUint, &BigUint) -> BigUint) -> Vec<u32> {
-        let leaves = self.levels.iter().rev().skip(1).fold(vec![top], |parents, products| {
+    fn descend(
+        &self,
+        top: BigUint,
+        long: LongArithmetic,
+        child: impl Fn(&BigUint, &BigUint) -> Result<BigUint>,
+    ) -> Result<Vec<u32>> {
+        let mut numbers = vec![top];
+        for products in self.levels.iter().rev().skip(1) {
             let number = |node: usize| match products.get(node ^ 1) {
-                Some(sibling) => child(&parents[node / 2], sibling) % &products[node],
-                None => parents[node / 2].clone(),
+                Some(sibling) => long.remainder(&child(&numbers[node / 2], sibling)?, &products[node]),
+                None => Ok(numbers[node / 2].clone()),
             };
-            (0..products.len()).map(number).collect()
-        });
-        leaves.iter().map(|leaf| leaf.iter_u32_digits().next().unwrap_or(0)).collect()
+            numbers = (0..products.len()).map(number).collect::<Result<_>>()?;
+        }
+        Ok(numbers.iter().map(|leaf| leaf.iter_u32_digits().next().unwrap_or(0)).collect())
     }
 
     /// The multiple of P / p that each prime p adds to the integer.
@@ -70,32 +86,40 @@ impl Crt {
     }
 
     /// The integer nearest to zero that has these residues.
-    pub fn integer(&self, residues: impl Iterator<Item = u32>) -> BigInt {
-        if self.small.is_some() {
-            return self.small_integer(residues).expect("it is smaller than P").into();
+    pub fn integer(&self, residues: impl Iterator<Item = u32>, meter: &Meter) -> Result<BigInt> {
+        if self.is_small() {
+            return Ok(self.small_integer(residues).into());
         }
+        let long = LongArithmetic::new(meter);
         let mut sums: Vec<BigUint> = self.terms(residues).map(BigUint::from).collect();
         for products in &self.levels[..self.levels.len() - 1] {
             let join = |(sums, products): (&[BigUint], &[BigUint])| match (sums, products) {
-                ([left, right], [of_left, of_right]) => left * of_right + right * of_left,
-                _ => sums[0].clone(),
+                ([left, right], [of_left, of_right]) => {
+                    Ok(long.product(left, of_right)? + long.product(right, of_left)?)
+                }
+                _ => Ok(sums[0].clone()),
             };
-            sums = sums.chunks(2).zip(products.chunks(2)).map(join).collect();
+            sums = sums.chunks(2).zip(products.chunks(2)).map(join).collect::<Result<_>>()?;
         }
-        let positive = &sums[0] % self.product();
+        let positive = long.remainder(&sums[0], self.product())?;
         let negative = self.product() - &positive;
-        if positive < negative { positive.into() } else { -BigInt::from(negative) }
+        Ok(if positive < negative { positive.into() } else { -BigInt::from(negative) })
     }
 
-    /// The same, if it fits.
-    pub fn small_integer(&self, residues: impl Iterator<Item = u32>) -> Option<i128> {
-        let Some((product, cofactors)) = &self.small else { return self.integer(residues).try_into().ok() };
+    /// Whether every integer that it tells apart fits `i128`.
+    pub fn is_small(&self) -> bool {
+        self.small.is_some()
+    }
+
+    /// As [`integer`](Self::integer), if it [is small](Self::is_small).
+    pub fn small_integer(&self, residues: impl Iterator<Item = u32>) -> i128 {
+        let (product, cofactors) = self.small.as_ref().expect("the caller has asked whether it is small");
         let add = |sum: u128, (term, cofactor): (u64, &u128)| {
             let sum = sum + u128::from(term) * cofactor;
             sum.min(sum.wrapping_sub(*product))
         };
         let sum = self.terms(residues).zip(cofactors).fold(0, add);
-        Some(if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 })
+        if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 }
     }
 
     /// What takes the residues of an integer below P / 4 in size to its residue under a modulus of up to 2^64.
@@ -125,14 +149,15 @@ mod tests {
     #[test]
     fn an_integer_comes_back_from_its_residues_up_to_half_the_product() {
         for count in (1..=9).chain([100]) {
-            let crt = Crt::new(primes_with_root(2).take(count).collect());
+            let meter = &Meter::silent();
+            let crt = Crt::new(primes_with_root(2).take(count).collect(), meter).unwrap();
             let half = BigInt::from(crt.product() / 2u32);
             for value in [BigInt::ZERO, BigInt::from(-1), &half / 7, half.clone(), -half] {
                 let positive = (&value + BigInt::from(crt.product().clone())).to_biguint().unwrap();
                 let residues: Vec<u32> =
                     crt.primes.iter().map(|prime| (&positive % prime).try_into().unwrap()).collect();
-                assert_eq!(crt.residues(&positive), residues);
-                assert_eq!(crt.integer(residues.into_iter()), value);
+                assert_eq!(crt.residues(&positive, meter).unwrap(), residues);
+                assert_eq!(crt.integer(residues.into_iter(), meter).unwrap(), value);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! An array of integers of any size.
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -10,7 +11,11 @@ use super::slice::IntegerSlice;
 use crate::algebra::{NumberType, split_into};
 use crate::memory::{self, AlignedWords};
 use crate::plan::batch::Shape;
+use crate::progress::Meter;
 use crate::{Error, Number, Result};
+
+/// A pass over the entries looks for a cancellation after each so many.
+const POLLED_ENTRIES: usize = 1 << 12;
 
 /// Integers of any size, as [`Engine::run_exact`](crate::Engine::run_exact) gives them.
 ///
@@ -94,6 +99,12 @@ impl Integers {
         (index < self.len).then(|| self.at(index))
     }
 
+    /// As [`get`](Self::get), but it gives up with [`Error::Cancelled`] once `should_stop` returns true. An entry of
+    /// millions of digits takes seconds to put together, and meanwhile that is asked many times a second.
+    pub fn try_get(&self, index: usize, should_stop: impl Fn() -> bool + Sync) -> Result<Option<BigInt>> {
+        until(&should_stop, |meter| (index < self.len).then(|| self.try_at(index, meter)).transpose())
+    }
+
     /// The entries in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = BigInt> + DoubleEndedIterator {
         (0..self.len).map(|index| self.at(index))
@@ -101,32 +112,51 @@ impl Integers {
 
     /// The entries in a type of fixed width, or an [`Error::Overflow`] if that lacks the very value of one.
     pub fn to_numbers<N: Number>(&self) -> Result<Vec<N>> {
+        self.as_numbers(&Meter::silent())
+    }
+
+    /// As [`to_numbers`](Self::to_numbers), and can be stopped as [`try_get`](Self::try_get) can.
+    #[doc(hidden)]
+    pub fn try_to_numbers<N: Number>(&self, should_stop: impl Fn() -> bool + Sync) -> Result<Vec<N>> {
+        until(&should_stop, |meter| self.as_numbers(meter))
+    }
+
+    pub(crate) fn as_numbers<N: Number>(&self, meter: &Meter) -> Result<Vec<N>> {
         let mut numbers = memory::zeroed(self.len)?;
-        self.convert(N::NUMBER_TYPE, bytemuck::cast_slice_mut(&mut numbers))?;
+        self.convert(N::NUMBER_TYPE, bytemuck::cast_slice_mut(&mut numbers), meter)?;
         Ok(numbers)
     }
 
     /// After an error, some of the words have been written.
-    pub(crate) fn convert(&self, number: NumberType, words: &mut [u32]) -> Result<()> {
-        let misfit = match (self.slice(), number) {
+    pub(crate) fn convert(&self, number: NumberType, words: &mut [u32], meter: &Meter) -> Result<()> {
+        match (self.slice(), number) {
             (Some(IntegerSlice::Words(NumberType::I64, wide)), NumberType::I32) if narrow(wide, words) => {
-                None
+                return Ok(());
             }
             (Some(slice @ IntegerSlice::Words(NumberType::I32, _)), NumberType::I32 | NumberType::I64) => {
                 slice.wrap_into(number.width(), words);
-                None
+                return Ok(());
             }
-            _ => words.chunks_exact_mut(number.width() as usize).enumerate().position(|(index, entry)| {
-                let bits = self.small(index).and_then(|value| number.bits_of(value));
-                bits.map(|bits| split_into(entry, bits)).is_none()
-            }),
-        };
-        misfit.map_or(Ok(()), |index| {
-            Err(Error::Overflow(format!(
-                "entry {index} of the result, {}, does not fit {number}; take a wider type, or integers of any size",
-                shortened(&self.at(index))
-            )))
-        })
+            _ => {}
+        }
+        for (index, entry) in words.chunks_exact_mut(number.width() as usize).enumerate() {
+            if index.is_multiple_of(POLLED_ENTRIES) {
+                meter.poll()?;
+            }
+            if let Some(bits) = self.quickly(index).and_then(|value| number.bits_of(value)) {
+                split_into(entry, bits);
+                continue;
+            }
+            let value = self.try_at(index, meter)?;
+            let Some(bits) = i128::try_from(&value).ok().and_then(|value| number.bits_of(value)) else {
+                return Err(Error::Overflow(format!(
+                    "entry {index} of the result, {}, does not fit {number}; take a wider type, or integers of any size",
+                    shortened(&value)
+                )));
+            };
+            split_into(entry, bits);
+        }
+        Ok(())
     }
 
     /// `None` for a result that is held as residues.
@@ -152,25 +182,50 @@ impl Integers {
         }
     }
 
-    /// The entry, if it fits.
-    pub(crate) fn small(&self, index: usize) -> Option<i128> {
+    /// Whether no entry has more than this many bits.
+    pub(super) fn all_within(&self, bits: f64, meter: &Meter) -> Result<bool> {
+        for index in 0..self.len {
+            if index.is_multiple_of(POLLED_ENTRIES) {
+                meter.poll()?;
+            }
+            if self.try_at(index, meter)?.bits() as f64 > bits {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The entry, if it fits and can be found with no long arithmetic.
+    fn quickly(&self, index: usize) -> Option<i128> {
         match &self.held {
-            Held::Residues(planes, crt) => crt.small_integer(self.column(planes, index)),
+            Held::Residues(planes, crt) => {
+                crt.is_small().then(|| crt.small_integer(self.column(planes, index)))
+            }
             _ => self.slice()?.small(index),
         }
     }
 
     pub(crate) fn at(&self, index: usize) -> BigInt {
+        self.try_at(index, &Meter::silent()).expect("only a cancellation stops it")
+    }
+
+    fn try_at(&self, index: usize, meter: &Meter) -> Result<BigInt> {
         match &self.held {
-            Held::Words(number, words) => IntegerSlice::Words(*number, words).get(index),
-            Held::Big(values) => values[index].clone(),
-            Held::Residues(planes, crt) => crt.integer(self.column(planes, index)),
+            Held::Words(number, words) => Ok(IntegerSlice::Words(*number, words).get(index)),
+            Held::Big(values) => Ok(values[index].clone()),
+            Held::Residues(planes, crt) => crt.integer(self.column(planes, index), meter),
         }
     }
 
     fn column<'a>(&self, planes: &'a [u32], index: usize) -> impl Iterator<Item = u32> + 'a {
         planes[index..].iter().step_by(self.len).copied()
     }
+}
+
+/// Does work whose meter is cancelled once `should_stop` says so.
+fn until<T>(should_stop: &(dyn Fn() -> bool + Sync), work: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
+    let callback = |_| if should_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    work(&Meter::uncounted(Some(&callback)))
 }
 
 /// Takes the low word of each `i64`, and says whether all of them fit that.

@@ -13,6 +13,7 @@ use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
 use crate::plan::request::Request;
 use crate::plan::{product_order, too_few_primes};
+use crate::progress::Meter;
 use crate::setting::Setting;
 use crate::{Error, Modulus, Norm, Op, Order, Result};
 
@@ -64,7 +65,7 @@ pub struct ExactJob<'a> {
 
 impl<'a> ExactJob<'a> {
     /// With several threads, this must run on a worker of their pool.
-    pub fn new(job: &'a Job, inputs: &[IntegerSlice], threads: usize) -> Result<Self> {
+    pub fn new(job: &'a Job, inputs: &[IntegerSlice], threads: usize, meter: &Meter) -> Result<Self> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
         let shape = shape_of(job, &lens)?;
         check_values(&shape, inputs[0])?;
@@ -76,12 +77,12 @@ impl<'a> ExactJob<'a> {
             false => Magnitudes::of(job, index, input, threads),
         };
         let magnitudes: Vec<Magnitudes> = inputs.iter().enumerate().map(survey).collect();
-        Self::surveyed(job, shape, &magnitudes)
+        Self::surveyed(job, shape, &magnitudes, meter)
     }
 
     /// For a job that takes any values.
-    pub fn surveyed(job: &'a Job, shape: Request, inputs: &[Magnitudes]) -> Result<Self> {
-        let exact = Self { job, bound: AnswerBound::new(job, &shape, inputs), shape };
+    pub fn surveyed(job: &'a Job, shape: Request, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
+        let exact = Self { job, bound: AnswerBound::new(job, &shape, inputs, meter)?, shape };
         if exact.bits() > MAX_BITS {
             return Err(exact.too_large(format!("and the limit is 2^{} bits an entry", MAX_BITS.log2())));
         }
@@ -181,12 +182,12 @@ impl<'a> ExactJob<'a> {
         (self.needed_bits() / 32.0) as u64 + 1
     }
 
-    pub fn primes(&self) -> Result<Vec<u64>> {
-        self.primes_with_root(2)
+    pub fn primes(&self, meter: &Meter) -> Result<Vec<u64>> {
+        self.primes_with_root(2, meter)
     }
 
     /// All of them have a root of the order that is `needed`, and as many as can have the job's own too.
-    pub fn primes_with_root(&self, needed: u64) -> Result<Vec<u64>> {
+    pub fn primes_with_root(&self, needed: u64, meter: &Meter) -> Result<Vec<u64>> {
         let order = lcm(self.root_order(), needed);
         let rootless = primes_with_root(needed).filter(|prime| prime % order != 1);
         let mut candidates = primes_with_root(order).filter(|&prime| prime > LEAST_PRIME).chain(rootless);
@@ -197,8 +198,12 @@ impl<'a> ExactJob<'a> {
         matrices.dedup_by_key(|it| it.matrix);
         let (mut primes, mut bits) = (Vec::new(), 0.0);
         while bits <= self.needed_bits() + 0.5 {
+            meter.poll()?;
             let prime = candidates.next().ok_or_else(|| too_few_primes(needed))?;
-            if matrices.iter_mut().try_fold(true, |all, it| it.has_inverse(prime).map(|has| all && has))? {
+            if matrices
+                .iter_mut()
+                .try_fold(true, |all, it| it.has_inverse(prime, meter).map(|has| all && has))?
+            {
                 primes.push(prime);
                 bits += (prime as f64).log2();
             }
@@ -214,9 +219,9 @@ impl<'a> ExactJob<'a> {
     ///
     /// Small integers and the true answer have the same residues. Clearing its denominators leaves both below half the
     /// primes' product, so then they are equal.
-    pub fn check_whole(&self, answer: &Integers) -> Result<()> {
-        let is_small = |value: num_bigint::BigInt| value.bits() as f64 <= self.bits();
-        if !self.may_give_fractions() || answer.iter().all(is_small) { Ok(()) } else { Err(self.fractions()) }
+    pub fn check_whole(&self, answer: &Integers, meter: &Meter) -> Result<()> {
+        let is_whole = !self.may_give_fractions() || answer.all_within(self.bits(), meter)?;
+        if is_whole { Ok(()) } else { Err(self.fractions()) }
     }
 
     pub fn fractions(&self) -> Error {
@@ -237,8 +242,8 @@ impl<'a> Inverted<'a> {
         Self { matrix, divisors: Size::ONE, failures: 0 }
     }
 
-    fn has_inverse(&mut self, prime: u64) -> Result<bool> {
-        if self.matrix.inverse(&Ring::new(prime.into())).is_ok() {
+    fn has_inverse(&mut self, prime: u64, meter: &Meter) -> Result<bool> {
+        if self.matrix.inverse_if_any(&Ring::new(prime.into()), meter)?.is_some() {
             return Ok(true);
         }
         self.divisors = self.divisors * Size::of(prime as f64);
@@ -246,7 +251,7 @@ impl<'a> Inverted<'a> {
         // For a large matrix, enough primes to be sure would take hours. Then floats have the last word.
         let has_tried_enough = self.failures > 1 + (1 << 26) / (self.matrix.size() as u64).pow(3);
         if self.divisors > hadamard_bound(self.matrix).with_margin()
-            || (has_tried_enough && self.matrix.inverse(&Ring::of_floats(2)).is_err())
+            || (has_tried_enough && self.matrix.inverse_if_any(&Ring::of_floats(2), meter)?.is_none())
         {
             refuse!("the matrix has no inverse: its determinant is 0. Only its forward transform exists");
         }

@@ -7,6 +7,7 @@ mod bound;
 mod caveats;
 mod crt;
 mod integers;
+mod long;
 mod method;
 mod moduli;
 mod size;

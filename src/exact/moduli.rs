@@ -15,6 +15,7 @@ use crate::error::refuse;
 use crate::memory::AlignedWords;
 use crate::plan::job::Task;
 use crate::plan::{Spectral, product_order, too_few_primes};
+use crate::progress::Meter;
 use crate::{Job, Modulus, Norm, Op, Result, Word};
 
 /// The moduli that keep a job exact when you spread it over machines.
@@ -103,7 +104,8 @@ impl Moduli {
         let primes = |order| primes_for_products(order, 4 * terms, modulus.get());
         let fastest = within.iter().fold(order, |order, axis| lcm(order, product_order(axis.root_order())));
         let primes = primes(fastest).or_else(|| primes(order)).ok_or_else(|| too_few_primes(order))?;
-        Ok(Some(Self { each: as_moduli(&primes)?, joining: Joining::Reduce(Crt::new(primes), modulus) }))
+        let (each, crt) = (as_moduli(&primes)?, Crt::new(primes, &Meter::silent())?);
+        Ok(Some(Self { each, joining: Joining::Reduce(crt, modulus) }))
     }
 
     /// For a job without a modulus, on inputs of these lengths and sizes. It is `None` for a transform in which every
@@ -132,8 +134,9 @@ impl Moduli {
             return Ok(None);
         }
         let order = digits(across)?.iter().fold(2, |order, axis| lcm(order, axis.root_order()));
-        let primes = ExactJob::surveyed(job, shape, &inputs)?.primes_with_root(order)?;
-        let (each, crt) = (as_moduli(&primes)?, Arc::new(Crt::new(primes)));
+        let meter = &Meter::silent();
+        let primes = ExactJob::surveyed(job, shape, &inputs, meter)?.primes_with_root(order, meter)?;
+        let (each, crt) = (as_moduli(&primes)?, Arc::new(Crt::new(primes, meter)?));
         Ok(Some(Self {
             each,
             joining: Joining::Integers { crt, job: job.clone(), lens: lens.into(), inputs },
@@ -173,8 +176,10 @@ impl Moduli {
                     .iter_mut()
                     .zip(answers.iter().copied().flatten())
                     .for_each(|(to, word)| *to = residue(word));
-                let answer = Integers::from_residues(planes, crt.clone());
-                ExactJob::surveyed(job, shape_of(job, lens)?, inputs)?.check_whole(&answer).map(|()| answer)
+                let (answer, meter) = (Integers::from_residues(planes, crt.clone()), &Meter::silent());
+                ExactJob::surveyed(job, shape_of(job, lens)?, inputs, meter)?
+                    .check_whole(&answer, meter)
+                    .map(|()| answer)
             }
         }
     }

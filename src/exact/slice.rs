@@ -5,8 +5,9 @@ use std::ops::Range;
 use num_bigint::{BigInt, Sign};
 
 use super::crt::Crt;
-use crate::Number;
 use crate::algebra::{NumberType, joined, split_into};
+use crate::progress::Meter;
+use crate::{Number, Result};
 
 /// The type of the inputs of [`Engine::run_exact`](crate::Engine::run_exact): `i32`, `i64`, `u32`, `u64` or [`BigInt`].
 pub trait Integer: Sliced {}
@@ -119,9 +120,9 @@ pub struct Reducer<'a> {
 }
 
 impl<'a> Reducer<'a> {
-    pub fn new(slice: IntegerSlice<'a>, crt: &'a Crt) -> Self {
-        let huge = Self::huge(slice).map(|value| crt.residues(value.magnitude())).collect();
-        Self { slice, primes: crt.primes(), huge }
+    pub fn new(slice: IntegerSlice<'a>, crt: &'a Crt, meter: &Meter) -> Result<Self> {
+        let huge = Self::huge(slice).map(|value| crt.residues(value.magnitude(), meter));
+        Ok(Self { slice, primes: crt.primes(), huge: huge.collect::<Result<_>>()? })
     }
 
     fn huge(slice: IntegerSlice<'a>) -> impl Iterator<Item = &'a BigInt> {

@@ -15,8 +15,12 @@ use crate::tuning::Fault;
 
 const LOST: &str = "it was lost, as after a reset of its driver";
 
-/// OpenGL cuts any wait short after two seconds. One that took this long is taken up again.
-const SHORTEST_REAL_WAIT: Duration = Duration::from_secs(1);
+/// A job that can be cancelled waits for the GPU this long at a time.
+const CANCELLABLE_WAIT: Duration = Duration::from_millis(100);
+
+/// OpenGL cuts any wait short after two seconds, so a timeout alone is no sign of a hang. One that comes sooner than
+/// this is the driver's own verdict.
+const SHORTEST_REAL_WAIT: Duration = Duration::from_millis(25);
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -26,6 +30,8 @@ pub(super) struct Context {
     pub held: Ledger,
     pub resident: Ledger,
     pub faults: Faults,
+    /// If the job that has the GPU can be cancelled, this is set once it has been. That ends its waits.
+    pub stop: Option<Arc<AtomicBool>>,
     /// Why the device is of no more use.
     broken: Arc<OnceLock<String>>,
     hung: Arc<AtomicBool>,
@@ -41,7 +47,7 @@ impl Context {
         // Submissions are sized for hardware, and a software adapter is a hundred times slower.
         let patience = Duration::from_secs(if software { 1200 } else { 60 });
         let (held, resident, broken, hung) = Default::default();
-        Self { device, queue, held, resident, faults, broken, hung, patience }
+        Self { device, queue, held, resident, faults, stop: None, broken, hung, patience }
     }
 
     /// The same device, for work whose memory is counted apart.
@@ -112,6 +118,9 @@ impl Context {
         self.guard(|| {
             let start = Instant::now();
             loop {
+                if self.stop.as_ref().is_some_and(|stop| stop.load(Relaxed)) {
+                    return Err(Trouble::Cancelled);
+                }
                 let turn = Instant::now();
                 match self.poll(until) {
                     Ok(()) => return Ok(()),
@@ -137,7 +146,7 @@ impl Context {
             self.device.destroy();
             return Err(None);
         }
-        let timeout = Some(self.patience);
+        let timeout = Some(if self.stop.is_some() { CANCELLABLE_WAIT } else { self.patience });
         match self.device.as_core() {
             Some(core) => {
                 core.poll(PollType::Wait { submission_index, timeout }).map_err(|error| error.to_poll_error())

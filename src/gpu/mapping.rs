@@ -8,6 +8,7 @@ use super::context::{Context, Submitted};
 
 pub(super) struct Mapping {
     answer: OneshotReceiver<Result<(), BufferAsyncError>>,
+    buffer: wgpu::Buffer,
     after: Submitted,
 }
 
@@ -23,12 +24,18 @@ impl Mapping {
         context.guard(|| {
             // Nobody is listening if the buffer has been dropped meanwhile.
             buffer.map_async(mode, .., move |result| drop(sender.send(result)));
-            Ok(Self { answer, after })
+            Ok(Self { answer, buffer: buffer.clone(), after })
         })
     }
 
     pub fn wait(self, context: &Context) -> Result<(), Trouble> {
-        context.wait(self.after)?;
+        if let Err(trouble) = context.wait(self.after) {
+            if trouble == Trouble::Cancelled {
+                // This withdraws the request, so that the next job finds the buffer unmapped.
+                unmap(context, &self.buffer)?;
+            }
+            return Err(trouble);
+        }
         // The callback has run by now, unless another thread that polls the device is about to run it.
         let answer = pollster::block_on(self.answer.receive());
         answer.ok_or_else(|| unmappable("the request was dropped"))?.map_err(unmappable)

@@ -27,6 +27,8 @@ mod transfer;
 
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 pub use adapter::{Wanted, adapters};
 pub use drivers::INHERITED;
@@ -41,7 +43,7 @@ use crate::plan::cost::GpuKind;
 use crate::plan::gpu::{SUBMISSION_WORK, THREADS, Tiling, Variant};
 use crate::report::{Adapter, Stats};
 use crate::tuning::Tuning;
-use context::Context;
+use context::{Context, Submitted};
 use faults::Faults;
 
 /// The budget of a GPU that doesn't tell its memory. Few have less than this, and running out halves it.
@@ -182,6 +184,16 @@ impl Gpu {
 
     pub fn memory(&self) -> u64 {
         self.memory
+    }
+
+    /// Until this is called again, any wait ends with [`Trouble::Cancelled`] once `stop` is set.
+    pub fn stop_waiting_on(&mut self, stop: Option<Arc<AtomicBool>>) {
+        self.context.stop = stop;
+    }
+
+    /// Waits for all the work that has been submitted, such as what a cancelled job left behind.
+    pub fn wait_until_idle(&self) -> Result<(), Trouble> {
+        self.context.wait(Submitted::default())
     }
 
     pub fn fault_has_struck(&self) -> bool {

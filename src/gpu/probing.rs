@@ -9,6 +9,7 @@ use super::markers::Markers;
 use super::{Gpu, Need, Trouble};
 use crate::plan::gpu::probe::{Probe, probes};
 use crate::plan::gpu::{Dispatch, Variant};
+use crate::progress::Meter;
 use crate::report::Stats;
 
 /// The most bytes that a probe holds on the GPU. They count against no job's budget, which may be smaller.
@@ -69,7 +70,7 @@ impl Gpu {
                 .program
                 .tables()
                 .iter()
-                .try_for_each(|it| it.make())
+                .try_for_each(|it| it.make(&Meter::silent()))
                 .or(Err(Trouble::OutOfMemory))?;
             if !probe.agrees(&known_answer(probe), &self.answer(probe)?) {
                 return Ok(false);

@@ -67,6 +67,13 @@ pub fn with_room<T>(len: usize) -> Result<Vec<T>> {
     Ok(values)
 }
 
+/// The items in a vector, or an error where `collect` would abort.
+pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut values = with_room(items.len())?;
+    values.extend(items);
+    Ok(values)
+}
+
 fn failure<T>(len: usize) -> Error {
     let bytes = Bytes((len as u64).saturating_mul(size_of::<T>() as u64));
     Error::TooLarge(format!("could not allocate {bytes}; free some memory, or stream from files"))

@@ -6,7 +6,7 @@ mod bytes;
 mod pool;
 mod region;
 
-pub use allocate::{AlignedWords, HUGE_PADDING, LINE_WORDS, with_room, zeroed};
+pub use allocate::{AlignedWords, HUGE_PADDING, LINE_WORDS, collected, with_room, zeroed};
 pub use available::{SURELY_AVAILABLE, available};
 pub use bytes::Bytes;
 pub use pool::{Pool, Spare};

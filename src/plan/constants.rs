@@ -6,6 +6,7 @@ use super::request::Request;
 use crate::Result;
 use crate::algebra::{Ring, joined};
 use crate::error::refuse;
+use crate::progress::Meter;
 
 /// The length of the second input of a series' program, if it is not the caller's. It holds the derivatives
 /// at each line's constant term, of orders 0 to n, in words of the modulus's width.
@@ -19,7 +20,7 @@ pub fn derivative_words(request: &Request) -> u64 {
 }
 
 /// For a series, checks the first entry in each line of `input`, and fills `words` with the derivatives there.
-pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32]) -> Result<()> {
+pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &Meter) -> Result<()> {
     let (job, rows) = (&request.job, request.lines() as usize);
     let Task::Series(series) = &job.task else { return Ok(()) };
     if let Series::Project(_) = series {
@@ -48,21 +49,28 @@ pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32]) -> Resul
             refuse!("{job} needs {needed}, but A[0] is {constant} modulo {}{place}", job.modulus);
         }
         let entries = words[start..].chunks_mut(ring.width as usize);
-        for (entry, derivative) in entries.zip(derivatives_at(&ring, series, constant, bits.into())) {
+        for (entry, derivative) in entries.zip(derivatives_at(&ring, series, constant, bits.into(), meter)?) {
             entry.iter_mut().zip(0..).for_each(|(word, limb)| *word = (derivative >> (32 * limb)) as u32);
         }
     }
     Ok(())
 }
 
-fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Vec<u128> {
+fn derivatives_at(
+    ring: &Ring,
+    series: &Series,
+    point: u128,
+    highest: u64,
+    meter: &Meter,
+) -> Result<Vec<u128>> {
+    meter.poll()?;
     let reciprocal = || {
         let inverse = ring.invert(point).unwrap_or(0);
         (1..=i128::from(highest) + 1).scan(inverse, move |next, order| {
             Some(std::mem::replace(next, ring.mul(ring.mul(*next, inverse), ring.residue(-order))))
         })
     };
-    match series {
+    Ok(match series {
         Series::Exp | Series::Log | Series::Project(_) => Vec::new(),
         Series::ComposeIntegers(_) => unreachable!("a modulus makes residues of the coefficients"),
         Series::Inverse => reciprocal().collect(),
@@ -79,7 +87,10 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
         Series::Compose(polynomial) => {
             // Horner's rule on every derivative at once: (x G + c)^(k) = x G^(k) + k G^(k - 1).
             let mut values = vec![0; highest as usize + 1];
-            for &coefficient in polynomial.iter().rev() {
+            for (degree, &coefficient) in polynomial.iter().enumerate().rev() {
+                if degree.is_multiple_of(1024) {
+                    meter.poll()?;
+                }
                 for order in (0..values.len()).rev() {
                     let lower =
                         if order == 0 { coefficient.into() } else { order as u128 * values[order - 1] };
@@ -88,7 +99,7 @@ fn derivatives_at(ring: &Ring, series: &Series, point: u128, highest: u64) -> Ve
             }
             values
         }
-    }
+    })
 }
 
 /// For subset sums, the bits in the largest total of a line of counts. It is 0 for any other job.

@@ -29,10 +29,11 @@ pub mod view;
 
 use std::sync::Arc;
 
-pub use lower::{Spectral, Tables, product_order, too_few_primes};
+pub use lower::{Planning, Spectral, Tables, product_order, too_few_primes};
 
 use crate::algebra::Ring;
 use crate::memory::HUGE_PADDING;
+use crate::progress::Meter;
 use crate::{Device, Error, Result};
 use cost::GpuLoad;
 use lower::Noted;
@@ -81,7 +82,12 @@ pub struct Details {
 }
 
 impl Plan {
-    pub(crate) fn new(request: Request, place: Place, limits: Limits, tables: &Tables) -> Result<Self> {
+    /// A plan that shares its tables with no other, for tests.
+    pub(crate) fn alone(request: Request, place: Place, limits: Limits) -> Result<Self> {
+        Self::new(request, place, limits, Planning { tables: &Tables::default(), meter: &Meter::silent() })
+    }
+
+    pub(crate) fn new(request: Request, place: Place, limits: Limits, planning: Planning) -> Result<Self> {
         if place == Place::Files {
             request.job.check_streams()?;
         }
@@ -93,9 +99,11 @@ impl Plan {
                 "{job}: this GPU has no f64 in its shaders; use f32, or the CPU"
             )));
         }
-        let Some(Noted { value: route, notes }) = place::find(&request, place, limits, tables)? else {
-            return Err(refusal::refusal(&request, place, limits, tables));
-        };
+        let found = place::find(&request, place, limits, planning)?
+            .ok_or_else(|| refusal::refusal(&request, place, limits, planning));
+        // A search that was cancelled part of the way has missed some routes.
+        planning.meter.check()?;
+        let Noted { value: route, notes } = found?;
         let totals = route.totals();
         let scratch_words = place.scratch_words(&route, limits.threads);
         let is_roomy = place == Place::Memory && limits.memory == u64::MAX && limits.gpu.is_none();
@@ -140,8 +148,8 @@ impl Plan {
         }
     }
 
-    pub(crate) fn make_tables(&self) -> Result<()> {
-        self.0.tables.iter().try_for_each(|table| table.make())
+    pub(crate) fn make_tables(&self, meter: &Meter) -> Result<()> {
+        self.0.tables.iter().try_for_each(|table| table.make(meter))
     }
 
     /// The rows of the result: 1, unless the job is a batch.

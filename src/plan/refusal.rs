@@ -2,7 +2,7 @@
 //!
 //! Each figure is found by planning again with other limits, so granting it is enough.
 
-use super::lower::Tables;
+use super::lower::Planning;
 use super::place::{self, GpuLimits, Limits, Place};
 use super::request::Request;
 use super::route::Route;
@@ -13,8 +13,8 @@ use crate::setting::Setting;
 /// More bytes than any job can use, and few enough to add up.
 const PLENTY: u64 = 1 << 60;
 
-pub fn refusal(request: &Request, place: Place, limits: Limits, tables: &Tables) -> Error {
-    let route = |limits| Some(place::find(request, place, limits, tables).ok()??.value);
+pub fn refusal(request: &Request, place: Place, limits: Limits, planning: Planning) -> Error {
+    let route = |limits| Some(place::find(request, place, limits, planning).ok()??.value);
     let job = format!("{} on {} entries", request.job, request.rows() * request.work_len);
     let (mut lacks, mut granted) = (Vec::new(), limits);
 

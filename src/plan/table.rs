@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use crate::progress::Meter;
 use crate::{Result, memory};
 
-type Fill = Box<dyn Fn(&mut [u32]) + Send + Sync>;
+type Fill = Box<dyn Fn(&mut [u32], &Meter) -> Result<()> + Send + Sync>;
 
 /// Planning knows only a table's length, so a plan that is refused has allocated nothing large.
 pub struct Table {
@@ -20,7 +21,10 @@ pub struct Table {
 
 impl Table {
     /// `fill` is given `len` zeros, and allocates nothing large.
-    pub fn new(len: u64, fill: impl Fn(&mut [u32]) + Send + Sync + 'static) -> Arc<Self> {
+    pub fn new(
+        len: u64,
+        fill: impl Fn(&mut [u32], &Meter) -> Result<()> + Send + Sync + 'static,
+    ) -> Arc<Self> {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = NEXT.fetch_add(1, Relaxed);
         Arc::new(Self { id, len, fill: Box::new(fill), words: OnceLock::new(), making: Mutex::new(()) })
@@ -28,8 +32,8 @@ impl Table {
 
     #[cfg(all(test, feature = "gpu"))]
     pub fn of(words: Vec<u32>) -> Arc<Self> {
-        let table = Self::new(words.len() as u64, move |table| table.copy_from_slice(&words));
-        table.make().unwrap();
+        let table = Self::new(words.len() as u64, |_, _| unreachable!("it is made already"));
+        table.words.get_or_init(|| words);
         table
     }
 
@@ -52,14 +56,15 @@ impl Table {
     }
 
     /// Computes the words, unless that has been done.
-    pub fn make(&self) -> Result<()> {
+    pub fn make(&self, meter: &Meter) -> Result<()> {
         if self.is_made() {
             return Ok(());
         }
-        let _alone = crate::lock(&self.making);
+        // A callback may run a job that needs this very table, so no lock can be held while one may be called.
+        let _alone = (!meter.is_followed()).then(|| crate::lock(&self.making));
         if !self.is_made() {
             let mut words = memory::zeroed(self.len as usize)?;
-            (self.fill)(&mut words);
+            (self.fill)(&mut words, meter)?;
             self.words.get_or_init(|| words);
         }
         Ok(())

@@ -1,9 +1,11 @@
 //! An open GPU, at which jobs take turns.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, TryLockError};
+use std::time::Duration;
 
 use super::recovery::GpuError;
-use super::trust::{Probing, Trust, probe_next};
+use super::trust::{Trust, probe_all};
 use crate::gpu::{Gpu, Ledger, Trouble};
 use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
@@ -14,6 +16,9 @@ use crate::{Adapter, Error, Stats, memory};
 
 /// However much resident arrays have taken, transfers and other jobs may still try for this many bytes.
 const LEAST_ROOM: u64 = 1 << 20;
+
+/// A wait for a lock cannot be cancelled, so a job with a callback tries for the GPU this often.
+const TURN_RETRY: Duration = Duration::from_micros(100);
 
 /// What an engine's options say of its GPU.
 pub struct GpuSettings {
@@ -113,13 +118,18 @@ impl SharedGpu {
     pub fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError> {
         let Some(trust) = &self.trust else { return Ok(None) };
         let launches = route.launches();
-        loop {
-            match self.attempt(stats, |gpu| probe_next(gpu, &launches))? {
-                Probing::AllPassed => return Ok(trust.warning_after(&launches)),
-                Probing::Unfinished => meter.check().map_err(GpuError::Host)?,
-                Probing::Failed(dispatch) => return Err(trust.note_failure(dispatch, &self.adapter)),
+        if !trust.all_passed(&launches) {
+            match self.attempt_metered(meter, stats, |gpu, count| probe_all(gpu, &launches, count))? {
+                Some(failed) => return Err(trust.note_failure(failed, &self.adapter)),
+                None => trust.note_passes(&launches),
             }
         }
+        Ok(trust.warning_after(&launches))
+    }
+
+    /// Returns once the GPU has no work left, or has failed.
+    pub fn wait_until_idle(&self) {
+        let _ = self.attempt(&mut Stats::default(), |gpu| gpu.wait_until_idle());
     }
 
     /// Does some work on the GPU, unless it has failed before. The work may neither call back nor wait for rayon.
@@ -128,11 +138,39 @@ impl SharedGpu {
         stats: &mut Stats,
         work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>,
     ) -> Result<T, GpuError> {
-        let mut gpu = crate::lock(&self.gpu);
+        self.attempt_unless(None, stats, work)
+    }
+
+    /// As [`attempt`](Self::attempt), for work that counts its progress through the function that it is given. If the
+    /// job is cancelled, this returns without waiting for what it has submitted.
+    pub fn attempt_metered<T: Send>(
+        &self,
+        meter: &Meter,
+        stats: &mut Stats,
+        work: impl FnOnce(&mut Gpu, &dyn Fn(f64) -> bool) -> Result<T, Trouble> + Send,
+    ) -> Result<T, GpuError> {
+        let stop = Arc::new(AtomicBool::new(false));
+        let outcome = meter.relay(&stop, |count| {
+            self.attempt_unless(meter.is_followed().then_some(&stop), stats, |gpu| work(gpu, count))
+        });
+        // A job that was cancelled has no use for a recovery.
+        meter.check().and(outcome).map_err(GpuError::Host)?
+    }
+
+    fn attempt_unless<T>(
+        &self,
+        stop: Option<&Arc<AtomicBool>>,
+        stats: &mut Stats,
+        work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>,
+    ) -> Result<T, GpuError> {
+        let mut gpu = self.take_turn(stop).ok_or(GpuError::Host(Error::Cancelled))?;
         if let Some(reason) = self.failure.get() {
             return Err(GpuError::Failed(reason.clone()));
         }
-        let outcome = work(&mut gpu).map_err(|trouble| match trouble {
+        gpu.stop_waiting_on(stop.cloned());
+        let outcome = work(&mut gpu);
+        gpu.stop_waiting_on(None);
+        let outcome = outcome.map_err(|trouble| match trouble {
             Trouble::Cancelled => GpuError::Host(Error::Cancelled),
             Trouble::Refused(reason) => GpuError::Failed(reason),
             Trouble::Failed(reason) => GpuError::Failed(self.failure.get_or_init(|| reason).clone()),
@@ -145,15 +183,16 @@ impl SharedGpu {
         outcome
     }
 
-    /// As [`attempt`](Self::attempt), for work that counts its progress through the function that it is given.
-    pub fn attempt_metered(
-        &self,
-        meter: &Meter,
-        stats: &mut Stats,
-        work: impl FnOnce(&mut Gpu, &dyn Fn(f64) -> bool) -> Result<(), Trouble> + Send,
-    ) -> Result<(), GpuError> {
-        let outcome = meter.relay(|count| self.attempt(stats, |gpu| work(gpu, count)));
-        // A job that was cancelled has no use for a recovery.
-        meter.check().and(outcome).map_err(GpuError::Host)?
+    /// Waits for other jobs to release the GPU. It gives `None` if `stop` is set first.
+    fn take_turn(&self, stop: Option<&Arc<AtomicBool>>) -> Option<MutexGuard<'_, Gpu>> {
+        let Some(stop) = stop else { return Some(crate::lock(&self.gpu)) };
+        while !stop.load(Relaxed) {
+            match self.gpu.try_lock() {
+                Ok(gpu) => return Some(gpu),
+                Err(TryLockError::Poisoned(poisoned)) => return Some(poisoned.into_inner()),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(TURN_RETRY),
+            }
+        }
+        None
     }
 }

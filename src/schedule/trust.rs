@@ -1,5 +1,6 @@
 //! Has a route's pipelines probed before its job starts, and decides what follows when one gives a wrong answer.
 
+use std::collections::HashSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -10,27 +11,21 @@ use crate::gpu::{Gpu, Trouble};
 use crate::memory::Region;
 use crate::plan::cpu::workspace;
 use crate::plan::gpu::probe::Probe;
-use crate::plan::gpu::{Dispatch, Launch};
+use crate::plan::gpu::{Dispatch, Launch, Variant};
 use crate::progress::Meter;
 
-/// What an engine has learned from the probes that its GPU failed.
+/// What an engine has learned from the probes of its GPU.
 #[derive(Default)]
 pub struct Trust {
     /// As [`Tuning::strict_probes`](crate::tuning::Tuning::strict_probes).
     is_strict: bool,
+    /// Pipelines that are known to have passed, so that a warm job need not wait for the GPU to ask.
+    passed: Mutex<HashSet<Variant>>,
     has_bad_fused_kernel: AtomicBool,
     has_bad_basic_kernel: AtomicBool,
     /// The warning that the fused schedule was given up. It waits until the per-stage kernels have passed, since
     /// otherwise it would not be true.
     warning: Mutex<Option<String>>,
-}
-
-/// How far the probing of some launches has come.
-pub enum Probing<'a> {
-    AllPassed,
-    /// One more pipeline has passed, and others may be left.
-    Unfinished,
-    Failed(&'a Dispatch),
 }
 
 impl Trust {
@@ -46,6 +41,15 @@ impl Trust {
     /// Whether a kernel has failed that no schedule can do without.
     pub fn is_lost(&self) -> bool {
         self.has_bad_basic_kernel.load(Relaxed)
+    }
+
+    pub fn all_passed(&self, launches: &[&Launch]) -> bool {
+        let passed = crate::lock(&self.passed);
+        dispatches(launches).all(|dispatch| passed.contains(&dispatch.variant()))
+    }
+
+    pub fn note_passes(&self, launches: &[&Launch]) {
+        crate::lock(&self.passed).extend(dispatches(launches).map(Dispatch::variant));
     }
 
     /// Takes note that a dispatch's pipeline failed its probe, and says what its job must do.
@@ -73,15 +77,28 @@ impl Trust {
     }
 }
 
-/// Probes the first pipeline of these launches that has not passed. Doing only one lets the caller release the GPU,
-/// and be cancelled, between compilations.
-pub fn probe_next<'a>(gpu: &mut Gpu, launches: &[&'a Launch]) -> Result<Probing<'a>, Trouble> {
-    let mut dispatches = launches.iter().flat_map(|launch| &launch.dispatches);
-    let Some(next) = dispatches.find(|it| gpu.has_passed(it.variant()) != Some(true)) else {
-        return Ok(Probing::AllPassed);
-    };
-    let passes = gpu.has_passed(next.variant()).is_none() && gpu.probe(next, &known_answer)?;
-    Ok(if passes { Probing::Unfinished } else { Probing::Failed(next) })
+fn dispatches<'a>(launches: &[&'a Launch]) -> impl Iterator<Item = &'a Dispatch> {
+    launches.iter().flat_map(|launch| &launch.dispatches)
+}
+
+/// Probes each pipeline of these launches that has not been probed, and gives the first dispatch whose pipeline fails.
+/// Before each probe, `count` says whether to go on.
+pub fn probe_all<'a>(
+    gpu: &mut Gpu,
+    launches: &[&'a Launch],
+    count: &dyn Fn(f64) -> bool,
+) -> Result<Option<&'a Dispatch>, Trouble> {
+    for dispatch in dispatches(launches) {
+        let passes = match gpu.has_passed(dispatch.variant()) {
+            Some(passed) => passed,
+            None if count(0.0) => gpu.probe(dispatch, &known_answer)?,
+            None => return Err(Trouble::Cancelled),
+        };
+        if !passes {
+            return Ok(Some(dispatch));
+        }
+    }
+    Ok(None)
 }
 
 /// Runs a probe's steps on the CPU. It keeps to this thread, which holds the GPU's lock.
@@ -100,6 +117,6 @@ pub fn answer_on(cpu: &Cpu, probe: &Probe) -> Vec<u32> {
     }
     let mut buffers: Vec<Region> = arrays.iter_mut().map(|array| Region::Writable(array)).collect();
     let mut workspace = vec![0; workspace(program, 1) as usize];
-    cpu.run(program, &mut buffers, &mut workspace, &Meter::new(None, 1.0));
+    cpu.run(program, &mut buffers, &mut workspace, &Meter::silent());
     arrays.swap_remove(0)
 }

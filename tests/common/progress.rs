@@ -25,12 +25,14 @@ pub fn assert_reports_and_cancels(options: Options, case: &Case, run: impl Fn(&E
     };
     let expected = case.expected();
 
-    let (found, all) = attempt(usize::MAX);
+    let (found, mut all) = attempt(usize::MAX);
     assert_eq!(Case::difference(&found, expected.as_deref()), None, "{case}");
     assert!(
         all.len() >= 3 && all[0] >= 0.0 && all.is_sorted() && all.last() == Some(&1.0),
         "{case}: {all:?}"
     );
+    // A slow run repeats some reports, and the next may not.
+    all.dedup();
     for stop in [0, all.len() / 2 - 1] {
         let (found, seen) = attempt(stop);
         assert!(matches!(found, Err(Error::Cancelled)), "{case} was not cancelled at report {stop}");

@@ -28,7 +28,7 @@ impl Execution<'_> {
         job.check_streams()?;
         let survey = |input: usize| opened.sources[input].survey(&job, input);
         let magnitudes = (0..opened.sources.len()).map(survey).collect::<Result<Vec<_>>>()?;
-        let exact = ExactJob::surveyed(&job, shape, &magnitudes)?;
+        let exact = ExactJob::surveyed(&job, shape, &magnitudes, &self.meter())?;
         let cheapest = exact.cheapest_words().filter(|_| exact.shift() == 0);
         if let Some((job, width)) =
             cheapest.or_else(|| [1, 2].into_iter().find_map(|it| Some((exact.in_one_run(it)?, it))))
@@ -38,11 +38,13 @@ impl Execution<'_> {
         }
         let mut sink = create(&exact.shape.result_shape())?;
         let planes = self.stream_primes(&exact, opened, &sink)?;
-        // Text may be on its way to a reader, so fractions are refused before any is written.
-        if exact.may_give_fractions() {
-            planes.for_each_piece(|piece| exact.check_whole(piece))?;
-        }
-        planes.for_each_piece(|piece| sink.append_integers(piece))?;
+        self.joining(planes.crt.primes().len(), |meter| {
+            // Text may be on its way to a reader, so fractions are refused before any is written.
+            if exact.may_give_fractions() {
+                planes.for_each_piece(|piece| exact.check_whole(piece, meter))?;
+            }
+            planes.for_each_piece(|piece| meter.poll().and_then(|()| sink.append_integers(piece)))
+        })?;
         Ok(sink)
     }
 
@@ -55,14 +57,15 @@ impl Execution<'_> {
                 .too_large(format!("which need {needed} of disk space in {folder}, and there is {free}")));
         }
         self.admit(exact, Crt::bytes(exact.fewest_primes()))?;
-        let crt = Arc::new(Crt::new(exact.primes()?));
+        let meter = self.meter();
+        let crt = Arc::new(Crt::new(exact.primes(&meter)?, &meter)?);
         let planes = PlaneFile { file: tempfile::tempfile_in(&folder).map_err(failure)?, crt, len };
         for (place, &prime) in planes.crt.primes().iter().enumerate() {
             let modulus = Modulus::new(prime)?;
             opened.reduce(exact.job.modulo(modulus));
             let create =
                 |_: &[u64]| Ok(Sink::scratch(planes.file.try_clone().map_err(failure)?, &folder, len));
-            self.part(place, planes.crt.primes().len(), |mut part| {
+            self.part(place, planes.crt.primes().len() + 1, |mut part| {
                 part.stream(opened, NumberType::U32, &create)
             })?;
         }

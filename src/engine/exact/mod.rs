@@ -9,7 +9,8 @@ use super::Engine;
 use super::execute::Execution;
 use crate::error::refuse;
 use crate::exact::{ExactJob, IntegerSlice};
-use crate::{Integer, Integers, Job, Modulus, Result};
+use crate::progress::Meter;
+use crate::{Integer, Integers, Job, Modulus, Number, Result};
 
 /// From this many entries, an input is worth surveying on all threads.
 const SHARED_SURVEY: usize = 1 << 20;
@@ -29,7 +30,10 @@ impl Engine {
     /// ```
     pub fn run_exact<I: Integer>(&self, job: &Job, inputs: &[&[I]]) -> Result<Integers> {
         let slices: Vec<IntegerSlice> = inputs.iter().map(|input| I::sliced(input)).collect();
-        self.timed(|stats| Execution::new(self, stats).integers(&self.exact_job(job, &slices)?, &slices))
+        self.timed(|stats| {
+            let mut execution = Execution::new(self, stats);
+            execution.integers(&self.exact_job(job, &slices, &execution.meter())?, &slices)
+        })
     }
 
     /// As [`run_exact`](Engine::run_exact) on what files held, in A's own memory if it can. `explain` is told the plan.
@@ -42,7 +46,7 @@ impl Engine {
     ) -> Result<Integers> {
         self.timed(|stats| {
             let mut execution = Execution::new(self, stats);
-            let exact = self.exact_job(job, &slices_of(&inputs))?;
+            let exact = self.exact_job(job, &slices_of(&inputs), &execution.meter())?;
             let mut words: Vec<_> = inputs.iter_mut().filter_map(Integers::words_mut).collect();
             let direct = exact.cheapest_words().filter(|&(_, width)| {
                 words.len() == job.inputs() && words.iter().all(|(number, _)| number.width() == width)
@@ -61,16 +65,21 @@ impl Engine {
     }
 
     /// Checks a job's inputs, and bounds its answer.
-    pub(super) fn exact_job<'a>(&self, job: &'a Job, inputs: &[IntegerSlice]) -> Result<ExactJob<'a>> {
+    pub(super) fn exact_job<'a>(
+        &self,
+        job: &'a Job,
+        inputs: &[IntegerSlice],
+        meter: &Meter,
+    ) -> Result<ExactJob<'a>> {
         if job.modulus != Modulus::NONE {
             refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
         }
         let threads = &self.0.cpu.threads;
         if threads.count == 1 || inputs.iter().all(|input| input.len() < SHARED_SURVEY) {
-            return ExactJob::new(job, inputs, 1);
+            return ExactJob::new(job, inputs, 1, meter);
         }
         let mut exact = None;
-        threads.run(|threads| exact = Some(ExactJob::new(job, inputs, threads)));
+        threads.run(|threads| exact = Some(ExactJob::new(job, inputs, threads, meter)));
         exact.expect("the work has run")
     }
 }
@@ -86,11 +95,34 @@ impl Execution<'_> {
         exact: &ExactJob,
         inputs: &[IntegerSlice],
     ) -> Result<Integers> {
-        let answer = match exact.cheapest_words() {
-            Some((job, width)) => self.in_copied_words(exact, &job, width, inputs)?,
-            None => self.under_primes(exact, inputs)?,
-        };
-        Ok(exact.label(answer))
+        self.integers_then(exact, inputs, |answer, _| Ok(exact.label(answer)))
+    }
+
+    /// The same in a type that it may not fit.
+    pub(in crate::engine) fn numbers<N: Number>(
+        &mut self,
+        exact: &ExactJob,
+        inputs: &[IntegerSlice],
+    ) -> Result<Vec<N>> {
+        self.integers_then(exact, inputs, |answer, meter| answer.as_numbers(meter))
+    }
+
+    /// Gives the answer to `finish`. If it is held as residues, that is still part of the job, and can be cancelled.
+    fn integers_then<T>(
+        &mut self,
+        exact: &ExactJob,
+        inputs: &[IntegerSlice],
+        finish: impl FnOnce(Integers, &Meter) -> Result<T>,
+    ) -> Result<T> {
+        match exact.cheapest_words() {
+            Some((job, width)) => finish(self.in_copied_words(exact, &job, width, inputs)?, &Meter::silent()),
+            None => {
+                let (answer, primes) = self.under_primes(exact, inputs)?;
+                self.joining(primes, |meter| {
+                    exact.check_whole(&answer, meter).and_then(|()| finish(answer, meter))
+                })
+            }
+        }
     }
 
     fn explain(&mut self, exact: &ExactJob) -> Result<String> {
@@ -98,7 +130,7 @@ impl Execution<'_> {
             Some((job, width)) => (format!("once, in wrapping words of {} bits", 32 * width), job, width),
             None => {
                 self.admit(exact, 4 * exact.fewest_primes().saturating_mul(exact.shape.output_len()))?;
-                let primes = exact.primes()?;
+                let primes = exact.primes(&self.meter())?;
                 (
                     format!("under each of {} primes", primes.len()),
                     exact.job.modulo(Modulus::new(primes[0])?),

@@ -19,9 +19,9 @@ fn slices_of<'a, N: Number>(inputs: &[&'a [N]]) -> Vec<IntegerSlice<'a>> {
 impl Execution<'_> {
     pub(in crate::engine) fn new_integers<N: Number>(mut self, job: &Job, inputs: &[&[N]]) -> Result<Vec<N>> {
         let (slices, width) = (slices_of(inputs), N::NUMBER_TYPE.width());
-        let exact = self.engine.exact_job(job, &slices)?;
+        let exact = self.engine.exact_job(job, &slices, &self.meter())?;
         let Some(job) = in_own_words(&exact, N::NUMBER_TYPE) else {
-            return self.integers(&exact, &slices)?.to_numbers();
+            return self.numbers(&exact, &slices);
         };
         let plan = self.plan_within(&exact, &job, width, 0)?;
         let mut result: Vec<N> = self.new_result(plan, Inputs::kept(inputs))?;
@@ -36,7 +36,7 @@ impl Execution<'_> {
         output: &mut [N],
     ) -> Result<()> {
         let slices = slices_of(inputs);
-        let exact = self.engine.exact_job(job, &slices)?;
+        let exact = self.engine.exact_job(job, &slices, &self.meter())?;
         exact.shape.check_output(output.len())?;
         let output = bytemuck::cast_slice_mut(output);
         let Some(job) = in_own_words(&exact, N::NUMBER_TYPE).filter(|_| exact.shift() == 0) else {
@@ -58,7 +58,7 @@ impl Execution<'_> {
     ) -> Result<()> {
         let both = [&*a, b.as_deref().unwrap_or_default()].map(|words| IntegerSlice::Words(number, words));
         let slices = &both[..1 + usize::from(b.is_some())];
-        let exact = self.engine.exact_job(job, slices)?;
+        let exact = self.engine.exact_job(job, slices, &self.meter())?;
         exact.shape.check_in_place()?;
         match in_own_words(&exact, number).filter(|_| exact.can_undo()) {
             Some(job) => self.words_in_place(&exact, &job, number.width(), a, b),
@@ -73,8 +73,9 @@ impl Execution<'_> {
         inputs: &[IntegerSlice],
         number: NumberType,
     ) -> Result<Vec<u32>> {
-        let answer = self.integers(exact, inputs)?;
-        let mut words = memory::zeroed(answer.len() * number.width() as usize)?;
-        answer.convert(number, &mut words).map(|()| words)
+        self.integers_then(exact, inputs, |answer, meter| {
+            let mut words = memory::zeroed(answer.len() * number.width() as usize)?;
+            answer.convert(number, &mut words, meter).map(|()| words)
+        })
     }
 }

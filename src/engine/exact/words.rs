@@ -37,7 +37,7 @@ impl Execution<'_> {
         lens.iter_mut().zip(exact.shape.lens()).for_each(|(place, len)| *place = len);
         let lens = &lens[..exact.shape.inputs.len()];
         let question = Question { job, lens, width, count_bits: exact.count_bits(), place: Place::Memory };
-        let plan = self.engine.choose(question, self.stats)?;
+        let plan = self.engine.choose(question, self.progress, self.stats)?;
         match self.engine.0.options.memory.map(|limit| limit.saturating_sub(beside)) {
             Some(left) if plan.memory() > left => self.engine.shrink(&plan, left).map_err(|_| {
                 let (needed, limit) = (Bytes(beside + plan.memory()), Setting::Memory);

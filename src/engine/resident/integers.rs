@@ -3,6 +3,7 @@
 use super::Resident;
 use crate::engine::execute::Execution;
 use crate::exact::{ExactJob, IntegerSlice, Magnitudes, shape_of};
+use crate::progress::Meter;
 use crate::{Engine, Job, Number, Result};
 
 pub enum IntegerRoute<N> {
@@ -32,19 +33,21 @@ impl Engine {
         let for_rows = |(array, &(_, len)): (&&Resident<N>, &(u64, u64))| Some(array.known()?.for_rows(len));
         let known: Option<Vec<Magnitudes>> = arrays.iter().zip(&shape.inputs).map(for_rows).collect();
         // A series and subset sums have values to check.
-        let by_bounds =
-            known.filter(|_| job.can_stream()).and_then(|known| ExactJob::surveyed(job, shape, &known).ok());
+        let meter = Meter::uncounted(self.progress());
+        let by_bounds = known.filter(|_| job.can_stream());
+        let by_bounds = by_bounds.and_then(|known| ExactJob::surveyed(job, shape, &known, &meter).ok());
+        meter.check()?;
         if let Some(route) = by_bounds.as_ref().and_then(stays) {
             return Ok(route);
         }
         let values = arrays.iter().map(|array| array.download()).collect::<Result<Vec<_>>>()?;
         let slices: Vec<IntegerSlice> = values.iter().map(|values| IntegerSlice::of(values)).collect();
-        let exact = self.exact_job(job, &slices)?;
+        let exact = self.exact_job(job, &slices, &meter)?;
         match stays(&exact) {
             Some(route) => Ok(route),
             None => {
-                let answer = self.timed(|stats| Execution::new(self, stats).integers(&exact, &slices))?;
-                answer.to_numbers().map(IntegerRoute::Found)
+                let found = self.timed(|stats| Execution::new(self, stats).numbers(&exact, &slices));
+                found.map(IntegerRoute::Found)
             }
         }
     }

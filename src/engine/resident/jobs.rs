@@ -127,9 +127,10 @@ impl Engine {
         // The plan counts its inputs again, so those that it works in are not counted as taken.
         let own_bytes = if in_place { arrays.iter().map(|array| 4 * array.words()).sum() } else { 0 };
         let plan = self.probed_plan(call, question, own_bytes)?;
-        plan.make_tables()?;
+        let meter = Meter::uncounted(self.progress());
+        plan.make_tables(&meter)?;
         let mut series_input = memory::zeroed(derivative_words(&request) as usize)?;
-        derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input)?;
+        derivatives(&request, bytemuck::cast_slice(&seen), &mut series_input, &meter)?;
         Ok(ResidentJob { plan, inputs, derivatives: series_input })
     }
 
@@ -138,9 +139,8 @@ impl Engine {
         let mut gpu = call.gpu.limits();
         gpu.taken = gpu.taken.saturating_sub(own_bytes);
         let plan_within = |budget| {
-            self.state()
-                .plans
-                .plan(question, Limits { gpu: Some(GpuLimits { budget, ..gpu }), ..self.cpu_limits() })
+            let limits = Limits { gpu: Some(GpuLimits { budget, ..gpu }), ..self.cpu_limits() };
+            self.state().plans.plan(question, limits, self.progress())
         };
         let plan = match plan_within(gpu.budget) {
             Err(Error::TooLarge(_)) if self.0.options.gpu_memory.is_none() => {
@@ -148,7 +148,7 @@ impl Engine {
             }
             planned => planned,
         }?;
-        match call.gpu.probe(&plan.0.route, &Meter::new(self.progress(), 1.0), call.stats) {
+        match call.gpu.probe(&plan.0.route, &Meter::uncounted(self.progress()), call.stats) {
             // The GPU's limits now ask for the per-stage schedule.
             Err(GpuError::BadFusedKernel) => self.probed_plan(call, question, own_bytes),
             outcome => {

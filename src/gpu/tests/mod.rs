@@ -15,12 +15,12 @@ mod watch;
 use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::Op;
 use crate::exact::{in_any_words, shape_of};
+use crate::plan::Plan;
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Placement};
-use crate::plan::{Plan, Tables};
 use crate::reference::{Case, Random, Task, catalogue};
 use crate::tuning::Tuning;
 
@@ -60,7 +60,7 @@ fn launch_of(case: &Case, tiling: Tiling) -> Launch {
         float64: true,
     };
     let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
-    let plan = Plan::new(request, Place::Gpu, limits, &Tables::default()).unwrap();
+    let plan = Plan::alone(request, Place::Gpu, limits).unwrap();
     let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };
     let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
     launch.clone()

@@ -14,6 +14,7 @@ use crate::gpu::{Gpu, Trouble};
 use crate::plan::gpu::probe::probes;
 use crate::plan::gpu::{Access, Direction, Dispatch, Launch, Rule, Shader, Variant};
 use crate::plan::program::Butterfly;
+use crate::progress::Meter;
 use crate::schedule::trust::{answer_on, known_answer};
 use crate::tuning::{Fault, Tuning};
 
@@ -83,7 +84,7 @@ fn every_pipeline_has_probes_of_several_workgroups_whose_answer_every_processor_
             assert!(dispatches.iter().any(|it| it.groups > 1), "{variant:?}");
             // Staging takes four times the first buffer.
             assert!(program.bytes() + 16 * program.buffers[0].words < PROBE_BYTES, "{variant:?}");
-            program.tables().iter().for_each(|table| table.make().unwrap());
+            program.tables().iter().for_each(|table| table.make(&Meter::silent()).unwrap());
             let known = known_answer(&probe);
             assert!(!probe.agrees(&known, &probe.contents[0]), "{variant:?}");
             assert!(cpus.iter().all(|cpu| probe.agrees(&known, &answer_on(cpu, &probe))), "{variant:?}");

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::recipe::{Recipe, Tables};
+use super::recipe::{Planning, Recipe};
 use crate::algebra::Ring;
 use crate::plan::program::{Group, Kernel, Mode, Program, Step};
 use crate::plan::shortcut::{Overlay, Shortcut};
@@ -36,12 +36,12 @@ pub struct Builder<'a> {
     /// The methods chosen, for a printed plan.
     pub notes: Vec<String>,
     free: Vec<usize>,
-    tables: &'a Tables,
+    pub planning: Planning<'a>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(pieces: Pieces, tables: &'a Tables) -> Self {
-        Self { program: Program::default(), pieces, notes: Vec::new(), free: Vec::new(), tables }
+    pub fn new(pieces: Pieces, planning: Planning<'a>) -> Self {
+        Self { program: Program::default(), pieces, notes: Vec::new(), free: Vec::new(), planning }
     }
 
     /// The next input. All inputs come before any other buffer.
@@ -77,7 +77,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn table(&self, recipe: Recipe) -> Arc<Table> {
-        self.tables.get(recipe)
+        self.planning.tables.get(recipe)
     }
 
     /// A table as a source that runs along one dimension and serves all the others.

@@ -23,7 +23,7 @@ pub use builder::{Builder, Pieces};
 pub use convolve::too_few_primes;
 pub use digits::Spectral;
 pub use poly::product_order;
-pub use recipe::Tables;
+pub use recipe::{Planning, Tables};
 #[cfg(feature = "gpu")]
 pub use recipe::{Recipe, Root};
 
@@ -41,8 +41,9 @@ pub struct Noted<T> {
 }
 
 /// Most series have a second input: for each line, the function's derivatives at the constant term, from order 0 to n.
-pub fn lower(request: &Request, pieces: Pieces, tables: &Tables) -> Result<Noted<Program>> {
-    let mut builder = Builder::new(pieces, tables);
+pub fn lower(request: &Request, pieces: Pieces, planning: Planning) -> Result<Noted<Program>> {
+    planning.meter.poll()?;
+    let mut builder = Builder::new(pieces, planning);
     let mut inputs: Vec<View> =
         request.inputs.iter().map(|&(rows, len)| builder.input(request.width, rows, len)).collect();
     if matches!(&request.job.task, Task::Series(series) if series.takes_derivatives()) {

@@ -5,8 +5,13 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
+use crate::Result;
 use crate::algebra::{Matrix, Ring, joined};
 use crate::plan::table::Table;
+use crate::progress::Meter;
+
+/// A table looks for a cancellation each time that it has filled this many words.
+const POLLED_WORDS: usize = 1 << 16;
 
 /// A root of unity in a ring of one word or two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -91,17 +96,12 @@ impl Recipe {
         }
     }
 
-    fn fill(&self, words: &mut [u32]) {
-        let mut position = 0;
-        let mut next_position = || {
-            position += 1;
-            position - 1
-        };
+    fn fill(&self, words: &mut [u32], meter: &Meter) -> Result<()> {
         match *self {
             Self::Ntt(root) => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_bit_reversed_powers(forward, root);
-                fill_bit_reversed_powers(backward, root.inverse());
+                fill_bit_reversed_powers(forward, root, meter)?;
+                fill_bit_reversed_powers(backward, root.inverse(), meter)
             }
             Self::Dft { root, len } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
@@ -109,42 +109,48 @@ impl Recipe {
                 fill_matrix(backward, root.inverse(), len, |row, column| {
                     root.exponent_for(len, column) * row
                 });
+                Ok(())
             }
             Self::Matrix { ref matrix, ring, base, inverted } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_encoded(forward, ring, matrix.residues(base).into_iter());
+                fill_encoded(forward, ring, matrix.residues(base));
                 if inverted {
-                    let inverse = matrix.inverse(&base).expect("the lowering has inverted it");
+                    let inverse = matrix.inverse(&base, meter)?;
                     fill_encoded(backward, ring, inverse.iter().map(|&residue| residue.into()));
                 }
+                Ok(())
             }
             Self::Twiddles { root: root @ Root { ring, value, .. }, len, high, ntt_bits } => {
                 let low = (len / high * ring.width) as usize;
-                for_each_frequency(high, ntt_bits, &mut |frequency| {
-                    let row = &mut words[next_position() * low..][..low];
-                    fill_from(
-                        row,
-                        ring,
-                        powers(ring, ring.pow(value, root.exponent_for(len, frequency.into()))),
-                    );
-                });
+                for_each_position(high, ntt_bits, meter, |position, frequency| {
+                    let base = ring.pow(value, root.exponent_for(len, frequency.into()));
+                    fill_from(&mut words[position * low..][..low], ring, powers(ring, base), meter)
+                })
             }
             Self::Frequencies { len, ntt_bits } => {
-                for_each_frequency(len, ntt_bits, &mut |frequency| words[next_position()] = frequency);
+                for_each_position(len, ntt_bits, meter, |position, frequency| {
+                    words[position] = frequency;
+                    Ok(())
+                })
             }
-            Self::Positions { len, ntt_bits } => for_each_frequency(len, ntt_bits, &mut |frequency| {
-                words[frequency as usize] = next_position() as u32;
-            }),
-            Self::Powers { root, .. } => fill_from(words, root.ring, powers(root.ring, root.value)),
-            Self::Grades { ring, base, ref lens } => fill_from(words, ring, grades(ring, base, lens)),
-            Self::Naturals(len) => fill_from(words, Ring::new(len.into()), 0..len),
-            Self::Countdown(len) => fill_from(words, Ring::of_words(1), (0..len).rev()),
-            Self::Chirp(root) => fill_from(words, root.ring, [1].into_iter().chain(triangular_powers(root))),
+            Self::Positions { len, ntt_bits } => {
+                for_each_position(len, ntt_bits, meter, |position, frequency| {
+                    words[frequency as usize] = position as u32;
+                    Ok(())
+                })
+            }
+            Self::Powers { root, .. } => fill_from(words, root.ring, powers(root.ring, root.value), meter),
+            Self::Grades { ring, base, ref lens } => fill_from(words, ring, grades(ring, base, lens), meter),
+            Self::Naturals(len) => fill_from(words, Ring::new(len.into()), 0..len, meter),
+            Self::Countdown(len) => fill_from(words, Ring::of_words(1), (0..len).rev(), meter),
+            Self::Chirp(root) => {
+                fill_from(words, root.ring, [1].into_iter().chain(triangular_powers(root)), meter)
+            }
             Self::ChirpKernel(root) => {
                 // T(-1 - n) = T(n), so the kernel reads the same from both ends.
                 let (first, second) = words.split_at_mut(words.len() / 2);
-                fill_from(first, root.ring, triangular_powers(root.inverse()));
-                fill_from(second, root.ring, entries_of(first, root.ring).rev());
+                fill_from(first, root.ring, triangular_powers(root.inverse()), meter)?;
+                fill_from(second, root.ring, entries_of(first, root.ring).rev(), meter)
             }
         }
     }
@@ -154,6 +160,14 @@ impl Recipe {
 #[derive(Default)]
 pub struct Tables(Mutex<HashMap<Recipe, Weak<Table>>>);
 
+/// What planning needs besides its job and its limits.
+#[derive(Clone, Copy)]
+pub struct Planning<'a> {
+    pub tables: &'a Tables,
+    /// Lets the caller cancel a long search, or the inversion of a large matrix.
+    pub meter: &'a Meter<'a>,
+}
+
 impl Tables {
     pub fn get(&self, recipe: Recipe) -> Arc<Table> {
         let mut known = crate::lock(&self.0);
@@ -162,19 +176,47 @@ impl Tables {
         }
         known.retain(|_, table| table.strong_count() > 0);
         let key = recipe.clone();
-        let table = Table::new(recipe.entries() * recipe.width(), move |words| recipe.fill(words));
+        let table =
+            Table::new(recipe.entries() * recipe.width(), move |words, meter| recipe.fill(words, meter));
         known.insert(key, Arc::downgrade(&table));
         table
     }
 }
 
 /// Entries of a ring of one word or two.
-fn fill_from(words: &mut [u32], ring: Ring, entries: impl Iterator<Item = u64>) {
-    if ring.width == 1 {
-        return words.iter_mut().zip(entries).for_each(|(word, entry)| *word = entry as u32);
+fn fill_from(
+    words: &mut [u32],
+    ring: Ring,
+    mut entries: impl Iterator<Item = u64>,
+    meter: &Meter,
+) -> Result<()> {
+    for part in words.chunks_mut(POLLED_WORDS) {
+        meter.poll()?;
+        if ring.width == 1 {
+            part.iter_mut().zip(&mut entries).for_each(|(word, entry)| *word = entry as u32);
+        } else {
+            let pairs = part.as_chunks_mut().0.iter_mut();
+            pairs.zip(&mut entries).for_each(|(pair, entry)| *pair = [entry as u32, (entry >> 32) as u32]);
+        }
     }
-    let pairs = words.as_chunks_mut().0.iter_mut();
-    pairs.zip(entries).for_each(|(pair, entry)| *pair = [entry as u32, (entry >> 32) as u32]);
+    Ok(())
+}
+
+/// Calls `visit` with each position of a spectrum and the frequency that lies there, until the job is cancelled.
+fn for_each_position(
+    len: u64,
+    ntt_bits: u32,
+    meter: &Meter,
+    mut visit: impl FnMut(usize, u32) -> Result<()>,
+) -> Result<()> {
+    let (mut position, mut goes_on) = (0usize, true);
+    for_each_frequency(len, ntt_bits, &mut |frequency| {
+        goes_on = goes_on
+            && (!position.is_multiple_of(POLLED_WORDS) || meter.poll().is_ok())
+            && visit(position, frequency).is_ok();
+        position += 1;
+    });
+    meter.check()
 }
 
 fn entries_of(words: &[u32], ring: Ring) -> impl DoubleEndedIterator<Item = u64> {
@@ -196,13 +238,19 @@ fn fill_matrix(words: &mut [u32], root: Root, len: u64, exponent: impl Fn(u64, u
 }
 
 /// Entry i is the root to the power of i's bits reversed, encoded.
-fn fill_bit_reversed_powers(words: &mut [u32], Root { ring, value, order }: Root) {
-    fill_from(words, ring, [ring.one as u64].into_iter());
+fn fill_bit_reversed_powers(
+    words: &mut [u32],
+    Root { ring, value, order }: Root,
+    meter: &Meter,
+) -> Result<()> {
+    fill_from(&mut words[..ring.width as usize], ring, [ring.one as u64].into_iter(), meter)?;
     for bit in 0..order.ilog2() - 1 {
         let (known, next) = words.split_at_mut((ring.width as usize) << bit);
         let factor = Scaler::new(ring, ring.pow(value, order >> (bit + 2)));
-        fill_from(next, ring, entries_of(known, ring).map(|entry| factor.times(entry)));
+        let products = entries_of(known, ring).map(|entry| factor.times(entry));
+        fill_from(&mut next[..known.len()], ring, products, meter)?;
     }
+    Ok(())
 }
 
 /// 1, `base`, `base^2` and so on.

@@ -31,7 +31,7 @@ impl Builder<'_> {
                 Basis::Matrix(matrix) => {
                     let Spectral { ring, base, .. } = *spectral;
                     if backward {
-                        matrix.inverse(&base)?;
+                        matrix.inverse(&base, self.planning.meter)?;
                     }
                     let recipe = Recipe::Matrix { matrix: matrix.clone(), ring, base, inverted: backward };
                     LegKind::Matrix(self.table(recipe))

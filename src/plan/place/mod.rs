@@ -12,7 +12,7 @@ mod search;
 pub use bindings::GpuLimits;
 pub use limits::{Limits, Place};
 
-use super::lower::Tables;
+use super::lower::Planning;
 use super::program::Program;
 use super::request::Request;
 use super::route::Route;
@@ -20,12 +20,12 @@ use placer::Placer;
 use search::{Found, Search};
 
 /// The best route for a job.
-pub fn find(request: &Request, place: Place, limits: Limits, tables: &Tables) -> Found {
+pub fn find(request: &Request, place: Place, limits: Limits, planning: Planning) -> Found {
     let usual = Placer::new(limits);
     let roomy = (place == Place::Memory && limits.memory < u64::MAX)
         .then_some(Placer { spares_inputs: true, ..usual });
     for placer in roomy.into_iter().chain([usual]).chain(usual.squeezed()) {
-        let search = Search { placer, request, tables };
+        let search = Search { placer, request, planning };
         let found = match place {
             Place::Memory => search.in_memory(),
             Place::Files => search.on_disk(),

@@ -4,7 +4,7 @@ use super::bindings::Bindings;
 use super::placer::Placer;
 use super::rows;
 use crate::Result;
-use crate::plan::lower::{Noted, Pieces, Tables, lower};
+use crate::plan::lower::{Noted, Pieces, Planning, lower};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Route};
@@ -19,7 +19,7 @@ pub type Found = Result<Option<Noted<Route>>>;
 pub struct Search<'a> {
     pub placer: Placer,
     pub request: &'a Request,
-    pub tables: &'a Tables,
+    pub planning: Planning<'a>,
 }
 
 impl Search<'_> {
@@ -120,7 +120,7 @@ impl Search<'_> {
         place: impl Fn(Program) -> Option<Route>,
     ) -> Found {
         for pieces in choices {
-            let Noted { value: program, notes } = lower(self.request, pieces, self.tables)?;
+            let Noted { value: program, notes } = lower(self.request, pieces, self.planning)?;
             if let Some(route) = place(program) {
                 return Ok(Some(Noted { value: route, notes }));
             }
@@ -131,7 +131,7 @@ impl Search<'_> {
     /// One lowering on as many rows at a time as fit. `fit` gets their number and their program.
     fn by_rows(&self, pieces: Pieces, fit: impl Fn(u64, Program) -> Fit<Route>) -> Found {
         self.most_rows(|rows| {
-            let Noted { value: part, notes } = lower(&self.request.with_rows(rows), pieces, self.tables)?;
+            let Noted { value: part, notes } = lower(&self.request.with_rows(rows), pieces, self.planning)?;
             Ok(fit(rows, part).and_then(|route| Some(Noted { value: route, notes })))
         })
     }

@@ -2,7 +2,7 @@
 
 use super::numbers::{Holds, Numbers};
 use crate::algebra::Ring;
-use crate::plan::Tables;
+use crate::plan::Planning;
 use crate::plan::gpu::{Launch, Lowering, Shader, Tiling, Variant};
 use crate::plan::lower::{Builder, Pieces};
 use crate::plan::program::{Kernel, Program};
@@ -38,7 +38,7 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(variant: Variant, numbers: Numbers, tables: &'a Tables) -> Self {
+    pub fn new(variant: Variant, numbers: Numbers, planning: Planning<'a>) -> Self {
         let tiling = match variant.shader {
             Shader::Pass { tile_bits, .. } => Tiling { tile_bits, ..Tiling::USUAL },
             Shader::RankRows { words, .. } | Shader::RankBlock { words } | Shader::RankExp { words } => {
@@ -46,7 +46,7 @@ impl<'a> Draft<'a> {
             }
             _ => Tiling { per_stage: true, ..Tiling::USUAL },
         };
-        let builder = Builder::new(Pieces::WHOLE, tables);
+        let builder = Builder::new(Pieces::WHOLE, planning);
         Self { variant, numbers, ring: numbers.ring, tiling, builder, contents: Vec::new() }
     }
 

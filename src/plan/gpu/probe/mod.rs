@@ -14,14 +14,15 @@ pub use draft::Probe;
 pub use numbers::{Holds, Numbers};
 
 use super::{Access, Rule, Shader, Variant};
-use crate::plan::Tables;
+use crate::plan::{Planning, Tables};
+use crate::progress::Meter;
 use draft::Draft;
 
 /// The probes of one pipeline. Between them they reach each of its barriers, in several workgroups, on the most
 /// extreme numbers that it serves.
 pub fn probes(variant: Variant) -> Vec<Probe> {
-    let tables = Tables::default();
-    let drafts = numbers::Numbers::extremes(variant).into_iter().map(|it| Draft::new(variant, it, &tables));
+    let planning = Planning { tables: &Tables::default(), meter: &Meter::silent() };
+    let drafts = numbers::Numbers::extremes(variant).into_iter().map(|it| Draft::new(variant, it, planning));
     drafts.flat_map(probes_from).collect()
 }
 
