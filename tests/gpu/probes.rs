@@ -56,7 +56,8 @@ fn without_probes_the_fault_gives_a_wrong_answer() {
 #[test]
 fn a_bad_fused_kernel_gives_way_to_the_per_stage_ones_with_one_warning() {
     let case = walsh();
-    let ways: [&dyn Fn(&Engine) -> Result<Vec<u64>>; 4] = [
+    type Way<'a> = &'a dyn Fn(&Engine) -> Result<Vec<u64>>;
+    let ways: [Way; 4] = [
         &|engine| case.run(engine),
         &|engine| run_prepared(engine, &case),
         &|engine| Files::new(&case).run(engine),

@@ -1,4 +1,4 @@
-//! Memory access patterns. A probe takes the place of a kernel's entry point, and reports what the kernel's own
+//! Memory access patterns. A reporter takes the place of a kernel's entry point, and reports what the kernel's own
 //! index functions give for the planner's own arguments. A [`Watch`] follows the kernel itself.
 
 use std::collections::HashSet;
@@ -17,7 +17,7 @@ use crate::{Modulus, Op};
 const BANKS: usize = 32;
 
 /// For each group, register and thread in turn: the global index, and the slot in each deal.
-const PASS_PROBE: &str = "
+const PASS_REPORTER: &str = "
 fn slot_in(deal: Deal, index: u32) -> u32 {
     return slot(thread_part(deal, thread)) ^ slot(register_part(deal, index));
 }
@@ -32,7 +32,7 @@ fn main(@builtin(workgroup_id) id: vec3<u32>, @builtin(local_invocation_index) l
 }";
 
 /// The slots of a workgroup whose threads each read another rank.
-const RANK_PROBE: &str = "
+const RANK_REPORTER: &str = "
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) thread: u32) {
     dest[thread] = slot(thread * thread % RANKS, thread);
@@ -40,7 +40,7 @@ fn main(@builtin(local_invocation_index) thread: u32) {
 
 /// For each size of a tile of ranks, and each thread: its slot in a round on each four bits, in the product, and where
 /// it puts or picks a rank of its own set's size.
-const RANK_TILE_PROBE: &str = "
+const RANK_TILE_REPORTER: &str = "
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) local_index: u32) {
     thread = local_index;
@@ -57,7 +57,7 @@ fn main(@builtin(local_invocation_index) local_index: u32) {
 }";
 
 /// The slot that each entry of a tile goes to, and then the slot that each is taken from.
-const REVERSE_PROBE: &str = "
+const REVERSE_REPORTER: &str = "
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) thread: u32) {
     for (var entry = thread; entry < TILE; entry += THREADS) {
@@ -74,8 +74,8 @@ const LINE_WATCH: &str = "
         summary = summary * 2654435761u + start + 1u + select(lane, 0u, start % lanes == 0u);
     }";
 
-fn probe(gpu: &mut Gpu, dispatch: &Dispatch, probe: &str, words: u64) -> Vec<u32> {
-    let text = join(dispatch.variant(), false).replace("fn main(", "fn replaced(") + probe;
+fn report(gpu: &mut Gpu, dispatch: &Dispatch, reporter: &str, words: u64) -> Vec<u32> {
+    let text = join(dispatch.variant(), false).replace("fn main(", "fn replaced(") + reporter;
     let dispatch = Dispatch { buffers: Bound::of(&[0]), ..dispatch.clone() };
     gpu.pipelines.compile(&gpu.context, &dispatch, text).unwrap();
     execute(gpu, &alone(dispatch, words), &[]).unwrap()
@@ -116,7 +116,7 @@ fn passes_move_whole_64_byte_lines_and_have_no_bank_conflicts() {
                 dispatch.shader,
                 Shader::Pass { access: Access { packs_loads: true, packs_stores: true, .. }, .. }
             ));
-            let words = probe(&mut gpu, dispatch, PASS_PROBE, 4 * entries);
+            let words = report(&mut gpu, dispatch, PASS_REPORTER, 4 * entries);
             let reports: &[[u32; 4]] = bytemuck::cast_slice(&words);
             assert_eq!(
                 distinct(reports.iter().map(|it| it[0]).filter(|&it| u64::from(it) < entries)),
@@ -150,14 +150,14 @@ fn the_rank_product_has_no_bank_conflicts_whatever_ranks_its_threads_read() {
     let launch =
         Launch::new(&samples::ranked(Ring::new(97))[0].program, Tiling { per_stage: true, ..fused(8) });
     let dispatch = launch.dispatches.iter().find(|it| it.shader == Shader::RankProduct).unwrap();
-    let slots = probe(&mut open(Tuning::default()), dispatch, RANK_PROBE, 256);
+    let slots = report(&mut open(Tuning::default()), dispatch, RANK_REPORTER, 256);
     assert!(slots.chunks(BANKS).all(|access| distinct(access.iter().map(|it| it % BANKS as u32)) == BANKS));
 }
 
 #[test]
 fn a_tile_of_ranks_has_bank_conflicts_only_where_an_entry_enters_or_leaves() {
     let dispatch = &launch_of(&case(Task::Convolve(Op::Subset), 16), fused(12)).dispatches[0];
-    let slots = probe(&mut open(Tuning::default()), dispatch, RANK_TILE_PROBE, 5 * 7 * 256);
+    let slots = report(&mut open(Tuning::default()), dispatch, RANK_TILE_REPORTER, 5 * 7 * 256);
     for (point_bits, reports) in (4..).zip(slots.chunks(7 * 256)) {
         let (in_step, by_size) = reports.split_at(6 * 256);
         assert!(in_step.chunks(256).take(5).all(|round| distinct(round.iter().copied()) == 256));
@@ -171,7 +171,7 @@ fn a_reversal_has_no_bank_conflicts() {
     let mut gpu = open(Tuning::default());
     for sample in samples::reversals(Ring::new(97)) {
         let dispatch = &Launch::new(&sample.program, fused(12)).dispatches[0];
-        let slots = probe(&mut gpu, dispatch, REVERSE_PROBE, 2048);
+        let slots = report(&mut gpu, dispatch, REVERSE_REPORTER, 2048);
         let counts = (distinct(slots.iter().copied()), conflicts(&slots));
         assert_eq!(counts, (1024, 1), "{:?}", dispatch.args);
     }

@@ -3,7 +3,7 @@
 use super::model::set_entry;
 use super::noise;
 use crate::algebra::{Arithmetic, Ring};
-use crate::plan::gpu::probe::{Holds, Numbers};
+use crate::plan::gpu::probe::{Holds, TestData};
 use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
 use crate::plan::view::{Dims, View};
@@ -18,7 +18,7 @@ pub struct Sample {
 fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -> Sample {
     let (mut program, mut views, mut contents) = (Program::default(), Vec::new(), Vec::new());
     for (seed, &(shape, holds)) in (0..).zip(operands) {
-        let (numbers, entries) = (Numbers::modulo(ring.modulus), offset + shape.iter().product::<u64>() + 4);
+        let (numbers, entries) = (TestData::modulo(ring.modulus), offset + shape.iter().product::<u64>() + 4);
         let (width, words) = (numbers.width(holds), numbers.entries(holds, entries, seed + entries));
         views.push(View { offset, ..View::dense(program.add_buffer(entries * width), width, shape) });
         contents.push(words);
@@ -30,7 +30,7 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -
 pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)> {
     if butterfly == Butterfly::Ntt {
         // The stages are defined for any table, and one without structure shows any wrong index.
-        let table = Table::of(Numbers::modulo(ring.modulus).entries(Holds::Residues, 1 << bits, 7));
+        let table = Table::of(TestData::modulo(ring.modulus).entries(Holds::Residues, 1 << bits, 7));
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
     if butterfly == Butterfly::Gray {

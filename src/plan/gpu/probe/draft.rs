@@ -1,6 +1,6 @@
 //! A probe, and the way to put one together.
 
-use super::numbers::{Holds, Numbers};
+use super::data::{Holds, TestData};
 use crate::algebra::Ring;
 use crate::plan::Planning;
 use crate::plan::gpu::{Launch, Lowering, Shader, Tiling, Variant};
@@ -16,12 +16,12 @@ pub struct Probe {
     pub launch: Launch,
     /// The words with which the first buffers start. The others are tables and scratch.
     pub contents: Vec<Vec<u32>>,
-    numbers: Numbers,
+    data: TestData,
 }
 
 impl Probe {
     pub fn agrees(&self, known: &[u32], found: &[u32]) -> bool {
-        self.numbers.agree(&self.contents[0], known, found)
+        self.data.agree(&self.contents[0], known, found)
     }
 }
 
@@ -29,7 +29,7 @@ impl Probe {
 #[derive(Clone)]
 pub(super) struct Draft<'a> {
     pub variant: Variant,
-    pub numbers: Numbers,
+    pub data: TestData,
     pub ring: Ring,
     /// The limits under which the planner would choose this pipeline.
     pub tiling: Tiling,
@@ -38,7 +38,7 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(variant: Variant, numbers: Numbers, planning: Planning<'a>) -> Self {
+    pub fn new(variant: Variant, data: TestData, planning: Planning<'a>) -> Self {
         let tiling = match variant.shader {
             Shader::Pass { tile_bits, .. } => Tiling { tile_bits, ..Tiling::USUAL },
             Shader::RankRows { words, .. } | Shader::RankBlock { words } | Shader::RankExp { words } => {
@@ -47,7 +47,7 @@ impl<'a> Draft<'a> {
             _ => Tiling { per_stage: true, ..Tiling::USUAL },
         };
         let builder = Builder::new(Pieces::WHOLE, planning);
-        Self { variant, numbers, ring: numbers.ring, tiling, builder, contents: Vec::new() }
+        Self { variant, data, ring: data.ring, tiling, builder, contents: Vec::new() }
     }
 
     /// A dense array of random entries in a buffer of its own. The first one is for the answer, and all come before
@@ -58,10 +58,10 @@ impl<'a> Draft<'a> {
 
     /// The same, starting so many entries into its buffer.
     pub fn array_at(&mut self, offset: u64, shape: Dims, holds: Holds) -> View {
-        let (width, entries) = (self.numbers.width(holds), offset + shape.iter().product::<u64>() + MARGIN);
+        let (width, entries) = (self.data.width(holds), offset + shape.iter().product::<u64>() + MARGIN);
         let buffer = self.builder.program.add_buffer(entries * width);
         assert_eq!(buffer, self.contents.len(), "a probe's arrays come before its other buffers");
-        self.contents.push(self.numbers.entries(holds, entries, buffer as u64));
+        self.contents.push(self.data.entries(holds, entries, buffer as u64));
         View { offset, ..View::dense(buffer, width, shape) }
     }
 
@@ -97,6 +97,6 @@ impl<'a> Draft<'a> {
 
     fn with_launch(self, mut launch: Launch) -> Probe {
         launch.dispatches.retain(|dispatch| dispatch.variant() == self.variant);
-        Probe { launch, contents: self.contents, numbers: self.numbers }
+        Probe { launch, contents: self.contents, data: self.data }
     }
 }

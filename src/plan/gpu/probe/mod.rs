@@ -3,15 +3,15 @@
 //! A probe is one computation written twice: as steps, which the CPU runs to find the answer, and as dispatches of the
 //! pipeline under test and no other. Like any plan it is plain data, and `src/gpu/probing.rs` runs it.
 
+mod data;
 mod draft;
-mod numbers;
 mod ranks;
 mod steps;
 mod transforms;
 
-pub use draft::Probe;
 #[cfg(test)]
-pub use numbers::{Holds, Numbers};
+pub use data::{Holds, TestData};
+pub use draft::Probe;
 
 use super::{Access, Rule, Shader, Variant};
 use crate::plan::{Planning, Tables};
@@ -22,7 +22,7 @@ use draft::Draft;
 /// extreme numbers that it serves.
 pub fn probes(variant: Variant) -> Vec<Probe> {
     let planning = Planning { tables: &Tables::default(), meter: &Meter::silent() };
-    let drafts = numbers::Numbers::extremes(variant).into_iter().map(|it| Draft::new(variant, it, planning));
+    let drafts = data::TestData::extremes(variant).into_iter().map(|it| Draft::new(variant, it, planning));
     drafts.flat_map(probes_from).collect()
 }
 

@@ -1,8 +1,8 @@
 //! Probes of the kernels of subset convolution. Most of those do only part of a step, which the probe spells out in
 //! smaller steps for the CPU.
 
+use super::data::Holds;
 use super::draft::{Draft, Probe};
-use super::numbers::Holds;
 use crate::plan::gpu::owing::Owing;
 use crate::plan::gpu::pass::Course;
 use crate::plan::gpu::ranked::{Band, Upper};
@@ -32,7 +32,7 @@ fn size_of(set: u64) -> u64 {
 pub fn split(mut draft: Draft) -> Probe {
     let ranks = draft.array(short_rows(SET_BITS + 2), Holds::Residues);
     let source = draft.array(short_rows(2), draft.any_words());
-    let (ring, factor) = (draft.ring, draft.numbers.factor());
+    let (ring, factor) = (draft.ring, draft.data.factor());
     draft.builder.fill(ring, ranks, 0);
     for set in 0..1 << SET_BITS {
         let target = planes_at(ranks, size_of(set), 2, set, 1);
@@ -127,7 +127,7 @@ fn one_pass(mut draft: Draft, stages: Stages, rows: u64, direction: Direction, a
     let is_forward = direction == Direction::Forward;
 
     // Only the first pass, which splits a source into planes, reduces its entries and scales them.
-    let factor = (is_forward && !access.in_place).then(|| draft.numbers.factor());
+    let factor = (is_forward && !access.in_place).then(|| draft.data.factor());
     let mut array = |packs: bool, is_a_steps_own: bool| {
         let shape = if is_a_steps_own { [1, rows, 1, len, 1] } else { all_planes };
         let holds = if factor.is_some() { draft.any_words() } else { Holds::Residues };

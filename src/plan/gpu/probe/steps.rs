@@ -1,7 +1,7 @@
 //! Probes of the kernels that each do one whole step.
 
+use super::data::Holds;
 use super::draft::{Draft, Probe};
-use super::numbers::Holds;
 use crate::algebra::Arithmetic;
 use crate::plan::lower::Recipe;
 use crate::plan::program::{Kernel, Mode};
@@ -18,7 +18,7 @@ fn plane(array: View, index: u64) -> View {
 
 pub fn fill(mut draft: Draft) -> Probe {
     let target = draft.array(planes(2), Holds::Residues);
-    draft.step(Kernel::Fill(draft.numbers.factor() as u64), target, &[]);
+    draft.step(Kernel::Fill(draft.data.factor() as u64), target, &[]);
     draft.finish()
 }
 
@@ -32,7 +32,7 @@ pub fn map(mut draft: Draft, in_place: bool) -> Probe {
     for (index, (mode, source)) in (0..).zip(uses) {
         let target = plane(target, index);
         let source = if in_place { target } else { source };
-        draft.step(Kernel::Map { mode, factor: draft.numbers.factor() }, target, &[source]);
+        draft.step(Kernel::Map { mode, factor: draft.data.factor() }, target, &[source]);
     }
     draft.finish()
 }

@@ -1,7 +1,7 @@
 //! Probes of the kernels that a transform is made of. Each is a transform that needs only that kernel.
 
+use super::data::Holds;
 use super::draft::{Draft, Probe};
-use super::numbers::Holds;
 use crate::algebra::Matrix;
 use crate::algebra::roots::root_of_unity;
 use crate::plan::gpu::{Access, Direction};
@@ -57,7 +57,7 @@ impl StagedRows {
 pub fn power(mut draft: Draft) -> Probe {
     let target = draft.array([1, 1, 1, 1, 300], draft.any_words());
     let middle = Middle::Power(if draft.ring.is_float() { 3 } else { u64::MAX - 4 });
-    let transform = Transform { middle, ..Transform::one_way(Vec::new(), false, draft.numbers.factor()) };
+    let transform = Transform { middle, ..Transform::one_way(Vec::new(), false, draft.data.factor()) };
     draft.builder.transform_step(draft.ring, transform, target, &[]);
     draft.finish()
 }
@@ -68,7 +68,7 @@ pub fn matrix(mut draft: Draft) -> Probe {
     let matrix = Matrix::new(3, [-1, -2, -3, 5, 0, -7, 1, -1, 4]).expect("it is square");
     let table = draft.builder.table(Recipe::Matrix { matrix, ring, base: ring, inverted: false });
     let legs = [15, 5].map(|stride| Leg { kind: LegKind::Matrix(table.clone()), len: 3, stride });
-    let transform = Transform::one_way(legs.into(), false, draft.numbers.factor());
+    let transform = Transform::one_way(legs.into(), false, draft.data.factor());
     draft.builder.transform_step(ring, transform, target, &[]);
     draft.finish()
 }
@@ -82,7 +82,7 @@ pub fn scan(draft: &Draft) -> Vec<Probe> {
             Leg { kind: LegKind::Scan { reversed: backward }, len: 300, stride: 3 },
             Leg { kind: LegKind::Scan { reversed: !backward }, len: 3, stride: 1 },
         ];
-        let transform = Transform::one_way(legs, backward, draft.numbers.factor());
+        let transform = Transform::one_way(legs, backward, draft.data.factor());
         draft.builder.transform_step(draft.ring, transform, target, &[]);
         draft.finish()
     };
@@ -99,7 +99,7 @@ pub fn block_product(draft: &Draft) -> Vec<Probe> {
             legs: rows.legs(&draft, Butterfly::Ntt),
             forward: false,
             middle: Middle::Multiply,
-            factor: draft.numbers.factor(),
+            factor: draft.data.factor(),
             backward: false,
             block_len,
         };
@@ -112,7 +112,7 @@ pub fn block_product(draft: &Draft) -> Vec<Probe> {
 pub fn stage(mut draft: Draft, butterfly: Butterfly, direction: Direction) -> Probe {
     let rows = StagedRows { rows: 5, stages: 3, stride: 20, is_negacyclic: true };
     let target = draft.array_at(1, rows.shape(), draft.any_words());
-    let transform = rows.transform(&draft, butterfly, direction, draft.numbers.factor());
+    let transform = rows.transform(&draft, butterfly, direction, draft.data.factor());
     draft.builder.transform_step(draft.ring, transform, target, &[]);
     draft.finish()
 }
@@ -138,7 +138,7 @@ pub fn dense_pass(draft: &Draft, butterfly: Butterfly, direction: Direction, acc
         let mut draft = draft.clone();
         // A pass over wide entries leaves reducing and scaling to another kernel.
         let (holds, factor) = match draft.ring.width {
-            1 => (draft.any_words(), draft.numbers.factor()),
+            1 => (draft.any_words(), draft.data.factor()),
             _ => (Holds::Residues, 1),
         };
         let offset = if access.packs_loads { 4 } else { 1 };
@@ -171,7 +171,7 @@ pub fn padded_pass(draft: &Draft, butterfly: Butterfly, direction: Direction, ac
         let mut padded = Vec::new();
         for input in inputs {
             let lines = draft.builder.scratch(ring.width, 2 * input.shape[ROW], rows.row_len());
-            draft.builder.load(ring, overlay(lines, input), draft.numbers.factor());
+            draft.builder.load(ring, overlay(lines, input), draft.data.factor());
             padded.push(lines);
         }
         let transform = rows.transform(&draft, butterfly, direction, 1);

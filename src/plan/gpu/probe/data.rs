@@ -11,7 +11,7 @@ const FLOAT_TOLERANCE: f64 = 256.0;
 
 /// A ring, and for floats the size of the entries.
 #[derive(Clone, Copy, Debug)]
-pub struct Numbers {
+pub struct TestData {
     pub ring: Ring,
     scale: f64,
 }
@@ -26,7 +26,7 @@ pub enum Holds {
     MultiplesOf(u64),
 }
 
-impl Numbers {
+impl TestData {
     pub fn modulo(modulus: u128) -> Self {
         Self { ring: Ring::new(modulus), scale: 1.0 }
     }
