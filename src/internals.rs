@@ -4,6 +4,7 @@ pub use crate::algebra::{NumberType, parse_integer};
 pub use crate::cpu::{Stretch, simd_levels};
 pub use crate::exact::{Magnitudes, caveats, shape_of};
 pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
+pub use crate::memory::{allocation_is_recoverable, has_headroom, room_under_ulimits};
 use crate::plan::Plan;
 pub use crate::plan::batch::Batch;
 pub use crate::plan::cost::GpuKind;
@@ -22,6 +23,11 @@ pub fn fault_has_struck(engine: &Engine) -> bool {
 /// Waits for any work that a cancelled job left on the engine's GPU. A driver may crash if the process exits meanwhile.
 pub fn wait_for_gpu(engine: &Engine) {
     engine.wait_for_gpu();
+}
+
+/// As [`io::abandon_outputs`](crate::io::abandon_outputs), for a thread that may itself be in the middle of creating one.
+pub fn abandon_outputs_without_waiting() {
+    crate::io::abandon_outputs_without_waiting();
 }
 
 /// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::fork::{self, PerProcess};
+use crate::memory;
 
 thread_local! {
     /// The jobs on this thread's stack that have handed work to other threads.
@@ -14,6 +15,10 @@ thread_local! {
 
 /// With only one, a long job that a waiting worker took up would leave the other cores idle.
 const MOST_SHARING: u32 = 2;
+
+/// The bytes of address space that a thread may take as it starts: its stack, and the 128 MiB that glibc reserves
+/// in order to keep half of it as the thread's heap.
+const THREAD_ADDRESS_SPACE: u64 = 132 << 20;
 
 pub struct Threads {
     pub count: usize,
@@ -39,10 +44,18 @@ impl Threads {
         if on_worker && !(self.is_limit && rayon::current_num_threads() > self.count) {
             return share(self.count, work);
         }
-        let start = || ThreadPoolBuilder::new().num_threads(self.count).build().ok();
+        let start = || start_pool(self.count);
         let Some(pool) = self.own_pool.get_or_init(OnceLock::new).get_or_init(start) else { return work(1) };
         share(self.count, |count| if count > 1 { pool.install(|| share(count, work)) } else { work(1) });
     }
+}
+
+/// A thread that starts but cannot finish setting itself up aborts the process. So under a limit on address space, the
+/// pool has only as many threads as surely fit.
+fn start_pool(count: usize) -> Option<ThreadPool> {
+    let most = memory::room_under_ulimits().map_or(u64::MAX, |room| room / THREAD_ADDRESS_SPACE);
+    let count = most.min(count as u64) as usize;
+    (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok())?
 }
 
 /// A rayon worker that waits takes up other work, which may be another job. The third on a stack gets no further

@@ -1,5 +1,6 @@
 //! The limit on memory while an input is read.
 
+use super::message::invalid;
 use crate::memory::{self, Bytes};
 use crate::setting::Setting;
 use crate::{Error, Result};
@@ -8,6 +9,8 @@ use crate::{Error, Result};
 pub(super) struct Budget<'a> {
     pub(super) name: &'a str,
     pub(super) asked: Option<u64>,
+    /// If no valid input needs more than `asked`, what is wrong with one that does.
+    pub(super) excess: Option<&'static str>,
 }
 
 impl Budget<'_> {
@@ -20,6 +23,9 @@ impl Budget<'_> {
         };
         if bytes <= limit {
             return Ok(());
+        }
+        if let Some(cause) = self.excess {
+            return Err(invalid(self.name, cause));
         }
         Err(Error::TooLarge(format!(
             "{}: reading it needs at least {} of memory, and there is {}; {advice}, or give the job \

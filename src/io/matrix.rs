@@ -8,7 +8,7 @@ use super::message::{input_name, invalid};
 use super::read::OpenInput;
 use super::{Array, ReadOptions, limits};
 use crate::algebra::NumberType;
-use crate::{Error, Matrix, Modulus, Op, Result};
+use crate::{Error, Matrix, Modulus, Op, Result, memory};
 
 /// Parses an op as the command line writes it, and reads the file of each `matrix:FILE` axis.
 ///
@@ -41,11 +41,9 @@ pub fn parse_op(text: &str, modulus: Modulus) -> Result<Op> {
 #[inline]
 fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
     let name = input_name(path);
-    let budget = Budget { name: &name, asked: Some(limits::MATRIX_BYTES) };
-    let (entries, are_floats) = read_entries(path, modulus, &budget).map_err(|error| match error {
-        Error::TooLarge(_) => invalid(&name, "the file is too large to be a matrix of at most 1024 x 1024"),
-        other => other,
-    })?;
+    let excess = Some("the file is too large to be a matrix of at most 1024 x 1024");
+    let budget = Budget { name: &name, asked: Some(limits::MATRIX_BYTES), excess };
+    let (entries, are_floats) = read_entries(path, modulus, &budget)?;
     let size = entries.len().isqrt();
     if size * size != entries.len() || entries.written_rows != Some(size) {
         let found = match entries.written_rows {
@@ -58,7 +56,7 @@ fn read_matrix(path: &Path, modulus: Modulus) -> Result<Matrix> {
         true => Matrix::from_floats(size, entries.iter().map(|&bits| f64::from_bits(bits))),
         false => Matrix::new(size, entries.iter().map(|&entry| modulus.signed(entry))),
     };
-    matrix.map_err(|error| invalid(&name, error))
+    matrix.map_err(|error| if let Error::Invalid(cause) = error { invalid(&name, cause) } else { error })
 }
 
 /// The bits of the entries, and whether they are those of floats.
@@ -69,10 +67,13 @@ fn read_entries(path: &Path, modulus: Modulus, budget: &Budget) -> Result<(Array
     if modulus != Modulus::NONE {
         return Ok((contents.load(Meaning::under(modulus), budget, options)?, false));
     }
-    let copy =
-        if let OpenInput::Text(bytes) = &contents { Some(OpenInput::Text(bytes.clone())) } else { None };
+    let copy = match &contents {
+        OpenInput::Text(bytes) => Some(OpenInput::Text(memory::collected(bytes.iter().copied())?)),
+        OpenInput::Binary { .. } => None,
+    };
     match contents.load(Meaning::Plain(NumberType::I64), budget, options) {
         Ok(integers) => Ok((integers, false)),
+        Err(error @ Error::TooLarge(_)) => Err(error),
         Err(_) => {
             Ok((copy.unwrap_or(contents).load(Meaning::Plain(NumberType::F64), budget, options)?, true))
         }

@@ -40,6 +40,7 @@ pub(crate) use binary::Source;
 pub use matrix::parse_op;
 pub(crate) use meaning::Meaning;
 pub(crate) use output::Sink;
+pub(crate) use output::abandon_outputs_without_waiting;
 pub use output::{abandon_outputs, write_bytes};
 #[doc(hidden)]
 pub use read::peek_dimensions;

@@ -192,7 +192,7 @@ fn slurp(path: &Path, format: Format, budget: &Budget) -> Result<Vec<u8>> {
     // A pipe may never end, so it is read in steps that are each admitted before the next.
     let (mut asked, mut step) = (FIRST, known.max(FIRST));
     while bytes.len() as u64 == asked {
-        bytes.try_reserve_exact(step as usize).map_err(|error| failed(error.into()))?;
+        memory::reserve(&mut bytes, step as usize)?;
         reader.by_ref().take(step).read_to_end(&mut bytes).map_err(failed)?;
         budget.admit(bytes.len() as u64)?;
         asked += step;

@@ -108,7 +108,7 @@ impl ReadOptions {
     }
 
     pub(super) fn budget<'a>(&self, name: &'a str) -> Budget<'a> {
-        Budget { name, asked: self.memory }
+        Budget { name, asked: self.memory, excess: None }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Large allocations, which fail with an error where the standard ones would abort.
 
+use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Zeroable;
@@ -12,6 +13,18 @@ pub const LINE_WORDS: usize = 16;
 const HUGE_PAGE: usize = 2 << 20;
 /// The most bytes that [`AlignedWords::in_huge_pages`] takes beyond its words.
 pub const HUGE_PADDING: u64 = 2 * HUGE_PAGE as u64;
+
+/// The bytes that must be left after a large allocation. They are for all that cannot fail with an error: small
+/// allocations, buffers for files, and the growth of a stack.
+#[cfg(unix)]
+const HEADROOM: usize = 4 << 20;
+
+/// From this many bytes an allocation is large. Looking for headroom costs far less than touching so many.
+const LARGE: u64 = 256 << 10;
+
+thread_local! {
+    static IS_RECOVERABLE: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Words that start on a cache line, so that no vector load straddles two.
 #[derive(Debug, Default)]
@@ -55,7 +68,7 @@ impl DerefMut for AlignedWords {
 
 /// A vector of zeros on huge pages where the system has them, or an error where `vec!` would abort.
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
-    let mut values = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| failure::<T>(len))?;
+    let mut values = attempt::<T, _>(len, || bytemuck::allocation::try_zeroed_vec(len).ok())?;
     ask_for_huge_pages(&mut values);
     Ok(values)
 }
@@ -63,8 +76,21 @@ pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
 /// An empty vector with this capacity, or an error.
 pub fn with_room<T>(len: usize) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    values.try_reserve_exact(len).map_err(|_| failure::<T>(len))?;
-    Ok(values)
+    reserve(&mut values, len).map(|()| values)
+}
+
+/// Makes room for exactly so many more items, or gives an error.
+pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    attempt::<T, _>(values.len().saturating_add(more), || values.try_reserve_exact(more).ok())
+}
+
+/// Appends an item to a vector that may grow large, or gives an error where `push` would abort.
+pub fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+    if values.len() == values.capacity() {
+        reserve(values, values.len().max(8))?;
+    }
+    values.push(value);
+    Ok(())
 }
 
 /// The items in a vector, or an error where `collect` would abort.
@@ -74,9 +100,42 @@ pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     Ok(values)
 }
 
-fn failure<T>(len: usize) -> Error {
-    let bytes = Bytes((len as u64).saturating_mul(size_of::<T>() as u64));
-    Error::TooLarge(format!("could not allocate {bytes}; free some memory, or stream from files"))
+/// Makes an allocation of `len` items that is allowed to fail. A large one also fails if it leaves no headroom.
+fn attempt<T, R>(len: usize, allocate: impl FnOnce() -> Option<R>) -> Result<R> {
+    let bytes = (len as u64).saturating_mul(size_of::<T>() as u64);
+    IS_RECOVERABLE.set(true);
+    let allocated = allocate();
+    IS_RECOVERABLE.set(false);
+    allocated.filter(|_| bytes < LARGE || has_headroom()).ok_or_else(|| {
+        Error::TooLarge(format!(
+            "could not allocate {}; free some memory, or stream from files",
+            Bytes(bytes)
+        ))
+    })
+}
+
+/// Whether the allocation that this thread is making would become an error if it failed. Any other aborts the process.
+pub fn allocation_is_recoverable() -> bool {
+    IS_RECOVERABLE.get()
+}
+
+/// Whether the process can still map a few more MiB, under `ulimit -v` and the like.
+#[cfg(unix)]
+pub fn has_headroom() -> bool {
+    use libc::{MAP_ANON, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE};
+
+    // SAFETY: this asks for new pages that nothing else knows of, and gives them back untouched.
+    unsafe {
+        let pages =
+            libc::mmap(std::ptr::null_mut(), HEADROOM, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+        pages != MAP_FAILED && libc::munmap(pages, HEADROOM) == 0
+    }
+}
+
+/// Other systems have no limit on a process's address space.
+#[cfg(not(unix))]
+pub fn has_headroom() -> bool {
+    true
 }
 
 /// Touching small pages for the first time costs as much as a transform.

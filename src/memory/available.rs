@@ -12,6 +12,12 @@ pub fn available() -> Option<u64> {
     limits.into_iter().chain(on_the_machine()).min()
 }
 
+/// The bytes that are left under `ulimit -v` and `ulimit -d`, if either is set and the system is Linux.
+pub fn room_under_ulimits() -> Option<u64> {
+    let files = KernelFiles(&|path| std::fs::read_to_string(path).ok());
+    cfg!(target_os = "linux").then(|| files.ulimit_rooms().min())?
+}
+
 #[cfg(target_os = "linux")]
 fn on_the_machine() -> Option<u64> {
     let files = KernelFiles(&|path| std::fs::read_to_string(path).ok());
@@ -58,8 +64,7 @@ struct KernelFiles<'a>(&'a dyn Fn(&str) -> Option<String>);
 impl KernelFiles<'_> {
     /// The bytes left under each limit that is set.
     fn rooms(&self) -> Vec<u64> {
-        let mut rooms: Vec<u64> =
-            ULIMITS.iter().filter_map(|(limit, usage)| self.ulimit_room(limit, usage)).collect();
+        let mut rooms: Vec<u64> = self.ulimit_rooms().collect();
         for line in self.0("/proc/self/cgroup").unwrap_or_default().lines() {
             let (names, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
                 [_, "", group] => (&CGROUP_V2, group),
@@ -73,11 +78,11 @@ impl KernelFiles<'_> {
         rooms
     }
 
-    fn ulimit_room(&self, limit: &str, usage: &str) -> Option<u64> {
-        Some(
-            self.number("/proc/self/limits", limit)?
-                .saturating_sub(self.number("/proc/self/status", usage)? << 10),
-        )
+    fn ulimit_rooms(&self) -> impl Iterator<Item = u64> {
+        ULIMITS.iter().filter_map(|(limit, usage)| {
+            let limit = self.number("/proc/self/limits", limit)?;
+            Some(limit.saturating_sub(self.number("/proc/self/status", usage)? << 10))
+        })
     }
 
     fn cgroup_room(&self, names: &CgroupNames, group: &Path) -> Option<u64> {

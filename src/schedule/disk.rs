@@ -146,20 +146,17 @@ fn read_words(source: &Source, width: u64, offset: u64, into: &mut [u32]) -> Res
     Ok(())
 }
 
-#[cfg(unix)]
+/// `None` if the file system doesn't tell.
 pub fn free_bytes(folder: &Path) -> Option<u64> {
-    use std::os::unix::ffi::OsStrExt;
-    let folder = std::ffi::CString::new(folder.as_os_str().as_bytes()).ok()?;
-    let mut status = std::mem::MaybeUninit::<libc::statvfs>::uninit();
-    // SAFETY: the path ends in a NUL, and a call that returns 0 has filled the status.
-    let status =
-        unsafe { (libc::statvfs(folder.as_ptr(), status.as_mut_ptr()) == 0).then(|| status.assume_init())? };
-    // A file system that doesn't know its size reports no blocks at all.
-    (status.f_blocks > 0)
-        .then(|| (u128::from(status.f_bavail) * u128::from(status.f_frsize)).try_into().ok())?
+    // One that doesn't know its size reports no space at all.
+    fs4::statvfs(folder).ok().filter(|status| status.total_space() > 0).map(|status| status.available_space())
 }
 
-#[cfg(not(unix))]
-pub fn free_bytes(_: &Path) -> Option<u64> {
-    None
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_free_space_is_found_on_every_system() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(super::free_bytes(folder.path()).is_some_and(|bytes| bytes > 0));
+    }
 }

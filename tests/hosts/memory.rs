@@ -210,21 +210,57 @@ fn products_of_many_lengths_share_their_tables_and_keep_their_plans() {
     });
 }
 
+/// From now on the process may map only so many more bytes.
+#[cfg(target_os = "linux")]
+fn limit_address_space(more: u64) {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmSize:")?.split_whitespace().next());
+    let rlim_cur = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + more;
+    // SAFETY: the pointer is to a live `rlimit`.
+    let status = unsafe {
+        libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur, rlim_max: libc::RLIM_INFINITY })
+    };
+    assert_eq!(status, 0);
+}
+
+/// The program would turn an abort into an error, so this is what shows that the library has none.
+#[cfg(target_os = "linux")]
+#[test]
+fn keys_and_matrices_under_a_limit_on_address_space_are_read_or_refused() {
+    alone(|| {
+        let folder = tempfile::tempdir().unwrap();
+        let [dictionary, matrix] = ["a.json", "f.txt"].map(|name| folder.path().join(name));
+        let items: Vec<String> = (0..300_000).map(|key| format!("{key}: 1")).collect();
+        std::fs::write(&dictionary, format!("{{{}}}", items.join(","))).unwrap();
+        std::fs::write(&matrix, ("0 ".repeat(1024) + "\n").repeat(1024)).unwrap();
+        let read_keys = || kronvolve::io::read::<u32>(&dictionary, prime(), &Default::default()).map(drop);
+        let invert = || {
+            let op = kronvolve::io::parse_op(&format!("matrix:{}", matrix.display()), prime())?;
+            match Engine::with_options(cpu(1)).inverse_transform(op, &mut [1u32; 1024], prime()) {
+                Err(Error::Invalid(why)) if why.contains("no inverse") => Ok(()),
+                other => other,
+            }
+        };
+        for work in [&read_keys as &dyn Fn() -> kronvolve::Result<()>, &invert] {
+            let finishes = |mebibytes: &u64| {
+                limit_address_space(mebibytes << 20);
+                let outcome = work();
+                limit_address_space(1 << 40);
+                assert!(matches!(outcome, Ok(()) | Err(Error::TooLarge(_))), "{outcome:?}");
+                outcome.is_ok()
+            };
+            assert!((1..200).step_by(2).find(finishes).is_some_and(|enough| enough > 1));
+        }
+    });
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_large_ntt_under_a_limit_on_address_space_is_refused() {
     alone(|| {
         let (engine, mut values) = (Engine::with_options(cpu(1)), vec![1u32; 1 << 23]);
-        let status = std::fs::read_to_string("/proc/self/status").unwrap();
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix("VmSize:")?.split_whitespace().next());
         // Its table takes 32 MiB.
-        let bytes = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + (24 << 20);
-        // SAFETY: the pointer is to a live `rlimit`.
-        assert_eq!(
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) },
-            0
-        );
+        limit_address_space(24 << 20);
         let outcome = engine.transform(Op::Add(1 << 23), &mut values, prime());
         assert!(matches!(outcome, Err(Error::TooLarge(_))), "{outcome:?}");
         assert!(values.iter().all(|&value| value == 1));

@@ -7,7 +7,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use crate::{Folder, PROGRAM, Run};
+use crate::{Folder, Run};
 
 const LARGE: u64 = 1 << 30;
 const LONG_JOBS: [&str; 2] =
@@ -30,13 +30,6 @@ fn assert_whole(folder: &Folder) {
 fn assert_untouched(folder: &Folder) {
     assert_whole(folder);
     assert_eq!(folder.names(), ["a", "out.u32", "zeros.u32"]);
-}
-
-/// The program, after a shell has run `setup`.
-fn after(setup: &str, folder: &Folder, args: &str) -> Command {
-    let mut command = Command::new("sh");
-    command.args(["-c", &format!("{setup}; exec \"$0\" {args}"), PROGRAM]).current_dir(&folder.0);
-    command
 }
 
 /// Waits until the job's temporary file is longer than `bytes`, and returns its length.
@@ -143,7 +136,7 @@ fn a_file_system_that_cannot_sync_still_gets_its_output() {
 fn a_write_that_fails_midway_leaves_nothing_behind() {
     let folder = folder();
     for job in LONG_JOBS {
-        Run::of(&mut after("ulimit -f 64", &folder, job), b"").assert_fails(1, &["too large"]);
+        Run::of(&mut folder.after("ulimit -f 64", job), b"").assert_fails(1, &["too large"]);
         assert_untouched(&folder);
     }
 }
@@ -152,7 +145,7 @@ fn a_write_that_fails_midway_leaves_nothing_behind() {
 fn a_full_disk_is_an_error() {
     let folder = folder();
     folder.run("transform xor a -o /dev/full").assert_fails(1, &["/dev/full", "No space"]);
-    Run::of(&mut after("exec >/dev/full", &folder, "transform xor a"), b"")
+    Run::of(&mut folder.after("exec >/dev/full", "transform xor a"), b"")
         .assert_fails(1, &["stdout", "No space"]);
 }
 
@@ -178,7 +171,7 @@ fn fifos_and_descriptors_are_used_and_not_replaced() {
     assert!(child.wait().unwrap().success());
     assert!(fs::metadata(folder.path("out")).unwrap().file_type().is_fifo());
 
-    Run::of(&mut after("echo first >log; exec 3>>log", &folder, "transform or a -o /dev/fd/3"), b"");
+    Run::of(&mut folder.after("echo first >log; exec 3>>log", "transform or a -o /dev/fd/3"), b"");
     assert_eq!(folder.read("log"), b"first\n1 3 4 10\n");
 }
 

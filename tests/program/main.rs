@@ -9,6 +9,8 @@ mod commands;
 #[cfg(target_os = "linux")]
 mod faults;
 mod fields;
+#[cfg(target_os = "linux")]
+mod memory;
 mod numbers;
 mod streaming;
 mod usage;
@@ -60,6 +62,14 @@ impl Folder {
     fn command(&self, args: &str) -> Command {
         let mut command = Command::new(PROGRAM);
         command.args(args.split_whitespace()).current_dir(&self.0);
+        command
+    }
+
+    /// The program, after a shell has run `setup`.
+    #[cfg(target_os = "linux")]
+    fn after(&self, setup: &str, args: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("{setup}; exec \"$0\" {args}"), PROGRAM]).current_dir(&self.0);
         command
     }
 

@@ -11,6 +11,7 @@ mod forms;
 mod inputs;
 mod job;
 mod options;
+mod out_of_memory;
 mod parse;
 mod power;
 mod random;
@@ -72,6 +73,7 @@ fn main() -> ExitCode {
     if let Some(conflict) = shared.conflict(matches!(command, Command::Random(_) | Command::Bench(_))) {
         refuse_usage(conflict);
     }
+    out_of_memory::check_at_start();
     signals::install(shared.output.is_some() || matches!(command, Command::Bench(_)));
     let outcome = run(command, &shared);
     signals::yield_to_any_that_came();

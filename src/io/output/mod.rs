@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use destination::Destination;
 use encoding::{Encoding, Misfit};
 pub use temporary::abandon_outputs;
+pub(crate) use temporary::abandon_outputs_without_waiting;
 
 use super::format::Format;
 use super::limits;

@@ -14,7 +14,11 @@ use crate::fork::PerProcess;
 static LIVE: PerProcess<Mutex<Option<Vec<PathBuf>>>> = PerProcess::new();
 
 fn live() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
-    crate::lock(LIVE.get_or_init(|| Mutex::new(Some(Vec::new()))))
+    crate::lock(live_files())
+}
+
+fn live_files() -> &'static Mutex<Option<Vec<PathBuf>>> {
+    LIVE.get_or_init(|| Mutex::new(Some(Vec::new())))
 }
 
 /// Removes the temporary file of every unfinished output, for a program that is about to exit on a signal.
@@ -33,7 +37,17 @@ fn live() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn abandon_outputs() {
-    let mut live = live();
+    remove_all(&mut live());
+}
+
+/// The same, unless that would mean waiting for the lock.
+pub(crate) fn abandon_outputs_without_waiting() {
+    if let Ok(mut live) = live_files().try_lock() {
+        remove_all(&mut live);
+    }
+}
+
+fn remove_all(live: &mut Option<Vec<PathBuf>>) {
     for path in live.take().unwrap_or_default() {
         let _ = fs::remove_file(path);
     }

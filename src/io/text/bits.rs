@@ -11,7 +11,7 @@ use crate::io::meaning::Meaning;
 use crate::io::message::{invalid, quote};
 use crate::io::{Array, ReadOptions, Side};
 use crate::setting::Setting::{Bits, Column, Keys};
-use crate::{Result, Word};
+use crate::{Result, Word, memory};
 
 pub(super) fn read<W: Word>(
     text: Text,
@@ -25,7 +25,7 @@ pub(super) fn read<W: Word>(
     }
     let (strings, note) = match options.column.as_deref() {
         Some(column) => cells_or_lines(text, column)?,
-        None => (lines(text), None),
+        None => (lines(text)?, None),
     };
     let Some(first) = strings.first() else { return Err(text.no_values()) };
     let len = BitString::parse(text, first.clone())?.len();
@@ -62,7 +62,7 @@ fn cells_or_lines(text: Text, column: &str) -> Result<(Vec<Range<usize>>, Option
     if let Start::Table(table) = header::find(text, Some(column), None, &mut Vec::new())? {
         return Ok((table::cells(text, &table, table::named_column(text, &table, column, Column)?)?, None));
     }
-    let lines = lines(text);
+    let lines = lines(text)?;
     if let Some(line) = lines.iter().find(|&line| text.content[line.clone()].contains(' ')) {
         let cause = format!("may be one string or several columns; add a header, or leave out {Column}");
         return Err(text.error_at(line.start, format!("{} {cause}", quote(&text.content[line.clone()]))));
@@ -74,7 +74,7 @@ fn cells_or_lines(text: Text, column: &str) -> Result<(Vec<Range<usize>>, Option
 }
 
 /// Those that have anything on them.
-fn lines(text: Text) -> Vec<Range<usize>> {
+fn lines(text: Text) -> Result<Vec<Range<usize>>> {
     let (content, mut lines, mut at) = (text.content, Vec::new(), 0);
     while at < content.len() {
         let end = syntax::line_end(content, at);
@@ -83,10 +83,12 @@ fn lines(text: Text) -> Vec<Range<usize>> {
             comment.into_iter().find(|&mark| syntax::comment_end(content, mark) == Some(end)).unwrap_or(end);
         // A spreadsheet may leave separators after a cell.
         let len = content[at..stop].trim_end_matches([',', ';', ' ', '\t']).len();
-        lines.extend((len > 0).then(|| cells::unquoted(content.as_bytes(), at..at + len)));
+        if len > 0 {
+            memory::push(&mut lines, cells::unquoted(content.as_bytes(), at..at + len))?;
+        }
         at = end + 1;
     }
-    lines
+    Ok(lines)
 }
 
 /// Digits, which spaces and underscores may group.

@@ -1,8 +1,11 @@
 //! From bytes in any common encoding to text whose digits, signs, quotes and spaces are ASCII.
 
-use crate::Result;
 use crate::io::budget::Budget;
 use crate::io::message::invalid;
+use crate::{Result, memory};
+
+/// The most bytes that one character takes in UTF-8.
+const LONGEST_CHARACTER: usize = 4;
 
 /// The size in bytes and the byte order of the code units of UTF-16 or UTF-32.
 #[derive(Clone, Copy)]
@@ -100,9 +103,21 @@ fn windows_1252(byte: u8) -> char {
 
 fn simplify(chars: impl Iterator<Item = char>, encoded_len: usize, budget: &Budget) -> Result<String> {
     budget.admit(2 * encoded_len as u64)?;
-    let mut text = String::with_capacity(encoded_len);
-    chars.for_each(|c| push_plain(&mut text, c));
+    let mut text = with_more_room(String::new(), encoded_len + LONGEST_CHARACTER)?;
+    for c in chars {
+        // One byte of a legacy code page may become three.
+        if text.capacity() - text.len() < LONGEST_CHARACTER {
+            text = with_more_room(text, encoded_len / 2 + LONGEST_CHARACTER)?;
+        }
+        push_plain(&mut text, c);
+    }
     Ok(text)
+}
+
+fn with_more_room(text: String, more: usize) -> Result<String> {
+    let mut bytes = text.into_bytes();
+    memory::reserve(&mut bytes, more)?;
+    Ok(String::from_utf8(bytes).expect("they were a string"))
 }
 
 /// The form in which the names of columns are compared.

@@ -8,7 +8,7 @@ use super::number::is_number;
 use super::place::Text;
 use super::values::Values;
 use super::{hex, keys, syntax};
-use crate::{Result, Word};
+use crate::{Result, Word, memory};
 
 /// One that is well formed, and is all that a text holds.
 #[derive(Clone, Copy)]
@@ -49,8 +49,9 @@ impl<'a> Dictionary<'a> {
         Ok(is_keyed)
     }
 
-    pub(super) fn keys(self) -> Vec<Range<usize>> {
-        self.items().map(|item| item.key).collect()
+    pub(super) fn keys(self) -> Result<Vec<Range<usize>>> {
+        let mut keys = Vec::new();
+        self.items().try_for_each(|item| memory::push(&mut keys, item.key)).map(|()| keys)
     }
 
     fn items(self) -> impl Iterator<Item = Item> {

@@ -10,7 +10,7 @@ use crate::io::array::LargeValues;
 use crate::io::budget::Budget;
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::{invalid, quote};
-use crate::{Error, Result, Word};
+use crate::{Error, Result, Word, memory};
 
 /// Whether a key is a bit string or an integer, even one that will be refused.
 pub(super) fn is_index(key: &str) -> bool {
@@ -59,7 +59,7 @@ pub(super) fn place<W: Word>(
     if bits.is_none() && keys.iter().all(is_binary_or_float) {
         notes.push("the keys have only zeros and ones, but were read as decimal integers: bit strings all have one length, of 2 or more, so write any leading zeros".into());
     }
-    let mut indices: Vec<(u64, usize)> = Vec::with_capacity(keys.len());
+    let mut indices: Vec<(u64, usize)> = memory::with_room(keys.len())?;
     for (row, key) in keys.iter().enumerate() {
         indices.push((index_of(text, key.clone(), bits.is_some())?, row));
     }

@@ -104,7 +104,7 @@ fn read_values<W: Word>(
     if let Some(dictionary) = Dictionary::find(text, at) {
         let is_keyed = dictionary.read(column, values)?;
         admit_keys(values.len())?;
-        return Ok(Showing { written_rows: None, keys: is_keyed.then(|| dictionary.keys()) });
+        return Ok(Showing { written_rows: None, keys: is_keyed.then(|| dictionary.keys()).transpose()? });
     }
     let list::Found { written_rows, has_keys } = list::read(text, at, column, keys, values)?;
     if let Some(keys) = keys.filter(|_| has_keys) {

@@ -15,7 +15,7 @@ use super::{hex, hints};
 use crate::io::meaning::Flaw;
 use crate::io::message::{quote, quote_all};
 use crate::setting::Setting::{self, Column, Hex, Keys};
-use crate::{Result, Word};
+use crate::{Result, Word, memory};
 
 /// Rows that are looked at to tell which columns hold numbers, and which repeat them.
 const SAMPLE: usize = 1000;
@@ -89,7 +89,7 @@ pub(super) fn cells(text: Text, table: &TextTable, column: usize) -> Result<Vec<
     let (mut rows, mut cells) = (Rows::new(text, table), Vec::new());
     while rows.advance()? {
         rows.check_width(column + 1)?;
-        cells.push(rows.cells[column].clone());
+        memory::push(&mut cells, rows.cells[column].clone())?;
     }
     Ok(cells)
 }

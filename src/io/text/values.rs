@@ -9,7 +9,7 @@ use crate::algebra::NumberType;
 use crate::io::array::{LargeValues, word};
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::quote;
-use crate::{Error, Result, Word};
+use crate::{Error, Result, Word, memory};
 
 /// How the numbers so far have used the point, or the comma.
 #[derive(Default)]
@@ -136,7 +136,7 @@ impl<'a, W: Word> Values<'a, W> {
     pub(super) fn push_token(&mut self, span: Range<usize>) -> Result<()> {
         let text = self.text;
         if let Some(places) = &mut self.places {
-            places.push(span);
+            memory::push(places, span)?;
             self.len += 1;
             Ok(())
         } else if text.is_hex() {
@@ -150,7 +150,7 @@ impl<'a, W: Word> Values<'a, W> {
     fn push_spelled(&mut self, token: &str, span: Range<usize>) -> Result<()> {
         let (value, spelling) = match number::parse(token, self.decimal_comma, self.meaning) {
             Err(Flaw::DoesNotFit(_)) if self.meaning == Meaning::Integers => {
-                self.large.push((self.len, number::parse_big(token)));
+                memory::push(&mut self.large, (self.len, number::parse_big(token)))?;
                 (
                     0,
                     if number::all_digits(token.trim_start_matches('-')) {
