@@ -14,6 +14,8 @@ pub struct Tuning {
     pub validation: bool,
     /// Multiplies by 16-bit limbs even where shaders have 64-bit integers.
     pub no_int64: bool,
+    /// Behaves as on a processor that cannot read write-combined memory quickly, such as ARM's.
+    pub no_streaming_loads: bool,
     /// Times kernels with timestamp queries.
     pub timestamps: bool,
     /// log2 of the entries in a workgroup's tile, from 8 to 12.

@@ -125,6 +125,7 @@ impl Gpu {
         // A caller's own buffers may not be mappable.
         let shares_memory = source.is_some()
             && features.contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS)
+            && shared_memory::reads_are_fast(info.backend, tuning)
             && free.is_some_and(|free| free.mappable >= free.local / 2);
         let free =
             tuning.adapter_bytes.or(free.map(|free| if shares_memory { free.mappable } else { free.local }));

@@ -1,10 +1,20 @@
 //! Transfers on a GPU whose memory is the host's. The host reads and writes its stores, with no staging between.
+//!
+//! wgpu puts a buffer that the host may write in write-combined memory, where plain loads go to RAM one by one. So this
+//! is done only where streaming loads can fetch a line at a time. Elsewhere results come through staging buffers that
+//! the host may only read, which are cached.
 
 use wgpu::MapMode;
 
 use super::context::Submitted;
 use super::mapping::{Mapping, unmap, unmappable};
 use super::{Gpu, Store, Trouble};
+use crate::tuning::Tuning;
+
+/// Whether the host can read write-combined memory at a useful speed. Apple warns against it on any processor.
+pub(super) fn reads_are_fast(backend: wgpu::Backend, tuning: &Tuning) -> bool {
+    backend != wgpu::Backend::Metal && has_streaming_loads() && !tuning.no_streaming_loads
+}
 
 /// A store's words while the host may read them.
 pub struct MappedWords(wgpu::BufferView);
@@ -62,8 +72,16 @@ impl Gpu {
     }
 }
 
-/// wgpu puts a buffer that the host may write in memory that isn't cached. On x86, plain loads from there go to RAM
-/// one by one, and streaming loads fetch a line at a time.
+#[cfg(target_arch = "x86_64")]
+fn has_streaming_loads() -> bool {
+    is_x86_feature_detected!("sse4.1")
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn has_streaming_loads() -> bool {
+    false
+}
+
 #[cfg(target_arch = "x86_64")]
 fn copy_uncached(from: &[u32], into: &mut [u32]) {
     use std::arch::x86_64::{__m128i, _mm_stream_load_si128};
@@ -76,9 +94,7 @@ fn copy_uncached(from: &[u32], into: &mut [u32]) {
         }
     }
 
-    if !is_x86_feature_detected!("sse4.1") {
-        return into.copy_from_slice(from);
-    }
+    assert!(has_streaming_loads(), "no store is mapped without them");
     let (head, vectors, tail) = bytemuck::pod_align_to::<u32, __m128i>(from);
     let (first, rest) = into.split_at_mut(head.len());
     let (middle, last) = rest.split_at_mut(4 * vectors.len());
@@ -89,6 +105,16 @@ fn copy_uncached(from: &[u32], into: &mut [u32]) {
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-fn copy_uncached(from: &[u32], into: &mut [u32]) {
-    into.copy_from_slice(from);
+fn copy_uncached(_: &[u32], _: &mut [u32]) {
+    unreachable!("no store is mapped without streaming loads");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_on_metal_never_come_from_write_combined_memory() {
+        assert!(!reads_are_fast(wgpu::Backend::Metal, &Tuning::default()));
+    }
 }

@@ -84,10 +84,11 @@ fn buffers_kept_for_later_give_way_to_a_resident_array() {
     assert!(array.is_ok() && stats.peak_gpu_bytes <= 16 << 20, "{stats:?}");
 }
 
-/// OpenGL has no mappable storage.
-#[cfg(target_os = "linux")]
+/// OpenGL has no mappable storage, and only x86-64 reads it directly.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod shared_memory {
     use kronvolve::internals::reference::catalogue;
+    use kronvolve::interop;
 
     use super::*;
     use crate::common::{assert_agree, cases};
@@ -110,6 +111,17 @@ mod shared_memory {
         let words = narrow(&case.inputs()[0][..1001]);
         let (copy, _) = gpu.measure(|engine| engine.upload(&words)?.try_clone()?.download());
         assert_eq!(copy.unwrap(), words);
+    }
+
+    #[test]
+    fn without_streaming_loads_no_array_lies_in_write_combined_memory() {
+        for no_streaming_loads in [false, true] {
+            let gpu = Gpu::new("integrated", integrated(Tuning { no_streaming_loads, ..tuning() }));
+            let (array, _) = gpu.measure(|engine| engine.upload(&[1u32, 2]).unwrap());
+            let usage = interop::buffers(&array)[0].usage();
+            assert_eq!(usage.contains(interop::wgpu::BufferUsages::MAP_WRITE), !no_streaming_loads);
+            assert_eq!(array.download().unwrap(), [1, 2]);
+        }
     }
 
     #[test]
