@@ -125,3 +125,26 @@ fn a_tiled_job_reports_progress_and_can_be_cancelled() {
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 16);
     assert_reports_and_cancels(options(tuning()).gpu_memory(128 << 10), &case, |engine| case.run(engine));
 }
+
+#[test]
+fn a_job_that_is_cancelled_while_it_waits_for_the_gpu_leaves_it_fit_for_the_next() {
+    use std::ops::ControlFlow;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    let slow = Case::new(Power(Op::Xor, u64::MAX), prime(), 1 << 18);
+    let small = Case::new(Transform(Op::Xor), prime(), 1 << 8);
+    for claimed_kind in [None, Some(kronvolve::internals::GpuKind::Integrated)] {
+        let short_submissions = Tuning { claimed_kind, submission_work: Some(1 << 22), ..tuning() };
+        let gpu = Gpu::new("cancelled", options(short_submissions).schedule(Schedule::PerStage));
+        for stop in [0, 1, 3, 10, 30] {
+            let reports = AtomicUsize::new(0);
+            let breaks = move |_| match reports.fetch_add(1, Relaxed) == stop {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            };
+            let (found, _) = gpu.measure(|engine| slow.run(&engine.on_progress(breaks)));
+            assert!(matches!(found, Err(Error::Cancelled)), "at report {stop}");
+            gpu.stats(&small);
+        }
+    }
+}

@@ -6,6 +6,7 @@ mod common;
 mod answers;
 mod api;
 mod budgets;
+mod cancelling;
 mod carries;
 mod conventions;
 mod cores;
