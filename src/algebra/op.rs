@@ -121,6 +121,10 @@ impl fmt::Display for Op {
             Op::Max(len) => write!(out, "max:{len}"),
             Op::Min(len) => write!(out, "min:{len}"),
             Op::Matrix(matrix) => write!(out, "matrix:{0}x{0}", matrix.size()),
+            // No job takes so many digits, so this appears only in an error.
+            Op::Digits(ops) if ops.len() > MAX_ENTRIES.ilog2() as usize => {
+                write!(out, "{},{},... ({} digits)", ops[0], ops[1], ops.len())
+            }
             Op::Digits(ops) => out.write_str(&ops.iter().map(Op::to_string).collect::<Vec<_>>().join(",")),
             Op::Subset => out.write_str("subset"),
             Op::Poly => out.write_str("poly"),
