@@ -13,6 +13,7 @@ except ImportError as error:
 from . import _core
 from ._engine import devices
 from ._lazy.site import latest_engine
+from ._messages import shown
 from ._settings import checked
 
 __all__ = ["LocalGpuCluster", "worker_stats"]
@@ -35,9 +36,9 @@ class LocalGpuCluster(LocalCluster):
         **options: Any,
     ) -> None:
         if isinstance(adapters, int | str):
-            raise TypeError(f"adapters must be a list, with one for each worker, not {adapters!r}")
+            raise TypeError(f"adapters must be a list, with one for each worker, not {shown(adapters)}")
         if device not in ("gpu", "auto"):
-            raise ValueError(f"device must be 'gpu' or 'auto', not {device!r}")
+            raise ValueError(f"device must be 'gpu' or 'auto', not {shown(device)}")
         if not options.pop("processes", True):
             raise ValueError("each worker of a LocalGpuCluster is a process; leave out processes")
         if "worker_class" in options:
@@ -88,7 +89,7 @@ def _number_of(adapter: int | str, listed: Sequence[dict[str, Any]]) -> int:
     number = _adapter_of(_core.Engine(checked("gpu", adapter, None, None, None, "fused", False)))
     if number is None:
         known = ", ".join(f"{it['number']}: {it['name']} ({it['backend']})" for it in listed)
-        raise ValueError(f"no adapter answers to {adapter!r}; there are {known or 'none'}")
+        raise ValueError(f"no adapter answers to {shown(adapter)}; there are {known or 'none'}")
     return number
 
 

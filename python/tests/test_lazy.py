@@ -13,6 +13,7 @@ from dask.callbacks import Callback
 
 import definitions
 import kronvolve as kv
+from children import output_of
 from definitions import MODULI, P, assert_same
 from lazy_jobs import ROOTED, Job, check, random_job
 
@@ -308,3 +309,27 @@ except ImportError as error:
         [sys.executable, "-c", program], cwd=folder, capture_output=True, text=True, check=True
     )
     assert "pip install" in run.stdout
+
+
+@pytest.mark.parametrize("chunks", [(4, 4), (8,), (4, 0, 4)], ids=str)
+@pytest.mark.parametrize("change", [-1, 1])
+def test_a_block_that_is_not_as_long_as_its_chunks_say_is_refused(chunks, change):
+    wrong_place = len(chunks) // 2
+    lengths = [abs(length + change * (place == wrong_place)) for place, length in enumerate(chunks)]
+    blocks = {("blocks", place): np.ones(length, int) for place, length in enumerate(lengths)}
+    lying = da.Array(blocks, "blocks", (chunks,), dtype=int)
+    with pytest.raises(ValueError, match=rf"block \[{wrong_place}\] of a has the shape"):
+        kv.fwht(lying).compute()
+
+
+def test_an_array_of_the_query_planner_is_refused_with_advice():
+    program = """
+import dask
+dask.config.set({"array.query-planning": True})
+import dask.array as da
+try:
+    kv.fwht(da.ones(8, chunks=4))
+except TypeError as error:
+    print(error)
+"""
+    assert "array.query-planning to False" in output_of(program)

@@ -22,14 +22,14 @@ from .grid import Graph, Grid, Index
 from .layout import Layout
 from .regrid import regridded
 from .rings import IntegerQuestion, Ring, Rings, word_type
-from .site import Site
+from .site import ON_THE_CPU, Site
 from .survey import chosen_rings
 
 JOBS_ACROSS_BLOCKS = ("transform", "convolve", "power")
 
 
 def run(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
-    request.job.check("u" if request.modulus is not None else "f" if request.work.kind in "fc" else "i")
+    ON_THE_CPU.check(request)
     arrays = [array[(None,) * (len(request.shape) - array.ndim)] for array in arrays]
     if any(array.size == 0 for array in arrays):
         return da.empty(request.shape, dtype=request.dtype, chunks=-1)
@@ -61,12 +61,13 @@ def _block_by_block(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
         labels = tuple(dim + number * len(dims) if dim in request.axes else dim for dim in dims)
         arguments += [array if isinstance(array, da.Array) else da.from_array(array, chunks=-1), labels]
     by_label, aligned = da.unify_chunks(*arguments)
+    common = site, request.task, request.modulus, request.axes, request.dtype
     return da.map_blocks(
-        functools.partial(_run_on_blocks, site, request.task, request.modulus, request.axes, request.dtype),
+        functools.partial(_run_on_blocks, *common),
         *aligned,
         chunks=[(request.shape[dim],) if dim in request.axes else by_label[dim] for dim in dims],
         meta=_meta(request),
-        token=f"kv-{request.task.name}",
+        name=f"kv-{request.task.name}-{tokenize(*common, *aligned)}",
     )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 import dask.config
 
 from .. import _core, _host
-from .._request import request_for
+from .._request import Request, request_for
 from .._settings import Settings, checked
 from .._task import Task
 from .._types import Array, Axis, DType
+from .._watch import Native
 
 #: This process has one engine, and keeps the one before in case jobs with other options take turns with it.
 KEPT_ENGINES = 2
@@ -43,14 +44,22 @@ class Site:
         shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
         request = request_for(task, shapes, dtypes, modulus, axis, dtype)
         try:
-            return _host.run(self._engine or _own_engine(self._settings), request, arrays, out)
+            return _host.run(self._native(is_long=not request.is_brief), request, arrays, out)
         except MemoryError as error:
             raise MemoryError(f"a task needs smaller chunks, or more memory: {error}") from None
+
+    def check(self, request: Request) -> None:
+        """Raises what running the request would, whatever the values and the memory."""
+        kind = "u" if request.modulus is not None else "f" if request.work.kind in "fc" else "i"
+        self._native(is_long=True).call(lambda engine: engine.check(request.job, kind))
+
+    def _native(self, is_long: bool) -> Native:
+        return Native(self._engine or _own_engine(self._settings), is_long)
 
 
 _CPU_SETTINGS = checked("cpu", None, 1, None, None, "fused", False)
 
-#: For the few numbers that go into a graph.
+#: For checking a job, and for the few numbers that go into its graph.
 ON_THE_CPU = Site(_CPU_SETTINGS, _core.Engine(_CPU_SETTINGS))
 
 
