@@ -7,37 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
 from ._numbers import OBJECT, UINT64, answer_kind, as_integers, as_result, as_work
 from ._request import Request, request_for
 from ._types import Array
+from ._watch import Native
 
 
-def run(engine: _core.Engine, request: Request, arrays: Sequence[Array], out: Array | None) -> Array:
+def run(native: Native, request: Request, arrays: Sequence[Array], out: Array | None) -> Array:
     if any(array.size == 0 for array in arrays):
         return np.empty(request.shape, request.dtype) if out is None else out
     flags = [array.flags for array in (*arrays, out) if array is not None]
     if all(it.c_contiguous for it in flags) or not all(it.f_contiguous for it in flags):
-        return _run_in_c_order(engine, request, arrays, out)
+        return _run_in_c_order(native, request, arrays, out)
     # Fortran's order is C's, with the dimensions reversed.
     turned = [array.reshape(shape).T for array, shape in zip(arrays, request.shapes, strict=True)]
     shapes, dtypes = tuple(array.shape for array in turned), tuple(array.dtype for array in turned)
     axes = tuple(~axis for axis in request.axes)
     request = request_for(request.task, shapes, dtypes, request.modulus, axes, request.dtype)
-    result = _run_in_c_order(engine, request, turned, None if out is None else out.T)
+    result = _run_in_c_order(native, request, turned, None if out is None else out.T)
     return result.T if out is None else out
 
 
-def _run_in_c_order(
-    engine: _core.Engine, request: Request, arrays: Sequence[Array], out: Array | None
-) -> Array:
+def _run_in_c_order(native: Native, request: Request, arrays: Sequence[Array], out: Array | None) -> Array:
     names = request.task.input_names
     inputs = [converted(request, array, name) for array, name in zip(arrays, names, strict=False)]
     if request.work == OBJECT:
-        answer = _run_exact(engine, request, inputs)
+        answer = _run_exact(native, request, inputs)
     else:
         target = None if out is None else _as_target(request, out)
-        answer = _run_words(engine, request, inputs, arrays, target)
+        answer = _run_words(native, request, inputs, arrays, target)
         if out is not None and answer is target:
             return out
     result = as_result(answer, request.dtype)
@@ -58,11 +56,11 @@ def converted(request: Request, array: Array, name: str) -> Array:
     return as_work(counts, UINT64, 2**64, name)
 
 
-def _run_exact(engine: _core.Engine, request: Request, inputs: list[Array]) -> Array:
+def _run_exact(native: Native, request: Request, inputs: list[Array]) -> Array:
     has_objects = any(array.dtype == OBJECT for array in inputs)
     a, b, *_ = [array.ravel().tolist() if has_objects else array for array in inputs] + [None]
     assert a is not None
-    return engine.run_exact(request.job, (a, b), answer_kind(request.dtype))
+    return native.call(lambda engine: engine.run_exact(request.job, (a, b), answer_kind(request.dtype)))
 
 
 def _as_target(request: Request, out: Array) -> Array | None:
@@ -77,25 +75,28 @@ def _as_target(request: Request, out: Array) -> Array | None:
 
 
 def _run_words(
-    engine: _core.Engine,
+    native: Native,
     request: Request,
     inputs: list[Array],
     originals: Sequence[Array],
     target: Array | None,
 ) -> Array:
     """The answer in the type of the work. It is `target` itself if it was written there."""
-    a, b = inputs[0], inputs[1] if len(inputs) > 1 else None
+    job, a, b = request.job, inputs[0], inputs[1] if len(inputs) > 1 else None
     is_copy = [not np.may_share_memory(*pair) for pair in zip(inputs, originals, strict=True)]
     if target is not None and not any(_may_overlap(target, array) for array in inputs):
-        engine.run_into(request.job, as_real(a), b, as_real(target))
+        native.call(lambda engine: engine.run_into(job, as_real(a), b, as_real(target)))
         return target
     if request.fits_in_place and target is not None and target.ctypes.data == a.ctypes.data:
-        engine.run_in_place(request.job, as_real(target), b if b is None or is_copy[1] else b.copy())
+        spare = b if b is None or is_copy[1] else b.copy()
+        native.call(lambda engine: engine.run_in_place(job, as_real(target), spare))
         return target
     if request.fits_in_place and all(is_copy):
-        engine.run_in_place(request.job, as_real(a), b)
+        native.call(lambda engine: engine.run_in_place(job, as_real(a), b))
         return a.reshape(request.shape)
-    return engine.run(request.job, as_real(a), b).view(request.work).reshape(request.shape)
+    return (
+        native.call(lambda engine: engine.run(job, as_real(a), b)).view(request.work).reshape(request.shape)
+    )
 
 
 def as_real(array: Array) -> Array:

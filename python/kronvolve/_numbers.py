@@ -1,33 +1,28 @@
 """The type of a result, the type that the engine works in, and conversions that never change a value."""
 
+import math
 import numbers
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ._types import Array, DType
+from ._messages import shown
+from ._types import Array, DType, Shape
 
 INT32, INT64, UINT32, UINT64 = (np.dtype(name) for name in ("int32", "int64", "uint32", "uint64"))
 FLOAT32, FLOAT64, OBJECT = (np.dtype(name) for name in ("float32", "float64", "object"))
 
 KINDS = "biufcO"
 
+#: A large array is converted this many entries at a time. That needs little memory, and lets Ctrl-C in.
+SLAB = 2**18
 
-def as_array(values: Any, name: str) -> Array:
-    """As `numpy.asarray`, except that the integers of a list are never rounded."""
-    if isinstance(values, np.ndarray) and np.ma.is_masked(values):
-        raise ValueError(f"{name} has masked entries; say what they stand for with its `filled` method")
-    array = np.asarray(values)
-    if array.dtype.kind not in KINDS:
-        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
-    # NumPy makes uint64 of [2**63], and float64 of [2**63, -1].
-    if array.dtype in (UINT64, FLOAT64) and isinstance(values, Sequence | int):
-        objects = np.array(values, dtype=object)
-        if all(isinstance(value, numbers.Integral) for value in objects.flat):
-            return as_integers(objects, name)
-    return array
+
+def as_scalar(value: Any) -> Any:
+    """Python's own number for one of NumPy's booleans, or for an array of no dimensions."""
+    return value.item() if isinstance(value, np.bool_ | np.ndarray) and value.ndim == 0 else value
 
 
 def result_type(inputs: Sequence[DType], modulus: int | None, asked: DType | None) -> DType:
@@ -79,16 +74,40 @@ def work_type(inputs: Sequence[DType], modulus: int | None, result: DType) -> DT
 
 def as_work(array: Array, work: DType, modulus: int | None, name: str) -> Array:
     """The same numbers or their residues, in C order. It is the array's own memory if that will do."""
-    if work.kind in "fc":
-        if array.dtype == OBJECT and not all(isinstance(value, numbers.Number) for value in array.flat):
-            raise TypeError(f"{name} holds an object that is not a number")
-    elif modulus is not None:
-        array = _as_words(array, work, modulus, name)
-    elif work == OBJECT:
+    if work == OBJECT:
         array = as_integers(array, name)
         work = array.dtype
-    array = np.asarray(array, dtype=work, order="C")
-    return array if array.flags.aligned else array.copy()
+    if array.flags.c_contiguous and array.flags.aligned and _has_the_bits(array, work, modulus):
+        return array if work == OBJECT else array.view(work)
+    result = np.empty(array.shape, work)
+    for index in _slabs(array.shape):
+        result[index] = _ready_to_cast(array[index], work, modulus, name)
+    return result
+
+
+def _has_the_bits(array: Array, work: DType, modulus: int | None) -> bool:
+    """Whether the array's memory can be read as the type `work` with no change of value."""
+    is_signed_twin = modulus is not None and array.dtype == np.dtype(f"i{work.itemsize}")
+    return array.dtype == work or (is_signed_twin and array.min(initial=0) >= 0)
+
+
+def _slabs(shape: Shape) -> Iterator[tuple[Any, ...]]:
+    """Indices that cut an array into parts of at most `SLAB` entries."""
+    if math.prod(shape) <= SLAB:
+        yield (...,)
+    elif (rows := SLAB // math.prod(shape[1:])) > 0:
+        yield from ((slice(first, first + rows),) for first in range(0, shape[0], rows))
+    else:
+        yield from ((row, *rest) for row in range(shape[0]) for rest in _slabs(shape[1:]))
+
+
+def _ready_to_cast(array: Array, work: DType, modulus: int | None, name: str) -> Array:
+    """The values in a type from which NumPy's own cast to `work` is right."""
+    if work.kind not in "fc":
+        return array if modulus is None else _as_words(array, work, modulus, name)
+    if array.dtype == OBJECT and not all(isinstance(value, numbers.Number) for value in array.ravel()):
+        raise TypeError(f"{name} holds an object that is not a number")
+    return array
 
 
 def as_residues(array: Array, work: DType, modulus: int, name: str) -> Array:
@@ -102,7 +121,7 @@ def as_integers(array: Array, name: str) -> Array:
     if array.dtype.kind == "c":
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
     if array.dtype == OBJECT:
-        integers = [value if type(value) is int else _integer(value, name) for value in array.flat]
+        integers = [value if type(value) is int else _integer(value, name) for value in array.ravel()]
         try:
             return np.array(integers, dtype=INT64).reshape(array.shape)
         except OverflowError:
@@ -118,10 +137,10 @@ def as_integers(array: Array, name: str) -> Array:
 
 def _integer(value: Any, name: str) -> int:
     try:
-        return int(operator.index(bool(value) if isinstance(value, np.bool_) else value))
+        return int(operator.index(as_scalar(value)))
     except TypeError:
         raise TypeError(
-            f"{name} holds {value!r}, which is not an integer; for a job on floats, give dtype=float64"
+            f"{name} holds {shown(value)}, which is not an integer; for a job on floats, give dtype=float64"
         ) from None
 
 
@@ -145,7 +164,7 @@ def _as_words(array: Array, work: DType, modulus: int, name: str) -> Array:
     if array.dtype == OBJECT:
         return np.asarray(array % modulus, dtype=object)
     if 0 <= int(np.bitwise_or.reduce(array, axis=None)) < 256**work.itemsize:
-        return array.view(work) if array.itemsize == work.itemsize and array.dtype.isnative else array
+        return array
     if array.dtype.kind == "u":
         return array % np.uint64(modulus)
     if modulus < 2**63:

@@ -2,20 +2,22 @@
 
 import functools
 import math
-import sys
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from . import _core
+from ._messages import shown, warn
 from ._numbers import OBJECT, UINT32, UINT64, result_type, work_type
 from ._task import Task, as_modulus, integer, parsed
 from ._types import DType, Shape
 
 #: The most entries of a brief job, for those that may have more than the others.
 BRIEF_ENTRIES = {"transform": 2**22, "convolve": 2**20}
+
+#: As many as NumPy can broadcast.
+MAX_DIMENSIONS = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,21 +42,17 @@ class Request:
     fits_in_place: bool
 
     def warn_of_padding(self) -> None:
-        if self.padding is None:
-            return
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__package__") == __package__:
-            frame, level = frame.f_back, level + 1
-        warnings.warn(self.padding, UserWarning, stacklevel=level)
+        if self.padding is not None:
+            warn(self.padding, UserWarning)
 
 
 def request_for(task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], *common: Any) -> Request:
     """`common` is `mod`, `axis` and `dtype`, as the caller gave them."""
-    find = _remembered if is_hashable((task, common)) else _checked
+    find = _remembered if _is_hashable((task, common)) else _checked
     return find(task, shapes, dtypes, *common)
 
 
-def is_hashable(value: object) -> bool:
+def _is_hashable(value: object) -> bool:
     try:
         hash(value)
     except TypeError:
@@ -67,7 +65,7 @@ def _checked(
 ) -> Request:
     for name in "order", "norm":
         if not isinstance(getattr(task, name), str):
-            raise TypeError(f"{name} must be a string, not {getattr(task, name)!r}")
+            raise TypeError(f"{name} must be a string, not {shown(getattr(task, name))}")
     modulus, shapes = as_modulus(mod), aligned(shapes)
     ndim = len(shapes[0])
     axes = as_axes(axis, ndim)
@@ -107,6 +105,10 @@ _remembered = functools.lru_cache(maxsize=256, typed=True)(_checked)
 def aligned(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
     """With ones in front, to make them all as long."""
     ndim = max(map(len, shapes))
+    if ndim > MAX_DIMENSIONS:
+        raise ValueError(
+            f"an input has {ndim} dimensions, and the most is {MAX_DIMENSIONS}; merge some with reshape"
+        )
     return tuple((1,) * (ndim - len(shape)) + shape for shape in shapes)
 
 
@@ -117,7 +119,7 @@ def as_axes(axis: Any, ndim: int) -> tuple[int, ...]:
             raise np.exceptions.AxisError(one, ndim)
     axes = tuple(one % ndim for one in given)
     if not axes or len(set(axes)) < len(axes):
-        raise ValueError(f"axis must name one dimension or more, each once, and it is {axis}")
+        raise ValueError(f"axis must name one dimension or more, each once, and it is {shown(axis)}")
     return axes
 
 
@@ -135,9 +137,11 @@ def _is_brief(task: Task, modulus: int | None, work: DType, entries: int) -> boo
     """Whether the job surely ends long before anyone would interrupt it."""
     if work == OBJECT or task.name == "subset_sums" or not isinstance(task.op, str):
         return False
-    # Without a modulus, integers grow with each factor.
+    # Each term of a polynomial or a projection is more work. Without a modulus, integers also grow.
+    terms = max(task.terms, len(task.polynomial))
     factors = max(task.exponent, task.terms, sum(term.bit_length() + 1 for term in task.polynomial))
-    return entries <= BRIEF_ENTRIES.get(task.name, 2**10) and (modulus is not None or factors <= 64)
+    is_small = entries <= BRIEF_ENTRIES.get(task.name, 2**10) and terms <= 2**10
+    return is_small and (modulus is not None or factors <= 64)
 
 
 def _padding(task: Task, shapes: tuple[Shape, ...], axes: tuple[int, ...], result: Shape) -> str | None:

@@ -1,21 +1,24 @@
 """The one path of every call: from its arguments to a request, and on to where its arrays are."""
 
 import contextlib
-import functools
 import math
 import sys
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _core, _gpu, _host, _watch
+from . import _core, _gpu, _host
 from ._gpu import GpuArray
-from ._numbers import OBJECT, as_array
+from ._inputs import as_array, is_masked
+from ._messages import issue_warnings
+from ._numbers import OBJECT
 from ._progress import Bar
-from ._request import Request, is_hashable, request_for
+from ._request import Request, request_for
 from ._settings import Settings
 from ._task import Task
 from ._types import Array, Result
+from ._watch import Native
 
 Out: TypeAlias = Array | GpuArray | None
 
@@ -31,6 +34,11 @@ def is_lazy(values: Any) -> bool:
 def as_input(values: Any, name: str) -> Any:
     if not is_lazy(values):
         return values if isinstance(values, GpuArray) else as_array(values, name)
+    if hasattr(values, "expr"):
+        raise TypeError(
+            f"{name} is an array of Dask's query planner, which kronvolve does not support; before importing "
+            "dask.array, set Dask's option array.query-planning to False"
+        )
     as_array(np.empty(0, values.dtype), name)
     if math.isnan(values.size):
         raise ValueError(
@@ -46,6 +54,7 @@ class Runner:
         # A GPU may have to be opened, or to compile shaders, for the smallest job.
         self._watches_all = callable(settings.progress) or settings.device == "gpu"
         self.precedents: list[_core.Precedent] = []
+        self.warnings = self.engine.warnings
 
     def __reduce__(self) -> Any:
         return "DEFAULT" if self.is_default else (Runner, (self.settings,))
@@ -71,19 +80,28 @@ class Runner:
             raise ValueError(f"the result has the shape {request.shape}, and out has {out.shape}")
         request.warn_of_padding()
         if held:
-            owner = self._owner_of(held)
-            return self._run_watched(owner, lambda engine: _gpu.run(engine, request, arrays, out, owner), out)
-        if self._watches_all or not request.is_brief:
-            return self._run_watched(self.engine, lambda engine: _host.run(engine, request, arrays, out), out)
-        self._remember(request, (task, mod, axis, dtype), inputs, out)
-        return _host.run(self.engine, request, arrays, out)
+            result = self._run_long(
+                self._owner_of(held), lambda native: _gpu.run(native, request, arrays, out)
+            )
+        elif self._watches_all or not request.is_brief:
+            result = self._run_long(self.engine, lambda native: _host.run(native, request, arrays, out))
+        else:
+            self._remember(request, (task, mod, axis, dtype), inputs, out)
+            result = _host.run(Native(self.engine), request, arrays, out)
+        if is_masked(out):
+            # Every entry now holds a value of the result.
+            out.mask = False
+        return result
 
-    def _run_watched(self, engine: _core.Engine, call: _watch.Call, out: Out) -> Result:
-        progress, has_out = self.settings.progress, out is not None
-        if progress is not True:
-            return _watch.run(engine, call, progress if callable(progress) else None, has_out)
-        with contextlib.closing(Bar()) as bar:
-            return _watch.run(engine, call, bar, has_out)
+    def _run_long(self, engine: _core.Engine, job: Callable[[Native], Result]) -> Result:
+        progress = self.settings.progress
+        if progress is False:
+            return job(Native(engine, is_long=True))
+        with contextlib.closing(Bar()) if progress is True else contextlib.nullcontext(progress) as watcher:
+            watcher(0.0)
+            result = job(Native(engine, is_long=True, watcher=watcher))
+            watcher(1.0)
+            return result
 
     def _remember(
         self, request: Request, arguments: tuple[Any, ...], inputs: tuple[Any, ...], out: Any
@@ -100,7 +118,7 @@ class Runner:
             and work == request.dtype
             and work.kind != "c"
             and np.can_cast(held, work)
-            and is_hashable(arguments)
+            and _is_plain(arguments)
         ):
             shapes = [array.shape for array in inputs]
             latest = _core.Precedent(arguments, shapes, held, work, in_place, request.job)
@@ -114,17 +132,37 @@ class Runner:
 
 
 class Caller:
-    """What has jobs as methods. `_run` takes the arguments of `Runner.run`, and repeats a call if it can."""
+    """What has jobs as methods."""
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._run = functools.partial(_core.repeat, runner.engine, runner.precedents, runner.run)
+
+    def _run(self, task: Task, inputs: tuple[Any, ...], mod: Any, axis: Any, dtype: Any, out: Any) -> Result:
+        """As `Runner.run`, but a call that is just like a recent one skips the checks."""
+        runner = self._runner
+        found = _core.repeat(runner.engine, runner.precedents, task, inputs, mod, axis, dtype, out)
+        if found is None:
+            return runner.run(task, inputs, mod, axis, dtype, out)
+        if type(found) is _core.Precedent:
+            b = inputs[1].astype(found.work) if len(inputs) > 1 else None
+            found = found.follow_on_copies(runner.engine, inputs[0].astype(found.work), b)
+        if runner.warnings:
+            issue_warnings(runner.engine)
+        return found
 
     def __getstate__(self) -> Runner:
         return self._runner
 
     def __setstate__(self, runner: Runner) -> None:
         Caller.__init__(self, runner)
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether a value never changes, and compares with others of its type without running Python code."""
+    if type(value) in (tuple, Task):
+        return all(map(_is_plain, value))
+    is_numpys = isinstance(value, np.dtype | np.integer) and type(value).__module__.startswith("numpy")
+    return is_numpys or type(value) in (type(None), bool, int, str, type, _core.Op)
 
 
 def _asked_type(dtype: Any, out: Any) -> Any:
@@ -134,6 +172,10 @@ def _asked_type(dtype: Any, out: Any) -> Any:
         raise TypeError(f"out must be an array of NumPy or the GPU, not {type(out).__name__}")
     if isinstance(out, np.ndarray) and not out.flags.writeable:
         raise ValueError("out is read-only")
+    if is_masked(out) and out.hardmask:
+        raise ValueError(
+            "out has masked entries, and a hard mask that would hide the result; call its soften_mask"
+        )
     if dtype is not None and np.dtype(dtype) != out.dtype:
         raise TypeError(f"dtype is {np.dtype(dtype)}, and out holds {out.dtype}; give only one of them")
     return out.dtype

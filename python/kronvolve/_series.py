@@ -4,7 +4,8 @@ from typing import SupportsIndex
 
 from numpy.typing import ArrayLike, DTypeLike
 
-from ._numbers import OBJECT, as_array, as_integers
+from ._inputs import as_array
+from ._numbers import OBJECT, as_integers
 from ._runner import Caller, Out
 from ._task import Task, word
 from ._types import Axis, Mod, Result

@@ -3,6 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
+from ._messages import shown
 from ._task import word
 from ._types import Watcher
 
@@ -22,9 +23,9 @@ def checked(
 ) -> Settings:
     for name, value in ("device", device), ("schedule", schedule):
         if not isinstance(value, str):
-            raise TypeError(f"{name} must be a string, not {value!r}")
+            raise TypeError(f"{name} must be a string, not {shown(value)}")
     if not (isinstance(progress, bool) or callable(progress)):
-        raise TypeError(f"progress must be True, False or a function, not {progress!r}")
+        raise TypeError(f"progress must be True, False or a function, not {shown(progress)}")
     return Settings(
         device=device,
         adapter=adapter if adapter is None or isinstance(adapter, str) else str(word(adapter, "adapter")),
@@ -41,6 +42,6 @@ def _size(size: Any, name: str) -> int | None:
     if isinstance(size, str):
         parts = re.fullmatch(r"(\d+(?:\.\d+)?) *(?:([kmgt])i?)?b?", size.strip().lower())
         if parts is None:
-            raise ValueError(f"{name} must be a number of bytes, or a size such as '256M', not {size!r}")
+            raise ValueError(f"{name} must be a number of bytes, or a size such as '256M', not {shown(size)}")
         size = int(float(parts[1]) * 1024 ** " kmgt".index(parts[2] or " "))
     return None if size is None else word(size, name, least=1)

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _core
-from ._numbers import as_array, as_integers
+from ._inputs import as_array, refuse_masked
+from ._messages import shown
+from ._numbers import as_integers
 from ._types import Mod, OpLike
 
 WORD_LIMIT = 2**64
@@ -36,23 +38,19 @@ class Task(NamedTuple):
 
 
 def integer(value: Any, name: str) -> int:
+    refuse_masked(value, name)
     try:
         return operator.index(value)
     except TypeError:
         hint = "; write 10**9 in place of 1e9" if isinstance(value, float) and value >= 1e9 else ""
-        raise TypeError(f"{name} must be an integer, not {value!r}{hint}") from None
+        raise TypeError(f"{name} must be an integer, not {shown(value)}{hint}") from None
 
 
 def word(value: Any, name: str, least: int = 0) -> int:
     number = integer(value, name)
     if not least <= number < WORD_LIMIT:
-        raise ValueError(f"{name} must be from {least} to 2**64 - 1, not {quoted(number)}")
+        raise ValueError(f"{name} must be from {least} to 2**64 - 1, not {shown(number)}")
     return number
-
-
-def quoted(number: int) -> str:
-    # Python refuses to print a very long integer.
-    return str(number) if number.bit_length() <= 160 else f"a number of {number.bit_length()} bits"
 
 
 def as_modulus(mod: Mod) -> int | None:
@@ -60,7 +58,7 @@ def as_modulus(mod: Mod) -> int | None:
         return None
     modulus = _core.parse_modulus(mod) if isinstance(mod, str) else integer(mod, "mod")
     if not 1 <= modulus <= WORD_LIMIT:
-        raise ValueError(f"mod must be from 1 to 2**64, not {quoted(modulus)}")
+        raise ValueError(f"mod must be from 1 to 2**64, not {shown(modulus)}")
     return modulus
 
 
@@ -94,7 +92,7 @@ def _is_row(part: Any) -> bool:
 
 def _matrix(op: Any, modulus: int | None) -> _core.Op:
     if np.ndim(op) == 0:
-        raise TypeError(f"op must be a string, a square array or a list of those, not {op!r}")
+        raise TypeError(f"op must be a string, a square array or a list of those, not {shown(op)}")
     matrix = as_array(op, "a matrix op")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"a matrix op must be square, and this one has the shape {matrix.shape}")

@@ -1,15 +1,15 @@
 //! An engine, its settings and its reports.
 
-use kronvolve::{Adapter, Device, Options, Schedule};
+use kronvolve::{Adapter, Device, Error, Options, Schedule};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into};
 use crate::errors::choice;
-use crate::exact;
 use crate::job::Job;
 use crate::resident::{Resident, upload};
 use crate::runner::Runner;
+use crate::{exact, exit};
 
 const DEVICES: [(&str, Device); 3] = [("auto", Device::Auto), ("cpu", Device::Cpu), ("gpu", Device::Gpu)];
 
@@ -44,12 +44,17 @@ pub struct Engine(pub Runner);
 #[pymethods]
 impl Engine {
     #[new]
-    fn new(settings: Settings) -> PyResult<Self> {
-        Ok(Self(Runner::new(settings.options()?)))
+    fn new(py: Python, settings: Settings) -> PyResult<Self> {
+        Ok(Self(Runner::new(py, settings.options()?)))
     }
 
-    fn watched(&self) -> Self {
-        Self(self.0.watched())
+    fn watched(&self, py: Python) -> Self {
+        Self(self.0.watched(py))
+    }
+
+    #[getter]
+    fn warnings(&self, py: Python) -> Py<PyList> {
+        self.0.warnings.clone_ref(py)
     }
 
     #[getter]
@@ -86,7 +91,20 @@ impl Engine {
         inputs: exact::Inputs,
         kind: char,
     ) -> PyResult<Array<'py>> {
-        exact::as_array(py, Some(&self.0), &exact::run(py, &self.0, job, inputs)?, kind, &job.shape)
+        exact::as_array(py, &self.0.watch, &exact::run(py, &self.0, job, inputs)?, kind, &job.shape)
+    }
+
+    /// Raises what running the job would, whatever the values and the memory. `kind` is that of the entries' dtype.
+    fn check(&self, py: Python, job: &Job, kind: char) -> PyResult<()> {
+        let plan = match kind {
+            'u' => kronvolve::Engine::plan::<u64>,
+            'i' => kronvolve::Engine::plan::<i64>,
+            _ => kronvolve::Engine::plan::<f64>,
+        };
+        self.0.run(py, |engine| match plan(engine, &job.job, &job.lens) {
+            Ok(_) | Err(Error::TooLarge(_)) => Ok(()),
+            Err(error) => Err(error),
+        })
     }
 
     fn upload(&self, array: &Array) -> PyResult<Resident> {
@@ -120,7 +138,7 @@ impl Engine {
     }
 
     fn adapters<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let adapters = py.detach(|| self.0.engine.adapters());
+        let adapters = exit::detach(py, || self.0.engine.adapters());
         adapters.into_iter().enumerate().map(|(number, adapter)| described(py, number, adapter)).collect()
     }
 }

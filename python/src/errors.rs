@@ -29,10 +29,21 @@ const NAMES: [(&str, &str); 11] = [
     (" f64", " float64"),
 ];
 
+/// A message that quotes an absurdly long argument keeps this many bytes at each end.
+const KEPT_BYTES: usize = 400;
+
+fn shortened(message: &str) -> String {
+    if message.len() <= 3 * KEPT_BYTES {
+        return message.into();
+    }
+    let ends = [&message.as_bytes()[..KEPT_BYTES], &message.as_bytes()[message.len() - KEPT_BYTES..]];
+    ends.map(String::from_utf8_lossy).join(" ... ")
+}
+
 pub fn reworded(message: &str) -> String {
     let arguments = ARGUMENTS.iter().map(|(setting, ours)| (setting.to_string(), ours));
     let names = NAMES.iter().map(|(theirs, ours)| (theirs.to_string(), ours));
-    arguments.chain(names).fold(message.into(), |message, (theirs, ours)| message.replace(&theirs, ours))
+    arguments.chain(names).fold(shortened(message), |message, (theirs, ours)| message.replace(&theirs, ours))
 }
 
 pub fn raised(error: Error) -> PyErr {
@@ -50,6 +61,9 @@ pub fn raised(error: Error) -> PyErr {
 pub fn choice<T: Copy>(argument: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
     choices.iter().find(|(word, _)| *word == given).map(|&(_, value)| value).ok_or_else(|| {
         let words: Vec<String> = choices.iter().map(|(word, _)| format!("'{word}'")).collect();
-        PyValueError::new_err(format!("{argument} must be one of {}, not '{given}'", words.join(", ")))
+        PyValueError::new_err(shortened(&format!(
+            "{argument} must be one of {}, not '{given}'",
+            words.join(", ")
+        )))
     })
 }

@@ -1,14 +1,15 @@
 //! Jobs whose integers may have any size.
 
-use kronvolve::{BigInt, Integers};
+use kronvolve::{BigInt, Error, Integers};
 use pyo3::prelude::*;
 
 use crate::arrays::{Array, shaped, with_inputs};
 use crate::errors::raised;
+use crate::exit;
 use crate::job::Job;
-use crate::runner::Runner;
+use crate::runner::{Runner, Watch};
 
-/// The bits of answers to rebuild without the GIL, and with no chance to stop. An entry counts for a word at least.
+/// The bits of answers to put together before they become Python's integers. An entry counts for a word at least.
 const BITS_AT_ONCE: u64 = 1 << 22;
 
 /// A and B are of one kind.
@@ -30,48 +31,50 @@ pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs) -> PyResult<I
     }
 }
 
-/// The answer for a dtype of this kind. For objects it is `int64` where that holds them, and a runner can stop the rest.
+/// The answer for a dtype of this kind. For objects it is `int64` where that holds them.
 pub fn as_array<'py>(
     py: Python<'py>,
-    runner: Option<&Runner>,
+    watch: &Watch,
     answer: &Integers,
     kind: char,
     shape: &[usize],
 ) -> PyResult<Array<'py>> {
+    let is_stopped = || watch.is_stopped();
     if kind == 'u' {
-        return shaped(py, py.detach(|| answer.to_numbers::<u64>()).map_err(raised)?, shape);
+        return shaped(
+            py,
+            exit::detach(py, || answer.try_to_numbers::<u64>(is_stopped)).map_err(raised)?,
+            shape,
+        );
     }
-    match py.detach(|| answer.to_numbers::<i64>()) {
-        Err(kronvolve::Error::Overflow(_)) if kind == 'O' => shaped(py, objects(py, runner, answer)?, shape),
+    match exit::detach(py, || answer.try_to_numbers::<i64>(is_stopped)) {
+        Err(Error::Overflow(_)) if kind == 'O' => shaped(py, objects(py, watch, answer)?, shape),
         words => shaped(py, words.map_err(raised)?, shape),
     }
 }
 
-fn objects(py: Python, runner: Option<&Runner>, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
+fn objects(py: Python, watch: &Watch, answer: &Integers) -> PyResult<Vec<Py<PyAny>>> {
     let mut objects = Vec::new();
-    objects
-        .try_reserve_exact(answer.len())
-        .map_err(|error| raised(kronvolve::Error::TooLarge(error.to_string())))?;
+    objects.try_reserve_exact(answer.len()).map_err(|error| raised(Error::TooLarge(error.to_string())))?;
     while objects.len() < answer.len() {
         let first = objects.len();
-        let values = match runner {
-            Some(runner) => runner.run(py, |_| Ok(some_from(answer, first)))?,
-            None => py.detach(|| some_from(answer, first)),
-        };
-        for value in values {
+        for value in exit::detach(py, || some_from(answer, first, watch)).map_err(raised)? {
             objects.push(value.into_pyobject(py)?.into_any().unbind());
         }
     }
     Ok(objects)
 }
 
-fn some_from(answer: &Integers, first: usize) -> Vec<BigInt> {
+fn some_from(answer: &Integers, first: usize, watch: &Watch) -> kronvolve::Result<Vec<BigInt>> {
+    if watch.is_stopped() {
+        return Err(Error::Cancelled);
+    }
     let (mut values, mut bits) = (Vec::new(), 0);
     while bits < BITS_AT_ONCE
-        && let Some(value) = answer.get(first + values.len())
+        && let Some(value) = answer.try_get(first + values.len(), || watch.is_stopped())?
     {
         bits += value.bits() + 64;
         values.push(value);
     }
-    values
+    Ok(values)
 }

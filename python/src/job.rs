@@ -1,6 +1,6 @@
 //! A job on arrays of known shapes.
 
-use kronvolve::{BigInt, Device, Engine, Error, Modulus, Norm, Options, Order};
+use kronvolve::{BigInt, Modulus, Norm, Order};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -84,19 +84,5 @@ impl Job {
         let lens: Vec<u64> = shapes.iter().map(entries).collect();
         let shape = job.result_shape(&lens).map_err(raised)?;
         Ok(Self { job, lens, shape: shape.into_iter().map(|len| len as usize).collect() })
-    }
-
-    /// Raises what running it would, whatever the values and the memory. `kind` is that of the entries' dtype.
-    fn check(&self, py: Python, kind: char) -> PyResult<()> {
-        let engine = Engine::with_options(Options::new().device(Device::Cpu));
-        let plan = match kind {
-            'u' => Engine::plan::<u64>,
-            'i' => Engine::plan::<i64>,
-            _ => Engine::plan::<f64>,
-        };
-        match py.detach(|| plan(&engine, &self.job, &self.lens)) {
-            Ok(_) | Err(Error::TooLarge(_)) => Ok(()),
-            Err(error) => Err(raised(error)),
-        }
     }
 }

@@ -6,6 +6,7 @@ mod arrays;
 mod engine;
 mod errors;
 mod exact;
+mod exit;
 mod job;
 mod moduli;
 mod op;
@@ -17,8 +18,13 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
+    use numpy::prelude::*;
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::engine::Engine;
+    #[pymodule_export]
+    use super::exit::{begin_exit, forget_jobs, running_jobs};
     #[pymodule_export]
     use super::job::Job;
     #[pymodule_export]
@@ -32,4 +38,13 @@ mod _core {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// rust-numpy runs Python code the first time that it makes or borrows an array. `exit.rs` says why no job may.
+    #[pymodule_init]
+    fn use_numpy_once(module: &Bound<PyModule>) -> PyResult<()> {
+        let array = numpy::PyArray1::from_vec(module.py(), vec![0u32]);
+        array.try_readonly()?;
+        array.dtype().itemsize();
+        Ok(())
+    }
 }

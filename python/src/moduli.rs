@@ -8,8 +8,10 @@ use pyo3::prelude::*;
 use crate::arrays::{Array, Entry, readable};
 use crate::errors::raised;
 use crate::exact::as_array;
+use crate::exit;
 use crate::job::Job;
 use crate::op::{Op, modulus_of};
+use crate::runner::Watch;
 
 #[pyclass(frozen, module = "kronvolve._core")]
 pub struct Moduli(kronvolve::Moduli);
@@ -46,7 +48,7 @@ impl Moduli {
         let is_wide = self.0.each()[0].get() > 1 << 32;
         let joined =
             if is_wide { self.joined::<u64>(py, &answers) } else { self.joined::<u32>(py, &answers) };
-        as_array(py, None, &joined?, kind, first.shape())
+        as_array(py, &Watch::new(), &joined?, kind, first.shape())
     }
 }
 
@@ -54,7 +56,7 @@ impl Moduli {
     fn joined<W: Entry + Word>(&self, py: Python, answers: &[Array]) -> PyResult<Integers> {
         let arrays = answers.iter().map(readable::<W>).collect::<PyResult<Vec<_>>>()?;
         let slices = arrays.iter().map(|array| array.as_slice()).collect::<Result<Vec<_>, _>>()?;
-        py.detach(|| self.0.join(&slices)).map_err(raised)
+        exit::detach(py, || self.0.join(&slices)).map_err(raised)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use numpy::prelude::*;
 use numpy::{PyArrayDescr, PyUntypedArray};
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 
@@ -14,12 +13,13 @@ use crate::runner::Runner;
 /// A call that has been checked, and whose result was the engine's answer as it stood.
 #[pyclass(frozen, module = "kronvolve._core")]
 pub struct Precedent {
-    /// As in [`Given`]. They cannot change.
+    /// As in [`Given`]. They are made of types that cannot change, and that compare without running Python code.
     arguments: [Py<PyAny>; 4],
     shapes: Vec<Vec<usize>>,
     /// The type of every input.
     held: Py<PyArrayDescr>,
     /// The type of the result, which holds all the values of that one.
+    #[pyo3(get)]
     work: Py<PyArrayDescr>,
     /// Whether its only input was `out` too. Otherwise it had no `out`.
     in_place: bool,
@@ -38,6 +38,17 @@ impl Precedent {
         job: Py<Job>,
     ) -> Self {
         Self { arguments, shapes, held, work, in_place, job }
+    }
+
+    /// Repeats the call on copies of its inputs that have the type `work`, and that it may overwrite.
+    fn follow_on_copies<'py>(
+        &self,
+        engine: &Engine,
+        a: Array<'py>,
+        b: Option<Array<'py>>,
+    ) -> PyResult<Array<'py>> {
+        let fits_in_place = a.shape() == self.job.get().shape;
+        self.follow(&engine.0, a, b, fits_in_place)
     }
 }
 
@@ -60,57 +71,63 @@ impl Precedent {
                     && if self.in_place { given.out.is(&*array) } else { given.out.is_none() }
             })
         };
-        // 7.0 equals 7, but is no modulus.
-        let is_same = |(ours, theirs): (&Py<PyAny>, &Bound<PyAny>)| {
-            let ours = ours.bind(theirs.py());
-            ours.is(theirs) || (ours.get_type().is(theirs.get_type()) && ours.eq(theirs).unwrap_or(false))
-        };
         given.inputs.iter_borrowed().zip(&self.shapes).all(is_like)
-            && self.arguments.iter().zip(&given.arguments).all(is_same)
+            && self.arguments.iter().zip(&given.arguments).all(|(ours, it)| is_same(ours.bind(it.py()), it))
     }
 
-    fn follow<'py>(&self, runner: &Runner, inputs: &Bound<'py, PyTuple>) -> PyResult<Array<'py>> {
-        let widens = !self.held.is(&self.work);
-        let input = |index: usize| -> PyResult<Array<'py>> {
-            let input = inputs.get_item(index)?;
-            let input = if widens {
-                input.call_method1(intern!(inputs.py(), "astype"), (&self.work,))?
-            } else {
-                input
-            };
-            Ok(input.cast_into()?)
-        };
-        let (a, b) = (input(0)?, (inputs.len() > 1).then(|| input(1)).transpose()?);
+    fn follow<'py>(
+        &self,
+        runner: &Runner,
+        a: Array<'py>,
+        b: Option<Array<'py>>,
+        in_place: bool,
+    ) -> PyResult<Array<'py>> {
         let call = Call { runner, job: self.job.get(), a: &a, b: b.as_ref() };
-        if self.in_place || (widens && a.shape() == call.job.shape) {
-            by_entry!(&a, run_in_place(call)).map(|()| a)
-        } else {
-            by_entry!(&a, run(call))
-        }
+        if in_place { by_entry!(&a, run_in_place(call)).map(|()| a) } else { by_entry!(&a, run(call)) }
     }
 }
 
-/// Follows a precedent if the call has one, and otherwise passes its last six arguments on.
+/// Whether two arguments are equal, and of the same types throughout: 7.0 equals 7, but is no modulus. It also means
+/// that no `__eq__` of the caller's is run.
+fn is_same(ours: &Bound<PyAny>, theirs: &Bound<PyAny>) -> bool {
+    if ours.is(theirs) || ours.get_type_ptr() != theirs.get_type_ptr() {
+        return ours.is(theirs);
+    }
+    match (ours.cast::<PyTuple>(), theirs.cast::<PyTuple>()) {
+        (Ok(ours), Ok(theirs)) => {
+            let mut pairs = ours.iter_borrowed().zip(theirs.iter_borrowed());
+            ours.len() == theirs.len() && pairs.all(|(ours, theirs)| is_same(&ours, &theirs))
+        }
+        _ => ours.eq(theirs).unwrap_or(false),
+    }
+}
+
+/// The result of a call that has a precedent, or `None` if it has none. If the inputs must first be converted, which
+/// is for Python code to do, it gives the precedent itself.
 #[pyfunction]
 #[expect(clippy::too_many_arguments, reason = "a tuple of them would add a tenth to a small call")]
 pub fn repeat<'py>(
     engine: &Engine,
-    precedents: &Bound<PyList>,
-    otherwise: &Bound<'py, PyAny>,
+    precedents: &Bound<'py, PyList>,
     task: Bound<'py, PyAny>,
     inputs: Bound<'py, PyTuple>,
     modulus: Bound<'py, PyAny>,
     axis: Bound<'py, PyAny>,
     dtype: Bound<'py, PyAny>,
     out: Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyAny>> {
+) -> PyResult<Option<Bound<'py, PyAny>>> {
     let given = Given { arguments: [task, modulus, axis, dtype], inputs, out };
-    for precedent in precedents {
-        let precedent = precedent.cast_into::<Precedent>()?;
-        if precedent.get().fits(&given) {
-            return precedent.get().follow(&engine.0, &given.inputs).map(Bound::into_any);
+    for listed in precedents {
+        let precedent = listed.cast::<Precedent>()?.get();
+        if !precedent.fits(&given) {
+            continue;
         }
+        if !precedent.held.is(&precedent.work) {
+            return Ok(Some(listed));
+        }
+        let input = |index: usize| -> PyResult<Array<'py>> { Ok(given.inputs.get_item(index)?.cast_into()?) };
+        let (a, b) = (input(0)?, (given.inputs.len() > 1).then(|| input(1)).transpose()?);
+        return Ok(Some(precedent.follow(&engine.0, a, b, precedent.in_place)?.into_any()));
     }
-    let Given { arguments: [task, modulus, axis, dtype], inputs, out } = given;
-    otherwise.call1((task, inputs, modulus, axis, dtype, out))
+    Ok(None)
 }

@@ -1,25 +1,31 @@
 //! Runs a job without the GIL, in such a way that another thread can follow it and stop it.
 
-use std::ffi::CString;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
 use kronvolve::{Engine, Error, Options};
-use pyo3::exceptions::PyRuntimeWarning;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
 use crate::errors::{raised, reworded};
+use crate::exit;
 
 #[derive(Default)]
 pub struct Watch {
     /// The bits of the fraction.
     done: AtomicU64,
     stopped: AtomicBool,
+    /// False for a job that starts during the exit, which only the exiting thread can do.
+    stops_at_exit: bool,
 }
 
 impl Watch {
+    pub fn new() -> Self {
+        Self { stops_at_exit: !exit::has_begun(), ..Self::default() }
+    }
+
     pub fn done(&self) -> f64 {
         f64::from_bits(self.done.load(Relaxed))
     }
@@ -28,39 +34,42 @@ impl Watch {
         self.stopped.store(true, Relaxed);
     }
 
-    pub fn check(&self) -> kronvolve::Result<()> {
-        if self.stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(Relaxed) || (self.stops_at_exit && exit::has_begun())
     }
 }
 
 pub struct Runner {
     pub engine: Engine,
     pub watch: Arc<Watch>,
-    /// Those that the engine has given and Python has not.
-    warnings: Arc<Mutex<Vec<String>>>,
+    /// The engine leaves its warnings here, since it does not have the GIL.
+    new_warnings: Arc<Mutex<Vec<String>>>,
+    /// After each job they move here, for Python code to issue.
+    pub warnings: Py<PyList>,
 }
 
 impl Runner {
-    pub fn new(options: Options) -> Self {
-        let warnings: Arc<Mutex<Vec<String>>> = Arc::default();
-        let kept = warnings.clone();
+    pub fn new(py: Python, options: Options) -> Self {
+        let new_warnings: Arc<Mutex<Vec<String>>> = Arc::default();
+        let kept = new_warnings.clone();
         // The lock is never waited for, since a fork may have left it held.
         let keep = move |warning: &str| match kept.try_lock() {
             Ok(mut kept) => kept.push(reworded(warning)),
             Err(_) => eprintln!("kronvolve: {}", reworded(warning)),
         };
-        Self { engine: Engine::with_options(options.on_warning(keep)), watch: Arc::default(), warnings }
+        let engine = Engine::with_options(options.on_warning(keep));
+        Self { engine, watch: Arc::default(), new_warnings, warnings: PyList::empty(py).unbind() }
     }
 
     /// The same engine, for one call, which its watch follows.
-    pub fn watched(&self) -> Self {
-        let watch: Arc<Watch> = Arc::default();
+    pub fn watched(&self, py: Python) -> Self {
+        let watch = Arc::new(Watch::new());
         let shared = watch.clone();
         let engine = self.engine.on_progress(move |done| {
             shared.done.store(done.to_bits(), Relaxed);
-            if shared.check().is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if shared.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        Self { engine, watch, warnings: self.warnings.clone() }
+        Self { engine, watch, new_warnings: self.new_warnings.clone(), warnings: self.warnings.clone_ref(py) }
     }
 
     pub fn run<T: Send>(
@@ -68,11 +77,30 @@ impl Runner {
         py: Python,
         work: impl FnOnce(&Engine) -> kronvolve::Result<T> + Send,
     ) -> PyResult<T> {
-        let result = py.detach(|| self.watch.check().and_then(|()| work(&self.engine)));
-        let warnings = self.warnings.try_lock().map(|mut kept| std::mem::take(&mut *kept));
+        let result = exit::detach(py, || {
+            let result = work(&self.engine);
+            if let Err(Error::Cancelled) = result {
+                self.outlast_gpu_work();
+            }
+            result
+        });
+        let warnings = self.new_warnings.try_lock().map(|mut kept| std::mem::take(&mut *kept));
         for warning in warnings.unwrap_or_default() {
-            PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &CString::new(warning)?, 1)?;
+            self.warnings.bind(py).append(warning)?;
         }
         result.map_err(raised)
+    }
+
+    /// A cancelled job does not wait for what it has sent to the GPU. A thread does, so that the exit can wait for that.
+    fn outlast_gpu_work(&self) {
+        let (engine, running) = (self.engine.clone(), exit::Running::new());
+        let wait = move || {
+            kronvolve::internals::wait_for_gpu(&engine);
+            // The last owner of an engine closes its device.
+            drop((engine, running));
+        };
+        if std::thread::Builder::new().spawn(wait).is_err() {
+            kronvolve::internals::wait_for_gpu(&self.engine);
+        }
     }
 }

@@ -162,3 +162,24 @@ def test_two_maps_of_one_file_count_as_overlapping(tmp_path):
     source, target = (np.load(tmp_path / "a.npy", mmap_mode=mode) for mode in ("r", "r+"))
     kv.convolve("subset", source, source, mod=P, out=target)
     assert_same(target, [2 ** subset.bit_count() for subset in range(1 << 18)])
+
+
+@pytest.mark.parametrize("one", [np.True_, np.array(True), np.array(1), np.uint8(1)], ids=repr)
+def test_a_list_of_integers_is_exact_whatever_type_they_have(one):
+    large = 2**63 + 1
+    assert_same(kv.fwht([one, large, -1, 0]), [large, -large, large + 2, 2 - large], object)
+
+
+@pytest.mark.parametrize("dtype", ["int64", "int16", "float64"])
+def test_a_masked_out_is_unmasked_however_the_result_gets_there(dtype):
+    out = np.ma.masked_all(2, dtype)
+    assert kv.fwht([1, 2], out=out) is out
+    assert out.tolist() == [3, -1]
+
+
+@pytest.mark.parametrize("shape", [(64,), (5, 3, 4), (2, 32)])
+def test_an_array_that_is_converted_in_parts_keeps_every_value(shape, monkeypatch):
+    monkeypatch.setattr(kv._numbers, "SLAB", 7)
+    a = np.arange(-9, np.prod(shape) - 9).reshape(shape)
+    for given in a, a.astype(float), a.astype(object), a[..., ::-1].astype(">i2")[..., ::-1]:
+        assert_same(kv.transform("same:2", given, mod=7), a % 7)

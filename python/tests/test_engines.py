@@ -108,3 +108,22 @@ def test_an_array_on_the_gpu_takes_any_type_that_a_job_needs(gpu):
     assert_same(x, [-1, 2**62])
     with pytest.raises(ValueError, match="another engine"):
         kv.Engine().fwht(x)
+
+
+def test_counts_that_upload_has_reduced_are_refused(gpu):
+    reduced = gpu.upload([0, 9, 1], mod=7)
+    with pytest.raises(ValueError, match="upload them without mod"):
+        gpu.subset_sums("add:3", reduced, mod=7)
+    # (1 + x)^9 (1 + x^2) is 341 + 342 x + 341 x^2 modulo x^3 - 1.
+    assert_same(gpu.subset_sums("add:3", gpu.upload([0, 9, 1]), mod=7), [341 % 7, 342 % 7, 341 % 7])
+    assert_same(gpu.subset_sums("add:3", gpu.upload([0, 2, 1], mod=7), mod=7), [3, 3, 2])
+    # It now holds a job's result, 0 2 3, which is what it says.
+    gpu.transform("max:3", reduced, mod=7, out=reduced)
+    assert_same(gpu.subset_sums("add:3", reduced, mod=7), [11 % 7, 10 % 7, 11 % 7])
+
+
+def test_an_engines_warning_points_to_the_callers_line():
+    engine = kv.Engine(adapter="absent", threads=1)
+    with pytest.warns(RuntimeWarning, match="no adapter `absent`") as caught:
+        engine.power("xor", np.ones(1 << 21, np.uint64), 10**18, mod=2**64)
+    assert [warning.filename for warning in caught] == [__file__]

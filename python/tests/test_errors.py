@@ -8,6 +8,22 @@ import pytest
 import kronvolve as kv
 
 TWO = [1, 2]
+MASKED = np.ma.masked_equal(TWO, 1)
+LONG = "x" * 10**6
+
+
+class Variable:
+    """As those of netCDF4, it gives a masked array."""
+
+    def __array__(self, dtype=None, copy=None):
+        return MASKED
+
+
+def endless():
+    nested = []
+    nested += [nested, nested]
+    return nested
+
 
 REFUSALS = [
     (ValueError, "did you mean `xor`", lambda: kv.transform("walsh", TWO)),
@@ -46,7 +62,24 @@ REFUSALS = [
     (ValueError, "a holds 0.5", lambda: kv.fwht([1, 0.5], mod=7)),
     (ValueError, "a holds nan", lambda: kv.fwht([1, np.nan], dtype=int)),
     (ValueError, "whole numbers up to 16777215", lambda: kv.fwht(np.float32([1, 2**24]), mod=7)),
-    (ValueError, "masked", lambda: kv.fwht(np.ma.masked_equal(TWO, 1))),
+    (ValueError, "a has masked", lambda: kv.fwht(MASKED)),
+    (ValueError, "a has masked", lambda: kv.fwht([MASKED, MASKED])),
+    (ValueError, "b has masked", lambda: kv.convolve("xor", TWO, [(TWO, MASKED)])),
+    (ValueError, "a has masked", lambda: kv.fwht([1.0, np.ma.masked])),
+    (ValueError, "a has masked", lambda: kv.fwht(Variable())),
+    (ValueError, "a has masked", lambda: kv.fwht([Variable()])),
+    (ValueError, "op has masked", lambda: kv.transform([MASKED, TWO], TWO)),
+    (ValueError, "exponent has masked", lambda: kv.power("xor", TWO, np.ma.array(2, mask=True))),
+    (ValueError, "soften_mask", lambda: kv.fwht(TWO, out=MASKED.copy().harden_mask())),
+    (ValueError, "has 33 dimensions", lambda: kv.fwht(np.ones([1] * 33))),
+    (ValueError, "has 33 dimensions", lambda: kv.ntt(np.ones([1] * 33).tolist(), mod=7)),
+    (ValueError, "more than 64 dimensions", lambda: kv.fwht(endless())),
+    (MemoryError, "(100000 digits) would pass", lambda: kv.transform(["xor"] * 10**5, TWO)),
+    (ValueError, "is not an op", lambda: kv.transform(LONG, TWO)),
+    (ValueError, "not a usable modulus", lambda: kv.fwht(TWO, mod=LONG)),
+    (ValueError, "norm must be one of", lambda: kv.fwht(TWO, norm=LONG)),
+    (ValueError, "each once, and it is [0, 0", lambda: kv.fwht(TWO, axis=[0] * 10**5)),
+    (TypeError, "not an integer", lambda: kv.fwht(np.array([1, LONG], object))),
     (ValueError, "an integer dtype", lambda: kv.convolve("subset", [1.0, 2], TWO)),
     (TypeError, "only transform", lambda: kv.convolve("xor", [1j, 2], TWO)),
     (TypeError, "imaginary", lambda: kv.fwht([1j, 2], dtype=float)),
@@ -67,7 +100,8 @@ REFUSALS = [
 
 
 @pytest.mark.parametrize(("error", "words", "call"), REFUSALS, ids=[words for _, words, _ in REFUSALS])
-def test_bad_input_is_refused_with_its_cause(error, words, call):
+def test_bad_input_is_refused_briefly_with_its_cause(error, words, call):
     with pytest.raises(error, match=re.escape(words)) as caught:
         call()
     assert not re.search(r"--[a-z]|::|\b[iuf](32|64)\b", str(caught.value))
+    assert len(str(caught.value)) < 1500

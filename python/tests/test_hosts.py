@@ -1,29 +1,15 @@
-"""The GIL, Ctrl-C, threads and forks."""
+"""The GIL, threads and forks."""
 
-import os
-import signal
-import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import kronvolve as kv
+from children import output_of
 from definitions import P, assert_same
-
-
-def start(program):
-    # With no cache, a driver is likely to be compiling when a job is stopped.
-    settings = {"PYTHONPATH": str(Path(kv.__file__).parent.parent), "MESA_SHADER_CACHE_DISABLE": "true"}
-    environment = {**os.environ, **settings}
-    source = f"import numpy as np, kronvolve as kv\n{program}"
-    return subprocess.Popen(
-        [sys.executable, "-c", source], stdout=subprocess.PIPE, text=True, env=environment
-    )
 
 
 @pytest.mark.parametrize("entries", [1 << 21, 1 << 23], ids=["brief", "watched"])
@@ -48,36 +34,6 @@ def test_other_threads_run_during_a_job(entries):
         sys.setswitchinterval(interval)
         done.set()
         thread.join()
-
-
-@pytest.mark.parametrize(
-    "job",
-    [
-        "kv.power('trunc:2^20', np.ones((16, 1 << 20), int), 2**64 - 1, mod=2**61 - 1)",
-        "kv.power('poly', [1, 1], 60000, dtype=object)",
-        "kv.Engine(device='gpu').power('trunc:2^14', np.ones((64, 1 << 14), int), 2**64 - 1, mod=998244353)",
-    ],
-    ids=["residues", "integers", "gpu"],
-)
-def test_ctrl_c_ends_a_job_of_minutes_and_the_package_goes_on(job):
-    program = f"""
-import signal
-signal.signal(signal.SIGINT, signal.default_int_handler)
-try:
-    print("started", flush=True)
-    {job}
-except KeyboardInterrupt:
-    print(kv.fwht([1, 2]).tolist())
-"""
-    with start(program) as child:
-        try:
-            assert child.stdout.readline() == "started\n"
-            time.sleep(1)
-            child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=90)[0] == "[3, -1]\n"
-            assert child.returncode == 0
-        finally:
-            child.kill()
 
 
 def test_many_threads_share_an_engine_and_an_input(engine):
@@ -109,8 +65,4 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     spectra = pool.map(functools.partial(kv.fwht, mod=998244353), [ones, 2 * ones, 3 * ones])
     print([int(spectrum.sum()) >> 20 for spectrum in spectra], pool.map(on_gpu, [0]))
 """
-    with start(program) as child:
-        try:
-            assert child.communicate(timeout=120)[0] == "[1, 2, 3] [True]\n"
-        finally:
-            child.kill()
+    assert output_of(program) == "[1, 2, 3] [True]\n"
