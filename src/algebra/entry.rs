@@ -13,7 +13,7 @@ use crate::error::refuse;
 /// | type | arithmetic | jobs |
 /// | --- | --- | --- |
 /// | an integer | exact. A result that doesn't fit is an [`Error::Overflow`](crate::Error::Overflow), and changes nothing | all but a transform that needs a root of unity past -1 |
-/// | a float | rounded. NaN and infinity spread as IEEE 754 says | transforms, convolutions and powers over `Xor`, `Or`, `And`, `Max`, `Min` and `Matrix`, and `multiply` |
+/// | a float | rounded. On the CPU, NaN and infinity spread as IEEE 754 says. On a GPU, what depends on them may be any value | transforms, convolutions and powers over `Xor`, `Or`, `And`, `Max`, `Min` and `Matrix`, and `multiply` |
 ///
 /// ```
 /// use kronvolve::{Engine, Modulus, Op};
