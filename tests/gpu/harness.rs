@@ -4,7 +4,9 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
 use kronvolve::internals::Tuning;
 use kronvolve::internals::reference::Case;
+use kronvolve::interop::wgpu;
 use kronvolve::{Device, Engine, Options, Result, Schedule, Stats};
+use pollster::block_on;
 
 use crate::common::Runner;
 
@@ -15,6 +17,19 @@ pub const INSTALL: &str = "run scripts/test, or install mesa-vulkan-drivers, lib
 pub static FUSED: LazyLock<Gpu> = LazyLock::new(|| Gpu::new("fused", options(tuning())));
 pub static PER_STAGE: LazyLock<Gpu> =
     LazyLock::new(|| Gpu::new("per-stage", options(tuning()).schedule(Schedule::PerStage)));
+
+/// A device that was opened outside any engine.
+pub fn callers_device() -> (wgpu::Device, wgpu::Queue) {
+    // Not the default flags: older validation layers reject the debug information that those add to shaders.
+    let defaults = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor { flags: wgpu::InstanceFlags::VALIDATION, ..defaults });
+    let adapter = block_on(instance.request_adapter(&Default::default())).expect(INSTALL);
+    // The least that a caller may ask for, so the plan must come from the device's limits and not the adapter's.
+    let descriptor =
+        wgpu::DeviceDescriptor { required_limits: wgpu::Limits::downlevel_defaults(), ..Default::default() };
+    block_on(adapter.request_device(&descriptor)).unwrap()
+}
 
 /// Every pipeline that a test compiles must pass its probes too.
 pub fn tuning() -> Tuning {

@@ -4,12 +4,11 @@ use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::Transform;
 use kronvolve::interop::{self, wgpu};
 use kronvolve::{Engine, Error, Job, Op, Resident, Result, Schedule};
-use pollster::block_on;
 use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
 use crate::common::{narrow, prime, widen};
-use crate::harness::{INSTALL, assert_ran, options, tuning};
+use crate::harness::{assert_ran, callers_device, options, tuning};
 
 const USAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 
@@ -20,19 +19,7 @@ struct Caller {
 
 impl Caller {
     fn new(schedule: Schedule) -> Self {
-        // Not the default flags: older validation layers reject the debug information that those add to shaders.
-        let defaults = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
-            flags: wgpu::InstanceFlags::VALIDATION,
-            ..defaults
-        });
-        let adapter = block_on(instance.request_adapter(&Default::default())).expect(INSTALL);
-        // The least that a caller may ask for, so the plan must come from the device's limits and not the adapter's.
-        let descriptor = wgpu::DeviceDescriptor {
-            required_limits: wgpu::Limits::downlevel_defaults(),
-            ..Default::default()
-        };
-        let (device, queue) = block_on(adapter.request_device(&descriptor)).unwrap();
+        let (device, queue) = callers_device();
         Self {
             engine: interop::engine(device.clone(), queue, options(tuning()).schedule(schedule)).unwrap(),
             device,

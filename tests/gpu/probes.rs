@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex};
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::{Convolve, Transform};
 use kronvolve::internals::{Fault, GpuKind, Tuning};
-use kronvolve::interop::{self, wgpu};
+use kronvolve::interop;
 use kronvolve::{Device, Engine, Error, Job, Op, Options, Order, Result, Stats};
 
 use crate::common::prepared::run_prepared;
 use crate::common::streaming::Files;
 use crate::common::{narrow, prime, widen};
-use crate::harness::{INSTALL, assert_ran, listening, lock};
+use crate::harness::{assert_ran, callers_device, listening, lock};
 
 fn hardware() -> Tuning {
     Tuning { claimed_kind: Some(GpuKind::Discrete), auto_takes_software: true, ..Tuning::default() }
@@ -77,11 +77,7 @@ fn a_bad_fused_kernel_gives_way_to_the_per_stage_ones_with_one_warning() {
 
 #[test]
 fn a_callers_own_device_is_probed() {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).expect(INSTALL);
-    let request =
-        wgpu::DeviceDescriptor { required_limits: wgpu::Limits::downlevel_defaults(), ..Default::default() };
-    let (device, queue) = pollster::block_on(adapter.request_device(&request)).unwrap();
+    let (device, queue) = callers_device();
     let warnings = Arc::new(Mutex::new(0));
     let heard = warnings.clone();
     let options = miscompiling(Device::Gpu).on_warning(move |_| *lock(&heard) += 1);
