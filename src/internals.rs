@@ -48,5 +48,5 @@ pub fn plan_for_disk(job: &Job, lens: &[u64], memory: u64) -> Result<Plan> {
 }
 
 fn request(job: &Job, lens: &[u64]) -> Result<Request> {
-    Request::new(job, job.modulus.width(), lens, u64::BITS)
+    Request::new(job, NumberType::unsigned(job.modulus.width()), lens, u64::BITS)
 }

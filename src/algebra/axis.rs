@@ -1,7 +1,7 @@
 //! The op of one digit, and the properties by which a lowering chooses its method.
 
+use super::domain::Domain;
 use super::matrix::Matrix;
-use super::roots::root_of_unity;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Axis {
@@ -85,8 +85,8 @@ impl Axis {
     }
 
     /// Whether it has a transform under this modulus.
-    pub fn has_transform(&self, modulus: u128) -> bool {
-        self.basis().is_some() && root_of_unity(self.root_order(), modulus).is_some()
+    pub fn has_transform(&self, domain: &Domain) -> bool {
+        self.basis().is_some() && domain.has_root(self.root_order())
     }
 
     pub fn adds(&self) -> bool {

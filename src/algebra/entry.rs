@@ -65,7 +65,7 @@ macro_rules! numbers {
 numbers!(u32: U32, u64: U64, i32: I32, i64: I64, f32: F32, f64: F64);
 
 /// A [`Number`], for code that is compiled only once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each is the type of its name")]
 pub enum NumberType {
     U32,
@@ -83,6 +83,10 @@ impl NumberType {
 
     pub(crate) fn signed(width: u64) -> Self {
         if width == 1 { Self::I32 } else { Self::I64 }
+    }
+
+    pub(crate) fn float(width: u64) -> Self {
+        if width == 1 { Self::F32 } else { Self::F64 }
     }
 
     /// The 32-bit words in an entry.

@@ -1,11 +1,13 @@
-//! A user's own axis, and its inverse in any ring.
+//! A user's own axis, and its inverse in any domain.
 
 use std::fmt;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
-use super::Ring;
+use super::domain::Domain;
+use super::float;
 use super::real_inverse::{beside_identity, real_inverse};
+use super::ring::Ring;
 use crate::error::refuse;
 use crate::progress::Meter;
 use crate::{Error, Result, memory};
@@ -37,8 +39,8 @@ pub struct Matrix {
     known: Arc<Mutex<Option<Inverse>>>,
 }
 
-/// A ring, and the residues of the inverse there.
-type Inverse = (Ring, Arc<Vec<u64>>);
+/// A domain, and the constants of the inverse there.
+type Inverse = (Domain, Arc<Vec<u64>>);
 
 impl PartialEq for Matrix {
     fn eq(&self, other: &Self) -> bool {
@@ -129,31 +131,32 @@ impl Matrix {
         self.fractions.as_ref().map_or_else(|| self.entries[index] as f64, |bits| f64::from_bits(bits[index]))
     }
 
-    pub(crate) fn residues(&self, ring: Ring) -> impl Iterator<Item = u128> {
-        (0..self.size().pow(2)).map(move |index| match ring.is_float() {
-            true => Ring::constant(self.float_at(index)),
-            false => ring.residue(self.entries[index]),
+    pub(crate) fn constants(&self, domain: Domain) -> impl Iterator<Item = u128> {
+        (0..self.size().pow(2)).map(move |index| match domain {
+            Domain::Residues(ring) | Domain::Integers(ring) => ring.residue(self.entries[index]),
+            Domain::Floats { .. } => float::constant(self.float_at(index)),
         })
     }
 
-    /// The residues of the inverse, row by row, in a job's own ring. It is [`Error::Invalid`] if
-    /// there is none.
-    pub(crate) fn inverse(&self, ring: &Ring, meter: &Meter) -> Result<Arc<Vec<u64>>> {
+    /// The constants of the inverse, row by row, in a job's own domain. It is [`Error::Invalid`] if there is none.
+    pub(crate) fn inverse(&self, domain: Domain, meter: &Meter) -> Result<Arc<Vec<u64>>> {
         let known = self.known.try_lock().ok().and_then(|known| known.clone());
-        if let Some((_, inverse)) = known.filter(|(known_ring, _)| known_ring == ring) {
+        if let Some((_, inverse)) = known.filter(|(known_domain, _)| *known_domain == domain) {
             return Ok(inverse);
         }
-        let inverse =
-            Arc::new(if ring.is_float() { self.in_floats(meter) } else { self.eliminate(ring, meter) }?);
+        let inverse = Arc::new(match &domain {
+            Domain::Residues(ring) | Domain::Integers(ring) => self.eliminate(ring, meter)?,
+            Domain::Floats { .. } => self.in_floats(meter)?,
+        });
         if let Ok(mut known) = self.known.try_lock() {
-            *known = Some((*ring, inverse.clone()));
+            *known = Some((domain, inverse.clone()));
         }
         Ok(inverse)
     }
 
     /// The same, but `None` if the matrix has no inverse.
-    pub(crate) fn inverse_if_any(&self, ring: &Ring, meter: &Meter) -> Result<Option<Arc<Vec<u64>>>> {
-        match self.inverse(ring, meter) {
+    pub(crate) fn inverse_if_any(&self, domain: Domain, meter: &Meter) -> Result<Option<Arc<Vec<u64>>>> {
+        match self.inverse(domain, meter) {
             Err(Error::Invalid(_)) => Ok(None),
             other => other.map(Some),
         }
@@ -167,14 +170,14 @@ impl Matrix {
                  transform exists"
             );
         };
-        memory::collected(inverse.into_iter().map(|entry| Ring::constant(entry) as u64))
+        memory::collected(inverse.into_iter().map(|entry| float::constant(entry) as u64))
     }
 
     /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
     /// its column, found by Euclid's steps on whole rows.
     fn eliminate(&self, ring: &Ring, meter: &Meter) -> Result<Vec<u64>> {
         let size = self.size();
-        let mut cells = beside_identity(size, self.residues(*ring), ring.residue(1))?;
+        let mut cells = beside_identity(size, self.constants((*ring).into()), ring.residue(1))?;
         let mut rows: Vec<&mut [u128]> = cells.chunks_mut(2 * size).collect();
         let subtract = |row: &mut [u128], times: u128, pivot: &[u128]| {
             for (entry, &by) in row.iter_mut().zip(pivot).filter(|(_, by)| times != 0 && **by != 0) {

@@ -1,7 +1,9 @@
-//! Moduli, rings, roots and ops: mathematics with no device in it.
+//! Kinds of number, rings, roots and ops: mathematics with no device in it.
 
 mod axis;
+mod domain;
 mod entry;
+pub mod float;
 mod matrix;
 mod memo;
 mod modulus;
@@ -13,8 +15,9 @@ mod ring;
 pub mod roots;
 
 pub use axis::{Axis, Basis, Overflow};
+pub use domain::{Arithmetic, Domain};
 pub use entry::{Number, NumberType, Word, joined, split_into};
 pub use matrix::Matrix;
 pub use modulus::{Modulus, parse_integer};
 pub use op::{MAX_ENTRIES, Op};
-pub use ring::{Arithmetic, Ring, wrapping_inverse};
+pub use ring::{LAZY_MODULUS, Ring, wrapping_inverse};

@@ -2,6 +2,7 @@
 
 use super::memo::{Memo, remembered};
 use super::number::{factors, inverse, is_prime, mul_mod, pow_mod};
+use super::ring::LAZY_MODULUS;
 
 thread_local! {
     static FACTORS: Memo<u64, Vec<PrimePower>> = Memo::default();
@@ -70,7 +71,7 @@ pub fn order_of(residue: u128, prime: u64) -> Option<u64> {
 
 /// One-word primes with a root of this order, those below 2^30 first since they are faster.
 pub fn primes_with_root(order: u64) -> impl Iterator<Item = u64> {
-    let (fast, all) = (((1 << 30) - 1) / order, ((1 << 32) - 2) / order);
+    let (fast, all) = ((LAZY_MODULUS as u64 - 1) / order, ((1 << 32) - 2) / order);
     let multiples = (1..=fast).rev().chain(fast + 1..=all);
     multiples.map(move |multiple| multiple * order + 1).filter(|&p| p > 2 && is_prime(p))
 }

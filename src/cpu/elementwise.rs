@@ -67,7 +67,7 @@ impl StepRun<'_> {
     }
 
     pub(super) fn fill(&self, residue: u64) {
-        let residue = self.ring.words(residue.into());
+        let residue = self.domain.stored(residue.into());
         let entry = [residue as u32, (residue >> 32) as u32, 0, 0];
         let width = self.width;
         self.for_each_run(&|run, _| {
@@ -76,9 +76,9 @@ impl StepRun<'_> {
     }
 
     pub(super) fn map(&self, mode: Mode, factor: u128) {
-        let Self { ring, width, kernels, .. } = *self;
-        let (scale, source_width) = (Scale::new(ring, mode, factor), self.sources[0].view.width as usize);
-        let high_scale = Scale::new(ring, Mode::Add, ring.pow(2, 32 * u64::from(source_width > width)));
+        let Self { domain, width, kernels, .. } = *self;
+        let (scale, source_width) = (Scale::new(domain, mode, factor), self.sources[0].view.width as usize);
+        let high_scale = Scale::new(domain, Mode::Add, if source_width > width { 1 << 32 } else { 1 });
         self.for_each_run(&|run, mut spare| {
             let (words, count) = (run.count * width, run.count);
             let (ours, theirs) = (spare.take(words), spare.take(words));

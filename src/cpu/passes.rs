@@ -226,7 +226,7 @@ impl StepRun<'_> {
         let rest =
             Lines { words: lines.words.from((lines.columns - spare) * width), columns: spare, ..lines };
         if let PassKind::Scan { reversed } = kind {
-            return ScalarScan { lines: rest, reversed, backward: stages.backward }.run(self.ring);
+            return ScalarScan { lines: rest, reversed, backward: stages.backward }.run(self.domain);
         }
         // An NTT has other twiddles in each block, and a vector has only one.
         let together =

@@ -96,7 +96,7 @@ impl StepRun<'_> {
     }
 
     pub(super) fn multiply_planes(&self) {
-        let (kernels, encoder) = (self.kernels, self.encoder());
+        let (kernels, encoder) = (self.kernels, self.domain.encoder());
         self.for_each_columns(&|target, [first, second]| {
             kernels.multiply_planes(&target.planes(), &first.planes(), &second.planes(), encoder);
         });

@@ -36,7 +36,7 @@ impl StepRun<'_> {
         let layout = RankedLayout::new(self.step, self.threads);
         let lanes_are_bits = !layout.rows_in_lanes && len >= 2 * lanes;
         let recursion =
-            Recursion { on: self, lanes_are_bits, encoder: Factor::new(self.ring, self.ring.one) };
+            Recursion { on: self, lanes_are_bits, encoder: Factor::new(self.domain, self.domain.unit()) };
         let together = if lanes_are_bits { 1 } else { lanes };
         // Workers claim a few thousand entries at a time.
         let claim = (TASK / (len * together)).max(1) * together;

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 
 use super::kernels::Lines;
 use super::lanes::Limb;
-use crate::algebra::Ring;
+use crate::algebra::{Domain, Ring};
 
 #[derive(Clone, Copy)]
 pub struct ScalarScan<'a> {
@@ -14,13 +14,15 @@ pub struct ScalarScan<'a> {
 }
 
 impl ScalarScan<'_> {
-    pub fn run(&self, ring: &Ring) {
-        match (ring.is_float(), ring.width) {
-            (true, 1) => self.with::<f32>(|x, y| x + y, |x, y| x - y),
-            (true, _) => self.with::<f64>(|x, y| x + y, |x, y| x - y),
-            (false, 1) => self.modulo::<u32>(ring),
-            (false, 2) => self.modulo::<u64>(ring),
-            (false, _) => self.modulo::<u128>(ring),
+    pub fn run(&self, domain: &Domain) {
+        match domain {
+            Domain::Floats { width: 1 } => self.with::<f32>(|x, y| x + y, |x, y| x - y),
+            Domain::Floats { .. } => self.with::<f64>(|x, y| x + y, |x, y| x - y),
+            Domain::Residues(ring) | Domain::Integers(ring) => match ring.width {
+                1 => self.modulo::<u32>(ring),
+                2 => self.modulo::<u64>(ring),
+                _ => self.modulo::<u128>(ring),
+            },
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::kernels::Kernels;
 use super::tasks;
 use super::words::{ReadOnly, Words, WordsMut, Writable};
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::memory::Region;
 use crate::plan::program::Step;
 use crate::plan::view::View;
@@ -38,8 +38,8 @@ impl<'a, A> Window<'a, A> {
 /// It can write only the buffers that its step says it writes.
 pub struct StepRun<'a> {
     pub step: &'a Step,
-    pub ring: &'a Ring,
-    /// The ring's.
+    pub domain: &'a Domain,
+    /// The domain's.
     pub width: usize,
     pub target: Window<'a, Writable>,
     /// The target stands in for a source that the step lacks.
@@ -82,8 +82,8 @@ impl<'a> StepRun<'a> {
                 source.buffer = words;
             }
         }
-        let (ring, width) = (&step.ring, step.ring.width as usize);
-        Self { step, ring, width, target, sources, ruined, kernels, threads, meter }
+        let (domain, width) = (&step.domain, step.domain.width() as usize);
+        Self { step, domain, width, target, sources, ruined, kernels, threads, meter }
     }
 
     /// Runs tasks of `size` entries each. If the job is cancelled, some may be left out.
@@ -128,11 +128,6 @@ impl<'a> StepRun<'a> {
         };
         // SAFETY: the shares don't overlap, each task is claimed once, and the rest is the caller's promise.
         unsafe { self.for_each(shares.count, TASK, &work) }
-    }
-
-    /// 1, encoded twice: a product by this word makes up for one product of plain residues.
-    pub fn encoder(&self) -> u128 {
-        self.ring.encode(self.ring.one)
     }
 }
 

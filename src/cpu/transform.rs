@@ -41,8 +41,8 @@ impl StepRun<'_> {
         }
         let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
         let inner = self.step.target.shape[INNER] as usize;
-        let passes = passes(&transform.legs, inner, self.kernels.lanes(), self.ring.width);
-        let scale = Scale::new(self.ring, mode, transform.factor);
+        let passes = passes(&transform.legs, inner, self.kernels.lanes(), self.domain.width());
+        let scale = Scale::new(self.domain, mode, transform.factor);
         Descent { on: self, transform, passes: &passes, target, ruined, other, scale }.descend(
             0,
             0,
@@ -98,14 +98,14 @@ impl Descent<'_> {
     }
 
     fn middle(&self, start: usize, len: usize) {
-        let StepRun { kernels, ring, .. } = self.on;
+        let StepRun { kernels, domain, .. } = self.on;
         let words = self.target.slice(start, len);
         let reduced = self.transform.forward && !self.passes.is_empty();
         match self.transform.middle {
             Middle::Nothing if reduced && self.transform.factor == 1 => {}
             Middle::Nothing => kernels.map(words, words.read_only(), Mode::Set, self.scale),
             Middle::Power(exponent) => {
-                kernels.power(words, exponent, self.on.encoder(), self.transform.factor % ring.modulus)
+                kernels.power(words, exponent, domain.encoder(), domain.reduce(self.transform.factor))
             }
             Middle::Convolve | Middle::Multiply => {
                 if !reduced {

@@ -140,10 +140,13 @@ impl Engine {
         stats: &mut Stats,
     ) -> Result<Plan> {
         let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
-        let count_bits =
-            count_bits(job, width::<W>(), bytemuck::cast_slice(inputs.first().copied().unwrap_or_default()))?;
+        let count_bits = count_bits(
+            job,
+            W::NUMBER_TYPE,
+            bytemuck::cast_slice(inputs.first().copied().unwrap_or_default()),
+        )?;
         self.choose(
-            Question { job, lens: &lens, width: width::<W>(), count_bits, place: Place::Memory },
+            Question { job, lens: &lens, number: W::NUMBER_TYPE, count_bits, place: Place::Memory },
             progress,
             stats,
         )
@@ -158,7 +161,8 @@ impl Engine {
     ) -> Result<Plan> {
         let count_bits = if job.takes_counts() { u64::BITS } else { 0 };
         let job = &job_for_any(job, W::NUMBER_TYPE, lens)?;
-        let question = Question { job, lens, width: width::<W>(), count_bits, place: Place::Memory };
+        let question =
+            Question { job, lens, number: type_for(job, W::NUMBER_TYPE), count_bits, place: Place::Memory };
         self.choose(question, self.progress(), stats)
     }
 }
@@ -173,7 +177,7 @@ impl Job {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn result_shape(&self, lens: &[u64]) -> Result<Vec<u64>> {
-        Request::on_any_numbers(self, 2, lens, 0).map(|request| request.result_shape())
+        Request::on_any_numbers(self, lens).map(|request| request.result_shape())
     }
 }
 
@@ -183,6 +187,15 @@ pub fn job_for_any(job: &Job, number: NumberType, lens: &[u64]) -> Result<Job> {
         Ok(in_any_words(job, &shape_of(job, lens)?, number.width()))
     } else {
         Ok(job.clone())
+    }
+}
+
+/// The type on which a job runs in place of one on entries of this type.
+pub fn type_for(job: &Job, number: NumberType) -> NumberType {
+    match job.modulus {
+        Modulus::NONE if number.is_float() => number,
+        Modulus::NONE => NumberType::signed(number.width()),
+        _ => NumberType::unsigned(number.width()),
     }
 }
 

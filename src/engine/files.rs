@@ -90,6 +90,6 @@ impl Engine {
     fn plan_stream(&self, job: &Job, meaning: Meaning, inputs: &[&Path]) -> Result<Plan> {
         let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
         opened.job = job_for_any(&opened.job, number, &opened.lens())?;
-        self.timed(|stats| opened.plan(number.width(), &mut Execution::new(self, stats)))
+        self.timed(|stats| opened.plan(number, &mut Execution::new(self, stats)))
     }
 }

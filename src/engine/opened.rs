@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::arrays::type_for;
 use super::execute::Execution;
 use super::plans::Question;
 use crate::algebra::NumberType;
@@ -9,7 +10,7 @@ use crate::io::{Meaning, Shape, Sink, Source};
 use crate::plan::Plan;
 use crate::plan::batch::Batch;
 use crate::plan::place::Place;
-use crate::{Job, Result};
+use crate::{Job, Modulus, Result};
 
 /// A job's open inputs, and the job with the batch that their shapes imply.
 pub struct Opened {
@@ -36,16 +37,16 @@ impl Opened {
         self.sources.iter().map(Source::len).collect()
     }
 
-    /// Goes on with a job that has a modulus, on the residues of the same files.
-    pub fn reduce(&mut self, job: Job) {
-        self.sources.iter_mut().for_each(|source| source.meaning = Meaning::under(job.modulus));
+    /// Goes on with another job, on the residues of the same files.
+    pub fn reduce(&mut self, job: Job, modulus: Modulus) {
+        self.sources.iter_mut().for_each(|source| source.meaning = Meaning::under(modulus));
         self.job = job;
     }
 
-    pub fn plan(&self, width: u64, execution: &mut Execution) -> Result<Plan> {
-        let engine = execution.engine;
+    pub fn plan(&self, number: NumberType, execution: &mut Execution) -> Result<Plan> {
+        let (engine, number) = (execution.engine, type_for(&self.job, number));
         let question =
-            Question { job: &self.job, lens: &self.lens(), width, count_bits: 0, place: Place::Files };
+            Question { job: &self.job, lens: &self.lens(), number, count_bits: 0, place: Place::Files };
         let plan = engine.choose(question, execution.progress, execution.stats)?;
         let scratch_bytes = 4 * plan.0.scratch_words;
         engine.fit_to_machine(plan, scratch_bytes, &engine.state().scratch)
@@ -61,7 +62,7 @@ impl Execution<'_> {
         held: NumberType,
         create: &dyn Fn(&[u64]) -> Result<Sink>,
     ) -> Result<Sink> {
-        let (plan, pool) = (opened.plan(held.width(), self)?, self.pool);
+        let (plan, pool) = (opened.plan(held, self)?, self.pool);
         self.until_finished(plan, |plan, scheduler| {
             let mut scratch = pool.take(plan.0.scratch_words)?;
             let mut sink = create(&plan.shape())?;

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Mutex;
 
+use crate::algebra::NumberType;
 use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
 use crate::plan::{Plan, Planning, Tables};
@@ -21,8 +22,7 @@ const MAX_TABLE_BYTES: u64 = 64 << 20;
 pub struct Question<'a> {
     pub job: &'a Job,
     pub lens: &'a [u64],
-    /// The words in an entry.
-    pub width: u64,
+    pub number: NumberType,
     /// As in a [`Request`].
     pub count_bits: u32,
     pub place: Place,
@@ -30,12 +30,12 @@ pub struct Question<'a> {
 
 impl Question<'_> {
     pub fn request(&self) -> Result<Request> {
-        Request::new(self.job, self.width, self.lens, self.count_bits)
+        Request::new(self.job, self.number, self.lens, self.count_bits)
     }
 
     fn is_answered_by(&self, plan: &Plan, limits: Limits) -> bool {
         let request = &plan.0.request;
-        (plan.0.place, request.width, request.count_bits) == (self.place, self.width, self.count_bits)
+        (plan.0.place, request.number, request.count_bits) == (self.place, self.number, self.count_bits)
             && request.lens().eq(self.lens.iter().copied())
             && plan.0.limits == limits
             && request.job == *self.job
@@ -83,10 +83,10 @@ impl Cache {
 
     /// The plan for the same job under other limits. It is soon made, since any matrix has been inverted already.
     pub fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
-        let Request { job, width, count_bits, .. } = &plan.0.request;
+        let Request { job, number, count_bits, .. } = &plan.0.request;
         let lens: Vec<u64> = plan.0.request.lens().collect();
         self.plan(
-            Question { job, lens: &lens, width: *width, count_bits: *count_bits, place: plan.0.place },
+            Question { job, lens: &lens, number: *number, count_bits: *count_bits, place: plan.0.place },
             limits,
             None,
         )

@@ -40,7 +40,7 @@ impl JobClass {
             task: discriminant(&request.job.task),
             op: request.job.op().map(discriminant),
             is_batch: request.rows() > 1,
-            is_wide: request.ring().width > 1,
+            is_wide: request.domain.width() > 1,
             place: plan.0.place,
         };
         Self { family, size: (request.rows() * request.work_len).ilog2() }

@@ -3,7 +3,7 @@
 use super::size::Size;
 use super::survey::Magnitudes;
 use crate::Result;
-use crate::algebra::{Axis, Matrix, Ring};
+use crate::algebra::{Axis, Domain, Matrix, float};
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::request::Request;
 use crate::progress::Meter;
@@ -116,10 +116,10 @@ pub fn hadamard_bound(matrix: &Matrix) -> Size {
 }
 
 fn inverse_row_sum(matrix: &Matrix, meter: &Meter) -> Result<Size> {
-    Ok(match matrix.inverse_if_any(&Ring::of_floats(2), meter)? {
+    Ok(match matrix.inverse_if_any(Domain::F64, meter)? {
         Some(near) => {
             Size::of(2.0)
-                * largest_row_sum(matrix.size(), near.iter().map(|&entry| Ring::float(entry.into())))
+                * largest_row_sum(matrix.size(), near.iter().map(|&entry| float::value(entry.into())))
         }
         // Each entry is a minor over the determinant, which is a whole number.
         None => Size::of(matrix.size() as f64) * hadamard_bound(matrix),

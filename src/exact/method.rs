@@ -7,7 +7,7 @@ use super::slice::IntegerSlice;
 use super::survey::Magnitudes;
 use crate::algebra::number::lcm;
 use crate::algebra::roots::primes_with_root;
-use crate::algebra::{Axis, Matrix, Ring};
+use crate::algebra::{Axis, Domain, Matrix, NumberType, Ring};
 use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
@@ -25,15 +25,7 @@ const LEAST_PRIME: u64 = 1 << 24;
 
 /// The shapes of a job on integers, and the errors that don't depend on their values.
 pub fn shape_of(job: &Job, lens: &[u64]) -> Result<Request> {
-    let request = Request::new(&job.modulo(Modulus::of_words(2)), 2, lens, 0)?;
-    let order = request.axes.iter().map(Axis::root_order).max().unwrap_or(1);
-    if matches!(job.task, Task::Transform { .. }) && order > 2 {
-        refuse!(
-            "{job} doesn't exist over the integers: it needs a root of unity of order {order}, so a prime modulus. \
-             `convolve` and `power` need none"
-        );
-    }
-    Ok(request)
+    Request::new(job, NumberType::I64, lens, 0)
 }
 
 /// What a job comes to in wrapping words, if they hold everything. Its transforms leave out any division.
@@ -48,7 +40,8 @@ pub fn in_any_words(job: &Job, shape: &Request, width: u64) -> Job {
         }
         // A matrix is inverted under primes.
         _ if has_matrix => job.modulo(first_prime()),
-        _ => Job { has_room: shape.axes.iter().all(|axis| axis.root_order() <= 2), ..job },
+        _ if shape.axes.iter().any(|axis| axis.root_order() > 2) => job,
+        _ => Job { modulus: Modulus::NONE, ..job },
     }
 }
 
@@ -243,7 +236,7 @@ impl<'a> Inverted<'a> {
     }
 
     fn has_inverse(&mut self, prime: u64, meter: &Meter) -> Result<bool> {
-        if self.matrix.inverse_if_any(&Ring::new(prime.into()), meter)?.is_some() {
+        if self.matrix.inverse_if_any(Ring::new(prime.into()).into(), meter)?.is_some() {
             return Ok(true);
         }
         self.divisors = self.divisors * Size::of(prime as f64);
@@ -251,7 +244,7 @@ impl<'a> Inverted<'a> {
         // For a large matrix, enough primes to be sure would take hours. Then floats have the last word.
         let has_tried_enough = self.failures > 1 + (1 << 26) / (self.matrix.size() as u64).pow(3);
         if self.divisors > hadamard_bound(self.matrix).with_margin()
-            || (has_tried_enough && self.matrix.inverse_if_any(&Ring::of_floats(2), meter)?.is_none())
+            || (has_tried_enough && self.matrix.inverse_if_any(Domain::F64, meter)?.is_none())
         {
             refuse!("the matrix has no inverse: its determinant is 0. Only its forward transform exists");
         }

@@ -94,7 +94,7 @@ impl Moduli {
         if has_root && divisor == 1 {
             return Ok(None);
         }
-        if has_root && let Ok(wider) = Modulus::of_value(spectral.lifted().ring.modulus) {
+        if has_root && let Ok(wider) = Modulus::of_value(spectral.lifted().ring().modulus) {
             return Ok(Some(Self { each: vec![wider], joining: Joining::Divide(divisor) }));
         }
 

@@ -71,7 +71,7 @@ pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
     let mut all = for_tiles(request);
     all.retain(|pieces| pieces.ranked_bits <= most_bits);
     // Two inputs, the result, and scratch of 7/4 of an input.
-    let thrifty = 4 * request.width * request.rows() * request.work_len * 19 / 4 + (32 << 20);
+    let thrifty = 4 * request.width() * request.rows() * request.work_len * 19 / 4 + (32 << 20);
     let optional = THRIFTY_TOP_BITS.min(all.len() - 1);
     let choice = |(index, pieces): (usize, Pieces)| CpuChoice {
         pieces: Pieces { branches: threads.min(MAX_BRANCHES), ..pieces },

@@ -4,7 +4,7 @@ use super::job::{Job, Series, Task};
 use super::lines::InputLines;
 use super::request::Request;
 use crate::Result;
-use crate::algebra::{Ring, joined};
+use crate::algebra::{NumberType, Ring, joined};
 use crate::error::refuse;
 use crate::progress::Meter;
 
@@ -13,7 +13,7 @@ use crate::progress::Meter;
 pub fn derivative_words(request: &Request) -> u64 {
     match &request.job.task {
         Task::Series(series) if series.takes_derivatives() => {
-            request.lines() * (u64::from(request.line_len().ilog2()) + 1) * request.job.modulus.width()
+            request.lines() * (u64::from(request.line_len().ilog2()) + 1) * request.domain.width()
         }
         _ => 0,
     }
@@ -26,9 +26,9 @@ pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &
     if let Series::Project(_) = series {
         return Ok(());
     }
-    let (ring, bits) = (Ring::new(job.modulus.get()), request.line_len().ilog2());
+    let (ring, bits) = (request.ring(), request.line_len().ilog2());
     let (row_words, mut previous) = (words.len() / rows, None);
-    let width = request.width as usize;
+    let width = request.width() as usize;
     for (row, first) in InputLines::new(request, 0).starts().enumerate() {
         let constant = u128::from(joined(&input[first * width..][..width])) % ring.modulus;
         let start = row * row_words;
@@ -103,12 +103,12 @@ fn derivatives_at(
 }
 
 /// For subset sums, the bits in the largest total of a line of counts. It is 0 for any other job.
-pub fn count_bits(job: &Job, width: u64, counts: &[u32]) -> Result<u32> {
+pub fn count_bits(job: &Job, number: NumberType, counts: &[u32]) -> Result<u32> {
     if !job.takes_counts() {
         return Ok(0);
     }
-    let lines = InputLines::new(&Request::new(job, width, &[counts.len() as u64 / width], 0)?, 0);
-    let width = width as usize;
+    let width = number.width() as usize;
+    let lines = InputLines::new(&Request::new(job, number, &[(counts.len() / width) as u64], 0)?, 0);
     let total_of = |start: usize| {
         let runs = lines.runs().map(|run| &counts[(start + run.offset) * width..][..run.len * width]);
         runs.flat_map(|run| run.chunks(width)).map(|count| u128::from(joined(count))).sum()

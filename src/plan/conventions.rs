@@ -55,7 +55,7 @@ impl Conventions {
         mut lens: impl Iterator<Item = u64>,
     ) -> Result<(), String> {
         if self.norm == Norm::Ortho && modulus != Modulus::NONE {
-            return Err(format!("the ortho norm divides by a square root, so it needs {}", Setting::Floats));
+            return Err(ortho_needs_floats());
         }
         if self.order == Order::Sequency && !op.parts().iter().all(|op| matches!(op, Op::Xor | Op::Add(2))) {
             return Err("sequency order counts sign changes, so it is for `xor` alone".into());
@@ -69,6 +69,10 @@ impl Conventions {
         }
         self.root.map_or(Ok(()), |root| check_root(root, op, modulus))
     }
+}
+
+pub fn ortho_needs_floats() -> String {
+    format!("the ortho norm divides by a square root, so it needs {}", Setting::Floats)
 }
 
 /// The order of the root that a caller may choose for an op. Beside a longer axis, `xor` keeps its -1.

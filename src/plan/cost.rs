@@ -95,7 +95,7 @@ impl Step {
             Kernel::Fill(_) | Kernel::Map { .. } => 4.0,
             Kernel::Divide { .. } | Kernel::Permute(_) | Kernel::Reverse | Kernel::Binomial { .. } => 12.0,
         };
-        self.target.entries() as f64 * each * self.ring.width.pow(2) as f64
+        self.target.entries() as f64 * each * self.domain.width().pow(2) as f64
     }
 }
 

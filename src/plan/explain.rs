@@ -9,7 +9,7 @@ use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
 use super::route::{OnGpu, Phase, Placement, Route};
 use super::tiles::Tiles;
 use super::view::{MID, PLANE};
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::memory::Bytes;
 
 const MAX_LINES: usize = 48;
@@ -18,10 +18,9 @@ impl fmt::Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (request, totals) = (&self.0.request, &self.0.totals);
         let (job, rows) = (&request.job, request.rows());
-        let numbers = if request.ring().is_float() {
-            request.ring().to_string()
-        } else {
-            format!("modulo {}", job.modulus)
+        let numbers = match request.domain {
+            Domain::Residues(_) => format!("modulo {}", job.modulus),
+            domain => domain.to_string(),
         };
         writeln!(out, "{job} {numbers}: {rows} row(s) of {} entries", request.work_len)?;
         write!(
@@ -38,7 +37,7 @@ impl fmt::Display for Plan {
         }
         if totals.gpu_bytes > 0 {
             let traffic = totals.traffic_bytes;
-            let inputs = traffic as f64 / (4 * request.width * request.lens().next().unwrap_or(1)) as f64;
+            let inputs = traffic as f64 / (4 * request.width() * request.lens().next().unwrap_or(1)) as f64;
             write!(out, "\ngpu_traffic_bytes: {traffic} ({}, or {inputs:.1} times A)", Bytes(traffic))?;
         }
         if let Some(gpu) = self.0.limits.gpu {
@@ -150,7 +149,7 @@ impl fmt::Display for Step {
                     transform.backward.then_some("backward"),
                 ];
                 let names: Vec<String> =
-                    transform.legs.iter().rev().map(|leg| leg_name(leg, self.ring.width)).collect();
+                    transform.legs.iter().rev().map(|leg| leg_name(leg, self.domain.width())).collect();
                 let legs: Vec<String> =
                     names.chunk_by(PartialEq::eq).map(|run| format!("{} x {}", run.len(), run[0])).collect();
                 write!(
@@ -171,16 +170,6 @@ impl fmt::Display for Step {
             Kernel::Scatter { top } => write!(out, "scatter to the supersets of {top:#b}"),
             Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
         }?;
-        write!(out, ": {} entries {}", self.target.entries(), self.ring)
-    }
-}
-
-impl fmt::Display for Ring {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_float() {
-            write!(out, "in f{}", 32 * self.width)
-        } else {
-            write!(out, "modulo {}", self.modulus)
-        }
+        write!(out, ": {} entries {}", self.target.entries(), self.domain)
     }
 }

@@ -33,8 +33,6 @@ pub struct Job {
     /// If there are any, `batch` follows from them.
     pub(crate) shapes: Option<Arc<Shapes>>,
     pub(crate) conventions: Conventions,
-    /// The modulus is 2^32 or 2^64, and the answer times the gain of its transforms is known to fit a signed word.
-    pub(crate) has_room: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,14 +85,7 @@ macro_rules! example {
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
-        Self {
-            task,
-            modulus,
-            batch: None,
-            shapes: None,
-            conventions: Conventions::default(),
-            has_room: false,
-        }
+        Self { task, modulus, batch: None, shapes: None, conventions: Conventions::default() }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.

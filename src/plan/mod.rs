@@ -14,6 +14,7 @@ pub mod gpu;
 pub mod job;
 pub mod lines;
 mod lower;
+mod offered;
 mod padding;
 pub mod place;
 pub mod program;
@@ -31,7 +32,7 @@ use std::sync::Arc;
 
 pub use lower::{Planning, Spectral, Tables, product_order, too_few_primes};
 
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::memory::HUGE_PADDING;
 use crate::progress::Meter;
 use crate::{Device, Error, Result};
@@ -93,7 +94,7 @@ impl Plan {
         }
         // A GPU has no buffer of no words.
         let limits = if request.output_len() == 0 { Limits { gpu: None, ..limits } } else { limits };
-        if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.ring() == Ring::of_floats(2) {
+        if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.domain == Domain::F64 {
             let job = request.job;
             return Err(Error::Gpu(format!(
                 "{job}: this GPU has no f64 in its shaders; use f32, or the CPU"
@@ -143,7 +144,7 @@ impl Plan {
             }
             None => {
                 let entries = request.lens().sum::<u64>() + request.output_len();
-                GpuLoad { work: totals.work, bytes: 4 * request.width * entries, dispatches: 1 }
+                GpuLoad { work: totals.work, bytes: 4 * request.width() * entries, dispatches: 1 }
             }
         }
     }

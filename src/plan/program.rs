@@ -1,14 +1,14 @@
 //! The steps that every job is lowered to, and that both engines implement.
 //!
-//! Steps speak of plain residues. An engine multiplies as [`Ring`] describes, and makes up for the constant
-//! factor itself. An *array* is a view of shape `[planes, rows, 1, 1, len]`.
+//! Steps speak of plain constants. An engine makes up for the [unit](Domain::unit) of its own products
+//! itself. An *array* is a view of shape `[planes, rows, 1, 1, len]`.
 
 use std::sync::Arc;
 
 use super::shortcut::Shortcut;
 use super::table::{self, Table};
 use super::view::View;
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::memory::LINE_WORDS;
 
 /// Steps over numbered buffers. Buffers `0..inputs` hold the inputs, which steps may overwrite.
@@ -27,7 +27,7 @@ pub enum Group {
     Alone(Step),
     /// Lists of steps that may run at once, or in any order. A buffer that one writes, no other uses.
     Branches(Vec<Vec<Step>>),
-    /// One step or more in order, all in one ring, and what they come to.
+    /// One step or more in order, all in one domain, and what they come to.
     Shortcut(Shortcut, Vec<Step>),
 }
 
@@ -41,14 +41,14 @@ pub struct Buffer {
 #[derive(Clone, Debug)]
 pub struct Step {
     pub kernel: Kernel,
-    pub ring: Ring,
+    pub domain: Domain,
     pub target: View,
     pub sources: Vec<View>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Kernel {
-    /// Every entry becomes this residue.
+    /// Every entry becomes this constant.
     Fill(u64),
     /// Entry by entry, `factor * source` is stored in the target, added to it or multiplied into it.
     ///
@@ -145,7 +145,7 @@ pub enum LegKind {
     Stages(Butterfly, Option<Arc<Table>>),
     /// Prefix sums, or suffix sums if `reversed`; backward, their differences.
     Scan { reversed: bool },
-    /// The table holds the forward matrix by rows, then the backward one, each entry as [`Ring::encode`] gives it.
+    /// The table holds the forward matrix by rows, then the backward one, each entry as [`Domain::encode`] gives it.
     Matrix(Arc<Table>),
 }
 
@@ -160,7 +160,7 @@ pub enum Butterfly {
     And,
     /// (x + w y, x - w y); backward (x + y, (x - y) w). The ring is odd, and one word or two. For the stage on bit b at
     /// position p of the leg, w is entry `p >> (b + 1)` of the table, or of its second half when backward,
-    /// as [`Ring::encode`] gives it. The spectrum is in bit-reversed order.
+    /// as [`Domain::encode`] gives it. The spectrum is in bit-reversed order.
     ///
     /// A table of `2 * len` entries makes the leg negacyclic: the upper half of the NTT of that length, so p counts
     /// from `len`.
@@ -343,7 +343,7 @@ mod tests {
     fn copy(from: usize, to: usize) -> Vec<Step> {
         let [source, target] = [from, to].map(|buffer| View::dense(buffer, 1, [1; 5]));
         let kernel = Kernel::Map { mode: Mode::Set, factor: 1 };
-        vec![Step { kernel, ring: Ring::new(7), target, sources: vec![source] }]
+        vec![Step { kernel, domain: Domain::F64, target, sources: vec![source] }]
     }
 
     #[test]

@@ -1,21 +1,20 @@
 //! A job with the sizes of its inputs, checked: everything that a plan depends on.
-//!
-//! Integers have become residues by now, so here a job without a modulus is one on floats.
 
 use super::conventions::Conventions;
 use super::job::{Job, Task};
+use super::offered::check_offered;
 use super::padding::{pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
-use crate::algebra::{Axis, MAX_ENTRIES, NumberType, Ring};
+use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
-use crate::setting::Setting;
-use crate::{Error, Modulus, Op, Result};
+use crate::{Error, Op, Result};
 
 #[derive(Clone, Debug)]
 pub struct Request {
     pub job: Job,
-    /// The words in an entry of the inputs and of the result.
-    pub width: u64,
+    pub domain: Domain,
+    /// The type of the inputs and of the result. Residues may be held in more words than their ring takes.
+    pub number: NumberType,
     /// The rows of each input, and their length.
     pub inputs: Vec<(u64, u64)>,
     /// Those of a row, outermost first. A job without shapes has one.
@@ -31,14 +30,14 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
-        NumberType::unsigned(width).check_holds(job.modulus)?;
-        let request = Self::on_any_numbers(job, width, lens, count_bits)?;
-        check_numbers(job, &request.axes).map(|()| request)
+    pub fn new(job: &Job, number: NumberType, lens: &[u64], count_bits: u32) -> Result<Self> {
+        let domain = Domain::of(job.modulus, number)?;
+        let request = Self { domain, number, count_bits, ..Self::on_any_numbers(job, lens)? };
+        check_offered(job, &request.domain, &request.axes).map(|()| request)
     }
 
-    /// Without the checks that tell floats from other numbers.
-    pub fn on_any_numbers(job: &Job, width: u64, lens: &[u64], count_bits: u32) -> Result<Self> {
+    /// Only the shapes, and the checks that hold in every domain. The domain and the type are placeholders.
+    pub fn on_any_numbers(job: &Job, lens: &[u64]) -> Result<Self> {
         check_lens(job, lens)?;
         let shaped = dimensions_of(job)?;
         let inputs = rows_of(job, lens)?;
@@ -54,14 +53,18 @@ impl Request {
             return Err(too_many(job));
         }
         check_conventions(job, &dimensions)?;
-        Ok(Self { job: job.clone(), width, inputs, dimensions, axes, work_len, row_len, count_bits })
+        let (job, domain, number) = (job.clone(), Domain::F64, NumberType::F64);
+        Ok(Self { job, domain, number, inputs, dimensions, axes, work_len, row_len, count_bits: 0 })
     }
 
+    /// The words in an entry of the inputs and of the result.
+    pub fn width(&self) -> u64 {
+        self.number.width()
+    }
+
+    /// For a job that is offered only in exact domains.
     pub fn ring(&self) -> Ring {
-        match self.job.modulus {
-            Modulus::NONE => Ring::of_floats(self.width),
-            modulus => Ring::new(modulus.get()),
-        }
+        *self.domain.ring().expect("floats are not offered this job")
     }
 
     pub fn rows(&self) -> u64 {
@@ -129,7 +132,7 @@ impl Request {
     /// The bytes of the inputs and the result, which may share one array.
     pub fn least_bytes(&self) -> u64 {
         let in_place = !self.job.is_ranked() && self.row_len == self.inputs[0].1;
-        4 * self.width * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
+        4 * self.width() * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
     }
 
     /// The length to which the caller sees rows padded, if any is.
@@ -179,28 +182,6 @@ fn check_conventions(job: &Job, dimensions: &[Dimension]) -> Result<()> {
     };
     let lens = dimensions.iter().filter(|it| it.is_worked).map(|it| it.result);
     job.conventions.check(op, job.modulus, lens).or_else(|cause| refuse!("{job}: {cause}"))
-}
-
-/// Refuses what only floats can do, or what they can't.
-fn check_numbers(job: &Job, axes: &[Axis]) -> Result<()> {
-    if job.modulus != Modulus::NONE {
-        if axes.iter().any(|axis| matches!(axis, Axis::Matrix(matrix) if matrix.has_fractions())) {
-            refuse!(
-                "{job}: the matrix holds fractions, or values past i64, so the job needs {}",
-                Setting::Floats
-            );
-        }
-        return Ok(());
-    }
-    let why = match &job.task {
-        _ if job.is_ranked() => "subset convolution subtracts numbers that are far larger than its answer",
-        Task::SubsetSums(_) => "it counts subsets",
-        _ if job.op() == Some(&Op::Poly) || axes.iter().any(|axis| axis.root_order() > 2) => {
-            "that is the work of an FFT library"
-        }
-        _ => return Ok(()),
-    };
-    refuse!("{job} is not offered on floats: {why}. Scale the values, and use {}", Setting::Integers)
 }
 
 fn check_lens(job: &Job, lens: &[u64]) -> Result<()> {

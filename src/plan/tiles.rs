@@ -167,7 +167,7 @@ fn group_legs<T>(step: &Step, transform: &Transform, fit: &Judge<T>) -> Vec<Step
         let transform = Transform::one_way(legs.to_vec(), backward, 1);
         over_own_legs(Step {
             kernel: Kernel::Transform(transform),
-            ring: step.ring,
+            domain: step.domain,
             target,
             sources: Vec::new(),
         })

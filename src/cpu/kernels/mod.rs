@@ -1,4 +1,4 @@
-//! The inner loops, each written once and compiled for every ring and instruction set.
+//! The inner loops, each written once and compiled for every arithmetic and instruction set.
 //!
 //! Drivers reach them through one trait object, a few thousand entries a call, and so are compiled only once.
 
@@ -18,7 +18,7 @@ pub use ranked::Leaf;
 use super::lanes::{GOLDILOCKS, Goldilocks};
 use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Plain, Wide};
 use super::words::{Words, WordsMut};
-use crate::algebra::{Arithmetic, Ring};
+use crate::algebra::{Arithmetic, Domain, LAZY_MODULUS};
 #[cfg(target_arch = "x86_64")]
 use crate::plan::program::Kernel;
 use crate::plan::program::{Mode, Step};
@@ -63,43 +63,47 @@ kernels! {
 
 /// Calls `work` with the kernels for a step.
 pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn FnMut(&dyn Kernels)) {
-    let ring = &step.ring;
-    let is_wide_modular = ring.arithmetic == Arithmetic::Modular && ring.width > 1;
+    let domain = &step.domain;
     #[cfg(target_arch = "x86_64")]
-    let is_goldilocks =
-        ring.modulus == GOLDILOCKS.into() && matches!(step.kernel, Kernel::Transform(_) | Kernel::Map { .. });
-    match instructions {
-        _ if ring.width == 4 => work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring)),
+    let is_goldilocks = domain.ring().is_some_and(|ring| ring.modulus == GOLDILOCKS.into())
+        && matches!(step.kernel, Kernel::Transform(_) | Kernel::Map { .. });
+    match (instructions, domain) {
+        (_, Domain::Residues(ring)) if ring.width == 4 => {
+            work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring))
+        }
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx512(isa) if is_goldilocks => work(&Goldilocks { isa }),
+        (InstructionSet::Avx512(isa), _) if is_goldilocks => work(&Goldilocks { isa }),
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx2(isa) if is_goldilocks => work(&Goldilocks { isa }),
-        _ if is_wide_modular && step.has_ntt() => {
+        (InstructionSet::Avx2(isa), _) if is_goldilocks => work(&Goldilocks { isa }),
+        (_, Domain::Residues(ring)) if ring.width == 2 && step.has_ntt() => {
             work(&Wide::<_, u64, 1>::new(InstructionSet::baseline(), ring))
         }
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx512(isa) => with_lanes::<_, 8>(isa, ring, work),
+        (InstructionSet::Avx512(isa), _) => with_lanes::<_, 8>(isa, domain, work),
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx2(isa) => with_lanes::<_, 4>(isa, ring, work),
-        InstructionSet::Baseline => with_lanes::<_, 1>(InstructionSet::baseline(), ring, work),
+        (InstructionSet::Avx2(isa), _) => with_lanes::<_, 4>(isa, domain, work),
+        (InstructionSet::Baseline, _) => with_lanes::<_, 1>(InstructionSet::baseline(), domain, work),
     }
 }
 
 /// `WIDE` is the lanes of a modular ring of two words.
-fn with_lanes<S: Isa, const WIDE: usize>(isa: S, ring: &Ring, work: &mut dyn FnMut(&dyn Kernels)) {
+fn with_lanes<S: Isa, const WIDE: usize>(isa: S, domain: &Domain, work: &mut dyn FnMut(&dyn Kernels)) {
     // Few x86-64 processors lack AVX2. On those, modular lanes do the wrapping, which shortens every build.
-    if const { cfg!(not(target_arch = "x86_64")) || WIDE > 1 } && ring.arithmetic == Arithmetic::Wrapping {
-        return if ring.width == 1 {
-            work(&Plain::<_, u32>::new(isa, ring))
+    if const { cfg!(not(target_arch = "x86_64")) || WIDE > 1 } && domain.arithmetic() == Arithmetic::Wrapping
+    {
+        return if domain.width() == 1 {
+            work(&Plain::<_, u32>::new(isa, domain))
         } else {
-            work(&Plain::<_, u64>::new(isa, ring))
+            work(&Plain::<_, u64>::new(isa, domain))
         };
     }
-    match (ring.is_float(), ring.width) {
-        (true, 1) => work(&Plain::<_, f32>::new(isa, ring)),
-        (true, _) => work(&Plain::<_, f64>::new(isa, ring)),
-        (false, 1) if ring.modulus > 1 << 30 => work(&Narrow::<_, true>::new(isa, ring)),
-        (false, 1) => work(&Narrow::<_, false>::new(isa, ring)),
-        (false, _) => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
+    match domain {
+        Domain::Floats { width: 1 } => work(&Plain::<_, f32>::new(isa, domain)),
+        Domain::Floats { .. } => work(&Plain::<_, f64>::new(isa, domain)),
+        Domain::Residues(ring) | Domain::Integers(ring) => match ring.width {
+            1 if ring.modulus > LAZY_MODULUS => work(&Narrow::<_, true>::new(isa, ring)),
+            1 => work(&Narrow::<_, false>::new(isa, ring)),
+            _ => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
+        },
     }
 }

@@ -1,6 +1,6 @@
 //! Work on runs of entries, each on its own. A run may have any length.
 
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::cpu::lanes::{Factor, Lanes, unrolled};
 use crate::cpu::words::{Words, WordsMut};
 use crate::plan::program::Mode;
@@ -12,11 +12,11 @@ pub struct Scale(Option<Factor>);
 impl Scale {
     pub const ONE: Self = Self(None);
 
-    pub fn new(ring: &Ring, mode: Mode, factor: u128) -> Self {
+    pub fn new(domain: &Domain, mode: Mode, factor: u128) -> Self {
         match mode {
             // It makes up for the product of two plain residues as well.
-            Mode::Multiply => Self(Some(Factor::new(ring, ring.encode(factor)))),
-            _ => Self((factor != 1).then(|| Factor::new(ring, factor))),
+            Mode::Multiply => Self(Some(Factor::new(domain, domain.encode(factor)))),
+            _ => Self((factor != 1).then(|| Factor::new(domain, factor))),
         }
     }
 
@@ -27,7 +27,7 @@ impl Scale {
 
 #[inline(always)]
 pub fn map<L: Lanes>(ring: L, target: WordsMut, source: Words, mode: Mode, Scale(scale): Scale) {
-    let factor = ring.factor(scale.unwrap_or(Factor { plain: 0, encoded: 0 }));
+    let factor = ring.factor(scale.unwrap_or_default());
     let odd = ring.known_odd();
     // The commonest cases have loops with no test in them.
     match (mode, scale) {

@@ -15,7 +15,7 @@ pub use plain::Plain;
 pub use wide::{Limb, Wide};
 
 use super::words::{Words, WordsMut};
-use crate::algebra::Ring;
+use crate::algebra::{Domain, LAZY_MODULUS};
 
 /// Repeats a body with a constant, so that an array of vectors is never indexed at run time and stays in registers.
 ///
@@ -44,16 +44,22 @@ macro_rules! shuffles_of_isa {
 }
 use shuffles_of_isa;
 
-/// A residue, and the word that [`Ring::encode`] gives for it.
-#[derive(Clone, Copy)]
+/// A constant, in each form that some lanes multiply by.
+#[derive(Clone, Copy, Default)]
 pub struct Factor {
     pub plain: u128,
+    /// As [`Domain::encode`] gives it.
     pub encoded: u128,
+    /// Shoup's quotient, `plain * 2^32 / modulus`, if the modulus is at most [`LAZY_MODULUS`].
+    pub quotient: u32,
 }
 
 impl Factor {
-    pub fn new(ring: &Ring, plain: u128) -> Self {
-        Self { plain: plain % ring.modulus, encoded: ring.encode(plain) }
+    pub fn new(domain: &Domain, constant: u128) -> Self {
+        let plain = domain.reduce(constant);
+        let lazy_ring = domain.ring().filter(|ring| ring.modulus <= LAZY_MODULUS);
+        let quotient = lazy_ring.map_or(0, |ring| ((plain as u64) << 32) / ring.modulus as u64);
+        Self { plain, encoded: domain.encode(constant), quotient: quotient as u32 }
     }
 }
 
@@ -88,7 +94,7 @@ pub trait Lanes: Copy + Sync {
 
     fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
-    /// The product as [`Ring`] defines it. One factor may be any words.
+    /// The product as [`Ring`](crate::algebra::Ring) defines it. One factor may be any words.
     fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     /// N sums of `count` such products, reduced as seldom as the ring allows. Term i of sum n is
     /// `shared(i) * own(i, n)`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::{Factor, Isa, Lanes, reduced_ntt, shuffles_of_isa, unrolled};
-use crate::algebra::Ring;
+use crate::algebra::{LAZY_MODULUS, Ring};
 use crate::cpu::words::{Words, WordsMut};
 
 /// Arithmetic modulo M. Without `FULL`, M is at most 2^30, so that four residues add up within a word.
@@ -25,7 +25,7 @@ pub struct Narrow<S, const FULL: bool> {
 
 impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
     pub fn new(isa: S, ring: &Ring) -> Self {
-        debug_assert_eq!(FULL, ring.modulus > 1 << 30);
+        debug_assert_eq!(FULL, ring.modulus > LAZY_MODULUS);
         let carry = if FULL { (u64::MAX % ring.modulus as u64 + 1) % ring.modulus as u64 } else { 0 };
         let [modulus, odd, odd_inverse, mask] =
             [ring.modulus, ring.odd, ring.odd_inverse, ring.mask].map(|constant| constant as u32);
@@ -260,11 +260,11 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
     }
 
     #[inline(always)]
-    fn factor(self, Factor { plain, encoded }: Factor) -> Self::Twiddle {
+    fn factor(self, Factor { plain, encoded, quotient }: Factor) -> Self::Twiddle {
         if FULL {
             return (self.all(encoded as u32), self.all(0));
         }
-        (self.all(plain as u32), self.all((((plain as u64) << 32) / u64::from(self.modulus)) as u32))
+        (self.all(plain as u32), self.all(quotient))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use fearless_simd::prelude::*;
 
 use super::{Factor, Isa, Lanes, shuffles_of_isa};
-use crate::algebra::Ring;
+use crate::algebra::{Domain, float};
 use crate::cpu::words::{Words, WordsMut};
 
 /// What a vector of words holds.
@@ -57,8 +57,8 @@ element!(u64, u64s, exact: true, |constant| constant as u64, |isa, x, y| {
     let across = isa.mul_even(isa.odd_lanes(x), y) + isa.mul_even(x, isa.odd_lanes(y));
     isa.mul_even(x, y) + (across << 32)
 });
-element!(f32, f32s, exact: false, |constant| Ring::float_words(1, constant), |_, x, y| x * y);
-element!(f64, f64s, exact: false, |constant| Ring::float_words(2, constant), |_, x, y| x * y);
+element!(f32, f32s, exact: false, |constant| float::stored(1, constant), |_, x, y| x * y);
+element!(f64, f64s, exact: false, |constant| float::stored(2, constant), |_, x, y| x * y);
 
 #[derive(Clone, Copy)]
 pub struct Plain<S, E> {
@@ -69,8 +69,8 @@ pub struct Plain<S, E> {
 }
 
 impl<S: Isa, E: Element> Plain<S, E> {
-    pub fn new(isa: S, ring: &Ring) -> Self {
-        Self { isa, minus_one: E::words(ring.minus_one()), element: PhantomData }
+    pub fn new(isa: S, domain: &Domain) -> Self {
+        Self { isa, minus_one: E::words(domain.minus_one()), element: PhantomData }
     }
 
     #[inline(always)]

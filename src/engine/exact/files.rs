@@ -33,7 +33,7 @@ impl Execution<'_> {
         if let Some((job, width)) =
             cheapest.or_else(|| [1, 2].into_iter().find_map(|it| Some((exact.in_one_run(it)?, it))))
         {
-            opened.reduce(job);
+            opened.reduce(job, Modulus::of_words(width));
             return self.stream(opened, NumberType::signed(width), create);
         }
         let mut sink = create(&exact.shape.result_shape())?;
@@ -62,7 +62,7 @@ impl Execution<'_> {
         let planes = PlaneFile { file: tempfile::tempfile_in(&folder).map_err(failure)?, crt, len };
         for (place, &prime) in planes.crt.primes().iter().enumerate() {
             let modulus = Modulus::new(prime)?;
-            opened.reduce(exact.job.modulo(modulus));
+            opened.reduce(exact.job.modulo(modulus), modulus);
             let create =
                 |_: &[u64]| Ok(Sink::scratch(planes.file.try_clone().map_err(failure)?, &folder, len));
             self.part(place, planes.crt.primes().len() + 1, |mut part| {

@@ -1,6 +1,7 @@
 //! Integers whose answer fits wrapping words.
 
 use crate::algebra::{Axis, NumberType, joined, split_into};
+use crate::engine::arrays::type_for;
 use crate::engine::execute::Execution;
 use crate::engine::in_memory::Inputs;
 use crate::engine::plans::Question;
@@ -36,7 +37,8 @@ impl Execution<'_> {
         let mut lens = [0; 2];
         lens.iter_mut().zip(exact.shape.lens()).for_each(|(place, len)| *place = len);
         let lens = &lens[..exact.shape.inputs.len()];
-        let question = Question { job, lens, width, count_bits: exact.count_bits(), place: Place::Memory };
+        let number = type_for(job, NumberType::signed(width));
+        let question = Question { job, lens, number, count_bits: exact.count_bits(), place: Place::Memory };
         let plan = self.engine.choose(question, self.progress, self.stats)?;
         match self.engine.0.options.memory.map(|limit| limit.saturating_sub(beside)) {
             Some(left) if plan.memory() > left => self.engine.shrink(&plan, left).map_err(|_| {

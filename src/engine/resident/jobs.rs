@@ -3,7 +3,7 @@
 use super::device::{GpuCall, copy_all, explain};
 use super::integers::IntegerRoute;
 use super::{Resident, survey};
-use crate::engine::arrays::{is_exact, width};
+use crate::engine::arrays::{is_exact, type_for, width};
 use crate::engine::plans::Question;
 use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
@@ -107,7 +107,8 @@ impl Engine {
         let inputs: Vec<&Segments> =
             arrays.iter().map(|array| array.segments_on(self)).collect::<Result<_>>()?;
         let lens: Vec<u64> = arrays.iter().map(|array| array.len as u64).collect();
-        let question = Question { job, lens: &lens, width: width::<W>(), count_bits: 0, place: Place::Gpu };
+        let number = type_for(job, W::NUMBER_TYPE);
+        let question = Question { job, lens: &lens, number, count_bits: 0, place: Place::Gpu };
         let request = question.request()?;
         inputs.iter().try_for_each(|input| call.check(input))?;
         if in_place && matches!(inputs[..], [a, b] if a.shares_a_buffer_with(b)) {
@@ -123,7 +124,7 @@ impl Engine {
             _ => Vec::new(),
         };
         let question =
-            Question { count_bits: count_bits(job, width::<W>(), bytemuck::cast_slice(&seen))?, ..question };
+            Question { count_bits: count_bits(job, number, bytemuck::cast_slice(&seen))?, ..question };
         // The plan counts its inputs again, so those that it works in are not counted as taken.
         let own_bytes = if in_place { arrays.iter().map(|array| 4 * array.words()).sum() } else { 0 };
         let plan = self.probed_plan(call, question, own_bytes)?;

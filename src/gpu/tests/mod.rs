@@ -14,6 +14,7 @@ mod watch;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::Op;
+use crate::algebra::NumberType;
 use crate::exact::{in_any_words, shape_of};
 use crate::plan::Plan;
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
@@ -50,7 +51,9 @@ fn launch_of(case: &Case, tiling: Tiling) -> Launch {
         Some(number) if !number.is_float() => in_any_words(&job, &shape_of(&job, &lens).unwrap(), width),
         _ => job,
     };
-    let request = Request::new(&job, width, &lens, 8).unwrap();
+    let number =
+        if job.modulus() == crate::Modulus::NONE { case.number_type() } else { NumberType::unsigned(width) };
+    let request = Request::new(&job, number, &lens, 8).unwrap();
     let gpu = GpuLimits {
         binding: 1 << 30,
         budget: 1 << 32,

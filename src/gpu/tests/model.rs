@@ -36,7 +36,7 @@ fn signed(ring: Ring, negative: bool, value: u128) -> u128 {
 
 /// The target's buffer after a step.
 pub fn apply(step: &Step, buffers: &[Vec<u32>]) -> Vec<u32> {
-    let Step { ring, target, ref sources, .. } = *step;
+    let (Step { target, ref sources, .. }, ring) = (step.clone(), *step.domain.ring().unwrap());
     let raw = |view: View, point| entry(&buffers[view.buffer], view.width, view.at(point));
     let read = |view: View, point| raw(view, point) % ring.modulus;
     let plane = |source: usize, point, plane| read(sources[source], moved(point, PLANE, plane));

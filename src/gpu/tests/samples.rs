@@ -2,7 +2,7 @@
 
 use super::model::set_entry;
 use super::noise;
-use crate::algebra::{Arithmetic, Ring};
+use crate::algebra::Ring;
 use crate::plan::gpu::probe::{Holds, TestData};
 use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Mode, Program, Step, Transform};
 use crate::plan::table::Table;
@@ -23,7 +23,7 @@ fn sample(kernel: Kernel, ring: Ring, offset: u64, operands: &[(Dims, Holds)]) -
         views.push(View { offset, ..View::dense(program.add_buffer(entries * width), width, shape) });
         contents.push(words);
     }
-    program.push(Step { kernel, ring, target: views[0], sources: views[1..].to_vec() });
+    program.push(Step { kernel, domain: ring.into(), target: views[0], sources: views[1..].to_vec() });
     Sample { program, contents }
 }
 
@@ -159,7 +159,7 @@ pub fn pointwise(ring: Ring) -> Vec<Sample> {
     if ring.width <= 2 {
         samples.push(in_place(Kernel::Divide { divisor: 40, signed: false }, ring, Holds::MultiplesOf(40)));
     }
-    if ring.arithmetic == Arithmetic::Wrapping {
+    if ring.wraps() {
         let halve = |times: u32| {
             (Kernel::Divide { divisor: 1 << times, signed: true }, Holds::MultiplesOf(1 << times))
         };

@@ -9,7 +9,7 @@ use naga::{
 };
 
 use super::{every_kind_of_job, fused, launch_of, samples};
-use crate::algebra::Ring;
+use crate::algebra::{Domain, Ring};
 use crate::gpu::source::{MARKER, join};
 use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Tiling, Variant};
 use crate::reference::plain_catalogue;
@@ -26,7 +26,7 @@ pub fn pipelines() -> Vec<Dispatch> {
 }
 
 fn is_f64(dispatch: &Dispatch) -> bool {
-    dispatch.ring == Ring::of_floats(2)
+    dispatch.domain == Domain::F64
 }
 
 fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {
@@ -163,9 +163,9 @@ fn export_spirv() {
     // Files of an earlier version would be taken for this one's.
     std::fs::remove_dir_all(folder).ok();
     std::fs::create_dir_all(folder).unwrap();
-    for dispatch in pipelines().iter().filter(|it| it.ring.width == 1) {
+    for dispatch in pipelines().iter().filter(|it| it.domain.width() == 1) {
         let (module, info) = parse(dispatch, true);
-        let words = format!("{:?} {:?}", dispatch.ring.arithmetic, dispatch.shader).to_lowercase();
+        let words = format!("{:?} {:?}", dispatch.domain.arithmetic(), dispatch.shader).to_lowercase();
         let words: Vec<&str> =
             words.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
         let name = words.join("-");

@@ -26,7 +26,7 @@ impl RankedLayout {
         let forks = if by_rows { 0 } else { (threads.next_power_of_two().ilog2() + 1).min(bits - 11) };
         let (entry, transposed) = match rows_in_lanes || len <= VECTOR {
             true => (VECTOR, (2 * inputs + outputs) * len * VECTOR),
-            false => (step.ring.width, 0),
+            false => (step.domain.width(), 0),
         };
         // A node whose path has k ones holds 2k + 1 half planes while its children run.
         let leaf = 3 * (len * entry).min(VECTOR << LEAF_BITS) * (inputs.max(outputs) + u64::from(bits) + 6);

@@ -25,7 +25,8 @@ impl RotateLayout {
         let (columns, blocks) = (stride.min(lines), (lines / stride).clamp(1, all_blocks));
         let tasks = (all_blocks.div_ceil(blocks) * stride.div_ceil(columns)) as usize;
         // The source's planes, and one of the target.
-        let worker_words = (planes + 1) * len * (blocks * columns).next_multiple_of(VECTOR) * step.ring.width;
+        let worker_words =
+            (planes + 1) * len * (blocks * columns).next_multiple_of(VECTOR) * step.domain.width();
         Self {
             columns: columns as usize,
             blocks: blocks as usize,

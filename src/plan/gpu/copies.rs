@@ -57,7 +57,7 @@ impl<'a> Lowering<'a> {
         // A product pass that makes copies binds both factors, the twiddles and the target.
         let binds_enough = tiling.storage_buffers >= 4;
         !tiling.per_stage
-            && step.ring.width == 1
+            && step.domain.width() == 1
             && !legs.is_empty()
             && only_stages
             && ends_in_passes
@@ -71,7 +71,7 @@ impl<'a> Lowering<'a> {
         let mut in_use =
             step.views().chain(self.waiting.iter().flat_map(|it| it.steps).flat_map(Step::views));
         let is_free = in_use.all(|view| view.buffer != buffer);
-        (is_free && steps[0].ring == step.ring && covers(overlay, step.target)).then_some(*overlay)
+        (is_free && steps[0].domain == step.domain && covers(overlay, step.target)).then_some(*overlay)
     }
 
     /// Lowers a transform that [can carry](Self::can_carry) copies, with the loads that wait for it.
@@ -86,10 +86,10 @@ impl<'a> Lowering<'a> {
             (moves && step.ruins_source()).then(|| self.take_load(step, step.sources[0])).flatten();
         self.make_waiting_copies(|copy| copy.collides(std::slice::from_ref(step)));
 
-        self.ring = step.ring;
+        self.domain = step.domain;
         let factors = load.iter().chain(&source_load).map(|copy| copy.factor);
         let carried = Carried {
-            factor: factors.reduce(|one, other| step.ring.mul(one, other)),
+            factor: factors.reduce(|one, other| step.domain.mul(one, other)),
             load: load.map(|copy| copy.overlay),
             source_load: source_load.map(|copy| copy.overlay),
             store,
@@ -100,7 +100,7 @@ impl<'a> Lowering<'a> {
     fn take_load(&mut self, step: &Step, view: View) -> Option<Waiting<'a>> {
         let rides = |copy: &Waiting| {
             covers(&copy.overlay, view)
-                && copy.steps[0].ring == step.ring
+                && copy.steps[0].domain == step.domain
                 && !step.writes(copy.overlay.rows.buffer)
         };
         self.waiting.iter().position(rides).map(|place| self.waiting.remove(place))

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::Args;
-use crate::algebra::{Arithmetic, Ring};
+use crate::algebra::{Arithmetic, Domain, Ring};
 use crate::memory::Bytes;
 use crate::plan::program::Butterfly;
 
@@ -108,7 +108,7 @@ impl Bound {
 #[derive(Clone, Debug)]
 pub struct Dispatch {
     pub shader: Shader,
-    pub ring: Ring,
+    pub domain: Domain,
     pub buffers: Bound,
     pub args: Args,
     pub groups: u64,
@@ -128,7 +128,7 @@ pub struct Variant {
 
 impl Dispatch {
     pub fn variant(&self) -> Variant {
-        Variant { shader: self.shader, width: self.ring.width, arithmetic: self.ring.arithmetic }
+        Variant { shader: self.shader, width: self.domain.width(), arithmetic: self.domain.arithmetic() }
     }
 
     /// How many workgroups make up this much work, but at least one.
@@ -144,12 +144,13 @@ impl Dispatch {
 
     /// The `Header` for running some of the workgroups, in rows of `columns`.
     pub fn header(&self, groups: Range<u64>, columns: u64) -> Args {
+        let of_ring = |constant: fn(&Ring) -> u128| self.domain.ring().map_or(0, constant);
         Args::default()
-            .wide("modulus", self.ring.modulus)
-            .wide("odd", self.ring.odd)
-            .wide("odd_inverse", self.ring.odd_inverse)
-            .wide("mask", self.ring.mask)
-            .wide("one", self.ring.words(self.ring.one))
+            .wide("modulus", of_ring(|ring| ring.modulus))
+            .wide("odd", of_ring(|ring| ring.odd))
+            .wide("odd_inverse", of_ring(|ring| ring.odd_inverse))
+            .wide("mask", of_ring(|ring| ring.mask))
+            .wide("one", self.domain.stored(self.domain.unit()))
             .word("first_group", groups.start)
             .word("end_group", groups.end)
             .word("columns", columns)
@@ -218,7 +219,11 @@ impl fmt::Display for Dispatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { shader, groups, buffers: Bound { target, .. }, .. } = self;
         let plural = if *groups == 1 { "" } else { "s" };
-        write!(f, "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit", 32 * self.ring.width)?;
+        write!(
+            f,
+            "{shader}: {groups} workgroup{plural} on buffer {target}, {}-bit",
+            32 * self.domain.width()
+        )?;
         write!(f, ", moving {}", Bytes(self.traffic))
     }
 }

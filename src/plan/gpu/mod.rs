@@ -28,7 +28,7 @@ pub use dispatch::{Access, Bound, Direction, Dispatch, Rule, Shader};
 use super::program::{Group, Program, Step};
 use super::shortcut::Shortcut;
 use super::view::{Dims, View};
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use copies::Waiting;
 
 /// The most work in one submission, in additions of one word. It is an estimate of what the slowest
@@ -106,7 +106,7 @@ impl Launch {
     pub fn new(program: &Program, tiling: Tiling) -> Self {
         let mut launch = Self::without_dispatches(program, tiling);
         if let Some(first) = program.steps().next() {
-            Lowering::new(&mut launch, first.ring).groups(&program.groups);
+            Lowering::new(&mut launch, first.domain).groups(&program.groups);
         }
         launch
     }
@@ -147,13 +147,13 @@ struct Lowering<'a> {
     /// Buffers that hold nothing between steps, so all steps share them.
     scratch: [Option<usize>; 2],
     waiting: Vec<Waiting<'a>>,
-    /// The ring of the step that is being lowered.
-    ring: Ring,
+    /// The domain of the step that is being lowered.
+    domain: Domain,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(launch: &'a mut Launch, ring: Ring) -> Self {
-        Self { launch, scratch: [None; 2], waiting: Vec::new(), ring }
+    fn new(launch: &'a mut Launch, domain: Domain) -> Self {
+        Self { launch, scratch: [None; 2], waiting: Vec::new(), domain }
     }
 
     fn groups(&mut self, groups: &'a [Group]) {
@@ -181,7 +181,7 @@ impl<'a> Lowering<'a> {
 
     fn shortcut(&mut self, shortcut: Shortcut, steps: &'a [Step]) {
         self.make_waiting_copies(|copy| copy.collides(steps));
-        self.ring = steps[0].ring;
+        self.domain = steps[0].domain;
         let taken = match shortcut {
             Shortcut::Load { overlay, factor } => {
                 return self.waiting.push(Waiting { overlay, factor, steps });
@@ -199,27 +199,27 @@ impl<'a> Lowering<'a> {
     fn scratch(&mut self, slot: usize, shape: Dims) -> View {
         let program = &mut self.launch.program;
         let buffer = *self.scratch[slot].get_or_insert_with(|| program.add_buffer(0));
-        let view = View::dense(buffer, self.ring.width, shape);
+        let view = View::dense(buffer, self.domain.width(), shape);
         program.buffers[buffer].words = program.buffers[buffer].words.max(view.words());
         view
     }
 
     /// The work of one product, in additions of one entry.
     fn product_work(&self) -> u64 {
-        4 * self.ring.width
+        4 * self.domain.width()
     }
 
-    /// The effort of a kernel that moves only whole entries of the ring.
+    /// The effort of a kernel that moves only whole entries of the domain.
     fn effort(&self, work: u64, entries: u64) -> Effort {
-        Effort { work, moved: entries.saturating_mul(self.ring.width) }
+        Effort { work, moved: entries.saturating_mul(self.domain.width()) }
     }
 
     fn push(&mut self, shader: Shader, buffers: Bound, args: Args, groups: u64, effort: Effort) {
-        let ring = self.ring;
-        let group_work = effort.work.saturating_mul(ring.width).max(1);
+        let domain = self.domain;
+        let group_work = effort.work.saturating_mul(domain.width()).max(1);
         let traffic = effort.moved.saturating_mul(4);
         if groups > 0 {
-            let dispatch = Dispatch { shader, ring, buffers, args, groups, group_work, traffic };
+            let dispatch = Dispatch { shader, domain, buffers, args, groups, group_work, traffic };
             self.launch.dispatches.push(dispatch);
         }
     }

@@ -51,7 +51,7 @@ impl Lowering<'_> {
     /// Has a shader pay what is owed as it loads.
     pub(super) fn scaled(&self, args: Args, data: &mut Owing) -> Args {
         let owed = data.owed.take();
-        let factor = self.ring.encode(owed.unwrap_or(1) % self.ring.modulus);
-        args.wide("factor", self.ring.words(factor)).word("scales", owed.is_some())
+        let factor = self.domain.encode(self.domain.reduce(owed.unwrap_or(1)));
+        args.wide("factor", self.domain.stored(factor)).word("scales", owed.is_some())
     }
 }

@@ -38,7 +38,7 @@ impl Lowering<'_> {
         if self.launch.tiling.per_stage {
             return self.stage(stages, direction, data);
         }
-        if self.ring.width > 1 {
+        if self.domain.width() > 1 {
             // Sixteen wide products in a row would take longer to compile than most jobs take to run.
             self.settle(data);
         }

@@ -11,9 +11,9 @@ const GATHER_BITS: u32 = 12;
 
 impl Lowering<'_> {
     pub(super) fn step(&mut self, step: &Step) {
-        let Step { target, sources, ring, .. } = step;
+        let Step { target, sources, domain, .. } = step;
         let target = *target;
-        self.ring = *ring;
+        self.domain = *domain;
         let mut buffers: Vec<usize> = [target].iter().chain(sources).map(|view| view.buffer).collect();
         let (planes, entries) = (target.shape[PLANE], target.entries());
         let both = || views(target, sources[0]);
@@ -30,7 +30,7 @@ impl Lowering<'_> {
                 let args = Args::grid(target.shape).view("dest", target);
                 (
                     Shader::Fill,
-                    args.wide("value", ring.words(u128::from(*value) % ring.modulus)),
+                    args.wide("value", domain.stored(domain.reduce(u128::from(*value)))),
                     self.effort(0, entries),
                 )
             }
@@ -40,7 +40,7 @@ impl Lowering<'_> {
                 let in_place = reads_in_place(target, sources[0]);
                 buffers.truncate(if in_place { 1 } else { 2 });
                 let args = args.word("twos", twos).word("dest_width", target.width).word("is_signed", signed);
-                let moved = entries * (ring.width + target.width);
+                let moved = entries * (domain.width() + target.width);
                 (Shader::Divide { in_place }, args, Effort { work: 4, moved })
             }
             Kernel::Permute(order) => {
@@ -54,13 +54,13 @@ impl Lowering<'_> {
                 (Shader::Rotate, args.word("planes", planes).word("len", len), effort)
             }
             Kernel::Multiply => {
-                let args = both().view("other", sources[1]).wide("factor", ring.encode(ring.one));
+                let args = both().view("other", sources[1]).wide("factor", domain.encoder());
                 let effort = self.effort(planes * self.product_work(), (2 * planes + 1) * entries);
                 (Shader::Multiply, args.word("planes", planes), effort)
             }
             Kernel::Binomial { shift, bit } => {
                 let args = both().view("counts", sources[1]).word("planes", planes);
-                let effort = Effort { work: 4, moved: entries * (3 * ring.width + 1) };
+                let effort = Effort { work: 4, moved: entries * (3 * domain.width() + 1) };
                 (Shader::Binomial, args.word("shift", *shift).word("bit", *bit), effort)
             }
         };
@@ -69,19 +69,19 @@ impl Lowering<'_> {
 
     /// In `Multiply` mode the target may hold any words too.
     pub(super) fn map(&mut self, target: View, source: View, mode: Mode, factor: u128) {
-        let ring = self.ring;
-        let factor = ring.encode(factor % ring.modulus);
-        let factor = if mode == Mode::Multiply { ring.encode(factor) } else { factor };
+        let domain = self.domain;
+        let factor = domain.encode(domain.reduce(factor));
+        let factor = if mode == Mode::Multiply { domain.encode(factor) } else { factor };
         let target_accesses = if mode == Mode::Set { 1 } else { 2 };
-        let moved = target.entries() * (source.width + target_accesses * ring.width);
+        let moved = target.entries() * (source.width + target_accesses * domain.width());
         let mode: u32 = match mode {
             Mode::Set => 0,
             Mode::Add => 1,
             Mode::Multiply => 2,
         };
         let args = views(target, source)
-            .wide("factor", ring.words(factor))
-            .wide("high_factor", ring.mul(factor, (1 << 32) % ring.modulus))
+            .wide("factor", domain.stored(factor))
+            .wide("high_factor", domain.mul(factor, domain.reduce(1 << 32)))
             .word("source_width", source.width)
             .word("mode", mode);
         let in_place = reads_in_place(target, source);

@@ -13,7 +13,7 @@ fn program(kernel: Kernel, rows: u64, bits: u32) -> Program {
     let mut program = Program::default();
     let [target, a, b] =
         [0; 3].map(|_| View::dense(program.add_buffer(rows << bits), 1, [1, rows, 1, 1 << bits, 1]));
-    program.push(Step { kernel, ring: Ring::new(998_244_353), target, sources: vec![a, b] });
+    program.push(Step { kernel, domain: Ring::new(998_244_353).into(), target, sources: vec![a, b] });
     program
 }
 

@@ -26,12 +26,12 @@ impl Lowering<'_> {
         carried: Carried,
     ) {
         let Transform { forward, middle, backward, block_len, .. } = *transform;
-        let factor = transform.factor % self.ring.modulus;
+        let factor = self.domain.reduce(transform.factor);
         let mut parts = self.parts(&transform.legs, target.shape[INNER]);
         let home = target.reshape([1, 1, 1, 1, target.entries()]);
         let multiplies = matches!(middle, Middle::Convolve | Middle::Multiply);
         let fuses =
-            multiplies && forward && backward && self.ring.width == 1 && !self.launch.tiling.per_stage;
+            multiplies && forward && backward && self.domain.width() == 1 && !self.launch.tiling.per_stage;
         let fused = parts.pop_if(|last| fuses && matches!(last, Part::Stages(_)));
         let forward_parts = if forward { &parts[..] } else { &[] };
         let backward_parts = if backward { &parts[..] } else { &[] };
@@ -49,11 +49,11 @@ impl Lowering<'_> {
 
         let owed = match middle {
             Middle::Nothing => factor,
-            // The fused product divides by the ring's unit.
-            _ if fused.is_some() => self.ring.encode(factor),
+            // The fused product divides by the domain's unit.
+            _ if fused.is_some() => self.domain.encode(factor),
             _ => 1,
         };
-        let owed = self.ring.mul(owed, carried.factor.unwrap_or(1));
+        let owed = self.domain.mul(owed, carried.factor.unwrap_or(1));
         let mut data = Owing { view: home, owed: Some(owed), load: carried.load };
         self.run_parts(
             forward_parts,
@@ -108,7 +108,7 @@ impl Lowering<'_> {
                     let table = table.as_ref().map(|table| program.add_table(table));
                     let stages = Stages::new(*butterfly, len.ilog2(), stride, table);
                     let stages =
-                        if leg.is_negacyclic(self.ring.width) { stages.negacyclic() } else { stages };
+                        if leg.is_negacyclic(self.domain.width()) { stages.negacyclic() } else { stages };
                     match whole.last_mut() {
                         Some(Part::Stages(above)) if above.adjoins(&stages) => {
                             *above = Stages::new(*butterfly, above.count + stages.count, stride, None);
@@ -163,7 +163,7 @@ impl Lowering<'_> {
             .word("source_offset", source.offset)
             .word("source_len", source.entries())
             .word("columns", stages.stride);
-        let args = stages.with_twiddles(args).wide("factor", self.ring.encode(self.ring.encode(factor)));
+        let args = stages.with_twiddles(args).wide("factor", self.domain.encode(self.domain.encode(factor)));
         let buffers = Bound { target: target.buffer, sources: [Some(source.buffer), stages.table(), None] };
         let effort = self.effort(23 * self.product_work(), 13 * fours);
         self.push_grid(Shader::BlockProduct, buffers, args, effort);
@@ -172,8 +172,8 @@ impl Lowering<'_> {
     fn power(&mut self, view: View, exponent: u64, factor: u128) {
         let args = Args::grid(view.shape)
             .view("dest", view)
-            .wide("encoder", self.ring.words(self.ring.encode(self.ring.one)))
-            .wide("factor", self.ring.words(factor))
+            .wide("encoder", self.domain.stored(self.domain.encoder()))
+            .wide("factor", self.domain.stored(factor))
             .wide("exponent", exponent.into());
         let bits = u64::from(u64::BITS - exponent.leading_zeros());
         let effort = self.effort(2 * (bits + 1) * self.product_work(), 2 * view.entries());

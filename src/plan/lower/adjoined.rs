@@ -83,7 +83,7 @@ fn rotated_cycles(spectral: &Spectral) -> Vec<(u64, u64)> {
 impl Builder<'_> {
     pub fn adjoined_power(&mut self, spectral: &Spectral, array: View, exponent: u64) -> Result<()> {
         let lifted = spectral.lifted();
-        let (ring, count) = (lifted.ring, lifted.adjoined_planes());
+        let (ring, count) = (lifted.ring(), lifted.adjoined_planes());
         let mut planes = Planes::new(self, ring, count, array);
         self.copy(ring, planes.plane(0), array);
         self.one_way(&lifted.plain(), planes.plane(0), false, 1)?;
@@ -115,8 +115,8 @@ impl Builder<'_> {
 
         let lifted = spectral.lifted();
         let count = lifted.adjoined_planes();
-        let mut planes = Planes::new(self, lifted.ring, count, counts);
-        self.fill(lifted.ring, planes.plane(0), 1);
+        let mut planes = Planes::new(self, lifted.ring(), count, counts);
+        self.fill(lifted.ring(), planes.plane(0), 1);
         for bit in (0..bits).rev() {
             planes.apply(self, Kernel::Multiply, planes.current);
             for j in 0..order {
@@ -129,7 +129,7 @@ impl Builder<'_> {
 
     /// Transforms a spectrum back. The result is a constant modulo the cyclotomic polynomial.
     fn leave_planes(&mut self, lifted: &Spectral, mut planes: Planes, target: View) -> Result<()> {
-        let (ring, count) = (lifted.ring, lifted.adjoined_planes());
+        let (ring, count) = (lifted.ring(), lifted.adjoined_planes());
         if count > 1 {
             self.note(format!("a root of order {} is adjoined, in {count} planes", lifted.order()));
         }

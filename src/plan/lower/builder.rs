@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::recipe::{Planning, Recipe};
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::plan::program::{Group, Kernel, Mode, Program, Step};
 use crate::plan::shortcut::{Overlay, Shortcut};
 use crate::plan::table::Table;
@@ -28,6 +28,11 @@ impl Pieces {
     pub const WHOLE: Self =
         Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0, long_blocks: false };
 }
+
+/// A [`Domain`], or the ring of a method that only residues take.
+pub trait InDomain: Into<Domain> + Copy {}
+
+impl<T: Into<Domain> + Copy> InDomain for T {}
 
 #[derive(Clone)]
 pub struct Builder<'a> {
@@ -93,9 +98,9 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn step(&mut self, kernel: Kernel, ring: Ring, target: View, sources: &[View]) {
+    pub fn step(&mut self, kernel: Kernel, domain: impl InDomain, target: View, sources: &[View]) {
         if target.entries() > 0 {
-            self.program.push(Step { kernel, ring, target, sources: sources.to_vec() });
+            self.program.push(Step { kernel, domain: domain.into(), target, sources: sources.to_vec() });
         }
     }
 
@@ -110,66 +115,66 @@ impl<'a> Builder<'a> {
         self.program.groups.push(Group::Shortcut(shortcut, steps));
     }
 
-    pub fn fill(&mut self, ring: Ring, target: View, residue: u64) {
-        self.step(Kernel::Fill((u128::from(residue) % ring.modulus) as u64), ring, target, &[]);
+    pub fn fill(&mut self, domain: impl InDomain, target: View, constant: u64) {
+        self.step(Kernel::Fill(domain.into().reduce(constant.into()) as u64), domain, target, &[]);
     }
 
-    pub fn map(&mut self, ring: Ring, mode: Mode, target: View, factor: u128, source: View) {
-        self.step(Kernel::Map { mode, factor: factor % ring.modulus }, ring, target, &[source]);
+    pub fn map(&mut self, domain: impl InDomain, mode: Mode, target: View, factor: u128, source: View) {
+        self.step(Kernel::Map { mode, factor: domain.into().reduce(factor) }, domain, target, &[source]);
     }
 
-    pub fn copy(&mut self, ring: Ring, target: View, source: View) {
-        self.map(ring, Mode::Set, target, 1, source);
+    pub fn copy(&mut self, domain: impl InDomain, target: View, source: View) {
+        self.map(domain, Mode::Set, target, 1, source);
     }
 
-    pub fn add(&mut self, ring: Ring, target: View, source: View) {
-        self.map(ring, Mode::Add, target, 1, source);
+    pub fn add(&mut self, domain: impl InDomain, target: View, source: View) {
+        self.map(domain, Mode::Add, target, 1, source);
     }
 
     /// Copies rows to the start of longer ones, and zeroes the rest.
-    pub fn pad(&mut self, ring: Ring, target: View, source: View) {
+    pub fn pad(&mut self, domain: impl InDomain, target: View, source: View) {
         let len = source.shape[INNER];
-        self.copy(ring, target.range(0, len), source);
-        self.fill(ring, target.range(len, target.shape[INNER] - len), 0);
+        self.copy(domain, target.range(0, len), source);
+        self.fill(domain, target.range(len, target.shape[INNER] - len), 0);
     }
 
     /// Sets the lines of an overlay to `factor` times what lies under them, and to zero elsewhere.
-    pub fn load(&mut self, ring: Ring, overlay: Overlay, factor: u128) {
-        self.shortcut(Shortcut::Load { overlay, factor: factor % ring.modulus }, |builder| {
+    pub fn load(&mut self, domain: impl InDomain, overlay: Overlay, factor: u128) {
+        self.shortcut(Shortcut::Load { overlay, factor: domain.into().reduce(factor) }, |builder| {
             for strip in overlay.strips(0) {
                 let (lines, end) = (strip.lines, strip.column + strip.rows.shape[INNER]);
-                builder.fill(ring, lines.range(0, strip.column), 0);
-                builder.map(ring, Mode::Set, strip.over(), factor, strip.rows);
-                builder.fill(ring, lines.range(end, lines.shape[INNER] - end), 0);
+                builder.fill(domain, lines.range(0, strip.column), 0);
+                builder.map(domain, Mode::Set, strip.over(), factor, strip.rows);
+                builder.fill(domain, lines.range(end, lines.shape[INNER] - end), 0);
             }
         });
     }
 
     /// Copies the lines of an overlay to the rows under them, and releases the lines.
-    pub fn store(&mut self, ring: Ring, overlay: Overlay) {
+    pub fn store(&mut self, domain: impl InDomain, overlay: Overlay) {
         self.shortcut(Shortcut::Store(overlay), |builder| {
             overlay
                 .strips(overlay.lead)
                 .iter()
-                .for_each(|strip| builder.copy(ring, strip.rows, strip.over()));
+                .for_each(|strip| builder.copy(domain, strip.rows, strip.over()));
         });
         self.release(&[overlay.lines]);
     }
 
     /// Copies rows to those of a dense array of any length, modulo `x^length - 1`.
-    pub fn wrap(&mut self, ring: Ring, target: View, source: View) {
+    pub fn wrap(&mut self, domain: impl InDomain, target: View, source: View) {
         let (period, len) = (target.shape[INNER], source.shape[INNER]);
-        self.load(ring, Overlay::aligned(target, source.range(0, len.min(period))), 1);
+        self.load(domain, Overlay::aligned(target, source.range(0, len.min(period))), 1);
         for start in (period..len).step_by(period as usize) {
             let part = period.min(len - start);
-            self.add(ring, target.range(0, part), source.range(start, part));
+            self.add(domain, target.range(0, part), source.range(start, part));
         }
     }
 
     /// A reduced copy of an array, in scratch.
-    pub fn duplicate(&mut self, ring: Ring, array: View) -> View {
-        let copy = self.scratch(ring.width, array.rows(), array.row_len());
-        self.load(ring, Overlay::aligned(copy, array), 1);
+    pub fn duplicate(&mut self, domain: impl InDomain, array: View) -> View {
+        let copy = self.scratch(domain.into().width(), array.rows(), array.row_len());
+        self.load(domain, Overlay::aligned(copy, array), 1);
         copy
     }
 }

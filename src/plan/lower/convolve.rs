@@ -68,7 +68,7 @@ impl Builder<'_> {
         factors: [View; 2],
         pads: usize,
     ) -> Result<()> {
-        let (ring, len, stride) = (spectral.ring, digit.axis.len(), digit.stride);
+        let (ring, len, stride) = (spectral.ring(), digit.axis.len(), digit.stride);
         let is_alone = len == target.row_len() && len <= MAX_POLY_TERMS;
         let size = if is_alone { 2 * len - 1 } else { (2 * len - 1).next_power_of_two() };
         let long = self.scratch(ring.width, target.rows(), target.row_len() / len * size);
@@ -105,14 +105,14 @@ impl Builder<'_> {
 
     /// Raises an array to a power, in place.
     pub fn power(&mut self, spectral: Spectral, array: View, exponent: u64) -> Result<()> {
-        let ring = spectral.ring;
+        let domain = spectral.domain;
         if exponent == 0 {
             // The identity has the spectrum 1.
             let mut rootless = spectral;
             for digit in &mut rootless.digits {
                 digit.axis = digit.axis.with_same_identity();
             }
-            self.fill(ring, array, 1);
+            self.fill(domain, array, 1);
             return self.one_way(&rootless, array, true, 1);
         }
         if spectral.has_transform() {
@@ -124,9 +124,9 @@ impl Builder<'_> {
         self.note("there is no transform, and no root that is worth adjoining: square and multiply".into());
         // A round trip that leaves the array as it is: it reduces it, and refuses a singular matrix.
         self.round_trip(&spectral.only(Axis::may_be_singular), array, Operand::Exponent(1))?;
-        let base = self.duplicate(ring, array);
+        let base = self.duplicate(domain, array);
         for squares in squarings(exponent) {
-            let factor = self.duplicate(ring, if squares { array } else { base });
+            let factor = self.duplicate(domain, if squares { array } else { base });
             self.convolve(spectral.clone(), array, factor)?;
             self.release(&[factor]);
         }

@@ -1,14 +1,11 @@
-//! The digits of a row's index, and what transforming them asks of a ring.
+//! The digits of a row's index, and what transforming them asks of a domain.
 
-use super::builder::Pieces;
+use super::builder::{InDomain, Pieces};
 use super::recipe::Root;
 use super::split::is_ntt;
-use crate::algebra::number::{lcm, shared_part};
+use crate::algebra::number::lcm;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
-use crate::algebra::{Axis, Ring};
-
-/// Up to this modulus a CPU adds several products before it reduces them.
-const LAZY_MODULUS: u128 = 1 << 30;
+use crate::algebra::{Axis, Domain, LAZY_MODULUS, Ring};
 
 /// A DFT along one digit. Its spectrum is in the order that costs least.
 #[derive(Clone, Copy)]
@@ -32,15 +29,13 @@ pub struct Digit {
     pub stride: u64,
 }
 
-/// The digits of a row's index, by falling stride, and the ring to transform them in.
+/// The digits of a row's index, by falling stride, and the domain to transform them in.
 #[derive(Clone, Debug)]
 pub struct Spectral {
-    pub ring: Ring,
-    /// The job's own ring, of which `ring` may be a multiple. Matrices are inverted here.
-    pub base: Ring,
+    pub domain: Domain,
+    /// The job's own domain. The modulus of `domain` may be a multiple of its own. Matrices are inverted here.
+    pub base: Domain,
     pub digits: Vec<Digit>,
-    /// Whether the ring itself holds the answer times the gain, as a signed word.
-    pub has_room: bool,
     /// The caller's root, for the digits that take one of its order.
     pub chosen_root: Option<Root>,
     /// As in a [`Transform`](crate::plan::program::Transform).
@@ -49,13 +44,28 @@ pub struct Spectral {
 
 impl Spectral {
     /// From axes that are listed least significant first.
-    pub fn new(ring: Ring, axes: &[Axis]) -> Self {
+    pub fn new(domain: impl InDomain, axes: &[Axis]) -> Self {
         let place = |stride: &mut u64, axis: &Axis| {
             Some(Digit { axis: axis.clone(), stride: std::mem::replace(stride, *stride * axis.len()) })
         };
         let mut digits: Vec<Digit> = axes.iter().scan(1, place).collect();
         digits.reverse();
-        Self { ring, base: ring, digits, has_room: false, chosen_root: None, block_len: 1 }
+        Self { domain: domain.into(), base: domain.into(), digits, chosen_root: None, block_len: 1 }
+    }
+
+    /// For the methods that make up for a missing root or inverse. Floats lack neither in any job that they are offered.
+    pub fn ring(&self) -> Ring {
+        *self.domain.ring().expect("only an exact domain takes this method")
+    }
+
+    /// The same digits under another modulus altogether.
+    pub fn under(&self, ring: Ring) -> Self {
+        Self { domain: ring.into(), base: ring.into(), ..self.clone() }
+    }
+
+    /// Whether its words hold the answer times the gain, so that a division needs no wider ring.
+    pub fn has_room(&self) -> bool {
+        matches!(self.domain, Domain::Integers(_))
     }
 
     /// Least significant first.
@@ -66,7 +76,7 @@ impl Spectral {
     /// With each digit replaced by some others, least significant first.
     pub fn replacing<I: IntoIterator<Item = Axis>>(&self, replace: impl FnMut(&Digit) -> I) -> Self {
         let axes: Vec<Axis> = self.digits.iter().rev().flat_map(replace).collect();
-        Self { digits: Self::new(self.ring, &axes).digits, ..*self }
+        Self { digits: Self::new(self.domain, &axes).digits, ..*self }
     }
 
     /// With the other digits left alone.
@@ -90,12 +100,13 @@ impl Spectral {
     }
 
     pub fn has_transform(&self) -> bool {
-        self.axes().all(|axis| axis.has_transform(self.ring.modulus))
+        self.axes().all(|axis| axis.has_transform(&self.domain))
     }
 
     /// The lowest digit as a shorter NTT over blocks: where that is faster, or where the ring has only its root.
     pub fn in_blocks(&self, Pieces { ntt_bits, long_blocks, .. }: Pieces) -> Option<Self> {
-        let long = (long_blocks && self.ring.modulus <= LAZY_MODULUS && self.ring.mask == 0).then_some(8);
+        let ring = self.domain.ring()?;
+        let long = (long_blocks && ring.modulus <= LAZY_MODULUS && ring.mask == 0).then_some(8);
         let short = [2, 4].into_iter().filter(|_| !self.has_transform());
         let lowest = self.digits.last().filter(|digit| digit.axis.len().is_power_of_two())?;
         let (len, overflow) = (lowest.axis.len(), lowest.axis.overflow()?);
@@ -112,7 +123,7 @@ impl Spectral {
     /// Primes with a root of this order, enough of them to find a product over the integers.
     pub fn primes_for_product(&self, order: u64) -> Option<Vec<u64>> {
         let terms: u64 = self.axes().filter(|axis| axis.adds()).map(Axis::len).product();
-        primes_for_products(order, terms << u32::from(self.is_signed()), self.ring.modulus)
+        primes_for_products(order, terms << u32::from(self.is_signed()), self.ring().modulus)
     }
 
     /// Whether a product of positive integers may be negative.
@@ -122,31 +133,37 @@ impl Spectral {
 
     /// The part of the gain that has no inverse, and so must be divided out exactly.
     pub fn divisor(&self) -> u64 {
-        if self.ring.is_float() { 1 } else { shared_part(self.gain(), self.base.modulus) }
+        self.base.part_without_inverse(self.gain())
     }
 
     /// The same digits in a ring with room for that division.
     pub fn lifted(&self) -> Self {
-        let times = if self.has_room { 1 } else { self.divisor() };
-        Self { ring: Ring::new(self.base.modulus * u128::from(times)), ..self.clone() }
+        match self.base {
+            Domain::Residues(base) => {
+                Self { domain: Ring::new(base.modulus * u128::from(self.divisor())).into(), ..self.clone() }
+            }
+            Domain::Integers(_) | Domain::Floats { .. } => self.clone(),
+        }
     }
 
     /// The inverse of the rest of the gain.
     pub fn scale(&self) -> u128 {
-        if self.ring.is_float() {
-            return Ring::constant(1.0 / self.gain() as f64);
-        }
-        self.ring.invert((self.gain() / self.divisor()).into()).expect("it shares no prime with the modulus")
+        self.domain.reciprocal(self.gain() / self.divisor()).expect("it shares no prime with the modulus")
     }
 
+    /// The DFTs along the digits that wrap, except those whose root is -1, which are plain butterflies.
     pub fn dfts(&self) -> Vec<Dft> {
-        let (ring, order) = (self.ring, self.order());
+        let mut digits = self.cycles().filter(|digit| digit.axis.root_order() != 2).peekable();
+        if digits.peek().is_none() {
+            return Vec::new();
+        }
+        let (ring, order) = (self.ring(), self.order());
         let value = root_of_unity(order, ring.modulus).expect("the ring was chosen to have this root");
         let dft = |Digit { axis, stride }: &Digit| {
             let chosen = self.chosen_root.filter(|root| root.order == axis.root_order());
             let root = chosen.unwrap_or_else(|| Root { ring, value, order }.of_order(axis.root_order()));
             Dft { root, stride: *stride, is_negacyclic: axis.is_negacyclic() }
         };
-        self.cycles().map(dft).collect()
+        digits.map(dft).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Copies that pad, repeat, crop or regroup the dimensions of an array.
 
 use super::builder::Builder;
-use crate::algebra::Ring;
+use crate::algebra::{Domain, Ring};
 use crate::plan::request::Request;
 use crate::plan::shortcut::Overlay;
 use crate::plan::view::{MID, View};
@@ -47,84 +47,85 @@ impl Exchange {
 }
 
 impl Builder<'_> {
-    /// One of the inputs, in the shape of the work and the width of the ring.
-    pub fn padded(&mut self, ring: Ring, request: &Request, inputs: &[View], index: usize) -> View {
+    /// One of the inputs, in the shape of the work and the width of the domain.
+    pub fn padded(&mut self, domain: Domain, request: &Request, inputs: &[View], index: usize) -> View {
         let dimensions = request.dimensions.iter();
         let resizes =
             dimensions.map(|it| Resize { from: it.inputs[index], to: it.work, repeats: !it.is_worked });
-        self.resized(ring, inputs[index], &resizes.collect::<Vec<_>>())
+        self.resized(domain, inputs[index], &resizes.collect::<Vec<_>>())
     }
 
     /// The output, from a result in the shape of the work.
     pub fn cropped(&mut self, request: &Request, result: View) -> View {
         let resizes =
             request.dimensions.iter().map(|it| Resize { from: it.work, to: it.result, repeats: false });
-        self.resized(Ring::of_words(request.width), result, &resizes.collect::<Vec<_>>())
+        self.resized(Ring::of_words(request.width()).into(), result, &resizes.collect::<Vec<_>>())
     }
 
     /// The array itself if nothing changes, not even its width. Otherwise it is a copy in a buffer of its own, which
     /// takes a pass for each dimension that changes. They come outermost first.
-    pub fn resized(&mut self, ring: Ring, array: View, resizes: &[Resize]) -> View {
+    pub fn resized(&mut self, domain: Domain, array: View, resizes: &[Resize]) -> View {
         let mut changes: Vec<(Resize, u64)> = Vec::new();
         let mut inner = 1;
         for &resize in resizes.iter().rev() {
             changes.extend((resize.from != resize.to).then_some((resize, inner)));
             inner *= resize.to;
         }
-        if changes.is_empty() && array.width != ring.width {
+        if changes.is_empty() && array.width != domain.width() {
             changes.push((Resize { from: inner, to: inner, repeats: false }, 1));
         }
         let mut source = array;
         for (done, &(resize, inner)) in changes.iter().enumerate() {
             let len = source.row_len() / resize.from * resize.to;
-            let target = self.next_copy(ring, array.rows(), len, done + 1 == changes.len());
-            self.resize(ring, target, source, resize, inner);
+            let target = self.next_copy(domain, array.rows(), len, done + 1 == changes.len());
+            self.resize(domain, target, source, resize, inner);
             self.release((done > 0).then_some(source).as_slice());
             source = target;
         }
         source
     }
 
-    fn resize(&mut self, ring: Ring, target: View, source: View, resize: Resize, inner: u64) {
+    fn resize(&mut self, domain: Domain, target: View, source: View, resize: Resize, inner: u64) {
         let Resize { from, to, repeats } = resize;
         if !repeats && from <= to && from * inner == source.row_len() {
-            return self.load(ring, Overlay::aligned(target, source), 1);
+            return self.load(domain, Overlay::aligned(target, source), 1);
         }
         let (target, source) = (target.digit(to, inner), source.digit(from, inner));
         if repeats {
-            return self.copy(ring, target, source);
+            return self.copy(domain, target, source);
         }
         let kept = from.min(to);
-        self.copy(ring, target.slice(MID, 0, kept), source.slice(MID, 0, kept));
-        self.fill(ring, target.slice(MID, kept, to - kept), 0);
+        self.copy(domain, target.slice(MID, 0, kept), source.slice(MID, 0, kept));
+        self.fill(domain, target.slice(MID, kept, to - kept), 0);
     }
 
     /// The array itself if there are no exchanges, and otherwise a copy in a buffer of its own.
-    pub fn exchanged(&mut self, ring: Ring, array: View, exchanges: &[Exchange]) -> View {
+    pub fn exchanged(&mut self, domain: Domain, array: View, exchanges: &[Exchange]) -> View {
         if exchanges.is_empty() {
             return array;
         }
-        let target = self.fresh(ring.width, array.rows(), array.row_len());
-        self.exchange_into(ring, target, array, exchanges);
+        let target = self.fresh(domain.width(), array.rows(), array.row_len());
+        self.exchange_into(domain, target, array, exchanges);
         target
     }
 
     /// There is one exchange or more.
-    pub fn exchange_into(&mut self, ring: Ring, last: View, array: View, exchanges: &[Exchange]) {
+    pub fn exchange_into(&mut self, domain: Domain, last: View, array: View, exchanges: &[Exchange]) {
         let mut source = array;
         for (done, &Exchange { upper, lower, inner }) in exchanges.iter().enumerate() {
             let is_last = done + 1 == exchanges.len();
-            let target = if is_last { last } else { self.scratch(ring.width, array.rows(), array.row_len()) };
+            let target =
+                if is_last { last } else { self.scratch(domain.width(), array.rows(), array.row_len()) };
             let span = upper * lower * inner;
             let shape = [1, array.entries() / span, lower, upper, inner];
-            self.copy(ring, target.reshape(shape), source.with(shape, [0, span, inner, lower * inner, 1]));
+            self.copy(domain, target.reshape(shape), source.with(shape, [0, span, inner, lower * inner, 1]));
             self.release((done > 0).then_some(source).as_slice());
             source = target;
         }
     }
 
     /// Only the last of a chain of copies may be the output.
-    fn next_copy(&mut self, ring: Ring, rows: u64, len: u64, is_last: bool) -> View {
-        if is_last { self.fresh(ring.width, rows, len) } else { self.scratch(ring.width, rows, len) }
+    fn next_copy(&mut self, domain: Domain, rows: u64, len: u64, is_last: bool) -> View {
+        if is_last { self.fresh(domain.width(), rows, len) } else { self.scratch(domain.width(), rows, len) }
     }
 }

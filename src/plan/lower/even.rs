@@ -14,9 +14,9 @@ impl Builder<'_> {
         if spectral.divisor() == 1 {
             return self.round_trip(spectral, array, operand);
         }
-        let lifted = spectral.lifted();
-        let twos = (spectral.ring.mask + 1) * u128::from(spectral.divisor());
-        if lifted.ring.width > spectral.ring.width && twos <= 1 << 64 {
+        let (ring, lifted) = (spectral.ring(), spectral.lifted());
+        let twos = (ring.mask + 1) * u128::from(spectral.divisor());
+        if lifted.domain.width() > ring.width && twos <= 1 << 64 {
             return self.by_odd_part_and_twos(
                 spectral,
                 Ring::of_words(Ring::new(twos).width),
@@ -26,10 +26,10 @@ impl Builder<'_> {
         }
         let mut copies = Vec::new();
         let mut widen = |view: View| {
-            if view.width == lifted.ring.width {
+            if view.width == lifted.domain.width() {
                 return view;
             }
-            copies.push(self.duplicate(lifted.ring, view));
+            copies.push(self.duplicate(lifted.domain, view));
             copies[copies.len() - 1]
         };
         let (wide, operand) = (widen(array), operand.map(&mut widen));
@@ -41,13 +41,13 @@ impl Builder<'_> {
 
     /// Leaves a lifted ring.
     pub fn divide(&mut self, lifted: &Spectral, target: View, source: View) {
-        let (divisor, modulus) = (lifted.divisor(), lifted.ring.modulus);
-        if divisor > 1 && !lifted.has_room {
+        let (divisor, modulus) = (lifted.divisor(), lifted.ring().modulus);
+        if divisor > 1 && !lifted.has_room() {
             self.note(format!(
                 "{divisor} has no inverse, so the work is modulo {modulus} and ends by dividing"
             ));
         }
-        self.step(Kernel::Divide { divisor, signed: lifted.has_room }, lifted.ring, target, &[source]);
+        self.step(Kernel::Divide { divisor, signed: lifted.has_room() }, lifted.domain, target, &[source]);
     }
 
     /// Only `xor` has its root under an even modulus, so the divisor is a power of two. The modulus's odd part has
@@ -59,14 +59,14 @@ impl Builder<'_> {
         array: View,
         operand: Operand,
     ) -> Result<()> {
-        let (ring, divisor) = (spectral.ring, spectral.divisor());
+        let (ring, divisor) = (spectral.ring(), spectral.divisor());
         let (odd, twos) = (Ring::new(ring.odd), Ring::new(ring.mask + 1));
         self.note(format!(
             "{divisor} has no inverse, so the work is modulo {} and modulo {}, and ends by dividing",
             odd.modulus, words.modulus
         ));
         let low = self.round_trip_of_copies(
-            &Spectral { ring: words, base: twos, ..spectral.clone() },
+            &Spectral { domain: words.into(), base: twos.into(), ..spectral.clone() },
             array,
             operand,
         )?;
@@ -82,7 +82,7 @@ impl Builder<'_> {
         let quotient = self.scratch(twos.width, array.rows(), array.row_len());
         self.step(divide, words, quotient, &[low]);
         self.release(&[low]);
-        let under_odd = Spectral { ring: odd, base: odd, ..spectral.clone() };
+        let under_odd = spectral.under(odd);
         let rest = match odd.width == ring.width {
             true => self.round_trip(&under_odd, array, operand).map(|()| array)?,
             false => self.round_trip_of_copies(&under_odd, array, operand)?,
@@ -98,8 +98,8 @@ impl Builder<'_> {
 
     /// It leaves the inputs as they are, and gives the result in scratch.
     fn round_trip_of_copies(&mut self, spectral: &Spectral, array: View, operand: Operand) -> Result<View> {
-        let copy = self.duplicate(spectral.ring, array);
-        let operand = operand.map(|other| self.duplicate(spectral.ring, other));
+        let copy = self.duplicate(spectral.domain, array);
+        let operand = operand.map(|other| self.duplicate(spectral.domain, other));
         self.round_trip(spectral, copy, operand)?;
         if let Operand::Array(other) = operand {
             self.release(&[other]);

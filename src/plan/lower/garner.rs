@@ -48,12 +48,7 @@ impl Builder<'_> {
             let [product, factor] = [target, second].map(|array| self.scratch(1, array.rows(), len));
             self.load(ring, Overlay::aligned(product, first), scale);
             self.load(ring, Overlay::aligned(factor, second), 1);
-            self.convolve_padding(
-                Spectral { ring, base: ring, has_room: false, ..adds.clone() },
-                product,
-                factor,
-                0,
-            )?;
+            self.convolve_padding(adds.under(ring), product, factor, 0)?;
             self.release(&[factor]);
             let digit = product.range(0, target.row_len());
             for (place, &known) in digits.iter().enumerate() {
@@ -61,7 +56,7 @@ impl Builder<'_> {
             }
             digits.push(digit);
         }
-        let (ring, top) = (spectral.ring, primes.len() - 1);
+        let (ring, top) = (spectral.ring(), primes.len() - 1);
         if spectral.is_signed() {
             // Half the top digit's range makes the product positive, and the target starts that far below 0.
             let half = primes[top] / 2;

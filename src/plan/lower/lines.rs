@@ -22,22 +22,27 @@ impl Builder<'_> {
         let second = if request.inputs.len() > 1 { input(1) } else { inputs[inputs.len() - 1] };
         match &request.job.task {
             Task::Convolve(Op::Poly) => self.poly(ring, result, first, second)?,
+            Task::Convolve(_) => self.subset(ring, result, first, second),
             &Task::Power(_, exponent) => self.poly_power(ring, result, first, exponent)?,
             Task::Series(Series::Exp) => self.exp(ring, result, first),
             Task::Series(Series::Log) => self.log(ring, result, first),
             Task::Series(Series::Project(_)) => self.project(ring, result, first, second),
-            Task::Series(_) => self.compose(ring, result, first, second),
-            _ => self.subset(ring, result, first, second),
+            Task::Series(
+                Series::Inverse | Series::Power(..) | Series::Compose(_) | Series::ComposeIntegers(_),
+            ) => self.compose(ring, result, first, second),
+            Task::Transform { .. } | Task::Multiply | Task::SubsetSums(_) => {
+                unreachable!("these work digit by digit")
+            }
         }
-        let words = Ring::of_words(request.width);
+        let words = Ring::of_words(request.width()).into();
         let result = self.exchanged(words, result, &Exchange::undoing(&gathering(request, |it| it.result)));
         let len = result.row_len();
         Ok(self.resized(words, result, &[Resize { from: len, to: len, repeats: false }]))
     }
 
     fn set_functions(&mut self, request: &Request, inputs: &[View], index: usize) -> View {
-        let padded = self.padded(request.ring(), request, inputs, index);
-        let gathered = self.exchanged(request.ring(), padded, &gathering(request, |it| it.work));
+        let padded = self.padded(request.ring().into(), request, inputs, index);
+        let gathered = self.exchanged(request.ring().into(), padded, &gathering(request, |it| it.work));
         self.lines_as_rows(request, gathered)
     }
 
@@ -54,7 +59,7 @@ impl Builder<'_> {
             }
         }
         let is_unchanged = resizes.iter().all(|resize| resize.from == resize.to);
-        let padded = if is_unchanged { input } else { self.resized(request.ring(), input, &resizes) };
+        let padded = if is_unchanged { input } else { self.resized(request.ring().into(), input, &resizes) };
         self.lines_as_rows(request, padded).range(0, last_term + 1)
     }
 

@@ -45,13 +45,13 @@ pub fn lower(request: &Request, pieces: Pieces, planning: Planning) -> Result<No
     planning.meter.poll()?;
     let mut builder = Builder::new(pieces, planning);
     let mut inputs: Vec<View> =
-        request.inputs.iter().map(|&(rows, len)| builder.input(request.width, rows, len)).collect();
+        request.inputs.iter().map(|&(rows, len)| builder.input(request.width(), rows, len)).collect();
     if matches!(&request.job.task, Task::Series(series) if series.takes_derivatives()) {
         let orders = u64::from(request.line_len().ilog2()) + 1;
-        inputs.push(builder.input(request.ring().width, request.lines(), orders));
+        inputs.push(builder.input(request.domain.width(), request.lines(), orders));
     }
     let output = match request.job.task {
-        _ if request.output_len() == 0 => builder.fresh(request.width, 1, 0),
+        _ if request.output_len() == 0 => builder.fresh(request.width(), 1, 0),
         Task::Transform { inverse, .. } => builder.transform(request, inputs[0], inverse)?,
         _ if request.takes_lines() => builder.by_lines(request, &inputs)?,
         _ => builder.by_digits(request, &inputs)?,
@@ -64,24 +64,23 @@ pub fn lower(request: &Request, pieces: Pieces, planning: Planning) -> Result<No
 impl Builder<'_> {
     /// A product, a power or subset sums over axes. It gives the output.
     fn by_digits(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
-        let ring = request.ring();
-        let spectral = Spectral { has_room: request.job.has_room, ..Spectral::new(ring, &request.axes) };
+        let (domain, spectral) = (request.domain, Spectral::new(request.domain, &request.axes));
         let result = match request.job.takes_counts() {
-            true => self.fresh(ring.width, request.rows(), request.work_len),
-            false => self.padded(ring, request, inputs, 0),
+            true => self.fresh(domain.width(), request.rows(), request.work_len),
+            false => self.padded(domain, request, inputs, 0),
         };
         match request.job.task {
             Task::Convolve(_) => {
-                let other = self.padded(ring, request, inputs, 1);
+                let other = self.padded(domain, request, inputs, 1);
                 self.convolve(spectral, result, other)?;
             }
             Task::Multiply => {
-                let other = self.padded(ring, request, inputs, 1);
-                self.multiply(ring, result, other);
+                let other = self.padded(domain, request, inputs, 1);
+                self.multiply(domain, result, other);
             }
             Task::Power(_, exponent) => self.power(spectral, result, exponent)?,
             Task::SubsetSums(_) => {
-                let counts = self.padded(Ring::of_words(request.width), request, inputs, 0);
+                let counts = self.padded(Ring::of_words(request.width()).into(), request, inputs, 0);
                 self.subset_sums(&spectral, result, counts, request.count_bits)?;
             }
             Task::Transform { .. } | Task::Series(_) => unreachable!("these are lowered elsewhere"),

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
 use crate::Result;
-use crate::algebra::{Matrix, Ring, joined};
+use crate::algebra::{Domain, Matrix, Ring, joined};
 use crate::plan::table::Table;
 use crate::progress::Meter;
 
@@ -44,9 +44,9 @@ pub enum Recipe {
     /// A DFT as [`LegKind::Matrix`](crate::plan::program::LegKind::Matrix) takes it. It is negacyclic if it is
     /// shorter than the root's order.
     Dft { root: Root, len: u64 },
-    /// A user's matrix in the same form, from its residues in `base`. Only if `inverted` is the second half its
+    /// A user's matrix in the same form, from its constants in `base`. Only if `inverted` is the second half its
     /// inverse, which must exist.
-    Matrix { matrix: Matrix, ring: Ring, base: Ring, inverted: bool },
+    Matrix { matrix: Matrix, domain: Domain, base: Domain, inverted: bool },
     /// The factors between the two parts of a split DFT, whose high part has the length `high`. It may be negacyclic too.
     Twiddles { root: Root, len: u64, high: u64, ntt_bits: u32 },
     /// The frequency at each position of a spectrum.
@@ -74,7 +74,8 @@ impl Recipe {
         match self {
             Self::Ntt(root) | Self::Dft { root, .. } | Self::Twiddles { root, .. } => root.ring.width,
             Self::Chirp(root) | Self::ChirpKernel(root) | Self::Powers { root, .. } => root.ring.width,
-            Self::Matrix { ring, .. } | Self::Grades { ring, .. } => ring.width,
+            Self::Matrix { domain, .. } => domain.width(),
+            Self::Grades { ring, .. } => ring.width,
             Self::Frequencies { .. } | Self::Positions { .. } | Self::Countdown(_) => 1,
             &Self::Naturals(len) => Ring::new(len.into()).width,
         }
@@ -111,12 +112,12 @@ impl Recipe {
                 });
                 Ok(())
             }
-            Self::Matrix { ref matrix, ring, base, inverted } => {
+            Self::Matrix { ref matrix, domain, base, inverted } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_encoded(forward, ring, matrix.residues(base));
+                fill_encoded(forward, domain, matrix.constants(base));
                 if inverted {
-                    let inverse = matrix.inverse(&base, meter)?;
-                    fill_encoded(backward, ring, inverse.iter().map(|&residue| residue.into()));
+                    let inverse = matrix.inverse(base, meter)?;
+                    fill_encoded(backward, domain, inverse.iter().map(|&constant| constant.into()));
                 }
                 Ok(())
             }
@@ -223,9 +224,9 @@ fn entries_of(words: &[u32], ring: Ring) -> impl DoubleEndedIterator<Item = u64>
     words.chunks_exact(ring.width as usize).map(joined)
 }
 
-fn fill_encoded(words: &mut [u32], ring: Ring, residues: impl Iterator<Item = u128>) {
-    let limbs = |entry: u128| (0..ring.width).map(move |limb| (entry >> (32 * limb)) as u32);
-    let all = residues.flat_map(|residue| limbs(ring.words(ring.encode(residue))));
+fn fill_encoded(words: &mut [u32], domain: Domain, constants: impl Iterator<Item = u128>) {
+    let limbs = |entry: u128| (0..domain.width()).map(move |limb| (entry >> (32 * limb)) as u32);
+    let all = constants.flat_map(|constant| limbs(domain.stored(domain.encode(constant))));
     words.iter_mut().zip(all).for_each(|(word, limb)| *word = limb);
 }
 
@@ -234,7 +235,7 @@ fn fill_matrix(words: &mut [u32], root: Root, len: u64, exponent: impl Fn(u64, u
     let Root { ring, value, order } = root;
     let powers: Vec<u64> = powers(ring, value).take(order as usize).collect();
     let exponents = (0..len * len).map(|place| exponent(place / len, place % len) % order);
-    fill_encoded(words, ring, exponents.map(|exponent| powers[exponent as usize].into()));
+    fill_encoded(words, ring.into(), exponents.map(|exponent| powers[exponent as usize].into()));
 }
 
 /// Entry i is the root to the power of i's bits reversed, encoded.

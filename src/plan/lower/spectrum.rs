@@ -1,10 +1,10 @@
-//! Transforms over any mix of axes, in a ring that has their roots.
+//! Transforms over any mix of axes, in a domain that has their roots.
 
-use super::builder::Builder;
+use super::builder::{Builder, InDomain};
 use super::digits::{Dft, Digit, Spectral};
 use super::recipe::Recipe;
 use crate::Result;
-use crate::algebra::{Basis, Ring};
+use crate::algebra::{Basis, Domain, Ring};
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Transform};
 use crate::plan::view::{INNER, MID, OUTER, View};
 
@@ -16,8 +16,9 @@ impl Builder<'_> {
         for Digit { axis, stride } in &spectral.digits {
             let kind = match axis.basis().expect("only digits that have a transform get here") {
                 Basis::Identity => continue,
+                Basis::Roots if axis.root_order() == 2 => LegKind::Stages(Butterfly::Xor, None),
                 Basis::Roots => {
-                    let dft = dfts.next().expect("one for each digit that has a root");
+                    let dft = dfts.next().expect("one for each digit that has a longer root");
                     let Some(kind) = self.dft_leg(dft) else {
                         long.push(dft);
                         continue;
@@ -29,11 +30,11 @@ impl Builder<'_> {
                 }
                 Basis::Sums { reversed } => LegKind::Scan { reversed },
                 Basis::Matrix(matrix) => {
-                    let Spectral { ring, base, .. } = *spectral;
+                    let Spectral { domain, base, .. } = *spectral;
                     if backward {
-                        matrix.inverse(&base, self.planning.meter)?;
+                        matrix.inverse(base, self.planning.meter)?;
                     }
-                    let recipe = Recipe::Matrix { matrix: matrix.clone(), ring, base, inverted: backward };
+                    let recipe = Recipe::Matrix { matrix: matrix.clone(), domain, base, inverted: backward };
                     LegKind::Matrix(self.table(recipe))
                 }
             };
@@ -42,10 +43,16 @@ impl Builder<'_> {
         Ok((legs, long))
     }
 
-    pub fn transform_step(&mut self, ring: Ring, transform: Transform, array: View, sources: &[View]) {
+    pub fn transform_step(
+        &mut self,
+        domain: impl InDomain,
+        transform: Transform,
+        array: View,
+        sources: &[View],
+    ) {
         let whole = |view: &View| view.digit(view.row_len(), 1);
         let sources: Vec<View> = sources.iter().map(whole).collect();
-        self.step(Kernel::Transform(transform), ring, whole(&array), &sources);
+        self.step(Kernel::Transform(transform), domain, whole(&array), &sources);
     }
 
     /// One leg along `MID`.
@@ -66,7 +73,7 @@ impl Builder<'_> {
         let (legs, long) = self.legs(spectral, backward)?;
         if long.is_empty() || !legs.is_empty() {
             let transform = Transform::one_way(legs, backward, std::mem::replace(&mut factor, 1));
-            self.transform_step(spectral.ring, transform, array, &[]);
+            self.transform_step(spectral.domain, transform, array, &[]);
         }
         long.into_iter().try_for_each(|dft| self.dft(dft, array, backward, std::mem::replace(&mut factor, 1)))
     }
@@ -89,18 +96,18 @@ impl Builder<'_> {
         long.iter().try_for_each(|&dft| self.dft(dft, array, false, 1))?;
         let (factor, block_len) = (spectral.scale(), spectral.block_len);
         let transform = Transform { legs, forward: true, middle, factor, backward: true, block_len };
-        self.transform_step(spectral.ring, transform, array, &sources);
+        self.transform_step(spectral.domain, transform, array, &sources);
         long.iter().try_for_each(|&dft| self.dft(dft, array, true, 1))
     }
 
     /// The product of two arrays, entry by entry.
-    pub fn multiply(&mut self, ring: Ring, array: View, other: View) {
+    pub fn multiply(&mut self, domain: Domain, array: View, other: View) {
         let transform = Transform {
             forward: false,
             middle: Middle::Multiply,
             ..Transform::one_way(Vec::new(), false, 1)
         };
-        self.transform_step(ring, transform, array, &[other]);
+        self.transform_step(domain, transform, array, &[other]);
     }
 }
 

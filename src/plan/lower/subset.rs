@@ -34,13 +34,13 @@ impl Builder<'_> {
                 let product = scratch[2].slice(PLANE, 0, most - ones);
                 let gather = |target, source| Step {
                     kernel: Kernel::Gather { top },
-                    ring,
+                    domain: ring.into(),
                     target,
                     sources: vec![blocks(source)],
                 };
                 let multiply = Step {
                     kernel: Kernel::Ranked,
-                    ring,
+                    domain: ring.into(),
                     target: ranked(product),
                     sources: sums.map(ranked).into(),
                 };

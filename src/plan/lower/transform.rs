@@ -4,9 +4,9 @@ use super::builder::Builder;
 use super::digits::Spectral;
 use super::recipe::Root;
 use super::split::is_bit_reversed;
-use crate::algebra::Ring;
 use crate::algebra::number::is_prime;
 use crate::algebra::roots::primes_with_root;
+use crate::algebra::{Domain, float};
 use crate::error::refuse;
 use crate::plan::conventions::chosen_root_order;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode, Transform};
@@ -21,17 +21,18 @@ type Extent = (u64, u64);
 impl Builder<'_> {
     /// It gives the output.
     pub fn transform(&mut self, request: &Request, input: View, inverse: bool) -> Result<View> {
-        let (job, ring) = (&request.job, request.ring());
-        let spectral = Spectral { chosen_root: chosen_root(job, ring), ..Spectral::new(ring, &request.axes) };
+        let (job, domain) = (&request.job, request.domain);
+        let spectral =
+            Spectral { chosen_root: chosen_root(job, domain), ..Spectral::new(domain, &request.axes) };
         check_exists(job, &spectral)?;
         let factor = match job.conventions.norm {
-            Norm::Ortho => Ring::constant(1.0 / (spectral.gain() as f64).sqrt()),
+            Norm::Ortho => float::constant(1.0 / (spectral.gain() as f64).sqrt()),
             _ if job.divides() => spectral.scale(),
             _ => 1,
         };
         if job.conventions.order == Order::Sequency {
-            let array = self.padded(ring, request, &[input], 0);
-            self.in_sequency_order(ring, array, &worked(request, |it| it.work), factor);
+            let array = self.padded(domain, request, &[input], 0);
+            self.in_sequency_order(domain, array, &worked(request, |it| it.work), factor);
             return Ok(self.cropped(request, array));
         }
 
@@ -47,7 +48,7 @@ impl Builder<'_> {
             }
         }
         if !inverse {
-            let array = self.padded(ring, request, &[input], 0);
+            let array = self.padded(domain, request, &[input], 0);
             self.one_way(&spectral, array, false, factor)?;
             unsorted.iter().for_each(|&dft| self.sort_spectrum(dft, array, false));
             let output = self.cropped(request, array);
@@ -57,7 +58,7 @@ impl Builder<'_> {
         // The spectrum has the result's shape. If the work's is larger, the input has that shape already.
         let is_cropped = request.row_len < request.work_len;
         self.reverse_each(input, if is_cropped { &reversals } else { &[] });
-        let array = self.padded(ring, request, &[input], 0);
+        let array = self.padded(domain, request, &[input], 0);
         self.reverse_each(array, if is_cropped { &[] } else { &reversals });
         unsorted.iter().for_each(|&dft| self.sort_spectrum(dft, array, true));
         self.one_way(&spectral, array, true, factor)?;
@@ -72,7 +73,7 @@ impl Builder<'_> {
 
     /// Row s of Walsh's matrix is the row of Hadamard's at the Gray code of s, reversed. The reversal may as well be
     /// done to the input. The matrix is symmetric, so it is its own inverse up to a factor.
-    fn in_sequency_order(&mut self, ring: Ring, array: View, dimensions: &[Extent], factor: u128) {
+    fn in_sequency_order(&mut self, domain: Domain, array: View, dimensions: &[Extent], factor: u128) {
         self.reverse_each(array, dimensions);
         let (mut legs, most) = (Vec::new(), 1 << self.pieces.ntt_bits);
         for &(mut len, stride) in dimensions {
@@ -82,13 +83,13 @@ impl Builder<'_> {
                 len /= most;
                 legs.push(gray_leg(most, len * stride));
                 let upper = Transform::one_way(std::mem::take(&mut legs), false, 1);
-                self.transform_step(ring, upper, array, &[]);
+                self.transform_step(domain, upper, array, &[]);
                 let last_quarter = array.digit(4, len * stride / 2).slice(MID, 3, 1);
-                self.map(ring, Mode::Set, last_quarter, ring.minus_one(), last_quarter);
+                self.map(domain, Mode::Set, last_quarter, domain.minus_one(), last_quarter);
             }
             legs.extend((len > 1).then(|| gray_leg(len, stride)));
         }
-        self.transform_step(ring, Transform::one_way(legs, false, factor), array, &[]);
+        self.transform_step(domain, Transform::one_way(legs, false, factor), array, &[]);
     }
 }
 
@@ -106,7 +107,8 @@ fn worked(request: &Request, len: fn(&Dimension) -> u64) -> Vec<Extent> {
     request.dimensions.iter().filter_map(extent).collect()
 }
 
-fn chosen_root(job: &Job, ring: Ring) -> Option<Root> {
+fn chosen_root(job: &Job, domain: Domain) -> Option<Root> {
+    let ring = *domain.ring()?;
     let value = u128::from(job.conventions.root?) % ring.modulus;
     Some(Root { ring, value, order: chosen_root_order(job.op()?).ok()? })
 }

@@ -52,7 +52,7 @@ impl Points {
 impl Builder<'_> {
     /// As [`convolve_padding`](Self::convolve_padding), where some digit truncates.
     pub fn truncated(&mut self, spectral: &Spectral, array: View, other: View, pads: usize) -> Result<()> {
-        let ring = spectral.ring;
+        let ring = spectral.ring();
         let lens: Vec<u64> = spectral.axes().filter(|axis| axis.truncates()).map(Axis::len).collect();
         let lowest = spectral.digits.iter().rfind(|digit| digit.axis.truncates()).expect("one truncates");
         if lens.len() == 1 {
@@ -87,11 +87,11 @@ impl Builder<'_> {
         }
         let [first, second] = [array, other].map(|apart| {
             let together = self.scratch(ring.width, apart.rows(), apart.row_len());
-            self.exchange_into(ring, together, apart, &exchanges);
+            self.exchange_into(ring.into(), together, apart, &exchanges);
             together
         });
         self.graded(&graded, first, second)?;
-        self.exchange_into(ring, array, first, &Exchange::undoing(&exchanges));
+        self.exchange_into(ring.into(), array, first, &Exchange::undoing(&exchanges));
         self.release(&[first, second]);
         Ok(())
     }
@@ -99,7 +99,7 @@ impl Builder<'_> {
     /// In place on reduced factors. The sum is scaled along with them, and all of that is undone at the end.
     fn graded(&mut self, graded: &Graded, array: View, other: View) -> Result<()> {
         let Graded { spectral, digit, points: Points { base, weights }, .. } = graded;
-        let ring = spectral.ring;
+        let ring = spectral.ring();
         let scale = |builder: &mut Self, view: View, base: u128| {
             let table = builder.along(Recipe::Grades { ring, base, lens: graded.lens.clone() }, MID);
             builder.map(ring, Mode::Multiply, view.digit(digit.axis.len(), digit.stride), 1, table);

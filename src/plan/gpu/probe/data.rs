@@ -1,6 +1,6 @@
 //! The numbers that probes work on, chosen where a kernel's arithmetic is most likely to break.
 
-use crate::algebra::{Arithmetic, NumberType, Ring, joined};
+use crate::algebra::{Arithmetic, Domain, NumberType, Ring, float, joined};
 use crate::plan::gpu::{Shader, Variant};
 use crate::plan::program::Butterfly;
 use crate::reference::Random;
@@ -9,10 +9,10 @@ use crate::reference::Random;
 /// relative to the largest of them.
 const FLOAT_TOLERANCE: f64 = 256.0;
 
-/// A ring, and for floats the size of the entries.
+/// A domain, and for floats the size of the entries.
 #[derive(Clone, Copy, Debug)]
 pub struct TestData {
-    pub ring: Ring,
+    pub domain: Domain,
     scale: f64,
 }
 
@@ -28,7 +28,7 @@ pub enum Holds {
 
 impl TestData {
     pub fn modulo(modulus: u128) -> Self {
-        Self { ring: Ring::new(modulus), scale: 1.0 }
+        Self { domain: Ring::new(modulus).into(), scale: 1.0 }
     }
 
     /// One pipeline serves every modulus of its width. These are so near the top that sums overflow their words, and
@@ -37,8 +37,8 @@ impl TestData {
         match arithmetic {
             Arithmetic::Wrapping => vec![Self::modulo(1 << (32 * width))],
             Arithmetic::Float => {
-                let (ring, exponent) = (Ring::of_floats(width), if width == 1 { 30 } else { 200 });
-                [-exponent, exponent].map(|exponent| Self { ring, scale: 2f64.powi(exponent) }).into()
+                let (domain, exponent) = (Domain::Floats { width }, if width == 1 { 30 } else { 200 });
+                [-exponent, exponent].map(|exponent| Self { domain, scale: 2f64.powi(exponent) }).into()
             }
             Arithmetic::Modular => {
                 // The first two primes have the roots of unity that an NTT needs.
@@ -60,7 +60,10 @@ impl TestData {
 
     /// A constant to multiply by, in which every word matters.
     pub fn factor(&self) -> u128 {
-        if self.ring.is_float() { Ring::constant(-0.7) } else { self.ring.modulus - self.ring.modulus / 7 }
+        match self.domain {
+            Domain::Residues(ring) | Domain::Integers(ring) => ring.modulus - ring.modulus / 7,
+            Domain::Floats { .. } => float::constant(-0.7),
+        }
     }
 
     /// The words of so many random entries. The same seed gives the same words.
@@ -72,16 +75,18 @@ impl TestData {
 
     /// The words in one entry.
     pub fn width(&self, holds: Holds) -> u64 {
-        if let Holds::Words(width) = holds { width } else { self.ring.width }
+        if let Holds::Words(width) = holds { width } else { self.domain.width() }
     }
 
     /// Over half of all integers are edges: the largest residue, 0, 1, or words that carry into the next.
     fn entry(&self, holds: Holds, random: &mut Random) -> u128 {
-        let modulus = self.ring.modulus;
-        if self.ring.is_float() {
-            let between_ones = random.word() as i64 as f64 / i64::MAX as f64;
-            return self.ring.words(Ring::constant(between_ones * self.scale));
-        }
+        let modulus = match self.domain {
+            Domain::Residues(ring) | Domain::Integers(ring) => ring.modulus,
+            Domain::Floats { .. } => {
+                let between_ones = random.word() as i64 as f64 / i64::MAX as f64;
+                return self.domain.stored(float::constant(between_ones * self.scale));
+            }
+        };
         let any = match random.below(8) {
             0 | 1 => modulus - 1,
             2 => random.below(2).into(),
@@ -100,15 +105,13 @@ impl TestData {
 
     /// Whether a buffer that began as `before` holds the known answer.
     pub fn agree(&self, before: &[u32], known: &[u32], found: &[u32]) -> bool {
-        if !self.ring.is_float() {
-            return known == found;
-        }
-        let (number, precision) = match self.ring.width {
-            1 => (NumberType::F32, f32::EPSILON.into()),
-            _ => (NumberType::F64, f64::EPSILON),
+        let (number, precision) = match self.domain {
+            Domain::Residues(_) | Domain::Integers(_) => return known == found,
+            Domain::Floats { width: 1 } => (NumberType::F32, f32::EPSILON.into()),
+            Domain::Floats { .. } => (NumberType::F64, f64::EPSILON),
         };
         let floats = |words: &[u32]| -> Vec<f64> {
-            words.chunks(self.ring.width as usize).map(|entry| number.float_of(joined(entry))).collect()
+            words.chunks(self.domain.width() as usize).map(|entry| number.float_of(joined(entry))).collect()
         };
         let (before, known, found) = (floats(before), floats(known), floats(found));
         // Entries that the probe leaves alone may be far larger than its results.

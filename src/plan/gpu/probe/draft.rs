@@ -1,7 +1,7 @@
 //! A probe, and the way to put one together.
 
 use super::data::{Holds, TestData};
-use crate::algebra::Ring;
+use crate::algebra::{Domain, Ring};
 use crate::plan::Planning;
 use crate::plan::gpu::{Launch, Lowering, Shader, Tiling, Variant};
 use crate::plan::lower::{Builder, Pieces};
@@ -30,7 +30,7 @@ impl Probe {
 pub(super) struct Draft<'a> {
     pub variant: Variant,
     pub data: TestData,
-    pub ring: Ring,
+    pub domain: Domain,
     /// The limits under which the planner would choose this pipeline.
     pub tiling: Tiling,
     pub builder: Builder<'a>,
@@ -47,7 +47,7 @@ impl<'a> Draft<'a> {
             _ => Tiling { per_stage: true, ..Tiling::USUAL },
         };
         let builder = Builder::new(Pieces::WHOLE, planning);
-        Self { variant, data, ring: data.ring, tiling, builder, contents: Vec::new() }
+        Self { variant, data, domain: data.domain, tiling, builder, contents: Vec::new() }
     }
 
     /// A dense array of random entries in a buffer of its own. The first one is for the answer, and all come before
@@ -65,13 +65,18 @@ impl<'a> Draft<'a> {
         View { offset, ..View::dense(buffer, width, shape) }
     }
 
-    /// Entries as wide as the ring's, which need not be reduced.
+    /// Entries as wide as the domain's, which need not be reduced.
     pub fn any_words(&self) -> Holds {
-        Holds::Words(self.ring.width)
+        Holds::Words(self.domain.width())
+    }
+
+    /// For a kernel that only exact domains have.
+    pub fn ring(&self) -> Ring {
+        *self.domain.ring().expect("floats have no such kernel")
     }
 
     pub fn step(&mut self, kernel: Kernel, target: View, sources: &[View]) {
-        self.builder.step(kernel, self.ring, target, sources);
+        self.builder.step(kernel, self.domain, target, sources);
     }
 
     /// Lowers the steps as a job's would be.
@@ -86,13 +91,16 @@ impl<'a> Draft<'a> {
     /// For a kernel that does only part of a job's step. `lower` adds its dispatches, which the steps must spell out.
     pub fn finish_with(self, lower: impl FnOnce(&mut Lowering)) -> Probe {
         let mut launch = Launch::without_dispatches(&self.builder.program, self.tiling);
-        lower(&mut Lowering::new(&mut launch, self.ring));
+        lower(&mut Lowering::new(&mut launch, self.domain));
         self.with_launch(launch)
     }
 
     /// Answers a question about the lowering of this probe.
     pub fn ask<T>(&self, question: impl FnOnce(&Lowering) -> T) -> T {
-        question(&Lowering::new(&mut Launch::without_dispatches(&Program::default(), self.tiling), self.ring))
+        question(&Lowering::new(
+            &mut Launch::without_dispatches(&Program::default(), self.tiling),
+            self.domain,
+        ))
     }
 
     fn with_launch(self, mut launch: Launch) -> Probe {

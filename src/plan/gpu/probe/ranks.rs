@@ -32,19 +32,23 @@ fn size_of(set: u64) -> u64 {
 pub fn split(mut draft: Draft) -> Probe {
     let ranks = draft.array(short_rows(SET_BITS + 2), Holds::Residues);
     let source = draft.array(short_rows(2), draft.any_words());
-    let (ring, factor) = (draft.ring, draft.data.factor());
-    draft.builder.fill(ring, ranks, 0);
+    let (domain, factor) = (draft.domain, draft.data.factor());
+    draft.builder.fill(domain, ranks, 0);
     for set in 0..1 << SET_BITS {
         let target = planes_at(ranks, size_of(set), 2, set, 1);
-        draft.builder.map(ring, Mode::Set, target, factor, source.slice(MID, set, 1));
+        draft.builder.map(domain, Mode::Set, target, factor, source.slice(MID, set, 1));
     }
-    draft.finish_with(|lowering| lowering.rank_split(ranks, source, ring.encode(factor)))
+    draft.finish_with(|lowering| lowering.rank_split(ranks, source, domain.encode(factor)))
 }
 
 pub fn pick(mut draft: Draft) -> Probe {
     let [target, ranks] = [2, SET_BITS + 2].map(|planes| draft.array(short_rows(planes), Holds::Residues));
     for set in 0..1 << SET_BITS {
-        draft.builder.copy(draft.ring, target.slice(MID, set, 1), planes_at(ranks, size_of(set), 2, set, 1));
+        draft.builder.copy(
+            draft.domain,
+            target.slice(MID, set, 1),
+            planes_at(ranks, size_of(set), 2, set, 1),
+        );
     }
     draft.finish_with(|lowering| lowering.rank_pick(target, ranks))
 }
@@ -70,18 +74,18 @@ pub fn block(mut draft: Draft) -> Probe {
 /// The steps for what `rank_product` and `rank_block` do: a ranked product of each block, in place.
 ///
 /// A block whose number has u bits set takes u + 2 planes of each factor, and its result replaces the planes from u on.
-/// Like every product in a shader, it is divided by the ring's unit.
+/// Like every product in a shader, it is divided by the domain's unit.
 fn multiply_blocks(draft: &mut Draft, ours: View, theirs: View, block_len: u64) {
-    let ring = draft.ring;
-    let over_unit = ring.invert(ring.one).expect("the unit has an inverse");
+    let domain = draft.domain;
+    let over_unit = draft.ring().invert(domain.unit()).expect("the unit has an inverse");
     for block in 0..ours.shape[MID] / block_len {
         let (upper, start) = (size_of(block), block * block_len);
         let factors = [ours, theirs].map(|factor| planes_at(factor, 0, upper + 2, start, block_len));
         let planes = ours.shape[PLANE] - upper;
-        let product = draft.builder.planes(ring.width, planes, ours.shape[ROW], block_len);
+        let product = draft.builder.planes(domain.width(), planes, ours.shape[ROW], block_len);
         draft.step(Kernel::Ranked, product.digit(block_len, 1), &factors);
         let target = planes_at(ours, upper, planes, start, block_len);
-        draft.builder.map(ring, Mode::Set, target, over_unit, product.digit(block_len, 1));
+        draft.builder.map(domain, Mode::Set, target, over_unit, product.digit(block_len, 1));
         draft.builder.release(&[product]);
     }
 }
@@ -102,7 +106,7 @@ pub fn rows(draft: &Draft, in_place: bool) -> Vec<Probe> {
 pub fn exp(mut draft: Draft) -> Probe {
     let shape = [1, 3, 1, 1, 1 << Shortcut::EXP_BITS];
     let [target, source] = [(); 2].map(|()| draft.array(shape, draft.any_words()));
-    draft.builder.exp(draft.ring, target, source);
+    draft.builder.exp(draft.ring(), target, source);
     draft.finish_with(|lowering| _ = lowering.short_exp(target, source))
 }
 
@@ -120,7 +124,7 @@ pub fn pass(draft: &Draft, direction: Direction, access: Access) -> Vec<Probe> {
 
 /// Each row has one upper bit besides those of the stages, as if for another pass.
 fn one_pass(mut draft: Draft, stages: Stages, rows: u64, direction: Direction, access: Access) -> Probe {
-    let (ring, other_bit) = (draft.ring, stages.stride << stages.count);
+    let (domain, other_bit) = (draft.domain, stages.stride << stages.count);
     let (own_bits, len) = (other_bit - stages.stride, 2 * other_bit);
     let upper = Upper { bits: own_bits | other_bit, passes: Vec::new() };
     let all_planes = [upper.count() + 1, rows, 1, len, 1];
@@ -144,21 +148,21 @@ fn one_pass(mut draft: Draft, stages: Stages, rows: u64, direction: Direction, a
     };
 
     // The CPU copies the band into an array of all planes, transforms that, and copies the other band out.
-    let whole = draft.builder.planes(ring.width, all_planes[PLANE], rows, len).reshape(all_planes);
-    draft.builder.fill(ring, whole, 0);
+    let whole = draft.builder.planes(domain.width(), all_planes[PLANE], rows, len).reshape(all_planes);
+    draft.builder.fill(domain, whole, 0);
     for (in_band, in_whole) in runs(loads, whole, &upper, stages.stride) {
-        draft.builder.map(ring, Mode::Set, in_whole, factor.unwrap_or(1), in_band);
+        draft.builder.map(domain, Mode::Set, in_whole, factor.unwrap_or(1), in_band);
     }
     let leg = |bit| Leg { kind: LegKind::Stages(Butterfly::Or, None), len: 2, stride: stages.stride << bit };
     let transform = Transform::one_way((0..stages.count).rev().map(leg).collect(), !is_forward, 1);
     draft.builder.transform_step(
-        ring,
+        domain,
         transform,
         whole.reshape([1, all_planes[PLANE] * rows, 1, 1, len]),
         &[],
     );
     for (in_band, in_whole) in runs(stores, whole, &upper, stages.stride) {
-        draft.builder.copy(ring, in_band, in_whole);
+        draft.builder.copy(domain, in_band, in_whole);
     }
 
     let (mut data, ends) = (Owing { view: whole, owed: factor, load: None }, upper.ends(loads, stores));

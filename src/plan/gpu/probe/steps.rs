@@ -22,10 +22,14 @@ pub fn fill(mut draft: Draft) -> Probe {
     draft.finish()
 }
 
-/// Each mode, from a source of each width that the ring takes.
+/// Each mode, from a source of each width that the domain takes.
 pub fn map(mut draft: Draft, in_place: bool) -> Probe {
-    let ring = draft.ring;
-    let widths = if in_place || ring.is_float() { vec![ring.width] } else { vec![1, 2, ring.width] };
+    let domain = draft.domain;
+    let widths = if in_place || domain.arithmetic() == Arithmetic::Float {
+        vec![domain.width()]
+    } else {
+        vec![1, 2, domain.width()]
+    };
     let target = draft.array(planes(3 * widths.len() as u64), Holds::Residues);
     let sources: Vec<View> = widths.into_iter().map(|it| draft.array(planes(1), Holds::Words(it))).collect();
     let uses = sources.iter().flat_map(|&it| [Mode::Set, Mode::Add, Mode::Multiply].map(|mode| (mode, it)));
@@ -39,7 +43,7 @@ pub fn map(mut draft: Draft, in_place: bool) -> Probe {
 
 /// A divisor with an odd part, and a power of two, which wide entries shift by more than a word.
 pub fn divide(mut draft: Draft, in_place: bool) -> Probe {
-    let (width, signed) = (draft.ring.width, draft.ring.arithmetic == Arithmetic::Wrapping);
+    let (width, signed) = (draft.domain.width(), draft.domain.arithmetic() == Arithmetic::Wrapping);
     let power_of_two = if width == 1 { 1 << 7 } else { 1 << 35 };
     let multiples = Holds::MultiplesOf(3 * power_of_two);
     let target = draft.array(planes(2), if in_place { multiples } else { Holds::Words(width.min(2)) });

@@ -2,8 +2,8 @@
 
 use super::data::Holds;
 use super::draft::{Draft, Probe};
-use crate::algebra::Matrix;
 use crate::algebra::roots::root_of_unity;
+use crate::algebra::{Arithmetic, Matrix};
 use crate::plan::gpu::{Access, Direction};
 use crate::plan::lower::{Recipe, Root};
 use crate::plan::program::{Butterfly, Leg, LegKind, Middle, Transform};
@@ -38,8 +38,8 @@ impl StagedRows {
         }
         let twiddles = (butterfly == Butterfly::Ntt).then(|| {
             let order = 1 << (stages + u32::from(self.is_negacyclic));
-            let value = root_of_unity(order, draft.ring.modulus).expect("a probe's prime has this root");
-            draft.builder.table(Recipe::Ntt(Root { ring: draft.ring, value, order }))
+            let value = root_of_unity(order, draft.ring().modulus).expect("a probe's prime has this root");
+            draft.builder.table(Recipe::Ntt(Root { ring: draft.ring(), value, order }))
         });
         vec![Leg { kind: LegKind::Stages(butterfly, twiddles), len: 1 << stages, stride }]
     }
@@ -56,20 +56,20 @@ impl StagedRows {
 
 pub fn power(mut draft: Draft) -> Probe {
     let target = draft.array([1, 1, 1, 1, 300], draft.any_words());
-    let middle = Middle::Power(if draft.ring.is_float() { 3 } else { u64::MAX - 4 });
+    let middle = Middle::Power(if draft.domain.arithmetic() == Arithmetic::Float { 3 } else { u64::MAX - 4 });
     let transform = Transform { middle, ..Transform::one_way(Vec::new(), false, draft.data.factor()) };
-    draft.builder.transform_step(draft.ring, transform, target, &[]);
+    draft.builder.transform_step(draft.domain, transform, target, &[]);
     draft.finish()
 }
 
 /// Two digits, since a matrix moves its array to scratch and the second brings it back.
 pub fn matrix(mut draft: Draft) -> Probe {
-    let (target, ring) = (draft.array([1, 7, 1, 1, 45], draft.any_words()), draft.ring);
+    let (target, domain) = (draft.array([1, 7, 1, 1, 45], draft.any_words()), draft.domain);
     let matrix = Matrix::new(3, [-1, -2, -3, 5, 0, -7, 1, -1, 4]).expect("it is square");
-    let table = draft.builder.table(Recipe::Matrix { matrix, ring, base: ring, inverted: false });
+    let table = draft.builder.table(Recipe::Matrix { matrix, domain, base: domain, inverted: false });
     let legs = [15, 5].map(|stride| Leg { kind: LegKind::Matrix(table.clone()), len: 3, stride });
     let transform = Transform::one_way(legs.into(), false, draft.data.factor());
-    draft.builder.transform_step(ring, transform, target, &[]);
+    draft.builder.transform_step(domain, transform, target, &[]);
     draft.finish()
 }
 
@@ -83,7 +83,7 @@ pub fn scan(draft: &Draft) -> Vec<Probe> {
             Leg { kind: LegKind::Scan { reversed: !backward }, len: 3, stride: 1 },
         ];
         let transform = Transform::one_way(legs, backward, draft.data.factor());
-        draft.builder.transform_step(draft.ring, transform, target, &[]);
+        draft.builder.transform_step(draft.domain, transform, target, &[]);
         draft.finish()
     };
     [false, true].map(one_way).into()
@@ -103,7 +103,7 @@ pub fn block_product(draft: &Draft) -> Vec<Probe> {
             backward: false,
             block_len,
         };
-        draft.builder.transform_step(draft.ring, transform, target, &[source]);
+        draft.builder.transform_step(draft.domain, transform, target, &[source]);
         draft.finish()
     };
     [2, 4].map(in_blocks_of).into()
@@ -113,7 +113,7 @@ pub fn stage(mut draft: Draft, butterfly: Butterfly, direction: Direction) -> Pr
     let rows = StagedRows { rows: 5, stages: 3, stride: 20, is_negacyclic: true };
     let target = draft.array_at(1, rows.shape(), draft.any_words());
     let transform = rows.transform(&draft, butterfly, direction, draft.data.factor());
-    draft.builder.transform_step(draft.ring, transform, target, &[]);
+    draft.builder.transform_step(draft.domain, transform, target, &[]);
     draft.finish()
 }
 
@@ -137,7 +137,7 @@ pub fn dense_pass(draft: &Draft, butterfly: Butterfly, direction: Direction, acc
     let over = |rows: StagedRows| {
         let mut draft = draft.clone();
         // A pass over wide entries leaves reducing and scaling to another kernel.
-        let (holds, factor) = match draft.ring.width {
+        let (holds, factor) = match draft.domain.width() {
             1 => (draft.any_words(), draft.data.factor()),
             _ => (Holds::Residues, 1),
         };
@@ -146,7 +146,7 @@ pub fn dense_pass(draft: &Draft, butterfly: Butterfly, direction: Direction, acc
         let is_product = matches!(direction, Direction::Both { .. });
         let source = is_product.then(|| draft.array_at(offset, rows.shape(), holds));
         let transform = rows.transform(&draft, butterfly, direction, factor);
-        draft.builder.transform_step(draft.ring, transform, target, source.as_slice());
+        draft.builder.transform_step(draft.domain, transform, target, source.as_slice());
         draft.finish()
     };
     arrays_for_pass(draft, direction).map(over).into()
@@ -166,17 +166,17 @@ pub fn padded_pass(draft: &Draft, butterfly: Butterfly, direction: Direction, ac
         let factors = if matches!(direction, Direction::Both { .. }) { 2 } else { 1 };
         let inputs: Vec<View> = (0..factors).map(|_| long_rows(access.packs_loads)).collect();
 
-        let ring = draft.ring;
+        let domain = draft.domain;
         let overlay = |lines, rows| Overlay { lines, rows, per_row: 2, step, lead: OVERLAP };
         let mut padded = Vec::new();
         for input in inputs {
-            let lines = draft.builder.scratch(ring.width, 2 * input.shape[ROW], rows.row_len());
-            draft.builder.load(ring, overlay(lines, input), draft.data.factor());
+            let lines = draft.builder.scratch(domain.width(), 2 * input.shape[ROW], rows.row_len());
+            draft.builder.load(domain, overlay(lines, input), draft.data.factor());
             padded.push(lines);
         }
         let transform = rows.transform(&draft, butterfly, direction, 1);
-        draft.builder.transform_step(ring, transform, padded[0], &padded[1..]);
-        draft.builder.store(ring, overlay(padded[0], result));
+        draft.builder.transform_step(domain, transform, padded[0], &padded[1..]);
+        draft.builder.store(domain, overlay(padded[0], result));
         draft.finish()
     };
     arrays_for_pass(draft, direction).map(over).into()

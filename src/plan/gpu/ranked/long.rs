@@ -31,7 +31,7 @@ impl Lowering<'_> {
         let ours = self.scratch(0, [factor_planes.max(product_planes), target.rows(), 1, len, 1]);
         let theirs = self.scratch(1, [factor_planes, second.rows(), 1, len, 1]);
         // The first factor is encoded twice, to make up for the product.
-        let factor = self.zeta_upper(&upper, first, ours.slice(PLANE, 0, factor_planes), self.ring.one);
+        let factor = self.zeta_upper(&upper, first, ours.slice(PLANE, 0, factor_planes), self.domain.unit());
         self.zeta_upper(&upper, second, theirs, 1);
         let view = ours.slice(PLANE, 0, product_planes);
         let product = Band { view, lowered: 0, raised: upper.bits, spare: target_planes - 1, shifts: false };

@@ -20,7 +20,7 @@ impl Lowering<'_> {
 
         // The first factor is encoded twice, to make up for the product.
         let factors =
-            [(ours.slice(PLANE, 0, ranks), a, self.ring.encode(self.ring.one)), (theirs, b, self.ring.one)];
+            [(ours.slice(PLANE, 0, ranks), a, self.domain.encoder()), (theirs, b, self.domain.unit())];
         for (ranks, source, factor) in factors {
             self.rank_split(ranks, source, factor);
             self.zeta(ranks, Direction::Forward);
@@ -42,7 +42,7 @@ impl Lowering<'_> {
             .word("source_mask", if theirs.rows() == 1 { len - 1 } else { u64::MAX })
             .word("extra", extra)
             .word("results", results);
-        let points = RANK_WORDS / self.ring.width;
+        let points = RANK_WORDS / self.domain.width();
         let work = points * ranks * (ranks / 8 + 2) * self.product_work();
         // A set of s elements loads s + extra + 1 ranks of each factor, and stores results - s. On average s is half.
         let moved = rows * (len * (2 * (extra + 1) + results) + len * bits / 2);

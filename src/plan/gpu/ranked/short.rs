@@ -25,7 +25,7 @@ impl Lowering<'_> {
             .view("dest", target)
             .view("first", first)
             .view("second", second)
-            .wide("encoder", self.ring.encode(self.ring.one))
+            .wide("encoder", self.domain.encoder())
             .word("entries", entries)
             .word("row_bits", row_bits)
             .word("point_bits", tile.point_bits);
@@ -51,8 +51,8 @@ impl Lowering<'_> {
         let args = Args::default()
             .view("dest", target)
             .view("source", source)
-            .wide("encoder", self.ring.encode(self.ring.one))
-            .wide("identity", 1 % self.ring.modulus)
+            .wide("encoder", self.domain.encoder())
+            .wide("identity", self.domain.reduce(1))
             .word("rows", rows)
             .word("row_bits", row_bits)
             .word("point_bits", tile.point_bits);

@@ -23,7 +23,7 @@ impl Lowering<'_> {
     pub fn rank_tile(&self, ranks: u64, most_bits: u32) -> Option<RankTile> {
         let sizes = || SIZES.into_iter().filter(|&words| words <= self.launch.tiling.workgroup_words);
         (LEAST_POINT_BITS..=most_bits.min(THREADS.ilog2())).rev().find_map(|point_bits| {
-            let words = sizes().find(|&words| (ranks * self.ring.width) << point_bits <= words)?;
+            let words = sizes().find(|&words| (ranks * self.domain.width()) << point_bits <= words)?;
             let each = ranks * u64::from(point_bits) + ranks * (ranks / 32 + 1) * self.product_work();
             Some(RankTile { point_bits, words, work: each << point_bits })
         })

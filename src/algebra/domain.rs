@@ -1,0 +1,162 @@
+//! The kinds of number that a job can work on, and what each of them can do.
+
+use std::fmt;
+
+use super::entry::NumberType;
+use super::float;
+use super::modulus::Modulus;
+use super::number::shared_part;
+use super::ring::Ring;
+use super::roots::root_of_unity;
+use crate::Result;
+
+/// What the entries of a job, or of one of its steps, stand for.
+///
+/// # Constants
+///
+/// A plan holds each of its factors and other constants as a `u128`. In every domain the constants 0 and 1 are its
+/// zero and its one. [`stored`](Self::stored) gives the words that an array holds for a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    Residues(Ring),
+    /// Signed integers, in the wrapping words of this ring. A plan takes it that they have room for the answer before
+    /// its division by N. `exact/` makes sure of that, and otherwise works on residues.
+    Integers(Ring),
+    /// `f32` or `f64`, by the words in one.
+    Floats {
+        width: u64,
+    },
+}
+
+/// The code that an engine needs for a domain's sums and products.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    Modular,
+    /// The modulus is 2^32 or 2^64, so nothing is ever reduced.
+    Wrapping,
+    Float,
+}
+
+impl From<Ring> for Domain {
+    fn from(ring: Ring) -> Self {
+        Self::Residues(ring)
+    }
+}
+
+impl Domain {
+    pub const F64: Self = Self::Floats { width: 2 };
+
+    /// The domain of a job with this modulus, on entries of this type. It refuses a type that the modulus doesn't suit.
+    pub fn of(modulus: Modulus, number: NumberType) -> Result<Self> {
+        Ok(match modulus {
+            _ if Self::is_integers(modulus, number) => Self::Integers(Ring::of_words(number.width())),
+            Modulus::NONE => Self::Floats { width: number.width() },
+            _ => {
+                number.check_holds(modulus)?;
+                Self::Residues(Ring::new(modulus.get()))
+            }
+        })
+    }
+
+    /// Whether [`of`](Self::of) would give integers. It spares a small job the cost of finding a ring's constants.
+    pub fn is_integers(modulus: Modulus, number: NumberType) -> bool {
+        modulus == Modulus::NONE && !number.is_float()
+    }
+
+    /// The ring whose arithmetic it has, if it is exact.
+    pub fn ring(&self) -> Option<&Ring> {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => Some(ring),
+            Self::Floats { .. } => None,
+        }
+    }
+
+    /// The 32-bit words in an entry.
+    pub fn width(&self) -> u64 {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => ring.width,
+            Self::Floats { width } => *width,
+        }
+    }
+
+    pub fn arithmetic(&self) -> Arithmetic {
+        match self {
+            Self::Residues(ring) if !ring.wraps() => Arithmetic::Modular,
+            Self::Residues(_) | Self::Integers(_) => Arithmetic::Wrapping,
+            Self::Floats { .. } => Arithmetic::Float,
+        }
+    }
+
+    /// The words that an array holds for a constant.
+    pub fn stored(&self, constant: u128) -> u128 {
+        match self {
+            Self::Residues(_) | Self::Integers(_) => constant,
+            Self::Floats { width } => float::stored(*width, constant).into(),
+        }
+    }
+
+    /// The least constant that stands for the same number.
+    pub fn reduce(&self, constant: u128) -> u128 {
+        self.ring().map_or(constant, |ring| constant % ring.modulus)
+    }
+
+    pub fn mul(&self, x: u128, y: u128) -> u128 {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => ring.mul(x, y),
+            Self::Floats { .. } => float::constant(float::value(x) * float::value(y)),
+        }
+    }
+
+    pub fn minus_one(&self) -> u128 {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => ring.minus_one(),
+            Self::Floats { .. } => float::constant(-1.0),
+        }
+    }
+
+    /// The constant by which an engine's product comes out too small. It is 1 except under Montgomery's method.
+    pub fn unit(&self) -> u128 {
+        self.ring().map_or(1, |ring| ring.one)
+    }
+
+    /// The constant by which an engine multiplies to multiply by this one. See [`Ring::encode`].
+    pub fn encode(&self, constant: u128) -> u128 {
+        self.ring().map_or(constant, |ring| ring.encode(constant))
+    }
+
+    /// The constant 1, encoded twice. A product by it makes up for one product of two plain entries.
+    pub fn encoder(&self) -> u128 {
+        self.encode(self.unit())
+    }
+
+    /// Whether it has a root of unity of this order.
+    pub fn has_root(&self, order: u64) -> bool {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => root_of_unity(order, ring.modulus).is_some(),
+            Self::Floats { .. } => order <= 2,
+        }
+    }
+
+    /// The largest factor of a count that no product can undo, so that it must be divided out exactly.
+    pub fn part_without_inverse(&self, count: u64) -> u64 {
+        self.ring().map_or(1, |ring| shared_part(count, ring.modulus))
+    }
+
+    /// The constant whose product with a count is 1, if there is one.
+    pub fn reciprocal(&self, count: u64) -> Option<u128> {
+        match self {
+            Self::Residues(ring) | Self::Integers(ring) => ring.invert(count.into()),
+            Self::Floats { .. } => Some(float::constant(1.0 / count as f64)),
+        }
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Residues(ring) => write!(out, "modulo {}", ring.modulus),
+            Self::Integers(ring) => write!(out, "in integers of {} bits", 32 * ring.width),
+            Self::Floats { width } => write!(out, "in {}", NumberType::float(*width)),
+        }
+    }
+}
