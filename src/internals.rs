@@ -32,7 +32,7 @@ pub fn abandon_outputs_without_waiting() {
 
 /// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.
 pub fn stretches(plan: &Plan) -> Vec<Stretch> {
-    crate::cpu::stretches(&plan.0.route.program, plan.0.limits.threads, 8)
+    crate::cpu::stretches(&plan.details.route.program, plan.details.limits.threads, 8)
 }
 
 /// The plan for a GPU with these limits and 32 KiB of workgroup memory, beside unlimited RAM.

@@ -64,7 +64,7 @@ impl Engine {
                 return Execution::new(self, stats).fill_integers(job, inputs, output);
             }
             let plan = self.choose_for(job, inputs, self.progress(), stats)?;
-            plan.0.request.check_output(output.len())?;
+            plan.details.request.check_output(output.len())?;
             let output = bytemuck::cast_slice_mut(output);
             Execution::new(self, stats).fill_output(plan, Inputs::kept(inputs), output)
         })
@@ -126,7 +126,7 @@ impl Engine {
     pub fn plan<W: Number>(&self, job: &Job, lens: &[u64]) -> Result<Plan> {
         self.timed(|stats| {
             let plan = self.choose_for_any::<W>(job, lens, stats)?;
-            let array_bytes = 4 * (plan.0.route.program.end_words() + plan.0.scratch_words);
+            let array_bytes = 4 * (plan.details.route.program.end_words() + plan.details.scratch_words);
             self.fit_to_machine(plan, array_bytes, &self.state().scratch)
         })
     }

@@ -18,8 +18,8 @@ const SHORT_SECONDS: f64 = 5e-5;
 impl Engine {
     /// The plan for the better device, given the one for the CPU.
     pub(super) fn weigh_devices(&self, on_cpu: Plan, stats: &mut Stats) -> Plan {
-        let (slot, forced) = (&self.state().gpu, self.0.options.tuning.auto_takes_software);
-        if !forced && cpu_seconds(on_cpu.0.totals.work, 1) < SHORT_SECONDS {
+        let (slot, forced) = (&self.state().gpu, self.shared.options.tuning.auto_takes_software);
+        if !forced && cpu_seconds(on_cpu.details.totals.work, 1) < SHORT_SECONDS {
             return self.by_first_estimates(on_cpu, Reason::TooShort);
         }
         let at_best = self.compare(&on_cpu, &on_cpu);
@@ -42,7 +42,7 @@ impl Engine {
             return stay(Reason::GpuFailed);
         }
         let Ok(on_gpu) =
-            self.state().plans.replan(&on_cpu, Limits { gpu: Some(gpu.limits()), ..on_cpu.0.limits })
+            self.state().plans.replan(&on_cpu, Limits { gpu: Some(gpu.limits()), ..on_cpu.details.limits })
         else {
             return stay(Reason::DoesNotFit);
         };
@@ -57,17 +57,17 @@ impl Engine {
 
     /// For a plan whose device owes nothing to the estimates.
     pub(super) fn by_first_estimates(&self, plan: Plan, reason: Reason) -> Plan {
-        let verdict = Verdict { cpu: plan.0.cpu_seconds, gpu: self.first_gpu_estimate(&plan), reason };
+        let verdict = Verdict { cpu: plan.details.cpu_seconds, gpu: self.first_gpu_estimate(&plan), reason };
         plan.with_verdict(Some(verdict))
     }
 
     /// Takes note of a job that began with this plan, and has finished. Its time leaves out the set-up.
     pub(super) fn learn(&self, plan: &Plan, seconds: f64) {
-        let Some(verdict) = plan.verdict() else { return };
+        let Some(verdict) = plan.verdict else { return };
         let (state, device) = (self.state(), plan.device());
-        let seconds = self.0.options.tuning.clock.map_or(seconds, |clock| clock(device));
+        let seconds = self.shared.options.tuning.clock.map_or(seconds, |clock| clock(device));
         let first_estimate =
-            if device == Device::Gpu { self.first_gpu_estimate(plan) } else { plan.0.cpu_seconds };
+            if device == Device::Gpu { self.first_gpu_estimate(plan) } else { plan.details.cpu_seconds };
         let was_a_chance = verdict.reason == Reason::AnotherChance;
         let mut timings = crate::lock(&state.timings);
         timings.add(JobClass::of(plan), Sample { device, seconds, first_estimate, was_a_chance });
@@ -85,7 +85,7 @@ impl Engine {
     fn compare(&self, on_cpu: &Plan, for_gpu: &Plan) -> Outcome {
         let (state, class) = (self.state(), JobClass::of(on_cpu));
         let timings = crate::lock(&state.timings);
-        let cpu = on_cpu.0.cpu_seconds * timings.factor(class, Device::Cpu);
+        let cpu = on_cpu.details.cpu_seconds * timings.factor(class, Device::Cpu);
         let gpu = self.first_gpu_estimate(for_gpu) * timings.factor(class, Device::Gpu);
         let (faster, slower) =
             if gpu < cpu { (Device::Gpu, Device::Cpu) } else { (Device::Cpu, Device::Gpu) };

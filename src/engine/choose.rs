@@ -12,8 +12,8 @@ use crate::{Device, Error, Result, Stats};
 impl Engine {
     pub(super) fn cpu_limits(&self) -> Limits {
         Limits {
-            memory: self.0.options.memory.unwrap_or(u64::MAX),
-            threads: self.0.cpu.threads.count,
+            memory: self.shared.options.memory.unwrap_or(u64::MAX),
+            threads: self.shared.cpu.threads.count,
             gpu: None,
         }
     }
@@ -26,7 +26,7 @@ impl Engine {
         stats: &mut Stats,
     ) -> Result<Plan> {
         let (state, limits) = (self.state(), self.cpu_limits());
-        if self.0.options.device == Device::Gpu {
+        if self.shared.options.device == Device::Gpu {
             if state.gpu.get().is_none() {
                 // A malformed job is refused whether or not there is a GPU.
                 question.request()?;
@@ -38,7 +38,7 @@ impl Engine {
             ));
         }
         let on_cpu = state.plans.plan(question, limits, progress)?;
-        Ok(match self.0.options.device {
+        Ok(match self.shared.options.device {
             Device::Auto => self.weigh_devices(on_cpu, stats),
             _ => self.by_first_estimates(on_cpu, Reason::Asked),
         })
@@ -47,8 +47,9 @@ impl Engine {
     /// The plan, or a smaller one if the machine cannot give what it lacks: its tables that are not made yet, and
     /// `array_bytes` for scratch and results.
     pub(super) fn fit_to_machine(&self, plan: Plan, array_bytes: u64, pool: &Pool) -> Result<Plan> {
-        let unmade = plan.0.tables.iter().filter(|table| !table.is_made());
-        let needed = array_bytes + plan.0.scratch_padding + unmade.map(|table| table.bytes()).sum::<u64>();
+        let unmade = plan.details.tables.iter().filter(|table| !table.is_made());
+        let needed =
+            array_bytes + plan.details.scratch_padding + unmade.map(|table| table.bytes()).sum::<u64>();
         let kept = if needed > SURELY_AVAILABLE { pool.kept_bytes() } else { 0 };
         let Some(available) = (needed > SURELY_AVAILABLE + kept).then(memory::available).flatten() else {
             return Ok(plan);
@@ -58,18 +59,18 @@ impl Engine {
             Some(excess) => self.shrink(&plan, plan.memory().saturating_sub(excess)),
         };
         // Streaming leaves half to the page cache if it can, since that does its reading ahead and writing behind.
-        let generous = (plan.0.place == Place::Files).then(|| within(available / 2).ok()).flatten();
+        let generous = (plan.details.place == Place::Files).then(|| within(available / 2).ok()).flatten();
         generous.map_or_else(|| within(available / 16 * 15), Ok)
     }
 
     pub(super) fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
-        let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.0.limits });
+        let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.details.limits });
         match plans.replan(plan, limits) {
-            Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.0.options.device == Device::Auto => {
+            Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.shared.options.device == Device::Auto => {
                 let on_cpu = plans.replan(plan, Limits { gpu: None, ..limits })?;
                 Ok(self.by_first_estimates(on_cpu, Reason::DoesNotFit))
             }
-            planned => Ok(planned?.with_verdict(plan.verdict())),
+            planned => Ok(planned?.with_verdict(plan.verdict)),
         }
     }
 }

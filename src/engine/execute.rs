@@ -62,17 +62,17 @@ impl<'a> Execution<'a> {
         mut plan: Plan,
         mut attempt: impl FnMut(&Plan, &mut Scheduler) -> Result<T, Stop>,
     ) -> Result<T> {
-        let (engine, options) = (self.engine, &self.engine.0.options);
+        let (engine, options) = (self.engine, &self.engine.shared.options);
         let warn = |message: &str| options.warn(message);
         let falls_back = options.device == Device::Auto;
-        let mut recovery = Recovery { limits: plan.0.limits, falls_back, warn: &warn };
-        let meter = Meter::new(self.progress, plan.0.totals.work);
+        let mut recovery = Recovery { limits: plan.details.limits, falls_back, warn: &warn };
+        let meter = Meter::new(self.progress, plan.details.totals.work);
         let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
         plan.make_tables(&meter)?;
         let stopwatch = Stopwatch::start(&plan, self.stats);
         let result = loop {
             let mut scheduler = Scheduler {
-                cpu: &engine.0.cpu,
+                cpu: &engine.shared.cpu,
                 gpu,
                 meter: &meter,
                 stats: self.stats,
@@ -80,7 +80,7 @@ impl<'a> Execution<'a> {
                 resumes: false,
                 started: false,
             };
-            match scheduler.probe(&plan.0.route).and_then(|()| attempt(&plan, &mut scheduler)) {
+            match scheduler.probe(&plan.details.route).and_then(|()| attempt(&plan, &mut scheduler)) {
                 Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
                 Err(Stop::Replan) => match replan(engine, &plan, &mut recovery, &meter) {
@@ -110,7 +110,7 @@ impl Stopwatch {
     /// `None` for a job whose time would change no choice.
     fn start(plan: &Plan, stats: &Stats) -> Option<Self> {
         let is_weighed =
-            plan.verdict().is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
+            plan.verdict.is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
         is_weighed.then(|| Self {
             plan: plan.clone(),
             start: Instant::now(),

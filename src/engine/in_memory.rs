@@ -37,29 +37,29 @@ struct StandIns {
 
 impl StandIns {
     fn new(plan: &Plan, inputs: &Inputs, has_output: bool) -> Self {
-        let program = &plan.0.route.program;
+        let program = &plan.details.route.program;
         let copy = |index: usize, input: Option<&Region>| match input {
-            Some(Region::ReadOnly(words)) if plan.0.overwrites[index] && index != program.output => {
+            Some(Region::ReadOnly(words)) if plan.details.overwrites[index] && index != program.output => {
                 words.len() as u64
             }
             _ => 0,
         };
         Self {
             copies: [copy(0, Some(&inputs.a)), copy(1, inputs.b.as_ref())],
-            derivatives: derivative_words(&plan.0.request),
+            derivatives: derivative_words(&plan.details.request),
             output: if has_output || program.output == 0 { 0 } else { program.buffers[program.output].words },
         }
     }
 
     /// With the plan's own scratch.
     fn all_words(&self, plan: &Plan) -> u64 {
-        self.copies[0] + self.copies[1] + self.derivatives + self.output + plan.0.scratch_words
+        self.copies[0] + self.copies[1] + self.derivatives + self.output + plan.details.scratch_words
     }
 }
 
 impl Execution<'_> {
     pub fn new_result<W: Number>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
-        let len = plan.0.request.output_len();
+        let len = plan.details.request.output_len();
         let plan = self.fit(plan, &inputs, true, len * size_of::<W>() as u64)?;
         let mut result: Vec<W> = memory::zeroed(len as usize)?;
         self.run(plan, inputs, Some(bytemuck::cast_slice_mut(&mut result)))?;
@@ -73,7 +73,7 @@ impl Execution<'_> {
     }
 
     pub fn in_place(self, plan: Plan, inputs: Inputs) -> Result<()> {
-        plan.0.request.check_in_place()?;
+        plan.details.request.check_in_place()?;
         let plan = self.fit(plan, &inputs, false, 0)?;
         self.run(plan, inputs, None)
     }
@@ -104,18 +104,18 @@ fn attempt(
     let stand_ins = StandIns::new(plan, &inputs, output.is_some());
     let words = stand_ins.all_words(plan);
     let mut scratch =
-        if plan.0.scratch_padding > 0 { pool.take_in_huge_pages(words) } else { pool.take(words) }?;
+        if plan.details.scratch_padding > 0 { pool.take_in_huge_pages(words) } else { pool.take(words) }?;
     let mut spare = scratch.spare();
     let series_input = spare.take(stand_ins.derivatives);
-    derivatives(&plan.0.request, inputs.a.words(), series_input, scheduler.meter)?;
+    derivatives(&plan.details.request, inputs.a.words(), series_input, scheduler.meter)?;
 
     let Inputs { a: first, b: second } = inputs;
     let is_lost =
-        |index: usize, input: &Region| plan.0.overwrites[index] && matches!(input, Region::Writable(_));
+        |index: usize, input: &Region| plan.details.overwrites[index] && matches!(input, Region::Writable(_));
     scheduler.resumes = is_lost(0, &first) || second.as_ref().is_some_and(|second| is_lost(1, second));
 
     let result = spare.take(stand_ins.output);
-    let (first, last) = match (output, plan.0.route.program.output) {
+    let (first, last) = match (output, plan.details.route.program.output) {
         (Some(output), 0) => (copy_of(first, output), None),
         (None, 0) => (first, None),
         (output, _) => {
@@ -127,7 +127,11 @@ fn attempt(
         Some(second) => Some(copy_of(second, spare.take(stand_ins.copies[1]))),
         None => (stand_ins.derivatives > 0).then_some(Region::ReadOnly(series_input)),
     };
-    scheduler.run(&plan.0.route, [Some(first), second, last].into_iter().flatten(), spare.reborrow())?;
+    scheduler.run(
+        &plan.details.route,
+        [Some(first), second, last].into_iter().flatten(),
+        spare.reborrow(),
+    )?;
     if stand_ins.output > 0 {
         a.words_mut().copy_from_slice(result);
     }

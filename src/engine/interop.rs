@@ -33,7 +33,7 @@ use crate::{Error, Number, Result};
 pub fn engine(device: wgpu::Device, queue: wgpu::Queue, options: Options) -> Result<Engine> {
     let gpu = Gpu::adopt(device, queue, &options.tuning).map_err(Error::Gpu)?;
     let engine = Engine::with_options(options);
-    engine.state().gpu.fill(gpu, &engine.0.options);
+    engine.state().gpu.fill(gpu, &engine.shared.options);
     Ok(engine)
 }
 

@@ -61,7 +61,11 @@ const KEPT_WORDS: usize = 64 << 20;
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Engine(Arc<Shared>, Option<Arc<Progress>>);
+pub struct Engine {
+    shared: Arc<Shared>,
+    /// The progress callback, which may differ from clone to clone.
+    progress: Option<Arc<Progress>>,
+}
 
 struct Shared {
     options: Options,
@@ -88,7 +92,7 @@ impl Engine {
     pub fn with_options(options: Options) -> Self {
         let cpu = Cpu::new(options.tuning.simd, Threads::new(options.get_threads(), options.threads > 0));
         let progress = options.on_progress.clone();
-        Self(Arc::new(Shared { options, cpu, state: PerProcess::new() }), progress)
+        Self { shared: Arc::new(Shared { options, cpu, state: PerProcess::new() }), progress }
     }
 
     /// A clone whose jobs report to this callback instead, as [`Options::on_progress`] says. Its `Break` cancels no
@@ -106,7 +110,7 @@ impl Engine {
     /// ```
     #[must_use]
     pub fn on_progress(&self, callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
-        Self(self.0.clone(), Some(Arc::new(callback)))
+        Self { shared: self.shared.clone(), progress: Some(Arc::new(callback)) }
     }
 
     /// [`Job::transform`], in place. The length must need no padding; [`run`](Engine::run) pads.
@@ -196,7 +200,7 @@ impl Engine {
 
     /// Every adapter that wgpu can reach, in the order that numbers them. It is empty without the `gpu` feature.
     pub fn adapters(&self) -> Vec<Adapter> {
-        device::adapters(&self.0.options)
+        device::adapters(&self.shared.options)
     }
 
     /// Opens the adapter that this engine's GPU jobs use, or says what to install.
@@ -213,11 +217,11 @@ impl Engine {
     }
 
     fn progress(&self) -> Option<&Callback<'_>> {
-        self.1.as_deref().map(|callback| callback as &Callback)
+        self.progress.as_deref().map(|callback| callback as &Callback)
     }
 
     fn state(&self) -> &State {
-        self.0.state.get_or_init(|| {
+        self.shared.state.get_or_init(|| {
             let (gpu, plans, timings, stats) = Default::default();
             State { gpu, plans, scratch: Pool::shared(KEPT_WORDS), timings, stats }
         })
@@ -241,6 +245,6 @@ impl Default for Engine {
 
 impl fmt::Debug for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_tuple("Engine").field(&self.0.options).finish()
+        out.debug_tuple("Engine").field(&self.shared.options).finish()
     }
 }

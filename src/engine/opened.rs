@@ -48,7 +48,7 @@ impl Opened {
         let question =
             Question { job: &self.job, lens: &self.lens(), number, count_bits: 0, place: Place::Files };
         let plan = engine.choose(question, execution.progress, execution.stats)?;
-        let scratch_bytes = 4 * plan.0.scratch_words;
+        let scratch_bytes = 4 * plan.details.scratch_words;
         engine.fit_to_machine(plan, scratch_bytes, &engine.state().scratch)
     }
 }
@@ -64,10 +64,10 @@ impl Execution<'_> {
     ) -> Result<Sink> {
         let (plan, pool) = (opened.plan(held, self)?, self.pool);
         self.until_finished(plan, |plan, scheduler| {
-            let mut scratch = pool.take(plan.0.scratch_words)?;
+            let mut scratch = pool.take(plan.details.scratch_words)?;
             let mut sink = create(&plan.shape())?;
             scheduler.resumes = true;
-            scheduler.run_on_disk(&plan.0.route, held, &opened.sources, &mut sink, scratch.spare())?;
+            scheduler.run_on_disk(&plan.details.route, held, &opened.sources, &mut sink, scratch.spare())?;
             Ok(sink)
         })
     }

@@ -34,10 +34,10 @@ impl Question<'_> {
     }
 
     fn is_answered_by(&self, plan: &Plan, limits: Limits) -> bool {
-        let request = &plan.0.request;
-        (plan.0.place, request.number, request.count_bits) == (self.place, self.number, self.count_bits)
+        let request = &plan.details.request;
+        (plan.details.place, request.number, request.count_bits) == (self.place, self.number, self.count_bits)
             && request.lens().eq(self.lens.iter().copied())
-            && plan.0.limits == limits
+            && plan.details.limits == limits
             && request.job == *self.job
     }
 }
@@ -83,10 +83,16 @@ impl Cache {
 
     /// The plan for the same job under other limits. It is soon made, since any matrix has been inverted already.
     pub fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
-        let Request { job, number, count_bits, .. } = &plan.0.request;
-        let lens: Vec<u64> = plan.0.request.lens().collect();
+        let Request { job, number, count_bits, .. } = &plan.details.request;
+        let lens: Vec<u64> = plan.details.request.lens().collect();
         self.plan(
-            Question { job, lens: &lens, number: *number, count_bits: *count_bits, place: plan.0.place },
+            Question {
+                job,
+                lens: &lens,
+                number: *number,
+                count_bits: *count_bits,
+                place: plan.details.place,
+            },
             limits,
             None,
         )
@@ -100,8 +106,8 @@ impl Kept {
         if self.plans.contains_key(&hash) {
             return;
         }
-        self.steps += plan.0.totals.steps;
-        for table in &plan.0.tables {
+        self.steps += plan.details.totals.steps;
+        for table in &plan.details.tables {
             let holders = self.holders.entry(table.id()).or_insert(0);
             self.table_bytes += if *holders == 0 { table.bytes() } else { 0 };
             *holders += 1;
@@ -115,8 +121,8 @@ impl Kept {
 
     fn drop_oldest(&mut self) {
         let Some(plan) = self.ages.pop_front().and_then(|hash| self.plans.remove(&hash)) else { return };
-        self.steps -= plan.0.totals.steps;
-        for table in &plan.0.tables {
+        self.steps -= plan.details.totals.steps;
+        for table in &plan.details.tables {
             match self.holders.remove(&table.id()) {
                 Some(holders @ 2..) => drop(self.holders.insert(table.id(), holders - 1)),
                 _ => self.table_bytes -= table.bytes(),

@@ -60,11 +60,11 @@ impl Engine {
         self.timed(|stats| {
             let plan = self.choose_for_any::<W>(job, lens, stats)?;
             // The caller may hold the inputs and the output already.
-            let scratch_bytes = 4 * plan.0.scratch_words;
+            let scratch_bytes = 4 * plan.details.scratch_words;
             let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
             let meter = Meter::uncounted(self.progress());
             plan.make_tables(&meter)?;
-            let on_cpu = match (self.0.options.device, plan.device()) {
+            let on_cpu = match (self.shared.options.device, plan.device()) {
                 (Device::Auto, Device::Cpu) => Some(plan.clone()),
                 (Device::Auto, _) => Some(self.state().plans.replan(&plan, self.cpu_limits())?),
                 _ => None,
@@ -92,7 +92,7 @@ impl<W: Number> Prepared<W> {
 
     /// The entries in the result, over all rows.
     pub fn output_len(&self) -> usize {
-        self.plan.0.request.output_len() as usize
+        self.plan.details.request.output_len() as usize
     }
 
     /// Writes the result to `output`, which has [`output_len`](Self::output_len) entries of any value. The inputs
@@ -142,7 +142,7 @@ impl<W: Number> Prepared<W> {
     fn fill_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
             self.check_lens(inputs)?;
-            self.plan.0.request.check_output(output.len())?;
+            self.plan.details.request.check_output(output.len())?;
             if let Some(job) = &self.exact {
                 return self.execution(progress, stats).fill_integers(job, inputs, output);
             }
@@ -173,7 +173,7 @@ impl<W: Number> Prepared<W> {
     }
 
     fn check_lens(&self, inputs: &[&[W]]) -> Result<()> {
-        let (request, lens) = (&self.plan.0.request, || inputs.iter().map(|input| input.len() as u64));
+        let (request, lens) = (&self.plan.details.request, || inputs.iter().map(|input| input.len() as u64));
         if !request.lens().eq(lens()) {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
             refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", self.job());
@@ -183,9 +183,9 @@ impl<W: Number> Prepared<W> {
 
     /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
     fn plan_for(&self, inputs: &[&[W]], progress: Option<&Callback>, stats: &mut Stats) -> Result<Plan> {
-        let request = &self.plan.0.request;
+        let request = &self.plan.details.request;
         let lacks_its_gpu =
-            self.engine.0.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
+            self.engine.shared.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
         if request.job.takes_counts() || lacks_its_gpu {
             return self.engine.choose_for(&request.job, inputs, progress, stats);
         }
@@ -210,13 +210,13 @@ impl<W: Number> Call<'_, W> {
 
 impl<W> Prepared<W> {
     fn job(&self) -> &Job {
-        self.exact.as_ref().unwrap_or(&self.plan.0.request.job)
+        self.exact.as_ref().unwrap_or(&self.plan.details.request.job)
     }
 }
 
 impl<W> fmt::Debug for Prepared<W> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let request = &self.plan.0.request;
+        let request = &self.plan.details.request;
         let lens: Vec<u64> = request.lens().collect();
         out.debug_struct("Prepared").field("job", self.job()).field("lens", &lens).finish_non_exhaustive()
     }

@@ -35,13 +35,13 @@ struct Family {
 
 impl JobClass {
     pub fn of(plan: &Plan) -> Self {
-        let request = &plan.0.request;
+        let request = &plan.details.request;
         let family = Family {
             task: discriminant(&request.job.task),
             op: request.job.op().map(discriminant),
             is_batch: request.rows() > 1,
             is_wide: request.domain.width() > 1,
-            place: plan.0.place,
+            place: plan.details.place,
         };
         Self { family, size: (request.rows() * request.work_len).ilog2() }
     }

@@ -70,7 +70,7 @@ impl Slot {
 
 impl Engine {
     pub(super) fn open_gpu(&self, allow_software: bool, stats: &mut Stats) -> Result<&SharedGpu> {
-        let (slot, options) = (&self.state().gpu, &self.0.options);
+        let (slot, options) = (&self.state().gpu, &self.shared.options);
         if slot.get().is_none() {
             slot.try_adapters(options, allow_software, stats)
                 .iter()

@@ -17,7 +17,7 @@ pub fn caveats(
     inputs: Option<&[Magnitudes]>,
     result: &dyn Fn() -> Option<Magnitudes>,
 ) -> Vec<String> {
-    let (request, job) = (&plan.0.request, &plan.0.request.job);
+    let (request, job) = (&plan.details.request, &plan.details.request.job);
     if matches!(job.task, Task::Transform { .. }) && request.axes.iter().any(|axis| axis.root_order() > 2) {
         // There is no such answer.
         return Vec::new();

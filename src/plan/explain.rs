@@ -16,7 +16,7 @@ const MAX_LINES: usize = 48;
 
 impl fmt::Display for Plan {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (request, totals) = (&self.0.request, &self.0.totals);
+        let (request, totals) = (&self.details.request, &self.details.totals);
         let (job, rows) = (&request.job, request.rows());
         let numbers = match request.domain {
             Domain::Residues(_) => format!("modulo {}", job.modulus),
@@ -32,7 +32,7 @@ impl fmt::Display for Plan {
         if totals.gpu_bytes > 0 {
             write!(out, "; gpu memory: {}; dispatches: {}", Bytes(totals.gpu_bytes), totals.dispatches)?;
         }
-        if self.0.place == Place::Files {
+        if self.details.place == Place::Files {
             write!(out, "; passes over the disk: {}", self.disk_passes())?;
         }
         if totals.gpu_bytes > 0 {
@@ -40,18 +40,18 @@ impl fmt::Display for Plan {
             let inputs = traffic as f64 / (4 * request.width() * request.lens().next().unwrap_or(1)) as f64;
             write!(out, "\ngpu_traffic_bytes: {traffic} ({}, or {inputs:.1} times A)", Bytes(traffic))?;
         }
-        if let Some(gpu) = self.0.limits.gpu {
+        if let Some(gpu) = self.details.limits.gpu {
             let shared = if gpu.shares_memory { ", in memory that it shares with the host" } else { "" };
             write!(out, "\ngpu budget: {}{shared}", Bytes(gpu.budget))?;
         }
-        if let Some(verdict) = self.verdict() {
+        if let Some(verdict) = self.verdict {
             write!(out, "\n{verdict}")?;
         }
-        for note in self.0.notes.iter().take(MAX_LINES) {
+        for note in self.details.notes.iter().take(MAX_LINES) {
             write!(out, "\nmethod: {note}")?;
         }
         let mut lines = Outline::default();
-        lines.route(&self.0.route, 1);
+        lines.route(&self.details.route, 1);
         lines.shown.iter().try_for_each(|line| write!(out, "\n{line}"))?;
         if lines.hidden > 0 { write!(out, "\n  and {} more lines", lines.hidden) } else { Ok(()) }
     }

@@ -59,7 +59,12 @@ const HUGE_SCRATCH: u64 = 1 << 18;
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Plan(pub(crate) Arc<Details>, Option<Verdict>);
+pub struct Plan {
+    /// The part that an engine caches, and that every call of the same job shares.
+    pub(crate) details: Arc<Details>,
+    /// Why an engine chose this plan's device, if one did.
+    pub(crate) verdict: Option<Verdict>,
+}
 
 #[derive(Debug)]
 pub struct Details {
@@ -123,21 +128,16 @@ impl Plan {
             route,
             notes,
         };
-        Ok(Self(Arc::new(details), None))
-    }
-
-    /// Why an engine chose this plan's device, if one did.
-    pub(crate) fn verdict(&self) -> Option<Verdict> {
-        self.1
+        Ok(Self { details: Arc::new(details), verdict: None })
     }
 
     pub(crate) fn with_verdict(self, verdict: Option<Verdict>) -> Self {
-        Self(self.0, verdict)
+        Self { verdict, ..self }
     }
 
     /// What it asks of its GPU. For a plan on the CPU, it is the least that any GPU would be asked.
     pub(crate) fn gpu_load(&self) -> GpuLoad {
-        let Details { request, totals, limits, .. } = &*self.0;
+        let Details { request, totals, limits, .. } = &*self.details;
         match limits.gpu {
             Some(_) => {
                 GpuLoad { work: totals.work, bytes: totals.transfer_bytes, dispatches: totals.dispatches }
@@ -150,39 +150,39 @@ impl Plan {
     }
 
     pub(crate) fn make_tables(&self, meter: &Meter) -> Result<()> {
-        self.0.tables.iter().try_for_each(|table| table.make(meter))
+        self.details.tables.iter().try_for_each(|table| table.make(meter))
     }
 
     /// The rows of the result: 1, unless the job is a batch.
     pub fn rows(&self) -> u64 {
-        self.0.request.rows()
+        self.details.request.rows()
     }
 
     /// The entries in each row of the result.
     pub fn row_len(&self) -> u64 {
-        self.0.request.row_len
+        self.details.request.row_len
     }
 
     /// The result's length along each dimension, outermost first. A batch has two dimensions, and a job
     /// [along](crate::Job::along) some has those of its inputs.
     pub fn shape(&self) -> Vec<u64> {
-        self.0.request.result_shape()
+        self.details.request.result_shape()
     }
 
     /// The length to which input rows are padded with zeros, if any is shorter.
     pub fn padded_len(&self) -> Option<u64> {
-        self.0.request.padded_len()
+        self.details.request.padded_len()
     }
 
     /// The same in words.
     #[doc(hidden)]
     pub fn padding_note(&self) -> Option<String> {
-        self.0.request.padding_note()
+        self.details.request.padding_note()
     }
 
     /// [`Device::Cpu`] or [`Device::Gpu`].
     pub fn device(&self) -> Device {
-        if self.0.totals.gpu_bytes > 0 { Device::Gpu } else { Device::Cpu }
+        if self.details.totals.gpu_bytes > 0 { Device::Gpu } else { Device::Cpu }
     }
 
     /// The most bytes of RAM that the job holds when it works in its inputs: these, the result, scratch and tables.
@@ -190,32 +190,32 @@ impl Plan {
     /// A call that leaves its inputs as they are works in copies of those that the job would overwrite. So no call
     /// allocates more than this, apart from the plan itself, 256 KiB for each thread, and 1 MiB for using files.
     pub fn memory(&self) -> u64 {
-        self.0.memory
+        self.details.memory
     }
 
     /// The most bytes that the job holds on the GPU, staging included.
     pub fn gpu_memory(&self) -> u64 {
-        self.0.totals.gpu_bytes
+        self.details.totals.gpu_bytes
     }
 
     /// The compute dispatches that the job sends to the GPU.
     pub fn dispatches(&self) -> u64 {
-        self.0.totals.dispatches
+        self.details.totals.dispatches
     }
 
     /// How often a job on files goes through one of its arrays. It is 0 for a job in memory.
     pub fn disk_passes(&self) -> u64 {
-        self.0
+        self.details
             .route
             .phases
             .as_ref()
-            .filter(|_| self.0.place == Place::Files)
+            .filter(|_| self.details.place == Place::Files)
             .map_or(0, |phases| phases.len() as u64)
     }
 
     /// The trips that the data makes through the GPU's memory.
     #[doc(hidden)]
     pub fn passes(&self) -> u64 {
-        self.0.totals.passes
+        self.details.totals.passes
     }
 }

@@ -74,7 +74,7 @@ impl Engine {
         if job.modulus != Modulus::NONE {
             refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
         }
-        let threads = &self.0.cpu.threads;
+        let threads = &self.shared.cpu.threads;
         if threads.count == 1 || inputs.iter().all(|input| input.len() < SHARED_SURVEY) {
             return ExactJob::new(job, inputs, 1, meter);
         }

@@ -16,7 +16,7 @@ impl Execution<'_> {
     /// Refuses to hold this many bytes for a job's integers.
     pub(super) fn admit(&self, exact: &ExactJob, bytes: u64) -> Result<()> {
         let free = (bytes > SURELY_AVAILABLE).then(memory::available).flatten();
-        match free.into_iter().chain(self.engine.0.options.memory).min() {
+        match free.into_iter().chain(self.engine.shared.options.memory).min() {
             Some(limit) if bytes > limit => Err(exact.too_large(format!(
                 "which need {} of memory, and there is {}",
                 Bytes(bytes),
@@ -40,7 +40,7 @@ impl Execution<'_> {
         let number = type_for(job, NumberType::signed(width));
         let question = Question { job, lens, number, count_bits: exact.count_bits(), place: Place::Memory };
         let plan = self.engine.choose(question, self.progress, self.stats)?;
-        match self.engine.0.options.memory.map(|limit| limit.saturating_sub(beside)) {
+        match self.engine.shared.options.memory.map(|limit| limit.saturating_sub(beside)) {
             Some(left) if plan.memory() > left => self.engine.shrink(&plan, left).map_err(|_| {
                 let (needed, limit) = (Bytes(beside + plan.memory()), Setting::Memory);
                 exact.too_large(format!("which need {needed} of memory, and so more than {limit} allows"))

@@ -45,7 +45,7 @@ impl Engine {
     fn run_on_words<W: Number>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
         self.on_gpu(|call| {
             let ready = self.plan_resident(call, job, inputs, false)?;
-            let len = ready.plan.0.request.output_len();
+            let len = ready.plan.details.request.output_len();
             let output = call.allocate(len * width::<W>())?;
             self.run_planned(call, &ready, Some(&output), &mut false)?;
             Ok(Resident::new(self, output, len as usize))
@@ -87,7 +87,7 @@ impl Engine {
         let result = self.on_gpu(|call| {
             let inputs: Vec<&Resident<W>> = [&*a].into_iter().chain(b.as_deref()).collect();
             let ready = self.plan_resident(call, job, &inputs, true)?;
-            ready.plan.0.request.check_in_place()?;
+            ready.plan.details.request.check_in_place()?;
             self.run_planned(call, &ready, None, &mut began)
         });
         for array in [a].into_iter().chain(b) {
@@ -144,16 +144,16 @@ impl Engine {
             self.state().plans.plan(question, limits, self.progress())
         };
         let plan = match plan_within(gpu.budget) {
-            Err(Error::TooLarge(_)) if self.0.options.gpu_memory.is_none() => {
+            Err(Error::TooLarge(_)) if self.shared.options.gpu_memory.is_none() => {
                 plan_within(call.gpu.utmost_budget())
             }
             planned => planned,
         }?;
-        match call.gpu.probe(&plan.0.route, &Meter::uncounted(self.progress()), call.stats) {
+        match call.gpu.probe(&plan.details.route, &Meter::uncounted(self.progress()), call.stats) {
             // The GPU's limits now ask for the per-stage schedule.
             Err(GpuError::BadFusedKernel) => self.probed_plan(call, question, own_bytes),
             outcome => {
-                outcome.map_err(explain)?.iter().for_each(|warning| self.0.options.warn(warning));
+                outcome.map_err(explain)?.iter().for_each(|warning| self.shared.options.warn(warning));
                 Ok(plan)
             }
         }
@@ -167,9 +167,10 @@ impl Engine {
         output: Option<&Segments>,
         began: &mut bool,
     ) -> Result<()> {
-        let (shared, meter) = (call.gpu, Meter::new(self.progress(), job.plan.0.totals.work));
+        let (shared, meter) = (call.gpu, Meter::new(self.progress(), job.plan.details.totals.work));
         let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
-            let (usual, planned) = (shared.limits().budget, job.plan.0.limits.gpu.map_or(0, |it| it.budget));
+            let (usual, planned) =
+                (shared.limits().budget, job.plan.details.limits.gpu.map_or(0, |it| it.budget));
             let budget = usual.max(planned);
             shared.clear_the_way(gpu, budget);
             let loaded = Loaded::new(gpu, job.work(), &job.given(output), budget)?;
@@ -184,7 +185,7 @@ impl Engine {
 
 impl ResidentJob<'_> {
     fn work(&self) -> &OnGpu {
-        match self.plan.0.route.phases.as_deref() {
+        match self.plan.details.route.phases.as_deref() {
             Some([Phase::Gpu(tiled)]) => &tiled.work,
             _ => unreachable!("a resident plan is one tile"),
         }

@@ -78,7 +78,7 @@ impl<W: Number> Resident<W> {
 
     /// Its buffers, if this engine may use them.
     fn segments_on(&self, engine: &Engine) -> Result<&Segments> {
-        if !Arc::ptr_eq(&self.engine.0, &engine.0) {
+        if !Arc::ptr_eq(&self.engine.shared, &engine.shared) {
             refuse!("a resident array belongs to another engine; download it there, and upload it here");
         }
         if self.spoiled {

@@ -64,7 +64,7 @@ fn launch_of(case: &Case, tiling: Tiling) -> Launch {
     };
     let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
     let plan = Plan::alone(request, Place::Gpu, limits).unwrap();
-    let Some([Phase::Gpu(tiled)]) = plan.0.route.phases.as_deref() else { panic!("{plan}") };
+    let Some([Phase::Gpu(tiled)]) = plan.details.route.phases.as_deref() else { panic!("{plan}") };
     let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
     launch.clone()
 }
