@@ -42,6 +42,7 @@
 compile_error!("kronvolve keeps a wide entry as little-endian words, as GPUs and its files do");
 
 mod algebra;
+mod blocking;
 mod cpu;
 mod engine;
 mod error;

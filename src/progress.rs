@@ -81,7 +81,7 @@ impl<'a> Meter<'a> {
     /// Runs work that takes a lock. It counts through the function that it is given, which says whether to go on. While
     /// it waits, it can look at `stop`, which is set once the job is cancelled.
     ///
-    /// If there is a callback, the work moves to a thread of its own and this one reports for it.
+    /// The work moves to a thread of its own, and this one calls the callback for it.
     #[cfg(feature = "gpu")]
     pub fn relay<T: Send>(
         &self,
@@ -90,9 +90,6 @@ impl<'a> Meter<'a> {
     ) -> Result<T> {
         use std::sync::mpsc::{RecvTimeoutError, channel};
 
-        if !self.is_followed() {
-            return Ok(work(&|_| true));
-        }
         std::thread::scope(|scope| {
             // If the callback panics, the receiver goes, and that stops the work.
             let (sender, receiver) = channel();

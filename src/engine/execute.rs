@@ -4,11 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::Engine;
+use crate::blocking::block_on;
 use crate::memory::Pool;
 use crate::plan::Plan;
 use crate::plan::verdict::Reason;
 use crate::progress::{Callback, Meter};
-use crate::schedule::{Offload, Recovery, Scheduler, Stop};
+use crate::schedule::{Recovery, Scheduler, Stop};
 use crate::{Device, Error, Result, Stats};
 
 /// All that belongs to one call rather than to its plan.
@@ -67,7 +68,7 @@ impl<'a> Execution<'a> {
         let falls_back = options.device == Device::Auto;
         let mut recovery = Recovery { limits: plan.details.limits, falls_back, warn: &warn };
         let meter = Meter::new(self.progress, plan.details.totals.work);
-        let gpu = engine.state().gpu.get().map(|gpu| gpu as &dyn Offload);
+        let gpu = engine.state().gpu.get();
         plan.make_tables(&meter)?;
         let stopwatch = Stopwatch::start(&plan, self.stats);
         let result = loop {
@@ -80,7 +81,8 @@ impl<'a> Execution<'a> {
                 resumes: false,
                 started: false,
             };
-            match scheduler.probe(&plan.details.route).and_then(|()| attempt(&plan, &mut scheduler)) {
+            match block_on(scheduler.probe(&plan.details.route)).and_then(|()| attempt(&plan, &mut scheduler))
+            {
                 Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
                 Err(Stop::Replan) => match replan(engine, &plan, &mut recovery, &meter) {

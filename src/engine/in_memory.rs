@@ -1,6 +1,7 @@
 //! The one path of every job on arrays in RAM: from a plan and the caller's arrays to the scheduler's buffers.
 
 use super::execute::Execution;
+use crate::blocking::block_on;
 use crate::memory::{self, Region};
 use crate::plan::Plan;
 use crate::plan::constants::{derivative_words, derivatives};
@@ -127,11 +128,11 @@ fn attempt(
         Some(second) => Some(copy_of(second, spare.take(stand_ins.copies[1]))),
         None => (stand_ins.derivatives > 0).then_some(Region::ReadOnly(series_input)),
     };
-    scheduler.run(
+    block_on(scheduler.run(
         &plan.details.route,
         [Some(first), second, last].into_iter().flatten(),
         spare.reborrow(),
-    )?;
+    ))?;
     if stand_ins.output > 0 {
         a.words_mut().copy_from_slice(result);
     }

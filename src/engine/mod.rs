@@ -34,6 +34,7 @@ pub use prepared::{Call, Prepared};
 #[cfg(feature = "gpu")]
 pub use resident::Resident;
 
+use crate::blocking::block_on;
 use crate::cpu::{Cpu, Threads};
 use crate::exact::IntegerSlice;
 use crate::fork::PerProcess;
@@ -209,11 +210,11 @@ impl Engine {
     }
 
     pub(crate) fn fault_has_struck(&self) -> bool {
-        self.state().gpu.get().is_some_and(|gpu| gpu.fault_has_struck())
+        self.state().gpu.get().is_some_and(|gpu| block_on(gpu.fault_has_struck()))
     }
 
     pub(crate) fn wait_for_gpu(&self) {
-        self.state().gpu.get().inspect(|gpu| gpu.wait_until_idle());
+        self.state().gpu.get().inspect(|gpu| block_on(gpu.wait_until_idle()));
     }
 
     fn progress(&self) -> Option<&Callback<'_>> {

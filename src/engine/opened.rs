@@ -6,6 +6,7 @@ use super::arrays::type_for;
 use super::execute::Execution;
 use super::plans::Question;
 use crate::algebra::NumberType;
+use crate::blocking::block_on;
 use crate::io::{Meaning, Shape, Sink, Source};
 use crate::plan::Plan;
 use crate::plan::batch::Batch;
@@ -67,7 +68,13 @@ impl Execution<'_> {
             let mut scratch = pool.take(plan.details.scratch_words)?;
             let mut sink = create(&plan.shape())?;
             scheduler.resumes = true;
-            scheduler.run_on_disk(&plan.details.route, held, &opened.sources, &mut sink, scratch.spare())?;
+            block_on(scheduler.run_on_disk(
+                &plan.details.route,
+                held,
+                &opened.sources,
+                &mut sink,
+                scratch.spare(),
+            ))?;
             Ok(sink)
         })
     }

@@ -26,8 +26,11 @@ pub struct Wanted<'a> {
 
 /// Every adapter that can run the shaders.
 pub fn adapters(wanted: Wanted) -> Vec<Adapter> {
-    let list = || {
-        let found: Vec<_> = FAMILIES.iter().flat_map(|&family| search(wanted.tuning, family)).collect();
+    let list = async {
+        let mut found = Vec::new();
+        for family in FAMILIES {
+            found.extend(search(wanted.tuning, family).await);
+        }
         let mut listed = describe_all(&found, wanted.tuning);
         if let Some(&first) = by_preference(&listed, wanted.name).first() {
             listed[first].preferred = true;
@@ -37,7 +40,7 @@ pub fn adapters(wanted: Wanted) -> Vec<Adapter> {
     with_drivers(wanted.quiet, list).unwrap_or_default()
 }
 
-pub(super) fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapter> {
+pub(super) async fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapter> {
     let allowed = tuning.backend.map(Backends::from_comma_list).or_else(Backends::from_env);
     let backends = family & allowed.unwrap_or(family) & wgpu::Instance::enabled_backend_features();
     if backends.is_empty() {
@@ -54,7 +57,7 @@ pub(super) fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapter> {
         },
         ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
     });
-    let mut found = pollster::block_on(instance.enumerate_adapters(backends));
+    let mut found = instance.enumerate_adapters(backends).await;
     found.retain(|adapter| suffices(&adapter.limits()));
     found
 }

@@ -1,26 +1,21 @@
-//! The device, behind calls that turn each way in which wgpu fails into a [`Trouble`]. All blocking is here.
+//! The device, behind calls that turn each way in which wgpu fails into a [`Trouble`].
+//!
+//! These calls only record and submit work. `wait.rs` has all that waits for it.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use wgpu::wgt::PollType;
-use wgpu::{ErrorFilter, PollError};
+use wgpu::ErrorFilter;
 
 use super::Trouble;
 use super::faults::Faults;
+use super::late_errors::LateErrors;
 use super::store::Ledger;
 use crate::tuning::Fault;
 
-const LOST: &str = "it was lost, as after a reset of its driver";
-
-/// A job that can be cancelled waits for the GPU this long at a time.
-const CANCELLABLE_WAIT: Duration = Duration::from_millis(100);
-
-/// OpenGL cuts any wait short after two seconds, so a timeout alone is no sign of a hang. One that comes sooner than
-/// this is the driver's own verdict.
-const SHORTEST_REAL_WAIT: Duration = Duration::from_millis(25);
+pub(super) const LOST: &str = "it was lost, as after a reset of its driver";
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -32,22 +27,25 @@ pub(super) struct Context {
     pub faults: Faults,
     /// If the job that has the GPU can be cancelled, this is set once it has been. That ends its waits.
     pub stop: Option<Arc<AtomicBool>>,
+    pub late_errors: LateErrors,
+    /// Whether the GPU has failed to finish some work in time.
+    pub hung: Arc<AtomicBool>,
+    /// How long one wait may last before the GPU counts as hung.
+    pub patience: Duration,
     /// Why the device is of no more use.
     broken: Arc<OnceLock<String>>,
-    hung: Arc<AtomicBool>,
-    patience: Duration,
 }
 
 /// The work up to some submission, as wgpu's core numbers them. `None` is all work so far.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Submitted(Option<u64>);
+pub(super) struct Submitted(pub Option<u64>);
 
 impl Context {
     pub fn new(device: wgpu::Device, queue: wgpu::Queue, software: bool, faults: Faults) -> Self {
         // Submissions are sized for hardware, and a software adapter is a hundred times slower.
         let patience = Duration::from_secs(if software { 1200 } else { 60 });
-        let (held, resident, broken, hung) = Default::default();
-        Self { device, queue, held, resident, faults, stop: None, broken, hung, patience }
+        let (held, resident, late_errors, hung, broken) = Default::default();
+        Self { device, queue, held, resident, faults, stop: None, late_errors, hung, patience, broken }
     }
 
     /// The same device, for work whose memory is counted apart.
@@ -63,7 +61,7 @@ impl Context {
     }
 
     /// Makes every later call fail at once.
-    fn give_up(&self, why: &str) -> Trouble {
+    pub fn give_up(&self, why: &str) -> Trouble {
         Trouble::Failed(self.broken.get_or_init(|| why.to_owned()).clone())
     }
 
@@ -80,19 +78,19 @@ impl Context {
     }
 
     /// Catches the errors and panics of calls into wgpu. Error scopes belong to the calling thread.
+    ///
+    /// It never waits. An error that wgpu cannot tell at once is reported by the next [`wait`](Self::wait).
     pub fn guard<T>(&self, work: impl FnOnce() -> Result<T, Trouble>) -> Result<T, Trouble> {
         self.check()?;
         let filters = [ErrorFilter::Validation, ErrorFilter::Internal, ErrorFilter::OutOfMemory];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let outcome = catch_unwind(AssertUnwindSafe(work));
         // Running out of memory comes first, as the cause of any errors that follow from it.
-        let errors = scopes.into_iter().rev().map(|scope| pollster::block_on(scope.pop()));
+        let errors = scopes.into_iter().rev().map(|scope| self.late_errors.now_or_later(scope.pop()));
         let error = errors.fold(None, Option::or);
         self.check()?;
         match (error, outcome) {
-            (Some(wgpu::Error::OutOfMemory { .. }), _) => Err(Trouble::OutOfMemory),
-            (Some(error @ wgpu::Error::Validation { .. }), _) => Err(Trouble::Refused(root_cause(&error))),
-            (Some(error), _) => Err(Trouble::Failed(root_cause(&error))),
+            (Some(error), _) => Err(error.into()),
             (None, Ok(result)) => result,
             (None, Err(panic)) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -113,54 +111,14 @@ impl Context {
         let latest = || self.queue.as_core()?.on_submitted_work_done(Box::new(|| ()));
         self.guard(|| Ok(Submitted(latest())))
     }
+}
 
-    pub fn wait(&self, until: Submitted) -> Result<(), Trouble> {
-        self.guard(|| {
-            let start = Instant::now();
-            loop {
-                if self.stop.as_ref().is_some_and(|stop| stop.load(Relaxed)) {
-                    return Err(Trouble::Cancelled);
-                }
-                let turn = Instant::now();
-                match self.poll(until) {
-                    Ok(()) => return Ok(()),
-                    Err(Some(PollError::Timeout))
-                        if turn.elapsed() > SHORTEST_REAL_WAIT && start.elapsed() < self.patience => {}
-                    Err(Some(PollError::Timeout)) => {
-                        self.hung.store(true, Relaxed);
-                        return Err(self.give_up("it did not finish its work in time"));
-                    }
-                    Err(Some(error)) => return Err(self.give_up(&error.to_string())),
-                    Err(None) => return Err(self.give_up(LOST)),
-                }
-            }
-        })
-    }
-
-    /// The error is `None` for a lost device, on which wgpu's own `poll` would panic.
-    fn poll(&self, Submitted(submission_index): Submitted) -> Result<(), Option<PollError>> {
-        if self.faults.strikes(Fault::Hung) {
-            return Err(Some(PollError::Timeout));
-        }
-        if self.faults.strikes(Fault::Lost) {
-            self.device.destroy();
-            return Err(None);
-        }
-        let timeout = Some(if self.stop.is_some() { CANCELLABLE_WAIT } else { self.patience });
-        match self.device.as_core() {
-            Some(core) => {
-                core.poll(PollType::Wait { submission_index, timeout }).map_err(|error| error.to_poll_error())
-            }
-            None => self.device.poll(PollType::Wait { submission_index: None, timeout }).map_err(Some),
-        }
-        .map(drop)
-    }
-
-    /// Dropping a queue waits for its work with no limit. So one whose work doesn't end is never dropped.
-    pub fn close(&self) {
-        let _ = self.wait(Submitted::default());
-        if self.hung.load(Relaxed) {
-            std::mem::forget((self.device.clone(), self.queue.clone()));
+impl From<wgpu::Error> for Trouble {
+    fn from(error: wgpu::Error) -> Self {
+        match error {
+            wgpu::Error::OutOfMemory { .. } => Self::OutOfMemory,
+            wgpu::Error::Validation { .. } => Self::Refused(root_cause(&error)),
+            wgpu::Error::Internal { .. } => Self::Failed(root_cause(&error)),
         }
     }
 }

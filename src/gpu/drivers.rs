@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use super::quiet::Quiet;
+use crate::blocking::block_on;
 use crate::fork;
 
 pub const INSTALL: &str = "install your GPU's Vulkan driver; with no GPU, Mesa's software driver will do \
@@ -23,13 +24,13 @@ pub fn note_start() -> bool {
 }
 
 /// One thread at a time, since EGL's start-up is not thread-safe and stderr belongs to the whole process.
-pub fn with_drivers<T>(quiet: bool, work: impl FnOnce() -> T) -> Result<T, String> {
+pub fn with_drivers<T>(quiet: bool, work: impl Future<Output = T>) -> Result<T, String> {
     static TURN: Mutex<()> = Mutex::new(());
     if !note_start() {
         return Err(INHERITED.into());
     }
     let _turn = crate::lock(&TURN);
     let _quiet = quiet.then(Quiet::begin);
-    catch_unwind(AssertUnwindSafe(work))
+    catch_unwind(AssertUnwindSafe(|| block_on(work)))
         .map_err(|_| format!("the GPU driver failed as it started: {INSTALL}"))
 }

@@ -28,8 +28,8 @@ impl Mapping {
         })
     }
 
-    pub fn wait(self, context: &Context) -> Result<(), Trouble> {
-        if let Err(trouble) = context.wait(self.after) {
+    pub async fn wait(self, context: &Context) -> Result<(), Trouble> {
+        if let Err(trouble) = context.wait(self.after).await {
             if trouble == Trouble::Cancelled {
                 // This withdraws the request, so that the next job finds the buffer unmapped.
                 unmap(context, &self.buffer)?;
@@ -37,7 +37,7 @@ impl Mapping {
             return Err(trouble);
         }
         // The callback has run by now, unless another thread that polls the device is about to run it.
-        let answer = pollster::block_on(self.answer.receive());
+        let answer = self.answer.receive().await;
         answer.ok_or_else(|| unmappable("the request was dropped"))?.map_err(unmappable)
     }
 }

@@ -1,12 +1,15 @@
 //! Runs launches with wgpu. No other module names it.
 //!
 //! The engine runs only what fits it. Tiles, budgets and recovery belong to the scheduler.
+//!
+//! A call that may have to wait for the GPU is `async`. Every other call only records or submits work.
 
 mod adapter;
 mod context;
 mod drivers;
 mod faults;
 mod heap;
+mod late_errors;
 mod layouts;
 mod mapping;
 mod markers;
@@ -24,6 +27,7 @@ mod submit;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod wait;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -193,8 +197,8 @@ impl Gpu {
     }
 
     /// Waits for all the work that has been submitted, such as what a cancelled job left behind.
-    pub fn wait_until_idle(&self) -> Result<(), Trouble> {
-        self.context.wait(Submitted::default())
+    pub async fn wait_until_idle(&self) -> Result<(), Trouble> {
+        self.context.wait(Submitted::default()).await
     }
 
     pub fn fault_has_struck(&self) -> bool {

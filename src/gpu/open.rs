@@ -19,14 +19,18 @@ pub struct Opening {
 
 pub fn open(wanted: Wanted, allow_software: bool) -> Opening {
     let mut failures = Vec::new();
-    let gpu = with_drivers(wanted.quiet, || try_in_turn(wanted, allow_software, &mut failures)).flatten();
+    let gpu = with_drivers(wanted.quiet, try_in_turn(wanted, allow_software, &mut failures)).flatten();
     Opening { gpu, failures }
 }
 
-fn try_in_turn(wanted: Wanted, allow_software: bool, failures: &mut Vec<String>) -> Result<Gpu, String> {
+async fn try_in_turn(
+    wanted: Wanted<'_>,
+    allow_software: bool,
+    failures: &mut Vec<String>,
+) -> Result<Gpu, String> {
     let (mut found, mut tried, faults) = (Vec::new(), Vec::new(), Faults::new(wanted.tuning.fault));
     for family in FAMILIES {
-        found.extend(search(wanted.tuning, family));
+        found.extend(search(wanted.tuning, family).await);
         let (listed, is_complete) = (describe_all(&found, wanted.tuning), family == FAMILIES[1]);
         for number in by_preference(&listed, wanted.name) {
             // Software comes after OpenGL's hardware, and a name is looked up in the whole list.
@@ -38,7 +42,7 @@ fn try_in_turn(wanted: Wanted, allow_software: bool, failures: &mut Vec<String>)
                 continue;
             }
             tried.push(number);
-            match request(&found[number], wanted, &faults) {
+            match request(&found[number], wanted, &faults).await {
                 Ok(gpu) => return Ok(gpu),
                 Err(why) => failures.push(format!("{} could not be opened: {why}", listed[number].name)),
             }
@@ -51,7 +55,7 @@ fn try_in_turn(wanted: Wanted, allow_software: bool, failures: &mut Vec<String>)
     })
 }
 
-fn request(adapter: &wgpu::Adapter, wanted: Wanted, faults: &Faults) -> Result<Gpu, String> {
+async fn request(adapter: &wgpu::Adapter, wanted: Wanted<'_>, faults: &Faults) -> Result<Gpu, String> {
     if faults.strikes(Fault::Refused) {
         return Err("its driver refused".into());
     }
@@ -67,7 +71,7 @@ fn request(adapter: &wgpu::Adapter, wanted: Wanted, faults: &Faults) -> Result<G
         memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..Default::default()
     });
-    let (device, queue) = pollster::block_on(request).map_err(|error| error.to_string())?;
+    let (device, queue) = request.await.map_err(|error| error.to_string())?;
     Gpu::new(device, queue, Some(adapter), wanted.tuning, faults.clone())
 }
 

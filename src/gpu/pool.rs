@@ -55,7 +55,12 @@ impl Pooled {
 
 impl Gpu {
     /// A distinct store for each need, and staging for transfers of `chunk_words` at a time.
-    pub fn reserve(&mut self, needs: &[Need], chunk_words: u64, budget: u64) -> Result<Vec<Store>, Trouble> {
+    pub async fn reserve(
+        &mut self,
+        needs: &[Need],
+        chunk_words: u64,
+        budget: u64,
+    ) -> Result<Vec<Store>, Trouble> {
         self.context.check_room()?;
         self.set_budget(budget);
         let chunk_words = if self.shares_memory { 0 } else { chunk_words.max(1) };
@@ -79,16 +84,20 @@ impl Gpu {
         }
         let missing = needs.iter().zip(&kept).filter(|(_, kept)| kept.is_none());
         let coming = missing.map(|(need, _)| padded_bytes(need.words)).sum::<u64>();
-        self.make_room(coming + if keeps_staging { 0 } else { 16 * chunk_words })?;
+        self.make_room(coming + if keeps_staging { 0 } else { 16 * chunk_words }).await?;
         if !keeps_staging {
             self.create_transfers(chunk_words)?;
         }
         self.note_peak();
-        needs.iter().zip(kept).map(|(need, kept)| self.provide(need, kept)).collect()
+        let mut stores = Vec::new();
+        for (need, kept) in needs.iter().zip(kept) {
+            stores.push(self.provide(need, kept).await?);
+        }
+        Ok(stores)
     }
 
     /// A store outside the pool, for a resident array.
-    pub fn allocate(&mut self, words: u64, budget: u64) -> Result<Store, Trouble> {
+    pub async fn allocate(&mut self, words: u64, budget: u64) -> Result<Store, Trouble> {
         self.context.check_room()?;
         self.set_budget(budget);
         let bytes = padded_bytes(words);
@@ -98,19 +107,19 @@ impl Gpu {
         if self.pinned_bytes() + 16 * self.chunk_words() + bytes > budget {
             self.transfers = None;
         }
-        self.make_room(bytes)?;
+        self.make_room(bytes).await?;
         let mut allocation = self.create("resident array", bytes, self.array_usage())?;
         allocation.count_in(&self.context.resident);
         Ok(Store { allocation: Arc::new(allocation), words })
     }
 
     /// Gives back all the memory that no store uses.
-    pub fn release(&mut self) {
+    pub async fn release(&mut self) {
         self.pool.retain(|it| !it.is_free());
         self.transfers = None;
         self.drop_parameters();
         // A device that cannot be waited for says so at the next call.
-        let _ = self.context.wait(Submitted::default());
+        let _ = self.context.wait(Submitted::default()).await;
     }
 
     /// After lost work, no upload can be trusted.
@@ -125,7 +134,7 @@ impl Gpu {
     }
 
     /// Drops free buffers, oldest first, until `coming` more bytes fit the budget.
-    pub(super) fn make_room(&mut self, coming: u64) -> Result<(), Trouble> {
+    pub(super) async fn make_room(&mut self, coming: u64) -> Result<(), Trouble> {
         let free: u64 = self.pool.iter().filter(|it| it.is_free()).map(Pooled::bytes).sum();
         let mut total = self.pinned_bytes() + 16 * self.chunk_words() + free + coming;
         let (budget, mut count) = (self.budget, self.pool.len());
@@ -137,7 +146,7 @@ impl Gpu {
             !goes
         });
         // A dropped buffer's memory comes back only when the work that uses it is over.
-        if coming > 0 { self.context.wait(Submitted::default()) } else { Ok(()) }
+        if coming > 0 { self.context.wait(Submitted::default()).await } else { Ok(()) }
     }
 
     /// For each need, a free buffer that holds its table or else the smallest that is large enough.
@@ -161,7 +170,7 @@ impl Gpu {
     }
 
     /// Puts the buffer last in the pool, as the most recently used.
-    fn provide(&mut self, need: &Need, kept: Option<Arc<Allocation>>) -> Result<Store, Trouble> {
+    async fn provide(&mut self, need: &Need, kept: Option<Arc<Allocation>>) -> Result<Store, Trouble> {
         let at = kept.and_then(|kept| self.pool.iter().position(|it| Arc::ptr_eq(&it.allocation, &kept)));
         let Pooled { allocation, table: held } = match at {
             Some(at) => self.pool.remove(at),
@@ -172,10 +181,8 @@ impl Gpu {
         };
         let store = Store { allocation: allocation.clone(), words: need.words };
         if let Some(table) = need.table.as_ref().filter(|_| held != need.contents()) {
-            self.upload(
-                &store,
-                &mut std::iter::once((0, &table.words()[need.start as usize..][..need.words as usize])),
-            )?;
+            let words = &table.words()[need.start as usize..][..need.words as usize];
+            self.upload(&store, &mut std::iter::once((0, words))).await?;
         }
         self.pool.push(Pooled { allocation, table: need.contents() });
         Ok(store)

@@ -30,11 +30,15 @@ impl Gpu {
     }
 
     /// Compiles a dispatch's pipeline and probes it. All of that counts as set-up, and as nothing else.
-    pub fn probe(&mut self, dispatch: &Dispatch, known_answer: KnownAnswer) -> Result<bool, Trouble> {
+    pub async fn probe(
+        &mut self,
+        dispatch: &Dispatch,
+        known_answer: KnownAnswer<'_>,
+    ) -> Result<bool, Trouble> {
         self.pipelines.get(&self.context, dispatch, &mut self.stats)?;
         self.pipelines.marker(&self.context, &mut self.stats)?;
         let start = Instant::now();
-        let outcome = self.twin().passes_all(&probes(dispatch.variant()), known_answer);
+        let outcome = self.twin().passes_all(&probes(dispatch.variant()), known_answer).await;
         self.stats.setup_seconds += start.elapsed().as_secs_f64();
         self.passed.insert(dispatch.variant(), outcome.clone()?);
         outcome
@@ -62,7 +66,7 @@ impl Gpu {
         }
     }
 
-    fn passes_all(&mut self, probes: &[Probe], known_answer: KnownAnswer) -> Result<bool, Trouble> {
+    async fn passes_all(&mut self, probes: &[Probe], known_answer: KnownAnswer<'_>) -> Result<bool, Trouble> {
         for probe in probes {
             // These are a few thousand words, so failing to allocate them is as good as running out on the GPU.
             probe
@@ -72,7 +76,7 @@ impl Gpu {
                 .iter()
                 .try_for_each(|it| it.make(&Meter::silent()))
                 .or(Err(Trouble::OutOfMemory))?;
-            if !probe.agrees(&known_answer(probe), &self.answer(probe)?) {
+            if !probe.agrees(&known_answer(probe), &self.answer(probe).await?) {
                 return Ok(false);
             }
         }
@@ -80,19 +84,19 @@ impl Gpu {
     }
 
     /// The words that a probe's dispatches leave in its first buffer.
-    fn answer(&mut self, probe: &Probe) -> Result<Vec<u32>, Trouble> {
+    async fn answer(&mut self, probe: &Probe) -> Result<Vec<u32>, Trouble> {
         if probe.launch.dispatches.is_empty() {
             return Err(Trouble::Refused("a kernel's probe does not reach that kernel".into()));
         }
         let needs: Vec<Need> = probe.launch.program.buffers.iter().map(Need::whole).collect();
         let words = needs[0].words;
-        let stores = self.reserve(&needs, words, PROBE_BYTES)?;
+        let stores = self.reserve(&needs, words, PROBE_BYTES).await?;
         for (store, contents) in stores.iter().zip(&probe.contents) {
-            self.upload(store, &mut std::iter::once((0, &contents[..])))?;
+            self.upload(store, &mut std::iter::once((0, &contents[..]))).await?;
         }
-        self.run(&probe.launch, &stores, &mut |_| true)?;
-        let (ticket, mut answer) = (self.request(&stores[0], 0, words)?, Vec::new());
-        self.collect(ticket, &mut |found| answer.extend_from_slice(found))?;
+        self.run(&probe.launch, &stores, &mut |_| true).await?;
+        let (ticket, mut answer) = (self.request(&stores[0], 0, words).await?, Vec::new());
+        self.collect(ticket, &mut |found| answer.extend_from_slice(found)).await?;
         Ok(answer)
     }
 }

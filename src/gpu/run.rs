@@ -30,7 +30,7 @@ impl Gpu {
     /// Submits a launch on one store for each of its buffers, and does not wait for the end.
     ///
     /// `tick` hears the fraction submitted after each submission, and cancels the rest by returning false.
-    pub fn run(
+    pub async fn run(
         &mut self,
         launch: &Launch,
         stores: &[Store],
@@ -53,7 +53,7 @@ impl Gpu {
                 work += next.work();
                 batch.push(next);
             }
-            self.submit_pieces(&batch, stores)?;
+            self.submit_pieces(&batch, stores).await?;
             done += work;
             if !tick(done as f64 / total as f64) {
                 return Err(Trouble::Cancelled);
@@ -98,7 +98,7 @@ impl Gpu {
         }
     }
 
-    fn submit_pieces(&mut self, pieces: &[Piece], stores: &[Store]) -> Result<(), Trouble> {
+    async fn submit_pieces(&mut self, pieces: &[Piece<'_>], stores: &[Store]) -> Result<(), Trouble> {
         let mut parameters = vec![0; pieces.len() * PARAMETER_BYTES as usize / 4];
         for (piece, words) in pieces.iter().zip(parameters.chunks_mut(PARAMETER_BYTES as usize / 4)) {
             let header = piece.dispatch.header(piece.groups.clone(), piece.columns);
@@ -125,7 +125,7 @@ impl Gpu {
             }
         };
         let result = stores[pieces[pieces.len() - 1].dispatch.buffers.target].binding(most_words);
-        self.submit_pass(Computing { parameters: &parameters, record: &record, result })?;
+        self.submit_pass(Computing { parameters: &parameters, record: &record, result }).await?;
         self.stats.dispatches += pieces.len() as u64;
         self.stats.gpu_traffic_bytes +=
             pieces.iter().map(|it| it.dispatch.traffic_of(&it.groups)).sum::<u64>();

@@ -32,13 +32,13 @@ impl Gpu {
     }
 
     /// Waits for the work that uses a store, and writes runs of words to their offsets in it.
-    pub(super) fn write_mapped(
+    pub(super) async fn write_mapped(
         &mut self,
         store: &Store,
         runs: &mut dyn Iterator<Item = (u64, &[u32])>,
     ) -> Result<(), Trouble> {
         let (context, buffer) = (&self.context, store.buffer());
-        Mapping::request(context, buffer, MapMode::Write, Submitted::default())?.wait(context)?;
+        Mapping::request(context, buffer, MapMode::Write, Submitted::default())?.wait(context).await?;
         let view = context.guard(|| buffer.get_mapped_range_mut(..).map_err(unmappable));
         let written = view.map(|mut view| {
             for (offset, words) in runs {
@@ -52,19 +52,25 @@ impl Gpu {
 
     /// Calls `read` only once all work so far is proved to have run, and every store is mapped. It gives back the
     /// number of words that it read.
-    pub fn read_mapped(
+    pub async fn read_mapped(
         &mut self,
         stores: &[Store],
         read: impl FnOnce(&[MappedWords]) -> u64,
     ) -> Result<(), Trouble> {
-        self.finish()?;
+        self.finish().await?;
         let (context, mut mapped) = (&self.context, 0);
-        let map = |store: &Store| {
-            Mapping::request(context, store.buffer(), MapMode::Read, Submitted::default())?.wait(context)?;
-            mapped += 1;
-            context.guard(|| store.buffer().get_mapped_range(..).map(MappedWords).map_err(unmappable))
+        let map_all = async {
+            let mut views = Vec::new();
+            for buffer in stores.iter().map(Store::buffer) {
+                Mapping::request(context, buffer, MapMode::Read, Submitted::default())?.wait(context).await?;
+                mapped += 1;
+                views.push(
+                    context.guard(|| buffer.get_mapped_range(..).map(MappedWords).map_err(unmappable))?,
+                );
+            }
+            Ok::<_, Trouble>(views)
         };
-        let words = stores.iter().map(map).collect::<Result<Vec<_>, _>>().map(|views| read(&views));
+        let words = map_all.await.map(|views| read(&views));
         // What has been read stands. A device that fails now says so at the next call.
         let _ = stores[..mapped].iter().try_for_each(|store| unmap(context, store.buffer()));
         self.stats.bytes_downloaded += 4 * words?;

@@ -43,39 +43,39 @@ impl Staging {
     }
 
     /// Lets the host write, and gives the buffer to the GPU.
-    pub fn write<T>(
+    pub async fn write<T>(
         &mut self,
         context: &Context,
         write: impl FnOnce(&mut wgpu::BufferViewMut) -> T,
     ) -> Result<T, Trouble> {
-        self.await_turn(context)?;
+        self.await_turn(context).await?;
         let view = context.guard(|| self.allocation.buffer.get_mapped_range_mut(..).map_err(unmappable));
         let result = view.map(|mut view| write(&mut view));
-        self.hand_over(context).and(result)
+        self.hand_over(context).await.and(result)
     }
 
     /// The bytes that the GPU wrote. The view must be dropped before [`Staging::hand_over`].
-    pub fn read(&mut self, context: &Context) -> Result<wgpu::BufferView, Trouble> {
-        self.await_turn(context)?;
+    pub async fn read(&mut self, context: &Context) -> Result<wgpu::BufferView, Trouble> {
+        self.await_turn(context).await?;
         context.guard(|| self.allocation.buffer.get_mapped_range(..).map_err(unmappable))
     }
 
     /// Gives the buffer to the GPU, from whatever state an abandoned transfer left it in.
-    pub fn hand_over(&mut self, context: &Context) -> Result<(), Trouble> {
+    pub async fn hand_over(&mut self, context: &Context) -> Result<(), Trouble> {
         if matches!(self.state, Turn::Unmapped) {
             return Ok(());
         }
-        self.await_turn(context)?;
+        self.await_turn(context).await?;
         self.state = Turn::Unmapped;
         unmap(context, &self.allocation.buffer)
     }
 
-    fn await_turn(&mut self, context: &Context) -> Result<(), Trouble> {
+    async fn await_turn(&mut self, context: &Context) -> Result<(), Trouble> {
         if matches!(self.state, Turn::Unmapped) {
             self.recall(context, Submitted::default())?;
         }
         if let Turn::Mapping(mapping) = std::mem::replace(&mut self.state, Turn::Unmapped) {
-            mapping.wait(context)?;
+            mapping.wait(context).await?;
         }
         self.state = Turn::Mapped;
         Ok(())

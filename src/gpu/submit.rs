@@ -76,29 +76,29 @@ impl Recording<'_> {
 
 impl Gpu {
     /// Waits for all the work so far, and proves that it ran.
-    pub fn finish(&mut self) -> Result<(), Trouble> {
+    pub async fn finish(&mut self) -> Result<(), Trouble> {
         if self.markers.unsettled() == 0 {
             return self.context.check();
         }
         let context = self.context.clone();
         let reader = &mut self.rig()?.log_reader;
-        reader.hand_over(&context)?;
+        reader.hand_over(&context).await?;
         let buffer = reader.buffer();
         let submitted =
-            self.submit_copies_now(Copying { record: &|_| {}, timed: false, log_to: Some(&buffer) })?;
+            self.submit_copies_now(Copying { record: &|_| {}, timed: false, log_to: Some(&buffer) }).await?;
         let reader = &mut self.rig()?.log_reader;
         reader.recall(&context, submitted)?;
-        let log = reader.read(&context)?;
+        let log = reader.read(&context).await?;
         self.settle(&log, self.markers.last())
     }
 
-    pub(super) fn submit_copies(&mut self, copying: Copying) -> Result<Submitted, Trouble> {
-        self.keep_room_in_log()?;
-        self.submit_copies_now(copying)
+    pub(super) async fn submit_copies(&mut self, copying: Copying<'_>) -> Result<Submitted, Trouble> {
+        self.keep_room_in_log().await?;
+        self.submit_copies_now(copying).await
     }
 
-    pub(super) fn submit_pass(&mut self, computing: Computing) -> Result<Submitted, Trouble> {
-        self.keep_room_in_log()?;
+    pub(super) async fn submit_pass(&mut self, computing: Computing<'_>) -> Result<Submitted, Trouble> {
+        self.keep_room_in_log().await?;
         let (layouts, faults) = (self.pipelines.layouts.clone(), self.context.faults.clone());
         let marker_pipeline = self.pipelines.marker(&self.context, &mut self.stats)?;
         let bytes = size_of_val(computing.parameters) as u64;
@@ -120,6 +120,7 @@ impl Gpu {
             // outside its buffers.
             it.encoder.clear_buffer(uniforms, 0, Some(bytes + MARKER_BYTES));
         })
+        .await
     }
 
     /// Believes the work up to a submission only if the log that it left shows all of it.
@@ -153,11 +154,11 @@ impl Gpu {
     }
 
     /// The log must be read before it wraps, and reading it takes the last entry.
-    fn keep_room_in_log(&mut self) -> Result<(), Trouble> {
-        if self.markers.unsettled() >= LOG_ENTRIES - 1 { self.finish() } else { Ok(()) }
+    async fn keep_room_in_log(&mut self) -> Result<(), Trouble> {
+        if self.markers.unsettled() >= LOG_ENTRIES - 1 { self.finish().await } else { Ok(()) }
     }
 
-    fn submit_copies_now(&mut self, copying: Copying) -> Result<Submitted, Trouble> {
+    async fn submit_copies_now(&mut self, copying: Copying<'_>) -> Result<Submitted, Trouble> {
         let dropped = self.context.faults.strikes(Fault::DroppedCopies);
         self.submit(&[], copying.timed, |it| {
             if it.clock.is_some() {
@@ -174,10 +175,11 @@ impl Gpu {
                 it.pass(false, true);
             }
         })
+        .await
     }
 
     /// If it is `timed` and there is a clock, `record` must write both timestamps.
-    fn submit(
+    async fn submit(
         &mut self,
         parameters: &[u32],
         timed: bool,
@@ -199,16 +201,18 @@ impl Gpu {
                 encoder.copy_buffer_to_buffer(&resolved.buffer, 0, log, timestamps_offset(serial), 16);
             }
         };
-        let send = || {
+        let send = async {
             let words = [parameters, &[marker(serial), (serial % LOG_ENTRIES) as u32]].concat();
-            staging.write(context, |view| {
-                view.slice(..4 * words.len()).copy_from_slice(bytemuck::cast_slice(&words))
-            })?;
+            staging
+                .write(context, |view| {
+                    view.slice(..4 * words.len()).copy_from_slice(bytemuck::cast_slice(&words))
+                })
+                .await?;
             let submitted = context.submit(commands)?;
             staging.recall(context, submitted)?;
             Ok(submitted)
         };
-        send().inspect_err(|_| self.write_off())
+        send.await.inspect_err(|_| self.write_off())
     }
 
     fn rig(&mut self) -> Result<&mut Rig, Trouble> {

@@ -66,42 +66,45 @@ impl Copies {
 
 impl Gpu {
     /// Sends runs of words to their offsets in a store, and returns without waiting for them to arrive.
-    pub fn upload(
+    pub async fn upload(
         &mut self,
         store: &Store,
         runs: &mut dyn Iterator<Item = (u64, &[u32])>,
     ) -> Result<(), Trouble> {
         if self.shares_memory {
-            return self.write_mapped(store, runs);
+            return self.write_mapped(store, runs).await;
         }
         let context = self.context.clone();
         let mut runs = runs.filter(|(_, words)| !words.is_empty()).peekable();
         while runs.peek().is_some() {
-            let Transfers { up, .. } = self.transfers()?;
+            let Transfers { up, .. } = self.transfers().await?;
             let up_words = up[0].buffer().size() / 4;
             up.swap(0, 1);
             let mut copies = Copies::default();
-            up[1].write(&context, |view| {
-                while let Some((offset, words)) = runs.peek_mut().filter(|_| copies.room(up_words) > 0) {
-                    let (now, later) = words.split_at(words.len().min(copies.room(up_words) as usize));
-                    let bytes = bytemuck::cast_slice(now);
-                    view.slice(4 * copies.words as usize..).slice(..bytes.len()).copy_from_slice(bytes);
-                    copies.push(*offset, copies.words, now.len() as u64);
-                    (*offset, *words) = (*offset + now.len() as u64, later);
-                    runs.next_if(|(_, words)| words.is_empty());
-                }
-            })?;
+            up[1]
+                .write(&context, |view| {
+                    while let Some((offset, words)) = runs.peek_mut().filter(|_| copies.room(up_words) > 0) {
+                        let (now, later) = words.split_at(words.len().min(copies.room(up_words) as usize));
+                        let bytes = bytemuck::cast_slice(now);
+                        view.slice(4 * copies.words as usize..).slice(..bytes.len()).copy_from_slice(bytes);
+                        copies.push(*offset, copies.words, now.len() as u64);
+                        (*offset, *words) = (*offset + now.len() as u64, later);
+                        runs.next_if(|(_, words)| words.is_empty());
+                    }
+                })
+                .await?;
             let staged = up[1].buffer();
             let record = |encoder: &mut _| copies.record(encoder, &staged, store.buffer());
-            let submitted = self.submit_copies(Copying { record: &record, timed: false, log_to: None })?;
+            let submitted =
+                self.submit_copies(Copying { record: &record, timed: false, log_to: None }).await?;
             self.stats.bytes_uploaded += 4 * copies.words;
-            self.transfers()?.up[1].recall(&context, submitted)?;
+            self.transfers().await?.up[1].recall(&context, submitted)?;
         }
         Ok(())
     }
 
     /// Copies runs of (to, from, words) between two different stores.
-    pub fn copy(
+    pub async fn copy(
         &mut self,
         from: &Store,
         to: &Store,
@@ -117,45 +120,45 @@ impl Gpu {
                 runs.next_if(|run| run.2 == 0);
             }
             let record = |encoder: &mut _| copies.record(encoder, from.buffer(), to.buffer());
-            self.submit_copies(Copying { record: &record, timed: true, log_to: None })?;
+            self.submit_copies(Copying { record: &record, timed: true, log_to: None }).await?;
         }
         Ok(())
     }
 
     /// Starts a download of at most one chunk. Two may be under way at once.
-    pub fn request(&mut self, store: &Store, offset: u64, words: u64) -> Result<Ticket, Trouble> {
+    pub async fn request(&mut self, store: &Store, offset: u64, words: u64) -> Result<Ticket, Trouble> {
         let context = self.context.clone();
-        let Transfers { chunk_words, down, .. } = self.transfers()?;
+        let Transfers { chunk_words, down, .. } = self.transfers().await?;
         let free = down.iter().position(|(_, claim)| claim.strong_count() == 0);
         let Some(slot) = free.filter(|_| words <= *chunk_words) else {
             return Err(Trouble::Refused(format!(
                 "no staging buffer is free for a download of {words} words"
             )));
         };
-        down[slot].0.hand_over(&context)?;
+        down[slot].0.hand_over(&context).await?;
         let staged = down[slot].0.buffer();
         // The log has a place of its own, so that no old data can pass for markers.
         let record = |encoder: &mut wgpu::CommandEncoder| {
             encoder.copy_buffer_to_buffer(store.buffer(), 4 * offset, &staged, LOG_BYTES, 4 * words);
         };
         let submitted =
-            self.submit_copies(Copying { record: &record, timed: false, log_to: Some(&staged) })?;
+            self.submit_copies(Copying { record: &record, timed: false, log_to: Some(&staged) }).await?;
         let ticket = Ticket { claim: Arc::new(()), serial: self.markers.last(), words };
-        let (staging, claim) = &mut self.transfers()?.down[slot];
+        let (staging, claim) = &mut self.transfers().await?.down[slot];
         staging.recall(&context, submitted)?;
         *claim = Arc::downgrade(&ticket.claim);
         Ok(ticket)
     }
 
     /// Waits for a download, and hands it over only if every submission up to it is proved to have run.
-    pub fn collect(&mut self, ticket: Ticket, receive: &mut dyn FnMut(&[u32])) -> Result<(), Trouble> {
+    pub async fn collect(&mut self, ticket: Ticket, receive: &mut dyn FnMut(&[u32])) -> Result<(), Trouble> {
         let mut slots = self.transfers.iter_mut().flat_map(|it| &mut it.down);
         let Some((staging, _)) = slots.find(|(_, claim)| claim.as_ptr() == Arc::as_ptr(&ticket.claim)) else {
             return Err(Trouble::Failed(
                 "a download was collected after its memory had been released".into(),
             ));
         };
-        let view = staging.read(&self.context)?;
+        let view = staging.read(&self.context).await?;
         let (log, data) = view.split_at(LOG_BYTES as usize);
         self.settle(log, ticket.serial)?;
         receive(bytemuck::cast_slice(&data[..4 * ticket.words as usize]));
@@ -186,10 +189,10 @@ impl Gpu {
     }
 
     /// Makes staging from what is left of the budget, if none was reserved.
-    fn transfers(&mut self) -> Result<&mut Transfers, Trouble> {
+    async fn transfers(&mut self) -> Result<&mut Transfers, Trouble> {
         let chunk_words = (self.budget.saturating_sub(self.pinned_bytes()) / 16).min(DEFAULT_CHUNK_WORDS);
         if self.transfers.is_none() && chunk_words > 0 {
-            self.make_room(16 * chunk_words)?;
+            self.make_room(16 * chunk_words).await?;
             self.create_transfers(chunk_words)?;
         }
         self.transfers.as_mut().ok_or(Trouble::OutOfMemory)

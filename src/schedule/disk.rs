@@ -26,13 +26,13 @@ struct Disk<'a> {
 
 impl Scheduler<'_, '_> {
     /// Leaves the result in the sink, for the caller to commit.
-    pub fn run_on_disk(
+    pub async fn run_on_disk(
         &mut self,
         route: &Route,
         held: NumberType,
         sources: &[Source],
         sink: &mut Sink,
-        mut spare: Spare,
+        mut spare: Spare<'_>,
     ) -> Result<(), Stop> {
         let program = &route.program;
         let mut disk = Disk {
@@ -52,7 +52,7 @@ impl Scheduler<'_, '_> {
             if disk.sources[buffer].is_some() && words < program.buffers[buffer].words {
                 disk.for_each_piece(buffer, |disk, offset, piece| disk.write(buffer, offset, piece))?;
             }
-            self.copied(&tiled.tiles, &tiled.work, &mut disk, 0, spare.reborrow())?;
+            self.copied(&tiled.tiles, &tiled.work, &mut disk, 0, spare.reborrow()).await?;
             disk.sources[buffer] = None;
         }
         if !is_direct {

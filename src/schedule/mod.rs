@@ -1,6 +1,8 @@
 //! Runs a route: owns every loop over tiles and files, and the recovery from a GPU's faults.
 
 mod disk;
+#[cfg(not(feature = "gpu"))]
+mod no_gpu;
 #[cfg(feature = "gpu")]
 mod offload;
 mod recovery;
@@ -12,7 +14,11 @@ pub mod shared_gpu;
 pub mod trust;
 
 pub use disk::free_bytes;
+#[cfg(not(feature = "gpu"))]
+pub use no_gpu::NoGpu as SharedGpu;
 pub use recovery::{GpuError, Recovery, Stop};
+#[cfg(feature = "gpu")]
+pub use shared_gpu::SharedGpu;
 
 use crate::cpu::Cpu;
 use crate::memory::{Pool, Region, Spare};
@@ -32,15 +38,6 @@ pub struct Stream<'a, 'b> {
     pub limits: GpuLimits,
     /// The tiles whose output is in its buffer.
     pub done: u64,
-}
-
-/// A GPU, as the scheduler sees it.
-pub trait Offload {
-    /// Makes sure that each of a route's pipelines has passed its probes. It may give a warning for the caller.
-    fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError>;
-
-    /// Runs every tile. Other jobs wait for the GPU only meanwhile.
-    fn stream(&self, stream: &mut Stream, meter: &Meter, stats: &mut Stats) -> Result<(), GpuError>;
 }
 
 /// Where a program's buffers are, when its tiles are copied to RAM.
@@ -64,7 +61,7 @@ impl Home for Vec<Region<'_>> {
 
 pub struct Scheduler<'a, 'b> {
     pub cpu: &'a Cpu,
-    pub gpu: Option<&'a dyn Offload>,
+    pub gpu: Option<&'a SharedGpu>,
     pub meter: &'a Meter<'a>,
     pub stats: &'a mut Stats,
     pub recovery: &'a mut Recovery<'b>,
@@ -76,9 +73,9 @@ pub struct Scheduler<'a, 'b> {
 
 impl Scheduler<'_, '_> {
     /// Probes the pipelines that a route needs. This comes before the route runs, so a failure changes no array.
-    pub fn probe(&mut self, route: &Route) -> Result<(), Stop> {
+    pub async fn probe(&mut self, route: &Route) -> Result<(), Stop> {
         let (Some(gpu), Some(limits)) = (self.gpu, self.recovery.limits.gpu) else { return Ok(()) };
-        match gpu.probe(route, self.meter, self.stats) {
+        match Box::pin(gpu.probe(route, self.meter, self.stats)).await {
             Ok(warning) => {
                 warning.iter().for_each(|warning| (self.recovery.warn)(warning));
                 Ok(())
@@ -92,7 +89,7 @@ impl Scheduler<'_, '_> {
 
     /// Runs a route on its program's [ends](Program::ends), with its
     /// [scratch](Route::scratch_words).
-    pub fn run<'r>(
+    pub async fn run<'r>(
         &mut self,
         route: &'r Route,
         ends: impl IntoIterator<Item = Region<'r>>,
@@ -114,10 +111,11 @@ impl Scheduler<'_, '_> {
         for phase in phases {
             match phase {
                 Phase::Host(step) => self.cpu.run_step(step, &mut buffers, self.meter),
-                Phase::Copied(tiled) => {
-                    self.copied(&tiled.tiles, &tiled.work, &mut buffers, 0, spare.reborrow())?
+                // Boxing ends the recursion, and keeps the future of a job without phases small.
+                Phase::Copied(Tiled { tiles, work }) => {
+                    Box::pin(self.copied(tiles, work, &mut buffers, 0, spare.reborrow())).await?
                 }
-                Phase::Gpu(tiled) => self.offload(tiled, &mut buffers, spare.reborrow())?,
+                Phase::Gpu(tiled) => Box::pin(self.offload(tiled, &mut buffers, spare.reborrow())).await?,
             }
             self.started = true;
             self.meter.check()?;
@@ -126,13 +124,13 @@ impl Scheduler<'_, '_> {
     }
 
     /// Takes each tile from `first` on through [RAM of its own](Route::tile_words).
-    fn copied(
+    async fn copied(
         &mut self,
         tiles: &Tiles,
         route: &Route,
         home: &mut dyn Home,
         first: u64,
-        mut spare: Spare,
+        mut spare: Spare<'_>,
     ) -> Result<(), Stop> {
         let program = &route.program;
         let mut ends: Vec<&mut [u32]> = program.ends().map(|end| spare.take(end.words)).collect();
@@ -144,7 +142,7 @@ impl Scheduler<'_, '_> {
                     }
                 }
             }
-            self.run(route, ends.iter_mut().map(|end| Region::Writable(end)), spare.reborrow())?;
+            self.run(route, ends.iter_mut().map(|end| Region::Writable(end)), spare.reborrow()).await?;
             let output = &ends[program.output.min(program.inputs)];
             for (at, offset, len) in tiles.walk(&tiles.output, tile).runs() {
                 home.write(tiles.output.buffer, offset, &output[at as usize..][..len as usize])?;
@@ -155,18 +153,18 @@ impl Scheduler<'_, '_> {
     }
 
     /// Streams tiles through the GPU. After a fault, those that are left take whatever route remains.
-    fn offload(
+    async fn offload(
         &mut self,
         tiled: &Tiled<OnGpu>,
-        buffers: &mut Vec<Region>,
-        mut spare: Spare,
+        buffers: &mut Vec<Region<'_>>,
+        mut spare: Spare<'_>,
     ) -> Result<(), Stop> {
         let mut done = 0;
         if let (Some(gpu), Some(limits)) = (self.gpu, self.recovery.limits.gpu)
             && tiled.work.bytes <= limits.budget
         {
             let mut stream = Stream { tiled, buffers, spare: spare.reborrow(), limits, done };
-            let Err(error) = gpu.stream(&mut stream, self.meter, self.stats) else { return Ok(()) };
+            let Err(error) = gpu.stream(&mut stream, self.meter, self.stats).await else { return Ok(()) };
             done = stream.done;
             self.recovery.note(error, tiled.work.bytes)?;
             if !(self.resumes && (self.started || done > 0)) {
@@ -174,21 +172,21 @@ impl Scheduler<'_, '_> {
             }
             self.started = true;
         }
-        let route = self.remaining_route(tiled.work.program())?;
+        let route = self.remaining_route(tiled.work.program()).await?;
         // No plan has counted this.
         let pool = Pool::for_one_job();
         let mut scratch = pool.take(route.tile_words(self.cpu.threads.count))?;
-        self.copied(&tiled.tiles, &route, buffers, done, scratch.spare())
+        self.copied(&tiled.tiles, &route, buffers, done, scratch.spare()).await
     }
 
     /// A route for one tile's program, within what is left of the GPU.
-    fn remaining_route(&mut self, program: &Program) -> Result<Route> {
+    async fn remaining_route(&mut self, program: &Program) -> Result<Route> {
         loop {
             let Some(route) = reroute(program.clone(), self.recovery.limits) else {
                 self.recovery.give_up("it ran out of memory")?;
                 continue;
             };
-            match self.probe(&route) {
+            match self.probe(&route).await {
                 Ok(()) => return Ok(route),
                 Err(Stop::Error(error)) => return Err(error),
                 Err(Stop::Replan) => {}

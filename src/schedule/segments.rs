@@ -30,22 +30,23 @@ impl Segments {
     }
 
     /// Copies runs of the host's words, each to its offset in the array. Offsets rise.
-    pub fn upload<'a, I>(&self, gpu: &mut Gpu, runs: impl Fn() -> I) -> Result<(), Trouble>
+    pub async fn upload<'a, I>(&self, gpu: &mut Gpu, runs: impl Fn() -> I) -> Result<(), Trouble>
     where
         I: Iterator<Item = (u64, &'a [u32])>,
     {
-        self.stores.iter().enumerate().try_for_each(|(index, store)| {
+        for (index, store) in self.stores.iter().enumerate() {
             let mut parts = runs().filter_map(|(start, words)| {
                 let (offset, skipped, len) = self.clip(index, start, words.len() as u64)?;
                 Some((offset, &words[skipped as usize..][..len as usize]))
             });
-            gpu.upload(store, &mut parts)
-        })
+            gpu.upload(store, &mut parts).await?;
+        }
+        Ok(())
     }
 
     /// On a GPU that shares memory, copies runs of (start here, start in `into`, length). After a failure `into` is
     /// as it was.
-    pub fn read_runs(
+    pub async fn read_runs(
         &self,
         gpu: &mut Gpu,
         runs: impl Iterator<Item = (u64, u64, u64)>,
@@ -65,35 +66,51 @@ impl Segments {
             }
             total
         })
+        .await
     }
 
     /// Fills `into` from `start`, with one chunk on its way while the one before is copied out.
-    pub fn download(&self, gpu: &mut Gpu, start: u64, chunk: u64, into: &mut [u32]) -> Result<(), Trouble> {
+    pub async fn download(
+        &self,
+        gpu: &mut Gpu,
+        start: u64,
+        chunk: u64,
+        into: &mut [u32],
+    ) -> Result<(), Trouble> {
         if gpu.shares_memory() {
-            return self.read_runs(gpu, std::iter::once((start, 0, into.len() as u64)), into);
+            return self.read_runs(gpu, std::iter::once((start, 0, into.len() as u64)), into).await;
         }
         let (len, mut rest) = (into.len() as u64, into);
         let mut pending = None;
-        let mut land = |gpu: &mut Gpu, ticket| {
-            gpu.collect(ticket, &mut |words| {
-                if let Some(part) = rest.split_off_mut(..words.len()) {
-                    part.copy_from_slice(words);
-                }
-            })
+        let mut land = |words: &[u32]| {
+            if let Some(part) = rest.split_off_mut(..words.len()) {
+                part.copy_from_slice(words);
+            }
         };
         for (index, store) in self.stores.iter().enumerate() {
             let Some((offset, _, len)) = self.clip(index, start, len) else { continue };
             for (words, number) in lengths(len, chunk).zip(0..) {
-                if let Some(earlier) = pending.replace(gpu.request(store, offset + number * chunk, words)?) {
-                    land(gpu, earlier)?;
+                if let Some(earlier) =
+                    pending.replace(gpu.request(store, offset + number * chunk, words).await?)
+                {
+                    gpu.collect(earlier, &mut land).await?;
                 }
             }
         }
-        pending.map_or(Ok(()), |last| land(gpu, last))
+        match pending {
+            Some(last) => gpu.collect(last, &mut land).await,
+            None => Ok(()),
+        }
     }
 
     /// Copies the source side of a walk, in this array, to its target side in a store; or with `back`, from there.
-    pub fn exchange(&self, gpu: &mut Gpu, walk: Walk, packed: &Store, back: bool) -> Result<(), Trouble> {
+    pub async fn exchange(
+        &self,
+        gpu: &mut Gpu,
+        walk: Walk,
+        packed: &Store,
+        back: bool,
+    ) -> Result<(), Trouble> {
         for (index, store) in self.stores.iter().enumerate() {
             let parts = walk.runs().filter_map(|(at, start, len)| {
                 let (offset, skipped, len) = self.clip(index, start, len)?;
@@ -102,7 +119,7 @@ impl Segments {
             let mut parts = parts.peekable();
             if parts.peek().is_some() {
                 let (from, to) = if back { (packed, store) } else { (store, packed) };
-                gpu.copy(from, to, &mut parts)?;
+                gpu.copy(from, to, &mut parts).await?;
             }
         }
         Ok(())
@@ -118,7 +135,7 @@ pub struct Loaded<'a> {
 
 impl<'a> Loaded<'a> {
     /// Reserves the buffers that are not given.
-    pub fn new(
+    pub async fn new(
         gpu: &mut Gpu,
         work: &'a OnGpu,
         given: &[Option<Segments>],
@@ -137,7 +154,7 @@ impl<'a> Loaded<'a> {
                 })
             })
             .collect();
-        let mut stores = gpu.reserve(&needs, work.chunk, budget)?.into_iter();
+        let mut stores = gpu.reserve(&needs, work.chunk, budget).await?.into_iter();
         let mut reserved = |words: u64| Segments {
             stores: stores.by_ref().take(words.div_ceil(size) as usize).collect(),
             size,
@@ -151,32 +168,32 @@ impl<'a> Loaded<'a> {
     }
 
     /// Submits the program, without waiting for its end. `count` hears of the work, and says whether to go on.
-    pub fn run(&self, gpu: &mut Gpu, count: &dyn Fn(f64) -> bool) -> Result<(), Trouble> {
+    pub async fn run(&self, gpu: &mut Gpu, count: &dyn Fn(f64) -> bool) -> Result<(), Trouble> {
         let steps = match &self.work.placement {
             Placement::Whole(launch) => {
                 let stores: Vec<Store> = self.arrays.iter().map(|array| array.stores[0].clone()).collect();
-                return submit(gpu, launch, &stores, count);
+                return submit(gpu, launch, &stores, count).await;
             }
             Placement::Split(_, steps) => steps,
         };
         for tiled in steps {
             let (tiles, program) = (&tiled.tiles, &tiled.work.program);
             let needs: Vec<Need> = program.buffers.iter().map(Need::whole).collect();
-            let stores = gpu.reserve(&needs, self.work.chunk, self.budget)?;
+            let stores = gpu.reserve(&needs, self.work.chunk, self.budget).await?;
             for tile in 0..tiles.count() {
                 for (view, store) in tiles.inputs.iter().zip(&stores) {
-                    self.arrays[view.buffer].exchange(gpu, tiles.walk(view, tile), store, false)?;
+                    self.arrays[view.buffer].exchange(gpu, tiles.walk(view, tile), store, false).await?;
                 }
-                submit(gpu, &tiled.work, &stores, count)?;
+                submit(gpu, &tiled.work, &stores, count).await?;
                 let walk = tiles.walk(&tiles.output, tile);
-                self.arrays[tiles.output.buffer].exchange(gpu, walk, &stores[program.output], true)?;
+                self.arrays[tiles.output.buffer].exchange(gpu, walk, &stores[program.output], true).await?;
             }
         }
         Ok(())
     }
 }
 
-fn submit(
+async fn submit(
     gpu: &mut Gpu,
     launch: &Launch,
     stores: &[Store],
@@ -186,4 +203,5 @@ fn submit(
     gpu.run(launch, stores, &mut |fraction| {
         count(work * (fraction - std::mem::replace(&mut reported, fraction)))
     })
+    .await
 }

@@ -1,11 +1,14 @@
 //! An open GPU, at which jobs take turns.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, TryLockError};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
+
+use futures_intrusive::sync::{Mutex, MutexGuard};
 
 use super::recovery::GpuError;
 use super::trust::{Trust, probe_all};
+use crate::blocking::block_on;
 use crate::gpu::{Gpu, Ledger, Trouble};
 use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
@@ -59,7 +62,7 @@ impl SharedGpu {
             memory,
             own_memory: gpu.memory(),
             resident: gpu.resident_ledger(),
-            gpu: Mutex::new(gpu),
+            gpu: Mutex::new(gpu, false),
         }
     }
 
@@ -96,9 +99,9 @@ impl SharedGpu {
     }
 
     /// Before work that passes the usual budget, gives back the buffers that are only being kept for later.
-    pub fn clear_the_way(&self, gpu: &mut Gpu, budget: u64) {
+    pub async fn clear_the_way(&self, gpu: &mut Gpu, budget: u64) {
         if budget > self.limits().budget {
-            gpu.release();
+            gpu.release().await;
         }
     }
 
@@ -110,16 +113,23 @@ impl SharedGpu {
         self.adapter.software
     }
 
-    pub fn fault_has_struck(&self) -> bool {
-        crate::lock(&self.gpu).fault_has_struck()
+    pub async fn fault_has_struck(&self) -> bool {
+        self.gpu.lock().await.fault_has_struck()
     }
 
     /// Probes each of a route's pipelines that has not been probed. It may give a warning for the caller.
-    pub fn probe(&self, route: &Route, meter: &Meter, stats: &mut Stats) -> Result<Option<String>, GpuError> {
+    pub async fn probe(
+        &self,
+        route: &Route,
+        meter: &Meter<'_>,
+        stats: &mut Stats,
+    ) -> Result<Option<String>, GpuError> {
         let Some(trust) = &self.trust else { return Ok(None) };
         let launches = route.launches();
         if !trust.all_passed(&launches) {
-            match self.attempt_metered(meter, stats, |gpu, count| probe_all(gpu, &launches, count))? {
+            let probing =
+                self.attempt_metered(meter, stats, async |gpu, count| probe_all(gpu, &launches, count).await);
+            match probing.await? {
                 Some(failed) => return Err(trust.note_failure(failed, &self.adapter)),
                 None => trust.note_passes(&launches),
             }
@@ -128,69 +138,71 @@ impl SharedGpu {
     }
 
     /// Returns once the GPU has no work left, or has failed.
-    pub fn wait_until_idle(&self) {
-        let _ = self.attempt(&mut Stats::default(), |gpu| gpu.wait_until_idle());
+    pub async fn wait_until_idle(&self) {
+        let _ = self.attempt(&mut Stats::default(), async |gpu| gpu.wait_until_idle().await).await;
     }
 
     /// Does some work on the GPU, unless it has failed before. The work may neither call back nor wait for rayon.
-    pub fn attempt<T>(
+    pub async fn attempt<T>(
         &self,
         stats: &mut Stats,
-        work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>,
+        work: impl AsyncFnOnce(&mut Gpu) -> Result<T, Trouble>,
     ) -> Result<T, GpuError> {
-        self.attempt_unless(None, stats, work)
+        self.attempt_unless(None, stats, work).await
     }
 
     /// As [`attempt`](Self::attempt), for work that counts its progress through the function that it is given. If the
     /// job is cancelled, this returns without waiting for what it has submitted.
-    pub fn attempt_metered<T: Send>(
+    pub async fn attempt_metered<T: Send>(
         &self,
-        meter: &Meter,
+        meter: &Meter<'_>,
         stats: &mut Stats,
-        work: impl FnOnce(&mut Gpu, &dyn Fn(f64) -> bool) -> Result<T, Trouble> + Send,
+        work: impl AsyncFnOnce(&mut Gpu, &dyn Fn(f64) -> bool) -> Result<T, Trouble> + Send,
     ) -> Result<T, GpuError> {
+        if !meter.is_followed() {
+            return self.attempt(stats, async |gpu| work(gpu, &|_| true).await).await;
+        }
         let stop = Arc::new(AtomicBool::new(false));
         let outcome = meter.relay(&stop, |count| {
-            self.attempt_unless(meter.is_followed().then_some(&stop), stats, |gpu| work(gpu, count))
+            block_on(self.attempt_unless(Some(&stop), stats, async |gpu| work(gpu, count).await))
         });
         // A job that was cancelled has no use for a recovery.
         meter.check().and(outcome).map_err(GpuError::Host)?
     }
 
-    fn attempt_unless<T>(
+    async fn attempt_unless<T>(
         &self,
         stop: Option<&Arc<AtomicBool>>,
         stats: &mut Stats,
-        work: impl FnOnce(&mut Gpu) -> Result<T, Trouble>,
+        work: impl AsyncFnOnce(&mut Gpu) -> Result<T, Trouble>,
     ) -> Result<T, GpuError> {
-        let mut gpu = self.take_turn(stop).ok_or(GpuError::Host(Error::Cancelled))?;
+        let mut gpu = self.take_turn(stop).await.ok_or(GpuError::Host(Error::Cancelled))?;
         if let Some(reason) = self.failure.get() {
             return Err(GpuError::Failed(reason.clone()));
         }
         gpu.stop_waiting_on(stop.cloned());
-        let outcome = work(&mut gpu);
+        let outcome = work(&mut gpu).await;
         gpu.stop_waiting_on(None);
+        if outcome.as_ref().is_err_and(|trouble| *trouble == Trouble::OutOfMemory) {
+            gpu.release().await;
+        }
         let outcome = outcome.map_err(|trouble| match trouble {
             Trouble::Cancelled => GpuError::Host(Error::Cancelled),
             Trouble::Refused(reason) => GpuError::Failed(reason),
             Trouble::Failed(reason) => GpuError::Failed(self.failure.get_or_init(|| reason).clone()),
-            Trouble::OutOfMemory => {
-                gpu.release();
-                GpuError::OutOfMemory
-            }
+            Trouble::OutOfMemory => GpuError::OutOfMemory,
         });
         stats.absorb(Stats { device: crate::Device::Gpu, ..std::mem::take(&mut gpu.stats) });
         outcome
     }
 
     /// Waits for other jobs to release the GPU. It gives `None` if `stop` is set first.
-    fn take_turn(&self, stop: Option<&Arc<AtomicBool>>) -> Option<MutexGuard<'_, Gpu>> {
-        let Some(stop) = stop else { return Some(crate::lock(&self.gpu)) };
+    async fn take_turn(&self, stop: Option<&Arc<AtomicBool>>) -> Option<MutexGuard<'_, Gpu>> {
+        let Some(stop) = stop else { return Some(self.gpu.lock().await) };
         while !stop.load(Relaxed) {
             match self.gpu.try_lock() {
-                Ok(gpu) => return Some(gpu),
-                Err(TryLockError::Poisoned(poisoned)) => return Some(poisoned.into_inner()),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(TURN_RETRY),
+                Some(gpu) => return Some(gpu),
+                None => std::thread::sleep(TURN_RETRY),
             }
         }
         None

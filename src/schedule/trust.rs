@@ -83,7 +83,7 @@ fn dispatches<'a>(launches: &[&'a Launch]) -> impl Iterator<Item = &'a Dispatch>
 
 /// Probes each pipeline of these launches that has not been probed, and gives the first dispatch whose pipeline fails.
 /// Before each probe, `count` says whether to go on.
-pub fn probe_all<'a>(
+pub async fn probe_all<'a>(
     gpu: &mut Gpu,
     launches: &[&'a Launch],
     count: &dyn Fn(f64) -> bool,
@@ -91,7 +91,7 @@ pub fn probe_all<'a>(
     for dispatch in dispatches(launches) {
         let passes = match gpu.has_passed(dispatch.variant()) {
             Some(passed) => passed,
-            None if count(0.0) => gpu.probe(dispatch, &known_answer)?,
+            None if count(0.0) => gpu.probe(dispatch, &known_answer).await?,
             None => return Err(Trouble::Cancelled),
         };
         if !passes {

@@ -1,5 +1,6 @@
 //! What calls on resident arrays do with the GPU.
 
+use crate::blocking::block_on;
 use crate::error::refuse;
 use crate::gpu::{Gpu, Trouble};
 use crate::plan::place::GpuLimits;
@@ -27,14 +28,15 @@ impl Engine {
 }
 
 impl GpuCall<'_> {
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Gpu, GpuLimits) -> Result<T, Trouble>) -> Result<T> {
-        self.gpu.attempt(self.stats, |gpu| work(gpu, self.gpu.limits())).map_err(explain)
+    fn attempt<T>(&mut self, work: impl AsyncFnOnce(&mut Gpu, GpuLimits) -> Result<T, Trouble>) -> Result<T> {
+        block_on(self.gpu.attempt(self.stats, async |gpu| work(gpu, self.gpu.limits()).await))
+            .map_err(explain)
     }
 
     /// Refuses an array whose buffer the caller has made unusable, before that can harm anything else.
     pub fn check(&mut self, array: &Segments) -> Result<()> {
         for store in array.stores.iter().filter(|store| store.is_exposed()) {
-            if let Some(why) = self.attempt(|gpu, _| gpu.flaw(store))? {
+            if let Some(why) = self.attempt(async |gpu, _| gpu.flaw(store))? {
                 refuse!(
                     "a resident array's buffer must be unmapped, not destroyed, and on the engine's device: {why}"
                 );
@@ -45,21 +47,24 @@ impl GpuCall<'_> {
 
     pub fn allocate(&mut self, words: u64) -> Result<Segments> {
         let shared = self.gpu;
-        self.attempt(|gpu, limits| {
+        self.attempt(async |gpu, limits| {
             let fits = limits.taken + 4 * words <= limits.budget / 8 * 7;
             let (size, budget) =
                 (limits.binding / 4, if fits { limits.budget } else { shared.utmost_budget() });
-            shared.clear_the_way(gpu, budget);
-            let stores = lengths(words, size).map(|words| gpu.allocate(words, budget));
-            Ok(Segments { stores: stores.collect::<Result<_, _>>()?, size })
+            shared.clear_the_way(gpu, budget).await;
+            let mut stores = Vec::new();
+            for words in lengths(words, size) {
+                stores.push(gpu.allocate(words, budget).await?);
+            }
+            Ok(Segments { stores, size })
         })
     }
 
     pub fn write(&mut self, array: &Segments, words: &[u32]) -> Result<()> {
-        self.attempt(|gpu, limits| {
-            stage(gpu, limits, words.len() as u64)?;
-            array.upload(gpu, || std::iter::once((0, words)))?;
-            gpu.finish()
+        self.attempt(async |gpu, limits| {
+            stage(gpu, limits, words.len() as u64).await?;
+            array.upload(gpu, || std::iter::once((0, words))).await?;
+            gpu.finish().await
         })
     }
 
@@ -67,29 +72,34 @@ impl GpuCall<'_> {
     pub fn read<W: Number>(&mut self, array: &Segments, len: usize) -> Result<Vec<W>> {
         let mut values = memory::zeroed(len)?;
         let words: &mut [u32] = bytemuck::cast_slice_mut(&mut values);
-        self.attempt(|gpu, limits| {
-            let chunk = stage(gpu, limits, words.len() as u64)?;
-            array.download(gpu, 0, chunk, words)
+        self.attempt(async |gpu, limits| {
+            let chunk = stage(gpu, limits, words.len() as u64).await?;
+            array.download(gpu, 0, chunk, words).await
         })?;
         Ok(values)
     }
 
     pub fn copy(&mut self, from: &Segments, to: &Segments) -> Result<()> {
-        self.attempt(|gpu, _| copy_all(gpu, from, to).and_then(|()| gpu.finish()))
+        self.attempt(async |gpu, _| {
+            copy_all(gpu, from, to).await?;
+            gpu.finish().await
+        })
     }
 }
 
 /// Reserves staging for a transfer, and returns the words in one chunk.
-fn stage(gpu: &mut Gpu, limits: GpuLimits, words: u64) -> Result<u64, Trouble> {
+async fn stage(gpu: &mut Gpu, limits: GpuLimits, words: u64) -> Result<u64, Trouble> {
     let chunk = limits.chunk(words);
-    gpu.reserve(&[], chunk, limits.budget).map(|_| chunk)
+    gpu.reserve(&[], chunk, limits.budget).await.map(|_| chunk)
 }
 
-pub fn copy_all(gpu: &mut Gpu, from: &Segments, to: &Segments) -> Result<(), Trouble> {
-    to.stores.iter().zip(0..).try_for_each(|(store, index)| {
+pub async fn copy_all(gpu: &mut Gpu, from: &Segments, to: &Segments) -> Result<(), Trouble> {
+    for (store, index) in to.stores.iter().zip(0..) {
         let packed = View::dense(0, 1, [1, 1, 1, 1, store.words()]);
         from.exchange(gpu, Walk::new(packed, View { offset: index * to.size, ..packed }), store, false)
-    })
+            .await?;
+    }
+    Ok(())
 }
 
 pub fn explain(error: GpuError) -> Error {

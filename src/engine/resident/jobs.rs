@@ -3,6 +3,7 @@
 use super::device::{GpuCall, copy_all, explain};
 use super::integers::IntegerRoute;
 use super::{Resident, survey};
+use crate::blocking::block_on;
 use crate::engine::arrays::{is_exact, type_for, width};
 use crate::engine::plans::Question;
 use crate::error::refuse;
@@ -149,7 +150,7 @@ impl Engine {
             }
             planned => planned,
         }?;
-        match call.gpu.probe(&plan.details.route, &Meter::uncounted(self.progress()), call.stats) {
+        match block_on(call.gpu.probe(&plan.details.route, &Meter::uncounted(self.progress()), call.stats)) {
             // The GPU's limits now ask for the per-stage schedule.
             Err(GpuError::BadFusedKernel) => self.probed_plan(call, question, own_bytes),
             outcome => {
@@ -168,16 +169,16 @@ impl Engine {
         began: &mut bool,
     ) -> Result<()> {
         let (shared, meter) = (call.gpu, Meter::new(self.progress(), job.plan.details.totals.work));
-        let work = |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
+        let work = async |gpu: &mut Gpu, count: &dyn Fn(f64) -> bool| {
             let (usual, planned) =
                 (shared.limits().budget, job.plan.details.limits.gpu.map_or(0, |it| it.budget));
             let budget = usual.max(planned);
-            shared.clear_the_way(gpu, budget);
-            let loaded = Loaded::new(gpu, job.work(), &job.given(output), budget)?;
+            shared.clear_the_way(gpu, budget).await;
+            let loaded = Loaded::new(gpu, job.work(), &job.given(output), budget).await?;
             *began = true;
-            job.run(gpu, &loaded, output.is_none(), count)
+            job.run(gpu, &loaded, output.is_none(), count).await
         };
-        shared.attempt_metered(&meter, call.stats, work).map_err(explain)?;
+        block_on(shared.attempt_metered(&meter, call.stats, work)).map_err(explain)?;
         meter.finish();
         Ok(())
     }
@@ -204,26 +205,26 @@ impl ResidentJob<'_> {
         given
     }
 
-    fn run(
+    async fn run(
         &self,
         gpu: &mut Gpu,
-        loaded: &Loaded,
+        loaded: &Loaded<'_>,
         in_place: bool,
         count: &dyn Fn(f64) -> bool,
     ) -> Result<(), Trouble> {
         let program = self.work().program();
         for (index, input) in self.inputs.iter().enumerate() {
             if !in_place && (program.writes(index) || index == program.output) {
-                copy_all(gpu, input, &loaded.arrays[index])?;
+                copy_all(gpu, input, &loaded.arrays[index]).await?;
             }
         }
         if !self.derivatives.is_empty() {
-            loaded.arrays[1].upload(gpu, || std::iter::once((0, &self.derivatives[..])))?;
+            loaded.arrays[1].upload(gpu, || std::iter::once((0, &self.derivatives[..]))).await?;
         }
-        loaded.run(gpu, count)?;
+        loaded.run(gpu, count).await?;
         if in_place && program.output != 0 {
-            copy_all(gpu, &loaded.arrays[program.output], self.inputs[0])?;
+            copy_all(gpu, &loaded.arrays[program.output], self.inputs[0]).await?;
         }
-        gpu.finish()
+        gpu.finish().await
     }
 }

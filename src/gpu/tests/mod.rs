@@ -15,6 +15,7 @@ mod watch;
 use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::Op;
 use crate::algebra::NumberType;
+use crate::blocking::block_on;
 use crate::exact::{in_any_words, shape_of};
 use crate::plan::Plan;
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
@@ -84,14 +85,14 @@ fn noise(seed: u64, len: u64) -> Vec<u32> {
 }
 
 fn send(gpu: &mut Gpu, store: &Store, words: &[u32]) -> Result<(), Trouble> {
-    gpu.upload(store, &mut std::iter::once((0, words)))
+    block_on(gpu.upload(store, &mut std::iter::once((0, words))))
 }
 
 fn fetch(gpu: &mut Gpu, store: &Store) -> Result<Vec<u32>, Trouble> {
     let (mut words, chunk) = (Vec::new(), gpu.chunk_words());
     for offset in (0..store.words()).step_by(chunk as usize) {
-        let ticket = gpu.request(store, offset, chunk.min(store.words() - offset))?;
-        gpu.collect(ticket, &mut |data| words.extend(data))?;
+        let ticket = block_on(gpu.request(store, offset, chunk.min(store.words() - offset)))?;
+        block_on(gpu.collect(ticket, &mut |data| words.extend(data)))?;
     }
     Ok(words)
 }
@@ -100,10 +101,10 @@ fn fetch(gpu: &mut Gpu, store: &Store) -> Result<Vec<u32>, Trouble> {
 fn execute(gpu: &mut Gpu, launch: &Launch, contents: &[Vec<u32>]) -> Result<Vec<u32>, Trouble> {
     let buffers = launch.program.buffers.iter();
     let needs: Vec<_> = buffers.map(Need::whole).collect();
-    let stores = gpu.reserve(&needs, CHUNK, BUDGET)?;
+    let stores = block_on(gpu.reserve(&needs, CHUNK, BUDGET))?;
     for (store, words) in stores.iter().zip(contents) {
         send(gpu, store, words)?;
     }
-    gpu.run(launch, &stores, &mut |_| true)?;
+    block_on(gpu.run(launch, &stores, &mut |_| true))?;
     fetch(gpu, &stores[0])
 }

@@ -7,6 +7,7 @@ use super::watch::Watch;
 use super::{execute, fused, open, samples};
 use crate::algebra::Arithmetic::{self, Float, Modular, Wrapping};
 use crate::algebra::Ring;
+use crate::blocking::block_on;
 use crate::cpu::{Cpu, Threads, simd_levels};
 use crate::gpu::probing::PROBE_BYTES;
 use crate::gpu::source::join;
@@ -53,7 +54,7 @@ fn a_dispatch_of(variant: Variant) -> Dispatch {
 }
 
 fn passes(gpu: &mut Gpu, variant: Variant) -> bool {
-    gpu.probe(&a_dispatch_of(variant), &known_answer).unwrap()
+    block_on(gpu.probe(&a_dispatch_of(variant), &known_answer)).unwrap()
 }
 
 fn dense_pass(butterfly: Butterfly, direction: Direction, width: u64, arithmetic: Arithmetic) -> Variant {

@@ -3,6 +3,7 @@
 use super::samples::{self, Sample};
 use super::{BUDGET, CHUNK, execute, fetch, fused, model, open, send};
 use crate::algebra::Ring;
+use crate::blocking::block_on;
 use crate::gpu::{Gpu, Need, Trouble, faults::Faults};
 use crate::plan::gpu::{LOG_ENTRIES, Launch, Tiling};
 use crate::plan::program::{Butterfly, Group, Middle};
@@ -29,8 +30,8 @@ fn a_fault_at_any_chance_is_reported_and_spoils_no_later_job() {
     for fault in [Fault::OutOfMemory, Fault::DroppedParameters, Fault::DroppedPass, Fault::DroppedCopies] {
         let mut chances = 0;
         loop {
-            gpu.finish().unwrap();
-            gpu.release();
+            block_on(gpu.finish()).unwrap();
+            block_on(gpu.release());
             gpu.context.faults = Faults::new(Some((fault, chances)));
             let outcome = execute(&mut gpu, &launch, &contents);
             if !gpu.fault_has_struck() {
@@ -54,13 +55,13 @@ fn a_pass_whose_parameters_are_lost_touches_nothing() {
     let one_dispatch = Launch { dispatches: launch.dispatches[..1].to_vec(), ..launch.clone() };
     let mut gpu = open(Tuning::default());
     let needs: Vec<_> = launch.program.buffers.iter().map(Need::whole).collect();
-    let stores = gpu.reserve(&needs, CHUNK, BUDGET).unwrap();
-    gpu.run(&launch, &stores, &mut |_| true).unwrap();
+    let stores = block_on(gpu.reserve(&needs, CHUNK, BUDGET)).unwrap();
+    block_on(gpu.run(&launch, &stores, &mut |_| true)).unwrap();
     send(&mut gpu, &stores[0], &contents[0]).unwrap();
 
     gpu.context.faults = Faults::new(Some((Fault::DroppedParameters, 0)));
-    assert_eq!(gpu.run(&one_dispatch, &stores, &mut |_| false), Err(Trouble::Cancelled));
-    assert!(gpu.finish().is_err());
+    assert_eq!(block_on(gpu.run(&one_dispatch, &stores, &mut |_| false)), Err(Trouble::Cancelled));
+    assert!(block_on(gpu.finish()).is_err());
     assert_eq!(fetch(&mut gpu, &stores[0]).unwrap(), contents[0]);
 }
 
@@ -87,10 +88,11 @@ fn only_a_queue_whose_work_never_ended_is_not_dropped() {
 #[test]
 fn a_download_that_was_under_way_when_work_was_lost_is_refused() {
     let mut gpu = open(Tuning { fault: Some((Fault::DroppedCopies, 0)), ..Tuning::default() });
-    let store = gpu.reserve(&[Need { words: 1, table: None, start: 0 }], CHUNK, BUDGET).unwrap().remove(0);
+    let store =
+        block_on(gpu.reserve(&[Need { words: 1, table: None, start: 0 }], CHUNK, BUDGET)).unwrap().remove(0);
     send(&mut gpu, &store, &[1]).unwrap();
-    for ticket in [0; 2].map(|_| gpu.request(&store, 0, 1).unwrap()) {
-        assert!(gpu.collect(ticket, &mut |_| panic!("unproved data was handed over")).is_err());
+    for ticket in [0; 2].map(|_| block_on(gpu.request(&store, 0, 1)).unwrap()) {
+        assert!(block_on(gpu.collect(ticket, &mut |_| panic!("unproved data was handed over"))).is_err());
     }
 }
 
@@ -107,7 +109,7 @@ fn a_device_destroyed_behind_the_engines_back_is_an_error() {
         gpu.context.device.destroy();
         for _ in 0..2 {
             assert!(matches!(execute(&mut gpu, &launch, &contents), Err(Trouble::Failed(_))));
-            gpu.release();
+            block_on(gpu.release());
         }
     }
 }
@@ -116,14 +118,14 @@ fn a_device_destroyed_behind_the_engines_back_is_an_error() {
 fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     let (mut gpu, (launch, _)) = (open(Tuning::default()), job());
     let needs: Vec<_> = launch.program.buffers.iter().map(Need::whole).collect();
-    let stores = gpu.reserve(&needs, CHUNK, BUDGET).unwrap();
-    assert_eq!(gpu.run(&launch, &stores, &mut |done| done < 0.5), Err(Trouble::Cancelled));
+    let stores = block_on(gpu.reserve(&needs, CHUNK, BUDGET)).unwrap();
+    assert_eq!(block_on(gpu.run(&launch, &stores, &mut |done| done < 0.5)), Err(Trouble::Cancelled));
     assert_eq!(gpu.stats.dispatches, launch.dispatch_count() / 2);
-    assert!(gpu.run(&launch, &[stores[1].clone(), stores[1].clone()], &mut |_| true).is_err());
+    assert!(block_on(gpu.run(&launch, &[stores[1].clone(), stores[1].clone()], &mut |_| true)).is_err());
     let mut overreaching = launch.clone();
     let Group::Alone(step) = &mut overreaching.program.groups[0] else { panic!("a sample is one step") };
     step.target.offset += 5;
-    assert!(gpu.run(&overreaching, &stores, &mut |_| true).is_err());
-    assert!(gpu.request(&stores[1], 60, 10).is_err());
+    assert!(block_on(gpu.run(&overreaching, &stores, &mut |_| true)).is_err());
+    assert!(block_on(gpu.request(&stores[1], 60, 10)).is_err());
     assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());
 }
