@@ -9,18 +9,18 @@ use crate::algebra::wrapping_inverse;
 use crate::plan::program::Mode;
 use crate::plan::view::{INNER, MID, Walk, point_of};
 
-/// The most entries in a run, so that a copy of one stays in the first-level cache.
-const RUN: usize = 1024;
+/// The most entries in a chunk, so that a copy of one stays in the first-level cache.
+const CHUNK: usize = 1024;
 
 /// Entries that are evenly spaced in the target and in the source.
-struct Run<'a> {
+struct Chunk<'a> {
     target: WordsMut<'a>,
     source: Words<'a>,
     steps: (usize, usize),
     count: usize,
 }
 
-impl Run<'_> {
+impl Chunk<'_> {
     /// For neighbouring entries. The compiler vectorises it.
     fn convert<From: Pod, To: Pod>(&self, target: WordsMut, change: impl Fn(From) -> To) {
         let (from, to) = (size_of::<From>() / 4, size_of::<To>() / 4);
@@ -31,7 +31,7 @@ impl Run<'_> {
 
 impl StepRun<'_> {
     /// Covers the target with runs. Where its innermost dimension is too short, they go along its longest.
-    fn for_each_run(&self, task: &(dyn Fn(Run, WordsMut) + Sync)) {
+    fn for_each_chunk(&self, task: &(dyn Fn(Chunk, WordsMut) + Sync)) {
         let Walk { target, source } = Walk::new(*self.target.view, *self.sources[0].view);
         let longest = (0..5).max_by_key(|&dim| target.shape[dim]).unwrap_or(INNER);
         let along = if target.shape[INNER] >= 16 { INNER } else { longest };
@@ -39,27 +39,27 @@ impl StepRun<'_> {
         let mut others = target.shape;
         others[along] = 1;
         let lines = others.iter().product::<u64>() as usize;
-        let runs = lines * len.div_ceil(RUN);
-        let together = (TASK / len.min(RUN)).max(1);
+        let runs = lines * len.div_ceil(CHUNK);
+        let together = (TASK / len.min(CHUNK)).max(1);
         let run_group = |group: usize| {
-            let mut spare = vec![0; 2 * len.min(RUN) * self.width];
+            let mut spare = vec![0; 2 * len.min(CHUNK) * self.width];
             for index in group * together..runs.min((group + 1) * together) {
                 // Neighbouring runs share cache lines.
-                let pieces = len.div_ceil(RUN);
+                let pieces = len.div_ceil(CHUNK);
                 let (line, piece) = if along == INNER {
                     (index / pieces, index % pieces)
                 } else {
                     (index % lines, index / lines)
                 };
                 let mut point = point_of(line as u64, others);
-                point[along] = (piece * RUN) as u64;
-                let run = Run {
+                point[along] = (piece * CHUNK) as u64;
+                let chunk = Chunk {
                     target: self.target.at(target.at(point)),
                     source: self.sources[0].at(source.at(point)),
                     steps: (target.strides[along].max(1) as usize, source.strides[along] as usize),
-                    count: RUN.min(len - piece * RUN),
+                    count: CHUNK.min(len - piece * CHUNK),
                 };
-                task(run, WordsMut::new(&mut spare));
+                task(chunk, WordsMut::new(&mut spare));
             }
         };
         // SAFETY: runs cover different entries, and a task that is `Sync` has no words but those that it is given.
@@ -70,8 +70,8 @@ impl StepRun<'_> {
         let residue = self.domain.stored(residue.into());
         let entry = [residue as u32, (residue >> 32) as u32, 0, 0];
         let width = self.width;
-        self.for_each_run(&|run, _| {
-            run.target.copy_strided(Words::of(&entry), (run.steps.0, 0), run.count, width)
+        self.for_each_chunk(&|chunk, _| {
+            chunk.target.copy_strided(Words::of(&entry), (chunk.steps.0, 0), chunk.count, width)
         });
     }
 
@@ -79,39 +79,39 @@ impl StepRun<'_> {
         let Self { domain, width, kernels, .. } = *self;
         let (scale, source_width) = (Scale::new(domain, mode, factor), self.sources[0].view.width as usize);
         let high_scale = Scale::new(domain, Mode::Add, if source_width > width { 1 << 32 } else { 1 });
-        self.for_each_run(&|run, mut spare| {
-            let (words, count) = (run.count * width, run.count);
+        self.for_each_chunk(&|chunk, mut spare| {
+            let (words, count) = (chunk.count * width, chunk.count);
             let (ours, theirs) = (spare.take(words), spare.take(words));
-            let step = run.steps.1 * source_width;
+            let step = chunk.steps.1 * source_width;
             let mut source = theirs.read_only();
             if source_width > width {
-                if run.steps.1 == 1 {
-                    run.convert(theirs, |entry: u64| entry as u32);
-                    run.convert(ours, |entry: u64| (entry >> 32) as u32);
+                if chunk.steps.1 == 1 {
+                    chunk.convert(theirs, |entry: u64| entry as u32);
+                    chunk.convert(ours, |entry: u64| (entry >> 32) as u32);
                 } else {
-                    theirs.copy_strided(run.source, (1, step), count, 1);
-                    ours.copy_strided(run.source.from(1), (1, step), count, 1);
+                    theirs.copy_strided(chunk.source, (1, step), count, 1);
+                    ours.copy_strided(chunk.source.from(1), (1, step), count, 1);
                 }
                 kernels.map(theirs, theirs.read_only(), Mode::Set, Scale::ONE);
                 kernels.map(theirs, ours.read_only(), Mode::Add, high_scale);
             } else if (source_width, width, step) == (1, 2, 1) {
-                run.convert(theirs, |entry: u32| u64::from(entry));
+                chunk.convert(theirs, |entry: u32| u64::from(entry));
             } else if source_width < width {
                 (0..words).for_each(|at| theirs.write(at, 0u32));
-                theirs.copy_strided(run.source, (width / source_width, run.steps.1), count, source_width);
-            } else if run.steps.1 != 1 {
-                theirs.copy_strided(run.source, (1, run.steps.1), count, width);
+                theirs.copy_strided(chunk.source, (width / source_width, chunk.steps.1), count, source_width);
+            } else if chunk.steps.1 != 1 {
+                theirs.copy_strided(chunk.source, (1, chunk.steps.1), count, width);
             } else {
-                source = run.source;
+                source = chunk.source;
             }
-            if run.steps.0 == 1 {
-                return kernels.map(run.target.slice(0, words), source, mode, scale);
+            if chunk.steps.0 == 1 {
+                return kernels.map(chunk.target.slice(0, words), source, mode, scale);
             }
             if mode != Mode::Set {
-                ours.copy_strided(run.target, (1, run.steps.0), count, width);
+                ours.copy_strided(chunk.target, (1, chunk.steps.0), count, width);
             }
             kernels.map(ours, source, mode, scale);
-            run.target.copy_strided(ours, (run.steps.0, 1), count, width);
+            chunk.target.copy_strided(ours, (chunk.steps.0, 1), count, width);
         });
     }
 
@@ -120,31 +120,33 @@ impl StepRun<'_> {
         let shift = divisor.trailing_zeros();
         let inverse = wrapping_inverse((divisor >> shift).into()) as u64;
         let (width, target_width) = (self.width, self.step.target.width as usize);
-        self.for_each_run(&|run, _| {
-            if (run.steps, inverse) == ((1, 1), 1) && (shift as usize) < 32 * width {
+        self.for_each_chunk(&|chunk, _| {
+            if (chunk.steps, inverse) == ((1, 1), 1) && (shift as usize) < 32 * width {
                 match (signed, width, target_width) {
-                    (true, 1, 1) => return run.convert(run.target, |entry: i32| entry >> shift),
-                    (true, 2, 2) => return run.convert(run.target, |entry: i64| entry >> shift),
-                    (false, 1, 1) => return run.convert(run.target, |entry: u32| entry >> shift),
-                    (false, 2, 1) => return run.convert(run.target, |entry: u64| (entry >> shift) as u32),
-                    (false, 2, 2) => return run.convert(run.target, |entry: u64| entry >> shift),
+                    (true, 1, 1) => return chunk.convert(chunk.target, |entry: i32| entry >> shift),
+                    (true, 2, 2) => return chunk.convert(chunk.target, |entry: i64| entry >> shift),
+                    (false, 1, 1) => return chunk.convert(chunk.target, |entry: u32| entry >> shift),
+                    (false, 2, 1) => {
+                        return chunk.convert(chunk.target, |entry: u64| (entry >> shift) as u32);
+                    }
+                    (false, 2, 2) => return chunk.convert(chunk.target, |entry: u64| entry >> shift),
                     _ => {}
                 }
             }
-            for index in 0..run.count {
-                let (to, from) = (index * run.steps.0 * target_width, index * run.steps.1 * width);
+            for index in 0..chunk.count {
+                let (to, from) = (index * chunk.steps.0 * target_width, index * chunk.steps.1 * width);
                 let entry: u128 = match width {
-                    1 if signed => run.source.read::<i32>(from) as u128,
-                    2 if signed => run.source.read::<i64>(from) as u128,
-                    1 => run.source.read::<u32>(from).into(),
-                    2 => run.source.read::<u64>(from).into(),
-                    _ => run.source.read(from),
+                    1 if signed => chunk.source.read::<i32>(from) as u128,
+                    2 if signed => chunk.source.read::<i64>(from) as u128,
+                    1 => chunk.source.read::<u32>(from).into(),
+                    2 => chunk.source.read::<u64>(from).into(),
+                    _ => chunk.source.read(from),
                 };
                 let quotient = ((entry >> shift) as u64).wrapping_mul(inverse);
                 if target_width == 1 {
-                    run.target.write(to, quotient as u32)
+                    chunk.target.write(to, quotient as u32)
                 } else {
-                    run.target.write(to, quotient)
+                    chunk.target.write(to, quotient)
                 }
             }
         });
@@ -154,11 +156,11 @@ impl StepRun<'_> {
         let (target, source) = (&self.step.target, &self.step.sources[0]);
         let (mut lines, inner) = (target.shape, target.shape[INNER] as usize);
         (lines[MID], lines[INNER]) = (1, 1);
-        let pieces = order.len().div_ceil(RUN);
+        let pieces = order.len().div_ceil(CHUNK);
         let move_piece = |task: usize| {
             let point = point_of((task / pieces) as u64, lines);
             let (to, from) = (self.target.at(target.at(point)), self.sources[0].at(source.at(point)));
-            for (mid, &chosen) in order.iter().enumerate().skip(task % pieces * RUN).take(RUN) {
+            for (mid, &chosen) in order.iter().enumerate().skip(task % pieces * CHUNK).take(CHUNK) {
                 match inner {
                     1 => to.write(mid, from.read::<u32>(chosen as usize)),
                     _ => to.from(mid * inner).copy_from(from.slice(chosen as usize * inner, inner)),
@@ -167,6 +169,6 @@ impl StepRun<'_> {
         };
         let tasks = lines.iter().product::<u64>() as usize * pieces;
         // SAFETY: each task writes its own piece of a line, and the source is in another buffer.
-        unsafe { self.for_each(tasks, order.len().min(RUN) * inner, &move_piece) }
+        unsafe { self.for_each(tasks, order.len().min(CHUNK) * inner, &move_piece) }
     }
 }

@@ -1,30 +1,15 @@
-//! Jobs on arrays in RAM.
+//! The calls that run or plan a job on arrays in RAM.
 
 use super::Engine;
 use super::execute::Execution;
-use super::in_memory::Inputs;
-use super::plans::Question;
-use crate::algebra::NumberType;
-use crate::exact::{in_any_words, shape_of};
+use super::in_memory::{Inputs, Output};
+use crate::error::refuse;
 use crate::plan::Plan;
-use crate::plan::constants::count_bits;
+use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
 use crate::plan::request::Request;
-use crate::progress::Callback;
-use crate::{Job, Modulus, Number, Result, Stats};
-
-/// The 32-bit words in an entry.
-pub fn width<W: Number>() -> u64 {
-    size_of::<W>() as u64 / 4
-}
-
-/// Whether a job on entries of this type is one on integers. It refuses a type that the job's modulus does not suit.
-pub fn is_exact(job: &Job, number: NumberType) -> Result<bool> {
-    if job.modulus == Modulus::NONE {
-        return Ok(!number.is_float());
-    }
-    number.check_holds(job.modulus).map(|()| false)
-}
+use crate::schedule::Regions;
+use crate::{Integer, Integers, Job, Modulus, Number, Result};
 
 impl Engine {
     /// Runs any job on its inputs, which it leaves as they are, and returns the rows of its result in order.
@@ -38,13 +23,7 @@ impl Engine {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn run<W: Number>(&self, job: &Job, inputs: &[&[W]]) -> Result<Vec<W>> {
-        self.timed(|stats| {
-            if is_exact(job, W::NUMBER_TYPE)? {
-                return Execution::new(self, stats).new_integers(job, inputs);
-            }
-            let plan = self.choose_for(job, inputs, self.progress(), stats)?;
-            Execution::new(self, stats).new_result(plan, Inputs::kept(inputs))
-        })
+        self.new_result(job, Inputs::kept(job, inputs)?)
     }
 
     /// As [`run`](Engine::run), into an output of the [result's length](Job::result_shape) that holds any values.
@@ -59,15 +38,7 @@ impl Engine {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn run_into<W: Number>(&self, job: &Job, inputs: &[&[W]], output: &mut [W]) -> Result<()> {
-        self.timed(|stats| {
-            if is_exact(job, W::NUMBER_TYPE)? {
-                return Execution::new(self, stats).fill_integers(job, inputs, output);
-            }
-            let plan = self.choose_for(job, inputs, self.progress(), stats)?;
-            plan.details.request.check_output(output.len())?;
-            let output = bytemuck::cast_slice_mut(output);
-            Execution::new(self, stats).fill_output(plan, Inputs::kept(inputs), output)
-        })
+        self.in_memory(job, Inputs::kept(job, inputs)?, Output::Given(bytemuck::cast_slice_mut(output)))
     }
 
     /// Runs a job in its inputs' own memory. The result replaces `a`, and must be as long; `b`, for a job with two
@@ -89,26 +60,51 @@ impl Engine {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn run_in_place<W: Number>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<()> {
-        self.timed(|stats| {
-            if is_exact(job, W::NUMBER_TYPE)? {
-                let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
-                return Execution::new(self, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
-            }
-            let plan =
-                with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, self.progress(), stats))?;
-            Execution::new(self, stats).in_place(plan, Inputs::given_up(a, b))
-        })
+        self.in_memory(job, Inputs::given_up(a, b), Output::InPlace)
     }
 
-    /// As [`run`](Engine::run), but it works in the inputs instead of in copies, and so holds exactly what its plan
-    /// says. It takes no integers.
+    /// As [`run`](Engine::run), but it works in the inputs instead of in copies, and so holds what its plan says.
     #[doc(hidden)]
     pub fn run_overwriting<W: Number>(&self, job: &Job, a: &mut [W], b: Option<&mut [W]>) -> Result<Vec<W>> {
-        self.timed(|stats| {
-            let plan =
-                with_arrays(a, b.as_deref(), |inputs| self.choose_for(job, inputs, self.progress(), stats))?;
-            Execution::new(self, stats).new_result(plan, Inputs::given_up(a, b))
-        })
+        self.new_result(job, Inputs::given_up(a, b))
+    }
+
+    /// Runs a job with [`Modulus::NONE`] on integers of any type, and gives its answer however large that is.
+    ///
+    /// The inputs bound the answer. While that bound fits 64 bits, most jobs run once in wrapping words. Otherwise a
+    /// job runs once for each 30 bits of it, and holds a word for each. A bound too large for memory is refused at once.
+    ///
+    /// ```
+    /// use kronvolve::{BigInt, Engine, Job, Modulus, Op};
+    ///
+    /// let product = Engine::new().run_exact(&Job::convolve(Op::Poly, Modulus::NONE), &[&[2i64], &[1 << 62]])?;
+    /// assert_eq!(product.get(0), Some(BigInt::from(1u64 << 63)));
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn run_exact<I: Integer>(&self, job: &Job, inputs: &[&[I]]) -> Result<Integers> {
+        let answer = self.any_size(job, Inputs::Integers(PerInput::of(job, inputs)?.map(I::sliced)))?;
+        Ok(answer.expect("only an input that is given up can be replaced"))
+    }
+
+    /// As [`run_exact`](Engine::run_exact) on what files held, in A's own memory if it can.
+    #[doc(hidden)]
+    pub fn run_exact_overwriting(
+        &self,
+        job: &Job,
+        mut a: Integers,
+        mut b: Option<Integers>,
+    ) -> Result<Integers> {
+        let shape = job.result_shape(&PerInput::new(&a, b.as_ref()).map(|input| input.len() as u64))?;
+        let inputs = match (a.words_mut(), b.as_mut().map(Integers::words_mut)) {
+            (Some((number, a)), None) => Inputs::Words(number, Regions::given_up(a, None)),
+            (Some((number, a)), Some(Some((of_b, b)))) if of_b == number => {
+                Inputs::Words(number, Regions::given_up(a, Some(b)))
+            }
+            _ => Inputs::Integers(
+                PerInput::new(&a, b.as_ref()).map(|it| it.slice().expect("a file holds no residues")),
+            ),
+        };
+        Ok(self.any_size(job, inputs)?.unwrap_or_else(|| a.in_shape(shape)))
     }
 
     /// The plan that a job would follow on inputs of these lengths, in place or not. It allocates nothing large, and
@@ -125,45 +121,27 @@ impl Engine {
     /// ```
     pub fn plan<W: Number>(&self, job: &Job, lens: &[u64]) -> Result<Plan> {
         self.timed(|stats| {
-            let plan = self.choose_for_any::<W>(job, lens, stats)?;
+            let plan = self.likely_plan(job, W::NUMBER_TYPE, lens, Place::Memory, stats)?;
             let array_bytes = 4 * (plan.details.route.program.end_words() + plan.details.scratch_words);
             self.fit_to_machine(plan, array_bytes, &self.state().scratch)
         })
     }
 
-    /// The plan for these very inputs.
-    pub(super) fn choose_for<W: Number>(
-        &self,
-        job: &Job,
-        inputs: &[&[W]],
-        progress: Option<&Callback>,
-        stats: &mut Stats,
-    ) -> Result<Plan> {
-        let lens: Vec<u64> = inputs.iter().map(|input| input.len() as u64).collect();
-        let count_bits = count_bits(
-            job,
-            W::NUMBER_TYPE,
-            bytemuck::cast_slice(inputs.first().copied().unwrap_or_default()),
-        )?;
-        self.choose(
-            Question { job, lens: &lens, number: W::NUMBER_TYPE, count_bits, place: Place::Memory },
-            progress,
-            stats,
-        )
+    pub(super) fn new_result<W: Number>(&self, job: &Job, inputs: Inputs) -> Result<Vec<W>> {
+        let mut result = Vec::new();
+        self.in_memory(job, inputs, Output::New(W::NUMBER_TYPE, &mut result)).map(|()| result)
     }
 
-    /// The plan for any inputs of these lengths. A subset sum is planned for the largest counts.
-    pub(super) fn choose_for_any<W: Number>(
-        &self,
-        job: &Job,
-        lens: &[u64],
-        stats: &mut Stats,
-    ) -> Result<Plan> {
-        let count_bits = if job.takes_counts() { u64::BITS } else { 0 };
-        let job = &job_for_any(job, W::NUMBER_TYPE, lens)?;
-        let question =
-            Question { job, lens, number: type_for(job, W::NUMBER_TYPE), count_bits, place: Place::Memory };
-        self.choose(question, self.progress(), stats)
+    fn any_size(&self, job: &Job, inputs: Inputs) -> Result<Option<Integers>> {
+        if job.modulus != Modulus::NONE {
+            refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
+        }
+        let mut answer = None;
+        self.in_memory(job, inputs, Output::AnySize(&mut answer)).map(|()| answer)
+    }
+
+    fn in_memory<'a>(&self, job: &Job, inputs: Inputs<'a>, output: Output<'a>) -> Result<()> {
+        self.timed(|stats| inputs.to(output).execute(Execution::new(self, stats), job))
     }
 }
 
@@ -178,31 +156,5 @@ impl Job {
     /// ```
     pub fn result_shape(&self, lens: &[u64]) -> Result<Vec<u64>> {
         Request::on_any_numbers(self, lens).map(|request| request.result_shape())
-    }
-}
-
-/// The job to plan before the values are known. Integers are taken to fit their words.
-pub fn job_for_any(job: &Job, number: NumberType, lens: &[u64]) -> Result<Job> {
-    if is_exact(job, number)? {
-        Ok(in_any_words(job, &shape_of(job, lens)?, number.width()))
-    } else {
-        Ok(job.clone())
-    }
-}
-
-/// The type on which a job runs in place of one on entries of this type.
-pub fn type_for(job: &Job, number: NumberType) -> NumberType {
-    match job.modulus {
-        Modulus::NONE if number.is_float() => number,
-        Modulus::NONE => NumberType::signed(number.width()),
-        _ => NumberType::unsigned(number.width()),
-    }
-}
-
-/// Calls `work` with A, or with A and B.
-pub fn with_arrays<W, T>(a: &[W], b: Option<&[W]>, work: impl FnOnce(&[&[W]]) -> T) -> T {
-    match b {
-        Some(b) => work(&[a, b]),
-        None => work(&[a]),
     }
 }

@@ -41,8 +41,7 @@ impl Engine {
         if gpu.has_failed() {
             return stay(Reason::GpuFailed);
         }
-        let Ok(on_gpu) =
-            self.state().plans.replan(&on_cpu, Limits { gpu: Some(gpu.limits()), ..on_cpu.details.limits })
+        let Ok(on_gpu) = self.replan(&on_cpu, Limits { gpu: Some(gpu.limits()), ..on_cpu.details.limits })
         else {
             return stay(Reason::DoesNotFit);
         };
@@ -55,7 +54,7 @@ impl Engine {
         }
     }
 
-    /// For a plan whose device owes nothing to the estimates.
+    /// For a plan whose device does not depend on the estimates.
     pub(super) fn by_first_estimates(&self, plan: Plan, reason: Reason) -> Plan {
         let verdict = Verdict { cpu: plan.details.cpu_seconds, gpu: self.first_gpu_estimate(&plan), reason };
         plan.with_verdict(Some(verdict))
@@ -132,7 +131,7 @@ mod tests {
             (Job::convolve(Op::Subset, Modulus::new(998_244_353).unwrap()), Loop::default());
         for len in lens {
             let was_open = engine.state().gpu.get().is_some();
-            let plan = engine.choose_for_any::<u32>(&job, &[len; 2], &mut Stats::default()).unwrap();
+            let plan = engine.plan::<u32>(&job, &[len; 2]).unwrap();
             let (seconds, opened) =
                 (clock(plan.device(), len), !was_open && engine.state().gpu.get().is_some());
             engine.learn(&plan, seconds);

@@ -1,13 +1,39 @@
 //! Chooses a job's device, and its plan there.
 
 use super::Engine;
+use super::execute::Execution;
 use super::plans::Question;
-use crate::memory::{self, Pool, SURELY_AVAILABLE};
+use crate::algebra::NumberType;
+use crate::exact::{ExactJob, likely_run};
+use crate::memory::{self, Bytes, Pool, SURELY_AVAILABLE};
 use crate::plan::Plan;
-use crate::plan::place::{Limits, Place};
+use crate::plan::method::too_large;
+use crate::plan::place::{GpuLimits, Limits, Place};
+use crate::plan::request::Request;
 use crate::plan::verdict::Reason;
-use crate::progress::Callback;
-use crate::{Device, Error, Result, Stats};
+use crate::progress::{Callback, Meter};
+use crate::schedule::Recovery;
+use crate::setting::Setting;
+use crate::{Device, Error, Job, Result, Stats};
+
+impl Execution<'_> {
+    /// The plan of one run, within the memory that the rest of its call leaves.
+    pub fn plan(&mut self, question: Question) -> Result<Plan> {
+        let plan = self.engine.choose(question, self.progress, self.stats)?;
+        let (Some(method), Some(limit)) = (self.method, self.engine.shared.options.memory) else {
+            return Ok(plan);
+        };
+        let needed = method.bytes_beside + plan.memory();
+        if needed <= limit {
+            return Ok(plan);
+        }
+        self.engine.shrink(&plan, limit.saturating_sub(method.bytes_beside)).map_err(|_| {
+            let (needed, limit) = (Bytes(needed), Setting::Memory);
+            let why = format_args!("which need {needed} of memory, and so more than {limit} allows");
+            too_large(&plan.details.request, method.bits, why)
+        })
+    }
+}
 
 impl Engine {
     pub(super) fn cpu_limits(&self) -> Limits {
@@ -18,13 +44,26 @@ impl Engine {
         }
     }
 
-    /// The plan within the engine's own limits.
-    pub(super) fn choose(
+    /// The plan for any values in inputs of these lengths. A subset sum is planned for the largest counts.
+    pub(super) fn likely_plan(
         &self,
-        question: Question,
-        progress: Option<&Callback>,
+        job: &Job,
+        number: NumberType,
+        lens: &[u64],
+        place: Place,
         stats: &mut Stats,
     ) -> Result<Plan> {
+        let (run, count_bits) =
+            (likely_run(job, number, lens)?, if job.takes_counts() { u64::BITS } else { 0 });
+        self.choose(
+            Question { job: &run.job, lens, number: run.number, count_bits, place },
+            self.progress(),
+            stats,
+        )
+    }
+
+    /// The plan on the device that the options call for, within the engine's own limits.
+    fn choose(&self, question: Question, progress: Option<&Callback>, stats: &mut Stats) -> Result<Plan> {
         let (state, limits) = (self.state(), self.cpu_limits());
         if self.shared.options.device == Device::Gpu {
             if state.gpu.get().is_none() {
@@ -32,16 +71,62 @@ impl Engine {
                 question.request()?;
             }
             let gpu = Some(self.open_gpu(true, stats)?.limits());
-            return Ok(self.by_first_estimates(
-                state.plans.plan(question, Limits { gpu, ..limits }, progress)?,
-                Reason::Asked,
-            ));
+            let on_gpu = state.plans.plan(question, Limits { gpu, ..limits }, progress)?;
+            return Ok(self.by_first_estimates(on_gpu, Reason::Asked));
         }
         let on_cpu = state.plans.plan(question, limits, progress)?;
         Ok(match self.shared.options.device {
             Device::Auto => self.weigh_devices(on_cpu, stats),
             _ => self.by_first_estimates(on_cpu, Reason::Asked),
         })
+    }
+
+    /// Work on resident arrays cannot be tiled. If it does not fit the usual budget, it may take all that there is.
+    pub(super) fn plan_within(
+        &self,
+        question: Question,
+        limits: Limits,
+        progress: Option<&Callback>,
+    ) -> Result<Plan> {
+        let state = self.state();
+        match (state.plans.plan(question, limits, progress), limits.gpu, state.gpu.get()) {
+            (Err(Error::TooLarge(_)), Some(usual), Some(gpu)) if question.place == Place::Gpu => {
+                let gpu = Some(GpuLimits { budget: gpu.utmost_budget(), ..usual });
+                state.plans.plan(question, Limits { gpu, ..limits }, progress)
+            }
+            (planned, ..) => planned,
+        }
+    }
+
+    /// The plan for the same job under other limits. It is soon made, since any matrix has been inverted already.
+    pub(super) fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
+        let (request, place) = (&plan.details.request, plan.details.place);
+        let (&Request { ref job, number, count_bits, .. }, lens) = (request, Vec::from_iter(request.lens()));
+        self.plan_within(Question { job, lens: &lens, number, count_bits, place }, limits, None)
+    }
+
+    /// The plan to go on with, after a fault has lowered the GPU's limits.
+    pub(super) fn recover(&self, plan: &Plan, recovery: &mut Recovery, meter: &Meter) -> Result<Plan> {
+        let next = match self.replan(plan, recovery.limits) {
+            Err(Error::TooLarge(_)) if recovery.limits.gpu.is_some() => {
+                recovery.give_up("it ran out of memory")?;
+                self.replan(plan, recovery.limits)
+            }
+            planned => planned,
+        }?;
+        next.make_tables(meter).map(|()| next)
+    }
+
+    /// Refuses to hold this many bytes of RAM for a job's integers.
+    pub(super) fn admit(&self, exact: &ExactJob, bytes: u64) -> Result<()> {
+        let free = (bytes > SURELY_AVAILABLE).then(memory::available).flatten();
+        match free.into_iter().chain(self.shared.options.memory).min() {
+            Some(limit) if bytes > limit => {
+                let (needed, limit) = (Bytes(bytes), Bytes(limit));
+                Err(exact.too_large(format_args!("which need {needed} of memory, and there is {limit}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The plan, or a smaller one if the machine cannot give what it lacks: its tables that are not made yet, and
@@ -63,11 +148,11 @@ impl Engine {
         generous.map_or_else(|| within(available / 16 * 15), Ok)
     }
 
-    pub(super) fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
-        let (plans, limits) = (&self.state().plans, Limits { memory, ..plan.details.limits });
-        match plans.replan(plan, limits) {
+    fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
+        let limits = Limits { memory, ..plan.details.limits };
+        match self.replan(plan, limits) {
             Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.shared.options.device == Device::Auto => {
-                let on_cpu = plans.replan(plan, Limits { gpu: None, ..limits })?;
+                let on_cpu = self.replan(plan, Limits { gpu: None, ..limits })?;
                 Ok(self.by_first_estimates(on_cpu, Reason::DoesNotFit))
             }
             planned => Ok(planned?.with_verdict(plan.verdict)),

@@ -1,139 +1,177 @@
-//! Runs a job on arrays in RAM or in files, until one plan has finished.
+//! The one path of every job: from the job to its method, and through each of the method's runs.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::Engine;
-use crate::blocking::block_on;
+use crate::algebra::{Domain, NumberType};
+use crate::exact::{ExactJob, Storage};
 use crate::memory::Pool;
 use crate::plan::Plan;
+use crate::plan::method::{Method, Run, Runs};
+use crate::plan::place::Place;
 use crate::plan::verdict::Reason;
 use crate::progress::{Callback, Meter};
 use crate::schedule::{Recovery, Scheduler, Stop};
-use crate::{Device, Error, Result, Stats};
+use crate::{Device, Error, Job, Result, Stats};
 
-/// All that belongs to one call rather than to its plan.
+/// The inputs of a call and the place for its result: in RAM, in files or on the GPU.
+pub trait Arrays {
+    /// The type of the inputs' entries.
+    fn number(&self) -> NumberType;
+
+    /// Plans one run from the inputs to the result, and [follows](Execution::follow) that plan.
+    async fn run(&mut self, execution: Execution<'_>, run: &Run<'_>) -> Result<()>;
+
+    /// Checks the inputs of a job on integers, and bounds its answer.
+    async fn survey(&mut self, execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)>;
+
+    /// Refuses to hold the answer's residues under this many primes.
+    fn admit(&mut self, engine: &Engine, exact: &ExactJob, primes: u64) -> Result<()>;
+
+    /// Carries out a method that is not direct. Its runs leave their results apart, and those are then joined.
+    async fn run_apart(&mut self, execution: Execution<'_>, exact: &ExactJob, method: &Method) -> Result<()>;
+}
+
+/// All that belongs to one call rather than to its plans.
 pub struct Execution<'a> {
     pub engine: &'a Engine,
     pub pool: &'a Pool,
     pub progress: Option<&'a Callback<'a>>,
     pub stats: &'a mut Stats,
+    /// For a job on integers, once it has been chosen.
+    pub method: Option<&'a Method>,
 }
 
 impl<'a> Execution<'a> {
     /// With the engine's own scratch and callback.
     pub fn new(engine: &'a Engine, stats: &'a mut Stats) -> Self {
-        Self { engine, pool: &engine.state().scratch, progress: engine.progress(), stats }
+        Self { engine, pool: &engine.state().scratch, progress: engine.progress(), stats, method: None }
     }
 
     pub fn reborrow(&mut self) -> Execution<'_> {
         Execution { stats: self.stats, ..*self }
     }
 
-    /// A meter for work that comes before the call's next run and has no progress to report, such as planning.
+    /// A meter for work that has no progress to report, such as planning.
     pub fn meter(&self) -> Meter<'a> {
         Meter::uncounted(self.progress)
     }
 
-    /// Does one of several equal parts of a call, whose progress goes on from the part before.
-    pub fn part<T>(
+    /// Runs any job on any arrays.
+    pub async fn execute(mut self, job: &Job, arrays: &mut impl Arrays) -> Result<()> {
+        if !Domain::is_integers(job.modulus, arrays.number()) {
+            return arrays.run(self, &Run::of(job, arrays.number())).await;
+        }
+        let (exact, storage) = arrays.survey(self.reborrow(), job).await?;
+        let method =
+            exact.method(storage, |primes| arrays.admit(self.engine, &exact, primes), &self.meter())?;
+        let execution = Execution { method: Some(&method), ..self.reborrow() };
+        match &method.runs {
+            Runs::Direct(run) => arrays.run(execution, run).await,
+            Runs::InCopies(_) | Runs::UnderPrimes(_) => {
+                Box::pin(arrays.run_apart(execution, &exact, &method)).await
+            }
+        }
+    }
+
+    /// Calls `each` with the run under each prime, and with the prime's place in the list.
+    pub async fn under_primes(
+        &mut self,
+        job: &Job,
+        primes: &[u64],
+        mut each: impl AsyncFnMut(Execution<'_>, &Run<'_>, usize) -> Result<()>,
+    ) -> Result<()> {
+        for (place, &prime) in primes.iter().enumerate() {
+            let run = Run::under_prime(job, prime);
+            self.part(place, primes.len(), async |part| each(part, &run, place).await).await?;
+        }
+        Ok(())
+    }
+
+    /// Makes the answer of the runs' results. After primes that may take long, so it can be cancelled.
+    pub async fn join(&mut self, method: &Method, join: impl FnOnce(&Meter) -> Result<()>) -> Result<()> {
+        let Runs::UnderPrimes(primes) = &method.runs else { return join(&Meter::silent()) };
+        let last_part = async |part: Execution<'_>| {
+            let meter = part.meter();
+            join(&meter).inspect(|()| meter.finish())
+        };
+        self.part(primes.len(), primes.len(), last_part).await
+    }
+
+    /// Does one of the equal parts of a call's progress, which are numbered from 0 to `last`.
+    async fn part(
         &mut self,
         index: usize,
-        parts: usize,
-        work: impl FnOnce(Execution) -> Result<T>,
-    ) -> Result<T> {
-        // A run ignores the answer to its last report, but here more parts may follow.
-        let is_stopped = AtomicBool::new(false);
+        last: usize,
+        work: impl AsyncFnOnce(Execution<'_>) -> Result<()>,
+    ) -> Result<()> {
+        // A run ignores the answer to its final report, but here more parts may follow.
+        let is_stopped = &AtomicBool::new(false);
         let scaled = self.progress.map(|report| {
-            let is_stopped = &is_stopped;
             move |done: f64| {
-                let answer = report((index as f64 + done) / parts as f64);
-                is_stopped.fetch_or(answer.is_break() && index + 1 < parts, Relaxed);
+                let answer = report((index as f64 + done) / (last + 1) as f64);
+                is_stopped.fetch_or(answer.is_break() && index < last, Relaxed);
                 answer
             }
         });
         let progress = scaled.as_ref().map(|scaled| scaled as &Callback);
-        let result = work(Execution { progress, ..self.reborrow() })?;
-        if is_stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(result) }
+        work(Execution { progress, ..self.reborrow() }).await?;
+        if is_stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     /// Calls `attempt` with the plan, and again with a new one whenever the GPU's limits change before it has begun.
-    pub fn until_finished<T>(
+    pub async fn follow<T>(
         &mut self,
-        mut plan: Plan,
-        mut attempt: impl FnMut(&Plan, &mut Scheduler) -> Result<T, Stop>,
+        first: &Plan,
+        mut attempt: impl AsyncFnMut(&Plan, &mut Scheduler<'_, '_>) -> Result<T, Stop>,
     ) -> Result<T> {
         let (engine, options) = (self.engine, &self.engine.shared.options);
+        if let Some(callback) = &options.on_plan {
+            callback(&Plan { method: self.method.cloned().map(Arc::new), ..first.clone() });
+        }
         let warn = |message: &str| options.warn(message);
-        let falls_back = options.device == Device::Auto;
-        let mut recovery = Recovery { limits: plan.details.limits, falls_back, warn: &warn };
-        let meter = Meter::new(self.progress, plan.details.totals.work);
-        let gpu = engine.state().gpu.get();
-        plan.make_tables(&meter)?;
-        let stopwatch = Stopwatch::start(&plan, self.stats);
+        let falls_back = options.device == Device::Auto && first.details.place != Place::Gpu;
+        let mut recovery = Recovery { limits: first.details.limits, falls_back, warn: &warn };
+        let meter = Meter::new(self.progress, first.details.totals.work);
+        first.make_tables(&meter)?;
+        // The time of any other job would change no choice of device.
+        let is_weighed =
+            first.verdict.is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
+        let (start, setup_before) = (is_weighed.then(Instant::now), self.stats.setup_seconds);
+        let mut replanned = None;
         let result = loop {
+            let plan = replanned.as_ref().unwrap_or(first);
             let mut scheduler = Scheduler {
                 cpu: &engine.shared.cpu,
-                gpu,
+                gpu: engine.state().gpu.get(),
+                pool: self.pool,
                 meter: &meter,
                 stats: self.stats,
                 recovery: &mut recovery,
                 resumes: false,
                 started: false,
             };
-            match block_on(scheduler.probe(&plan.details.route)).and_then(|()| attempt(&plan, &mut scheduler))
-            {
+            let outcome = match scheduler.probe(&plan.details.route).await {
+                Ok(()) => attempt(plan, &mut scheduler).await,
+                Err(stop) => Err(stop),
+            };
+            match outcome {
                 Ok(result) => break Ok(result),
                 Err(Stop::Error(error)) => break Err(error),
-                Err(Stop::Replan) => match replan(engine, &plan, &mut recovery, &meter) {
-                    Ok(next) => plan = next,
+                Err(Stop::Replan) => match engine.recover(plan, &mut recovery, &meter) {
+                    Ok(next) => replanned = Some(next),
                     Err(error) => break Err(error),
                 },
             }
         };
         self.stats.device = if recovery.limits.gpu.is_some() { Device::Gpu } else { Device::Cpu };
-        if let (Ok(_), Some(stopwatch)) = (&result, stopwatch) {
-            // Any recovery is part of what choosing that device cost.
-            engine.learn(&stopwatch.plan, stopwatch.seconds(self.stats));
+        if let (Ok(_), Some(start)) = (&result, start) {
+            // Any recovery is part of what choosing that device cost, but set-up is not.
+            let setup_seconds = self.stats.setup_seconds - setup_before;
+            engine.learn(first, (start.elapsed().as_secs_f64() - setup_seconds).max(0.0));
         }
         result.inspect(|_| meter.finish())
     }
-}
-
-/// Times a job without its set-up.
-struct Stopwatch {
-    /// The plan that the job began with.
-    plan: Plan,
-    start: Instant,
-    setup_before: f64,
-}
-
-impl Stopwatch {
-    /// `None` for a job whose time would change no choice.
-    fn start(plan: &Plan, stats: &Stats) -> Option<Self> {
-        let is_weighed =
-            plan.verdict.is_some_and(|it| !matches!(it.reason, Reason::Asked | Reason::TooShort));
-        is_weighed.then(|| Self {
-            plan: plan.clone(),
-            start: Instant::now(),
-            setup_before: stats.setup_seconds,
-        })
-    }
-
-    fn seconds(&self, stats: &Stats) -> f64 {
-        (self.start.elapsed().as_secs_f64() - (stats.setup_seconds - self.setup_before)).max(0.0)
-    }
-}
-
-fn replan(engine: &Engine, plan: &Plan, recovery: &mut Recovery, meter: &Meter) -> Result<Plan> {
-    let plans = &engine.state().plans;
-    let next = match plans.replan(plan, recovery.limits) {
-        Err(Error::TooLarge(_)) if recovery.limits.gpu.is_some() => {
-            recovery.give_up("it ran out of memory")?;
-            plans.replan(plan, recovery.limits)
-        }
-        planned => planned,
-    }?;
-    next.make_tables(meter)?;
-    Ok(next)
 }

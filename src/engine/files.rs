@@ -1,13 +1,14 @@
-//! Jobs on files, which may be larger than RAM.
+//! The calls that run or plan a job on files, which may be larger than RAM.
 
 use std::path::Path;
 
 use super::Engine;
-use super::arrays::{is_exact, job_for_any};
 use super::execute::Execution;
-use super::opened::Opened;
-use crate::io::{Meaning, Sink};
+use super::in_files::InFiles;
+use crate::blocking::block_on;
+use crate::io::{Meaning, Sink, Source, open_inputs};
 use crate::plan::Plan;
+use crate::plan::place::Place;
 use crate::{Job, Number, Result};
 
 impl Engine {
@@ -65,15 +66,13 @@ impl Engine {
         output: Option<&Path>,
         signed: bool,
     ) -> Result<()> {
-        let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
+        let (job, sources) = open_inputs(job, inputs, meaning)?;
         let create = |shape: &[u64]| Sink::create(output, meaning, signed, shape);
-        let sink = self.timed(|stats| match is_exact(job, number)? {
-            true => Execution::new(self, stats).stream_integers(&mut opened, &create),
-            false => Execution::new(self, stats).stream(&opened, number, &create),
-        })?;
+        let mut files = InFiles { number: meaning.number_type(), sources, create: &create, sink: None };
+        self.timed(|stats| block_on(Execution::new(self, stats).execute(&job, &mut files)))?;
         // Some systems cannot replace a file that is open.
-        drop(opened);
-        sink.commit()
+        drop(files.sources);
+        files.sink.expect("a job that has finished has an output").commit()
     }
 
     /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers, and so takes
@@ -88,8 +87,12 @@ impl Engine {
     }
 
     fn plan_stream(&self, job: &Job, meaning: Meaning, inputs: &[&Path]) -> Result<Plan> {
-        let (mut opened, number) = (Opened::new(job, inputs, meaning)?, meaning.number_type());
-        opened.job = job_for_any(&opened.job, number, &opened.lens())?;
-        self.timed(|stats| opened.plan(number, &mut Execution::new(self, stats)))
+        let (job, sources) = open_inputs(job, inputs, meaning)?;
+        let lens: Vec<u64> = sources.iter().map(Source::len).collect();
+        self.timed(|stats| {
+            let plan = self.likely_plan(&job, meaning.number_type(), &lens, Place::Files, stats)?;
+            let scratch_bytes = 4 * plan.details.scratch_words;
+            self.fit_to_machine(plan, scratch_bytes, &self.state().scratch)
+        })
     }
 }

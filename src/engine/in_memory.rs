@@ -1,149 +1,192 @@
-//! The one path of every job on arrays in RAM: from a plan and the caller's arrays to the scheduler's buffers.
+//! A call's arrays in RAM.
 
-use super::execute::Execution;
+use super::Engine;
+use super::execute::{Arrays, Execution};
+use super::plans::Question;
+use crate::algebra::NumberType;
 use crate::blocking::block_on;
-use crate::memory::{self, Region};
+use crate::exact::{ExactJob, IntegerSlice, Storage, shift_down, undo_xor};
 use crate::plan::Plan;
-use crate::plan::constants::{derivative_words, derivatives};
-use crate::schedule::{Scheduler, Stop};
-use crate::{Number, Result};
+use crate::plan::constants::count_bits;
+use crate::plan::method::{Method, Run};
+use crate::plan::per_input::PerInput;
+use crate::plan::place::Place;
+use crate::plan::request::Request;
+use crate::plan::stand_ins::StandIns;
+use crate::progress::Meter;
+use crate::schedule::Regions;
+use crate::{Integers, Job, Number, Result, memory};
 
-/// A, and B if the job has one. A job works in an input that is writable, and in a copy of one that is not.
-pub struct Inputs<'a> {
-    a: Region<'a>,
-    b: Option<Region<'a>>,
+/// From this many entries, an input is worth surveying on all threads.
+const SHARED_SURVEY: usize = 1 << 20;
+
+pub struct InMemory<'a> {
+    pub inputs: Inputs<'a>,
+    pub output: Output<'a>,
+    /// The plan to follow, if a prepared job has one.
+    pub prepared: Option<Plan>,
+}
+
+pub enum Inputs<'a> {
+    Words(NumberType, Regions<'a>),
+    /// Each may have any type or size, so runs work on copies.
+    Integers(PerInput<IntegerSlice<'a>>),
+}
+
+pub enum Output<'a> {
+    /// The result replaces A.
+    InPlace,
+    /// Words of the inputs' type.
+    Given(&'a mut [u32]),
+    /// It is allocated once the job is known to fit.
+    New(NumberType, &'a mut dyn NewArray),
+    /// Integers of any size. They stay `None` if the result has replaced A.
+    AnySize(&'a mut Option<Integers>),
+}
+
+pub trait NewArray {
+    fn allocate(&mut self, words: usize) -> Result<&mut [u32]>;
+}
+
+impl<W: Number> NewArray for Vec<W> {
+    fn allocate(&mut self, words: usize) -> Result<&mut [u32]> {
+        *self = memory::zeroed(words / W::NUMBER_TYPE.width() as usize)?;
+        Ok(bytemuck::cast_slice_mut(self))
+    }
 }
 
 impl<'a> Inputs<'a> {
-    /// From as many arrays as a plan takes.
-    pub fn kept<W: Number>(arrays: &[&'a [W]]) -> Self {
-        let region = |array: &&'a [W]| Region::ReadOnly(bytemuck::cast_slice(array));
-        Self { a: region(&arrays[0]), b: arrays.get(1).map(region) }
+    pub fn kept<W: Number>(job: &Job, arrays: &[&'a [W]]) -> Result<Self> {
+        Ok(Self::Words(W::NUMBER_TYPE, Regions::kept(PerInput::of(job, arrays)?)))
     }
 
     pub fn given_up<W: Number>(a: &'a mut [W], b: Option<&'a mut [W]>) -> Self {
-        let region = |array: &'a mut [W]| Region::Writable(bytemuck::cast_slice_mut(array));
-        Self { a: region(a), b: b.map(region) }
+        Self::Words(W::NUMBER_TYPE, Regions::given_up(a, b))
+    }
+
+    pub fn to(self, output: Output<'a>) -> InMemory<'a> {
+        InMemory { inputs: self, output, prepared: None }
+    }
+
+    fn integers(&self) -> PerInput<IntegerSlice<'_>> {
+        match self {
+            Self::Words(number, regions) => regions.words().map(|words| IntegerSlice::Words(*number, words)),
+            Self::Integers(slices) => *slices,
+        }
     }
 }
 
-/// The words of scratch that a call takes for the ends of its program, where the caller's arrays won't do.
-struct StandIns {
-    /// Copies of A and of B.
-    copies: [u64; 2],
-    derivatives: u64,
-    /// For a result that will replace A.
-    output: u64,
+impl Output<'_> {
+    fn check(&self, request: &Request, number: NumberType) -> Result<()> {
+        match self {
+            Self::InPlace => request.check_in_place(),
+            Self::Given(words) => request.check_output(words.len() / number.width() as usize),
+            Self::New(..) | Self::AnySize(_) => Ok(()),
+        }
+    }
 }
 
-impl StandIns {
-    fn new(plan: &Plan, inputs: &Inputs, has_output: bool) -> Self {
-        let program = &plan.details.route.program;
-        let copy = |index: usize, input: Option<&Region>| match input {
-            Some(Region::ReadOnly(words)) if plan.details.overwrites[index] && index != program.output => {
-                words.len() as u64
+impl InMemory<'_> {
+    /// It is not generic, so a caller's crate does not compile the whole path again for each type.
+    pub fn execute(&mut self, execution: Execution, job: &Job) -> Result<()> {
+        block_on(execution.execute(job, self))
+    }
+
+    /// Puts an answer that was found apart in its place. If it does not fit, the caller's arrays stay as they are.
+    fn deliver(&mut self, answer: Integers, exact: &ExactJob, meter: &Meter) -> Result<()> {
+        let words_of = |number: NumberType| answer.len() * number.width() as usize;
+        let (number, mut checked) = (self.number(), Vec::<u32>::new());
+        let place = match (&mut self.output, &mut self.inputs) {
+            (Output::New(number, array), _) => {
+                return answer.convert(*number, array.allocate(words_of(*number))?, meter);
             }
-            _ => 0,
+            (Output::AnySize(place), _) => {
+                **place = Some(answer.in_shape(exact.shape.result_shape()));
+                return Ok(());
+            }
+            (Output::Given(words), _) => &mut **words,
+            (Output::InPlace, Inputs::Words(_, regions)) => regions.a.words_mut(),
+            (Output::InPlace, Inputs::Integers(_)) => unreachable!("only words can be replaced"),
         };
-        Self {
-            copies: [copy(0, Some(&inputs.a)), copy(1, inputs.b.as_ref())],
-            derivatives: derivative_words(&plan.details.request),
-            output: if has_output || program.output == 0 { 0 } else { program.buffers[program.output].words },
+        answer.convert(number, checked.allocate(words_of(number))?, meter)?;
+        place.copy_from_slice(&checked);
+        Ok(())
+    }
+}
+
+impl Arrays for InMemory<'_> {
+    fn number(&self) -> NumberType {
+        if let Inputs::Words(number, _) = self.inputs { number } else { NumberType::I64 }
+    }
+
+    async fn run(&mut self, mut execution: Execution<'_>, run: &Run<'_>) -> Result<()> {
+        let Inputs::Words(_, inputs) = &mut self.inputs else { unreachable!("a direct run takes words") };
+        let (job, number) = (&*run.job, run.number);
+        let plan = match self.prepared.take() {
+            Some(plan) => plan,
+            None => {
+                let lens = inputs.words().map(|words| words.len() as u64 / number.width());
+                let count_bits = count_bits(job, number, inputs.a.words())?;
+                execution.plan(Question { job, lens: &lens, number, count_bits, place: Place::Memory })?
+            }
+        };
+        self.output.check(&plan.details.request, number)?;
+
+        let result_words = plan.details.request.output_len() * number.width();
+        let new_words = if matches!(self.output, Output::New(..)) { result_words } else { 0 };
+        let ownership = inputs.ownership(matches!(self.output, Output::New(..) | Output::Given(_)));
+        let words = StandIns::new(&plan.details, ownership).words() + plan.details.scratch_words + new_words;
+        let plan = execution.engine.fit_to_machine(plan, 4 * words, execution.pool)?;
+        let mut output = match &mut self.output {
+            Output::InPlace | Output::AnySize(_) => None,
+            Output::Given(words) => Some(&mut **words),
+            Output::New(_, array) => Some(array.allocate(result_words as usize)?),
+        };
+        execution
+            .follow(&plan, async |plan, scheduler| {
+                scheduler.run_in_memory(&plan.details, inputs, output.as_deref_mut()).await
+            })
+            .await?;
+        match output {
+            Some(result) => shift_down(run, result),
+            None => shift_down(run, inputs.a.words_mut())
+                .inspect_err(|_| undo_xor(number.width(), inputs.a.words_mut(), &plan.details.request.axes)),
         }
     }
 
-    /// With the plan's own scratch.
-    fn all_words(&self, plan: &Plan) -> u64 {
-        self.copies[0] + self.copies[1] + self.derivatives + self.output + plan.details.scratch_words
-    }
-}
-
-impl Execution<'_> {
-    pub fn new_result<W: Number>(self, plan: Plan, inputs: Inputs) -> Result<Vec<W>> {
-        let len = plan.details.request.output_len();
-        let plan = self.fit(plan, &inputs, true, len * size_of::<W>() as u64)?;
-        let mut result: Vec<W> = memory::zeroed(len as usize)?;
-        self.run(plan, inputs, Some(bytemuck::cast_slice_mut(&mut result)))?;
-        Ok(result)
-    }
-
-    /// The output is as long as the result.
-    pub fn fill_output(self, plan: Plan, inputs: Inputs, output: &mut [u32]) -> Result<()> {
-        let plan = self.fit(plan, &inputs, true, 0)?;
-        self.run(plan, inputs, Some(output))
-    }
-
-    pub fn in_place(self, plan: Plan, inputs: Inputs) -> Result<()> {
-        plan.details.request.check_in_place()?;
-        let plan = self.fit(plan, &inputs, false, 0)?;
-        self.run(plan, inputs, None)
-    }
-
-    fn fit(&self, plan: Plan, inputs: &Inputs, has_output: bool, result_bytes: u64) -> Result<Plan> {
-        let scratch_bytes = 4 * StandIns::new(&plan, inputs, has_output).all_words(&plan);
-        self.engine.fit_to_machine(plan, scratch_bytes + result_bytes, self.pool)
-    }
-
-    /// Without an output, the result replaces A.
-    fn run(mut self, plan: Plan, mut inputs: Inputs, mut output: Option<&mut [u32]>) -> Result<()> {
-        let pool = self.pool;
-        self.until_finished(plan, |plan, scheduler| {
-            attempt(plan, scheduler, pool, &mut inputs, output.as_deref_mut())
-        })
-    }
-}
-
-/// Everything that can be refused comes before the first write to the caller's arrays.
-fn attempt(
-    plan: &Plan,
-    scheduler: &mut Scheduler,
-    pool: &memory::Pool,
-    Inputs { a, b }: &mut Inputs,
-    output: Option<&mut [u32]>,
-) -> Result<(), Stop> {
-    let inputs = Inputs { a: a.reborrow(), b: b.as_mut().map(Region::reborrow) };
-    let stand_ins = StandIns::new(plan, &inputs, output.is_some());
-    let words = stand_ins.all_words(plan);
-    let mut scratch =
-        if plan.details.scratch_padding > 0 { pool.take_in_huge_pages(words) } else { pool.take(words) }?;
-    let mut spare = scratch.spare();
-    let series_input = spare.take(stand_ins.derivatives);
-    derivatives(&plan.details.request, inputs.a.words(), series_input, scheduler.meter)?;
-
-    let Inputs { a: first, b: second } = inputs;
-    let is_lost =
-        |index: usize, input: &Region| plan.details.overwrites[index] && matches!(input, Region::Writable(_));
-    scheduler.resumes = is_lost(0, &first) || second.as_ref().is_some_and(|second| is_lost(1, second));
-
-    let result = spare.take(stand_ins.output);
-    let (first, last) = match (output, plan.details.route.program.output) {
-        (Some(output), 0) => (copy_of(first, output), None),
-        (None, 0) => (first, None),
-        (output, _) => {
-            let first = copy_of(first, spare.take(stand_ins.copies[0]));
-            (first, Some(Region::Writable(output.unwrap_or(&mut *result))))
+    async fn survey(&mut self, execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
+        let (inputs, threads, meter) =
+            (self.inputs.integers(), &execution.engine.shared.cpu.threads, execution.meter());
+        let mut exact = None;
+        if threads.count > 1 && inputs.iter().any(|input| input.len() >= SHARED_SURVEY) {
+            threads.run(|threads| exact = Some(ExactJob::new(job, inputs, threads, &meter)));
         }
-    };
-    let second = match second {
-        Some(second) => Some(copy_of(second, spare.take(stand_ins.copies[1]))),
-        None => (stand_ins.derivatives > 0).then_some(Region::ReadOnly(series_input)),
-    };
-    block_on(scheduler.run(
-        &plan.details.route,
-        [Some(first), second, last].into_iter().flatten(),
-        spare.reborrow(),
-    ))?;
-    if stand_ins.output > 0 {
-        a.words_mut().copy_from_slice(result);
+        let exact = exact.unwrap_or_else(|| ExactJob::new(job, inputs, 1, &meter))?;
+        self.output.check(&exact.shape, self.number())?;
+        let storage = match (&self.inputs, &self.output) {
+            (Inputs::Integers(_), _) => Storage::AnySize(None),
+            (&Inputs::Words(number, _), Output::AnySize(_)) => Storage::AnySize(Some(number)),
+            (&Inputs::Words(number, _), Output::InPlace) => Storage::InPlace(number),
+            (&Inputs::Words(number, _), Output::Given(_)) => Storage::GivenOutput(number),
+            (&Inputs::Words(number, _), Output::New(..)) => Storage::NewArray(number),
+        };
+        Ok((exact, storage))
     }
-    Ok(())
-}
 
-/// The input itself if there is no room for a copy.
-fn copy_of<'a>(input: Region<'a>, room: &'a mut [u32]) -> Region<'a> {
-    if room.is_empty() {
-        return input;
+    fn admit(&mut self, engine: &Engine, exact: &ExactJob, primes: u64) -> Result<()> {
+        engine.admit(exact, exact.residue_bytes(&self.inputs.integers(), primes))
     }
-    room.copy_from_slice(input.words());
-    Region::Writable(room)
+
+    async fn run_apart(
+        &mut self,
+        mut execution: Execution<'_>,
+        exact: &ExactJob,
+        method: &Method,
+    ) -> Result<()> {
+        let answer = execution.in_copies(exact, method, self.inputs.integers()).await?;
+        let join = |meter: &Meter| {
+            exact.check_whole(&answer, meter).and_then(|()| self.deliver(answer, exact, meter))
+        };
+        execution.join(method, join).await
+    }
 }

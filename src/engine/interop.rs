@@ -19,7 +19,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use super::arrays::width;
 use super::{Engine, Options, Resident};
 use crate::error::refuse;
 /// The version of wgpu that this crate is built with.
@@ -46,14 +45,14 @@ pub fn wrap<W: Number>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Res
     if len == 0 {
         refuse!("cannot wrap an empty array");
     }
-    let size = (len as u64).saturating_mul(width::<W>());
+    let size = (len as u64).saturating_mul(W::NUMBER_TYPE.width());
     let segments = Segments { stores: vec![Store::wrap(buffer, size).map_err(Error::Invalid)?], size };
-    engine.on_gpu(|call| call.check(&segments))?;
+    engine.on_gpu(async |call| call.check(&segments).await)?;
     Ok(Resident::new(engine, segments, len))
 }
 
 /// The buffers that hold an array, in order. There are several only if it is longer than a binding; then each but
 /// the last is full. The child of a `fork` gets none.
 pub fn buffers<W: Number>(array: &Resident<W>) -> Vec<wgpu::Buffer> {
-    array.segments.get().into_iter().flat_map(|segments| &segments.stores).map(Store::expose).collect()
+    array.array.segments.get().into_iter().flat_map(|segments| &segments.stores).map(Store::expose).collect()
 }

@@ -3,16 +3,16 @@
 mod arrays;
 mod auto;
 mod choose;
+mod copies;
 #[cfg_attr(feature = "gpu", path = "with_gpu.rs")]
 #[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
 mod device;
-mod exact;
 mod execute;
 mod files;
+mod in_files;
 mod in_memory;
 #[cfg(feature = "gpu")]
 pub mod interop;
-mod opened;
 mod options;
 mod plans;
 mod prepared;
@@ -27,7 +27,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use execute::Execution;
+use in_memory::Inputs;
 use options::Progress;
 pub use options::{Options, Schedule};
 pub use prepared::{Call, Prepared};
@@ -39,6 +39,7 @@ use crate::cpu::{Cpu, Threads};
 use crate::exact::IntegerSlice;
 use crate::fork::PerProcess;
 use crate::memory::{self, Pool};
+use crate::plan::per_input::PerInput;
 use crate::progress::Callback;
 use crate::{Adapter, Device, Job, Modulus, Number, Op, Result, Stats};
 
@@ -173,10 +174,7 @@ impl Engine {
     pub fn subset_sums<W: Number>(&self, op: Op, counts: &[u64], modulus: Modulus) -> Result<Vec<W>> {
         let job = Job::subset_sums(op, modulus);
         if modulus == Modulus::NONE {
-            return self.timed(|stats| {
-                let (mut execution, counts) = (Execution::new(self, stats), [IntegerSlice::of(counts)]);
-                execution.numbers(&self.exact_job(&job, &counts, &execution.meter())?, &counts)
-            });
+            return self.new_result(&job, Inputs::Integers(PerInput::new(IntegerSlice::of(counts), None)));
         }
         W::NUMBER_TYPE.check_holds(modulus)?;
         let ways = self.run(&job, &[counts])?;

@@ -5,8 +5,8 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::Device;
 use crate::tuning::Tuning;
+use crate::{Device, Plan};
 
 /// How a GPU runs butterfly stages. The results are the same.
 ///
@@ -45,10 +45,12 @@ pub struct Options {
     pub(super) quiet_drivers: bool,
     pub(super) on_progress: Option<Arc<Progress>>,
     on_warning: Option<Arc<Warning>>,
+    pub(super) on_plan: Option<Arc<Explain>>,
     pub(super) tuning: Tuning,
 }
 
 pub(super) type Progress = dyn Fn(f64) -> ControlFlow<()> + Send + Sync;
+type Explain = dyn Fn(&Plan) + Send + Sync;
 type Warning = dyn Fn(&str) + Send + Sync;
 
 /// More threads than this would only take memory.
@@ -147,6 +149,12 @@ impl Options {
             // Unlike `eprintln!`, this doesn't panic if stderr is closed.
             None => drop(writeln!(std::io::stderr(), "kronvolve: {message}")),
         }
+    }
+
+    /// Calls back with the plan of each run as it begins. Only then is the method of a job on integers known.
+    #[doc(hidden)]
+    pub fn on_plan(self, callback: impl Fn(&Plan) + Send + Sync + 'static) -> Self {
+        Self { on_plan: Some(Arc::new(callback)), ..self }
     }
 
     #[doc(hidden)]

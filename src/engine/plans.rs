@@ -80,23 +80,6 @@ impl Cache {
         crate::lock(&self.kept).add(hash, plan.clone(), MAX_TABLE_BYTES.min(limits.memory / 8));
         Ok(plan)
     }
-
-    /// The plan for the same job under other limits. It is soon made, since any matrix has been inverted already.
-    pub fn replan(&self, plan: &Plan, limits: Limits) -> Result<Plan> {
-        let Request { job, number, count_bits, .. } = &plan.details.request;
-        let lens: Vec<u64> = plan.details.request.lens().collect();
-        self.plan(
-            Question {
-                job,
-                lens: &lens,
-                number: *number,
-                count_bits: *count_bits,
-                place: plan.details.place,
-            },
-            limits,
-            None,
-        )
-    }
 }
 
 impl Kept {

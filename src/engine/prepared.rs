@@ -5,13 +5,15 @@ use std::marker::PhantomData;
 use std::ops::ControlFlow;
 
 use super::Engine;
-use super::arrays::{is_exact, with_arrays};
 use super::execute::Execution;
-use super::in_memory::Inputs;
+use super::in_memory::{InMemory, Inputs, Output};
+use crate::algebra::Domain;
 use crate::error::refuse;
 use crate::fork::PerProcess;
 use crate::memory::Pool;
 use crate::plan::Plan;
+use crate::plan::per_input::PerInput;
+use crate::plan::place::Place;
 use crate::progress::{Callback, Meter};
 use crate::{Device, Job, Number, Result, Stats};
 
@@ -37,9 +39,8 @@ use crate::{Device, Job, Number, Result, Stats};
 /// ```
 pub struct Prepared<W> {
     engine: Engine,
+    job: Job,
     plan: Plan,
-    /// The job itself if it is one on integers, whose values choose the plans that it follows.
-    exact: Option<Job>,
     /// Under `auto`, each run is weighed anew, starting from this.
     on_cpu: Option<Plan>,
     scratch: PerProcess<Pool>,
@@ -58,7 +59,7 @@ impl Engine {
     /// [`plan`](Engine::plan) gives. See [`Prepared`].
     pub fn prepare<W: Number>(&self, job: &Job, lens: &[u64]) -> Result<Prepared<W>> {
         self.timed(|stats| {
-            let plan = self.choose_for_any::<W>(job, lens, stats)?;
+            let plan = self.likely_plan(job, W::NUMBER_TYPE, lens, Place::Memory, stats)?;
             // The caller may hold the inputs and the output already.
             let scratch_bytes = 4 * plan.details.scratch_words;
             let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
@@ -66,19 +67,12 @@ impl Engine {
             plan.make_tables(&meter)?;
             let on_cpu = match (self.shared.options.device, plan.device()) {
                 (Device::Auto, Device::Cpu) => Some(plan.clone()),
-                (Device::Auto, _) => Some(self.state().plans.replan(&plan, self.cpu_limits())?),
+                (Device::Auto, _) => Some(self.replan(&plan, self.cpu_limits())?),
                 _ => None,
             };
             on_cpu.iter().try_for_each(|plan| plan.make_tables(&meter))?;
-            let exact = is_exact(job, W::NUMBER_TYPE)?.then(|| job.clone());
-            Ok(Prepared {
-                engine: self.clone(),
-                plan,
-                exact,
-                on_cpu,
-                scratch: PerProcess::new(),
-                word: PhantomData,
-            })
+            let (engine, job) = (self.clone(), job.clone());
+            Ok(Prepared { engine, job, plan, on_cpu, scratch: PerProcess::new(), word: PhantomData })
         })
     }
 }
@@ -140,57 +134,44 @@ impl<W: Number> Prepared<W> {
     }
 
     fn fill_output(&self, inputs: &[&[W]], output: &mut [W], progress: Option<&Callback>) -> Result<()> {
-        self.engine.timed(|stats| {
-            self.check_lens(inputs)?;
-            self.plan.details.request.check_output(output.len())?;
-            if let Some(job) = &self.exact {
-                return self.execution(progress, stats).fill_integers(job, inputs, output);
-            }
-            let plan = self.plan_for(inputs, progress, stats)?;
-            self.execution(progress, stats).fill_output(
-                plan,
-                Inputs::kept(inputs),
-                bytemuck::cast_slice_mut(output),
-            )
-        })
+        self.check_lens(inputs)?;
+        self.execute(
+            Inputs::kept(&self.job, inputs)?.to(Output::Given(bytemuck::cast_slice_mut(output))),
+            progress,
+        )
     }
 
     fn in_place(&self, a: &mut [W], b: Option<&mut [W]>, progress: Option<&Callback>) -> Result<()> {
-        self.engine.timed(|stats| {
-            with_arrays(a, b.as_deref(), |inputs| self.check_lens(inputs))?;
-            if let Some(job) = &self.exact {
-                let (a, b) = (bytemuck::cast_slice_mut(a), b.map(bytemuck::cast_slice_mut));
-                return self.execution(progress, stats).integers_in_place(job, W::NUMBER_TYPE, a, b);
-            }
-            let plan = with_arrays(a, b.as_deref(), |inputs| self.plan_for(inputs, progress, stats))?;
-            self.execution(progress, stats).in_place(plan, Inputs::given_up(a, b))
-        })
+        self.check_lens(&PerInput::new(&*a, b.as_deref()))?;
+        self.execute(Inputs::given_up(a, b).to(Output::InPlace), progress)
     }
 
-    fn execution<'a>(&'a self, progress: Option<&'a Callback>, stats: &'a mut Stats) -> Execution<'a> {
-        let pool = self.scratch.get_or_init(Pool::for_one_job);
-        Execution { engine: &self.engine, pool, progress, stats }
+    fn execute(&self, mut arrays: InMemory, progress: Option<&Callback>) -> Result<()> {
+        self.engine.timed(|stats| {
+            arrays.prepared = self.plan_for_this_run(stats);
+            let pool = self.scratch.get_or_init(Pool::for_one_job);
+            arrays.execute(Execution { engine: &self.engine, pool, progress, stats, method: None }, &self.job)
+        })
     }
 
     fn check_lens(&self, inputs: &[&[W]]) -> Result<()> {
         let (request, lens) = (&self.plan.details.request, || inputs.iter().map(|input| input.len() as u64));
         if !request.lens().eq(lens()) {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
-            refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", self.job());
+            refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", self.job);
         }
         Ok(())
     }
 
-    /// Its own plan, unless that is for larger counts than these, for the slower device, or for a parent's GPU.
-    fn plan_for(&self, inputs: &[&[W]], progress: Option<&Callback>, stats: &mut Stats) -> Result<Plan> {
-        let request = &self.plan.details.request;
-        let lacks_its_gpu =
-            self.engine.shared.options.device == Device::Gpu && self.engine.state().gpu.get().is_none();
-        if request.job.takes_counts() || lacks_its_gpu {
-            return self.engine.choose_for(&request.job, inputs, progress, stats);
+    /// It is `None` where the values decide the plan, and in the child of a `fork` that has lost the plan's GPU.
+    fn plan_for_this_run(&self, stats: &mut Stats) -> Option<Plan> {
+        let Self { engine, job, .. } = self;
+        let lacks_its_gpu = engine.shared.options.device == Device::Gpu && engine.state().gpu.get().is_none();
+        if job.takes_counts() || Domain::is_integers(job.modulus, W::NUMBER_TYPE) || lacks_its_gpu {
+            return None;
         }
-        Ok(match &self.on_cpu {
-            Some(on_cpu) => self.engine.weigh_devices(on_cpu.clone(), stats),
+        Some(match &self.on_cpu {
+            Some(on_cpu) => engine.weigh_devices(on_cpu.clone(), stats),
             None => self.plan.clone(),
         })
     }
@@ -208,17 +189,11 @@ impl<W: Number> Call<'_, W> {
     }
 }
 
-impl<W> Prepared<W> {
-    fn job(&self) -> &Job {
-        self.exact.as_ref().unwrap_or(&self.plan.details.request.job)
-    }
-}
-
 impl<W> fmt::Debug for Prepared<W> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let request = &self.plan.details.request;
         let lens: Vec<u64> = request.lens().collect();
-        out.debug_struct("Prepared").field("job", self.job()).field("lens", &lens).finish_non_exhaustive()
+        out.debug_struct("Prepared").field("job", &self.job).field("lens", &lens).finish_non_exhaustive()
     }
 }
 

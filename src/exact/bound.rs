@@ -17,9 +17,8 @@ pub struct AnswerBound {
 }
 
 impl AnswerBound {
-    /// `job` is the request's, with its own coefficients.
-    pub fn new(job: &Job, request: &Request, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
-        let axes = &request.axes[..];
+    pub fn new(request: &Request, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
+        let (job, axes) = (&request.job, &request.axes[..]);
         // A row may hold many lines, which never meet.
         let line_len = request.line_len().min(if axes.is_empty() { u64::MAX } else { mixed_len(axes) });
         let [a, b] = [&inputs[0], &inputs[inputs.len() - 1]].map(|input| input.clone().for_rows(line_len));
@@ -65,12 +64,6 @@ impl AnswerBound {
                 whole(weights * series_bound(&derivatives(job, series, a.by_size[0], elements, meter)?, a))
             }
         })
-    }
-
-    /// What is known of the answer as an input of another job.
-    pub fn magnitudes(&self, len: u64) -> Magnitudes {
-        let largest = self.largest.with_margin();
-        Magnitudes { sum: largest * Size::of(len as f64), largest, by_size: Vec::new() }
     }
 }
 

@@ -23,7 +23,7 @@ pub fn caveats(
         return Vec::new();
     }
     let half = Size::of(job.modulus.get() as f64 / 2.0);
-    let bound = inputs.and_then(|inputs| AnswerBound::new(job, request, inputs, &Meter::silent()).ok());
+    let bound = inputs.and_then(|inputs| AnswerBound::new(request, inputs, &Meter::silent()).ok());
     let may_wrap = bound.is_none_or(|bound| bound.largest.with_margin() >= half);
     let may_divide = match &job.task {
         &Task::Transform { inverse, .. } => request

@@ -64,6 +64,11 @@ impl Integers {
         Self::new(Held::Residues(planes, crt), len)
     }
 
+    /// The same entries as the result of a job, which has this shape.
+    pub(crate) fn in_shape(self, shape: Vec<u64>) -> Self {
+        Self { dimensions: shape.into_iter().map(|len| len as usize).collect(), notes: Vec::new(), ..self }
+    }
+
     /// The number of entries over all rows.
     pub fn len(&self) -> usize {
         self.len
@@ -121,7 +126,7 @@ impl Integers {
         until(&should_stop, |meter| self.as_numbers(meter))
     }
 
-    pub(crate) fn as_numbers<N: Number>(&self, meter: &Meter) -> Result<Vec<N>> {
+    fn as_numbers<N: Number>(&self, meter: &Meter) -> Result<Vec<N>> {
         let mut numbers = memory::zeroed(self.len)?;
         self.convert(N::NUMBER_TYPE, bytemuck::cast_slice_mut(&mut numbers), meter)?;
         Ok(numbers)

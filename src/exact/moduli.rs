@@ -6,14 +6,15 @@ use num_bigint::BigInt;
 
 use super::crt::Crt;
 use super::integers::Integers;
-use super::method::{ExactJob, shape_of};
+use super::job::{ExactJob, shape_of};
+use super::method::Storage;
 use super::survey::Magnitudes;
 use crate::algebra::number::{is_prime, lcm};
 use crate::algebra::roots::primes_for_products;
 use crate::algebra::{Axis, MAX_ENTRIES, NumberType, Ring, split_into};
 use crate::error::refuse;
 use crate::memory::AlignedWords;
-use crate::plan::job::Task;
+use crate::plan::method::Runs;
 use crate::plan::{Spectral, product_order, too_few_primes};
 use crate::progress::Meter;
 use crate::{Job, Modulus, Norm, Op, Result, Word};
@@ -49,12 +50,8 @@ enum Joining {
     Divide(u64),
     /// The primes give a product of integers, which is then reduced.
     Reduce(Crt, Modulus),
-    Integers {
-        crt: Arc<Crt>,
-        job: Job,
-        lens: Vec<u64>,
-        inputs: Vec<Magnitudes>,
-    },
+    /// The primes give the integers themselves.
+    Integers(Arc<Crt>, Box<ExactJob>),
 }
 
 /// Upper bounds on the absolute values of an input, for [`Moduli::for_integers`].
@@ -128,19 +125,15 @@ impl Moduli {
                 Magnitudes::from_bounds(job, [&it.sum, &it.largest, &it.constant].map(BigInt::magnitude))
             })
             .collect();
-        let only_sums =
-            matches!(job.task, Task::Transform { .. }) && !shape.axes.iter().any(Axis::may_be_singular);
-        if only_sums && inputs[0].sum.bits() < 64.0 {
-            return Ok(None);
-        }
-        let order = digits(across)?.iter().fold(2, |order, axis| lcm(order, axis.root_order()));
+        let root_order = digits(across)?.iter().map(Axis::root_order).fold(2, lcm);
         let meter = &Meter::silent();
-        let primes = ExactJob::surveyed(job, shape, &inputs, meter)?.primes_with_root(order, meter)?;
-        let (each, crt) = (as_moduli(&primes)?, Arc::new(Crt::new(primes, meter)?));
-        Ok(Some(Self {
-            each,
-            joining: Joining::Integers { crt, job: job.clone(), lens: lens.into(), inputs },
-        }))
+        let exact = ExactJob::surveyed(shape, &inputs, meter)?;
+        let Runs::UnderPrimes(primes) = exact.method(Storage::Blocks { root_order }, |_| Ok(()), meter)?.runs
+        else {
+            return Ok(None);
+        };
+        let (each, crt) = (as_moduli(&primes)?, Crt::new(primes.to_vec(), meter)?);
+        Ok(Some(Self { each, joining: Joining::Integers(Arc::new(crt), Box::new(exact)) }))
     }
 
     /// The moduli.
@@ -170,16 +163,14 @@ impl Moduli {
                 let reduce = crt.reducer(modulus.get());
                 words_of(len, |index| reduce(&mut answers.iter().map(|answer| residue(&answer[index]))))
             }
-            Joining::Integers { crt, job, lens, inputs } => {
+            Joining::Integers(crt, exact) => {
                 let mut planes = AlignedWords::zeroed(answers.len() * len)?;
                 planes
                     .iter_mut()
                     .zip(answers.iter().copied().flatten())
                     .for_each(|(to, word)| *to = residue(word));
-                let (answer, meter) = (Integers::from_residues(planes, crt.clone()), &Meter::silent());
-                ExactJob::surveyed(job, shape_of(job, lens)?, inputs, meter)?
-                    .check_whole(&answer, meter)
-                    .map(|()| answer)
+                let answer = Integers::from_residues(planes, crt.clone());
+                exact.check_whole(&answer, &Meter::silent()).map(|()| answer)
             }
         }
     }

@@ -19,6 +19,17 @@ pub fn derivative_words(request: &Request) -> u64 {
     }
 }
 
+/// How many entries, from the start of A, [`derivatives`] and [`count_bits`] may look at.
+#[cfg(feature = "gpu")]
+pub fn entries_to_read(request: &Request) -> u64 {
+    match request.job.task {
+        Task::Series(Series::Project(_)) => 0,
+        Task::Series(_) if request.lines() == 1 => 1,
+        Task::Series(_) | Task::SubsetSums(_) => request.rows() * request.inputs[0].1,
+        _ => 0,
+    }
+}
+
 /// For a series, checks the first entry in each line of `input`, and fills `words` with the derivatives there.
 pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &Meter) -> Result<()> {
     let (job, rows) = (&request.job, request.lines() as usize);

@@ -22,6 +22,9 @@ impl fmt::Display for Plan {
             Domain::Residues(_) => format!("modulo {}", job.modulus),
             domain => domain.to_string(),
         };
+        if let Some(method) = &self.method {
+            writeln!(out, "{job}: {method}")?;
+        }
         writeln!(out, "{job} {numbers}: {rows} row(s) of {} entries", request.work_len)?;
         write!(
             out,

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 
 use super::conventions::{Conventions, Norm, Order};
 use super::shape::{Shapes, entries};
+use crate::error::refuse;
 use crate::{Error, Modulus, Op, Result};
 
 /// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
@@ -281,6 +282,13 @@ impl Job {
 
     pub(crate) fn inputs(&self) -> usize {
         if self.commutes() || matches!(self.task, Task::Series(Series::Project(_))) { 2 } else { 1 }
+    }
+
+    pub(crate) fn check_input_count(&self, given: usize) -> Result<()> {
+        if given != self.inputs() {
+            refuse!("{self} takes {} array(s), but was given {given}", self.inputs());
+        }
+        Ok(())
     }
 
     /// Whether it has two inputs that may change places.

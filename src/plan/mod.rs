@@ -14,8 +14,10 @@ pub mod gpu;
 pub mod job;
 pub mod lines;
 mod lower;
+pub mod method;
 mod offered;
 mod padding;
+pub mod per_input;
 pub mod place;
 pub mod program;
 mod refusal;
@@ -23,6 +25,7 @@ pub mod request;
 pub mod route;
 pub mod shape;
 pub mod shortcut;
+pub mod stand_ins;
 pub mod table;
 pub mod tiles;
 pub mod verdict;
@@ -38,6 +41,7 @@ use crate::progress::Meter;
 use crate::{Device, Error, Result};
 use cost::GpuLoad;
 use lower::Noted;
+use method::Method;
 use place::{Limits, Place};
 use request::Request;
 use route::{Route, Totals};
@@ -64,6 +68,8 @@ pub struct Plan {
     pub(crate) details: Arc<Details>,
     /// Why an engine chose this plan's device, if one did.
     pub(crate) verdict: Option<Verdict>,
+    /// For a run of a job on integers, the method of the whole job.
+    pub(crate) method: Option<Arc<Method>>,
 }
 
 #[derive(Debug)]
@@ -122,13 +128,13 @@ impl Plan {
             tables: route.tables(),
             scratch_words,
             scratch_padding,
-            overwrites: [0, 1].map(|input| input < request.inputs.len() && route.writes(input)),
+            overwrites: [0, 1].map(|input| input < request.inputs.len() && place.overwrites(&route, input)),
             memory: place.memory(&route, limits.threads).saturating_add(scratch_padding),
             request,
             route,
             notes,
         };
-        Ok(Self { details: Arc::new(details), verdict: None })
+        Ok(Self { details: Arc::new(details), verdict: None, method: None })
     }
 
     pub(crate) fn with_verdict(self, verdict: Option<Verdict>) -> Self {
@@ -190,7 +196,7 @@ impl Plan {
     /// A call that leaves its inputs as they are works in copies of those that the job would overwrite. So no call
     /// allocates more than this, apart from the plan itself, 256 KiB for each thread, and 1 MiB for using files.
     pub fn memory(&self) -> u64 {
-        self.details.memory
+        self.details.memory + self.method.as_ref().map_or(0, |method| method.bytes_beside)
     }
 
     /// The most bytes that the job holds on the GPU, staging included.

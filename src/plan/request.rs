@@ -118,9 +118,14 @@ impl Request {
         Ok(())
     }
 
+    /// Whether the result is as long as A.
+    pub fn fits_in_place(&self) -> bool {
+        self.row_len == self.inputs[0].1
+    }
+
     pub fn check_in_place(&self) -> Result<()> {
         let (job, needed, len) = (&self.job, self.output_len(), self.rows() * self.inputs[0].1);
-        if needed != len {
+        if !self.fits_in_place() {
             refuse!(
                 "{job} gives {needed} values, which cannot replace an input of {len}; pad the input, or give the \
                  result an array of its own"
@@ -131,7 +136,7 @@ impl Request {
 
     /// The bytes of the inputs and the result, which may share one array.
     pub fn least_bytes(&self) -> u64 {
-        let in_place = !self.job.is_ranked() && self.row_len == self.inputs[0].1;
+        let in_place = !self.job.is_ranked() && self.fits_in_place();
         4 * self.width() * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
     }
 
@@ -185,9 +190,7 @@ fn check_conventions(job: &Job, dimensions: &[Dimension]) -> Result<()> {
 }
 
 fn check_lens(job: &Job, lens: &[u64]) -> Result<()> {
-    if lens.len() != job.inputs() {
-        refuse!("{job} takes {} array(s), but was given {}", job.inputs(), lens.len());
-    }
+    job.check_input_count(lens.len())?;
     for (index, (&len, name)) in lens.iter().zip(["A", "B"]).enumerate() {
         if len == 0 {
             refuse!("{job}: input {name} is empty; it needs at least one value");

@@ -165,6 +165,14 @@ impl Route {
         launches
     }
 
+    /// The work of a route for arrays that stay on the GPU, which is always one tile.
+    pub fn resident_work(&self) -> &OnGpu {
+        match self.phases.as_deref() {
+            Some([Phase::Gpu(tiled)]) => &tiled.work,
+            _ => unreachable!("a resident plan is one tile"),
+        }
+    }
+
     /// Whether the route may change one of its program's buffers.
     pub fn writes(&self, buffer: usize) -> bool {
         let Some(phases) = &self.phases else { return self.program.writes(buffer) };

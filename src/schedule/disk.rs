@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::{Home, Scheduler, Stop};
 use crate::algebra::NumberType;
 use crate::io::{Sink, Source};
-use crate::memory::{Bytes, Spare};
+use crate::memory::Bytes;
+use crate::plan::Details;
 use crate::plan::program::Program;
 use crate::plan::route::{Phase, Route};
 use crate::{Error, Result};
@@ -25,16 +26,18 @@ struct Disk<'a> {
 }
 
 impl Scheduler<'_, '_> {
-    /// Leaves the result in the sink, for the caller to commit.
+    /// Leaves the result in the sink, for the caller to commit. Its words have the type `held`.
     pub async fn run_on_disk(
         &mut self,
-        route: &Route,
+        plan: &Details,
         held: NumberType,
         sources: &[Source],
         sink: &mut Sink,
-        mut spare: Spare<'_>,
     ) -> Result<(), Stop> {
-        let program = &route.program;
+        let (route, program) = (&plan.route, &plan.route.program);
+        let mut scratch = self.pool.take(plan.scratch_words)?;
+        let mut spare = scratch.spare();
+        self.resumes = true;
         let mut disk = Disk {
             program,
             width: held.width(),

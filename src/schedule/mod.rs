@@ -1,11 +1,16 @@
-//! Runs a route: owns every loop over tiles and files, and the recovery from a GPU's faults.
+//! Runs a plan on arrays in RAM, in files or on the GPU. It has every loop over tiles and files, and the recovery from a
+//! GPU's faults.
 
 mod disk;
+mod in_memory;
 #[cfg(not(feature = "gpu"))]
 mod no_gpu;
 #[cfg(feature = "gpu")]
 mod offload;
+mod plane_file;
 mod recovery;
+#[cfg(feature = "gpu")]
+pub mod resident;
 #[cfg(feature = "gpu")]
 pub mod segments;
 #[cfg(feature = "gpu")]
@@ -14,9 +19,11 @@ pub mod shared_gpu;
 pub mod trust;
 
 pub use disk::free_bytes;
+pub use in_memory::Regions;
 #[cfg(not(feature = "gpu"))]
 pub use no_gpu::NoGpu as SharedGpu;
-pub use recovery::{GpuError, Recovery, Stop};
+pub use plane_file::PlaneFile;
+pub use recovery::{Recovery, Stop};
 #[cfg(feature = "gpu")]
 pub use shared_gpu::SharedGpu;
 
@@ -62,12 +69,14 @@ impl Home for Vec<Region<'_>> {
 pub struct Scheduler<'a, 'b> {
     pub cpu: &'a Cpu,
     pub gpu: Option<&'a SharedGpu>,
+    /// Where scratch comes from.
+    pub pool: &'a Pool,
     pub meter: &'a Meter<'a>,
     pub stats: &'a mut Stats,
     pub recovery: &'a mut Recovery<'b>,
-    /// Whether finished tiles overwrite the caller's arrays, or are too dear to repeat.
+    /// Whether finished tiles overwrite the caller's arrays, or are too expensive to repeat.
     pub resumes: bool,
-    /// Whether any work has finished.
+    /// Whether any work has finished. On resident arrays, it says that some has been submitted.
     pub started: bool,
 }
 
@@ -89,7 +98,7 @@ impl Scheduler<'_, '_> {
 
     /// Runs a route on its program's [ends](Program::ends), with its
     /// [scratch](Route::scratch_words).
-    pub async fn run<'r>(
+    async fn run<'r>(
         &mut self,
         route: &'r Route,
         ends: impl IntoIterator<Item = Region<'r>>,

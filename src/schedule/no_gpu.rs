@@ -23,6 +23,10 @@ impl NoGpu {
         match *self {}
     }
 
+    pub fn utmost_budget(&self) -> u64 {
+        match *self {}
+    }
+
     pub fn kind(&self) -> GpuKind {
         match *self {}
     }

@@ -9,13 +9,13 @@ use crate::console;
 use crate::options::SharedArgs;
 
 /// The values of a file, in memory.
-pub trait InMemory {
+pub trait FileValues {
     fn dimensions(&self) -> &[usize];
     fn notes(&self) -> &[String];
     fn bytes(&self) -> u64;
 }
 
-impl<N: Number> InMemory for Array<N> {
+impl<N: Number> FileValues for Array<N> {
     fn dimensions(&self) -> &[usize] {
         self.dimensions()
     }
@@ -29,7 +29,7 @@ impl<N: Number> InMemory for Array<N> {
     }
 }
 
-impl InMemory for Integers {
+impl FileValues for Integers {
     fn dimensions(&self) -> &[usize] {
         self.dimensions()
     }
@@ -68,7 +68,7 @@ pub struct Loader<'a, V> {
     held: u64,
 }
 
-impl<'a, V: InMemory> Loader<'a, V> {
+impl<'a, V: FileValues> Loader<'a, V> {
     pub fn new(
         paths: &[&'a Path],
         shared: &'a SharedArgs,

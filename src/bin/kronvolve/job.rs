@@ -1,11 +1,12 @@
 //! Makes a job of a command: its numbers, its inputs and its rows.
 
 use std::path::Path;
+use std::sync::Once;
 
 use kronvolve::{Engine, Error, Job, Modulus, Op, Result, io};
 
 use crate::console::{self, Progress};
-use crate::inputs::{InMemory, Loader, Reader, refuse_stdin_twice};
+use crate::inputs::{FileValues, Loader, Reader, refuse_stdin_twice};
 use crate::options::{Over, SharedArgs};
 use crate::rows;
 use crate::runner::{Runner, named};
@@ -47,7 +48,7 @@ impl<'a> Invocation<'a> {
         }
     }
 
-    pub fn run_with<V: InMemory>(
+    pub fn run_with<V: FileValues>(
         self,
         shared: &SharedArgs,
         read: Reader<V>,
@@ -56,7 +57,14 @@ impl<'a> Invocation<'a> {
         refuse_stdin_twice(&self.inputs);
         io::check_output(shared.destination(), shared.modulus())?;
         let progress = Progress::new();
-        let engine = Engine::with_options(progress.attach(shared.resources().schedule(shared.schedule())));
+        let mut options = progress.attach(shared.resources().schedule(shared.schedule()));
+        if shared.explain && shared.is_over_integers() {
+            // Their values decide the method. Any further runs have much the same plan as the first.
+            let first = Once::new();
+            options =
+                options.on_plan(move |plan| first.call_once(|| console::say(plan.to_string().trim_end())));
+        }
+        let engine = Engine::with_options(options);
         shared.check_adapter(&engine)?;
 
         let mut loader = Loader::new(&self.inputs, shared, read, !self.along.is_empty())?;

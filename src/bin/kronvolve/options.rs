@@ -81,6 +81,10 @@ impl SharedArgs {
         if self.over.is_some() { Modulus::NONE } else { self.modulus.unwrap_or_else(usual) }
     }
 
+    pub fn is_over_integers(&self) -> bool {
+        matches!(self.over, Some(Over::Int))
+    }
+
     /// Which options don't go together, if any. clap would miss a conflict across the command's name.
     pub fn conflict(&self, only_residues: bool) -> Option<&'static str> {
         if self.over.is_none() || self.forms.conflict().is_some() {

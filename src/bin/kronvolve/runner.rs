@@ -45,11 +45,10 @@ impl Runner {
 
     pub fn integers(&self, loader: Loader<Integers>) -> Result<()> {
         let shape = self.named(shape_of(&self.job, &loader.lens()))?;
-        let explain = |plan: String| console::say(plan.trim_end());
-        let (inputs, explain) =
-            (loader.complete()?, self.shared.explain.then_some(&explain as &dyn Fn(String)));
-        let result = self
-            .named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, inputs, explain)))?;
+        let mut inputs = loader.complete()?.into_iter();
+        let (a, b) = (inputs.next().expect("every job has an input"), inputs.next());
+        let result =
+            self.named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, a, b)))?;
         shape.padding_note().iter().for_each(console::note);
         io::write_integers(
             self.shared.destination(),
@@ -102,7 +101,7 @@ impl Runner {
 
     fn announce(&self, plan: &Plan) {
         plan.padding_note().iter().for_each(console::note);
-        if self.shared.explain {
+        if self.shared.explain && !self.shared.is_over_integers() {
             console::say(plan.to_string().trim_end());
         }
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use kronvolve::{Job, Result, io};
 
-use crate::inputs::{InMemory, refuse_stdin_twice};
+use crate::inputs::{FileValues, refuse_stdin_twice};
 use crate::job::Invocation;
 use crate::options::{Over, SharedArgs};
 use crate::{console, parse};
@@ -93,7 +93,7 @@ fn compose(f: &Path, a: &Path, shared: &SharedArgs) -> Result<()> {
         .run(shared)
 }
 
-fn give_notes(f: &Path, coefficients: &impl InMemory) {
+fn give_notes(f: &Path, coefficients: &impl FileValues) {
     coefficients.notes().iter().for_each(console::note);
     if matches!(coefficients.dimensions(), &[rows, _] if rows > 1) {
         console::note(format!("{}: F is never a batch, so its rows were read as one list", f.display()));

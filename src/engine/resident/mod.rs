@@ -1,21 +1,20 @@
 //! Arrays that stay on the GPU between jobs.
 
-mod device;
-mod integers;
-mod jobs;
+mod array;
+mod on_gpu;
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::Arc;
+
+use array::{GpuArray, bounds_on};
+use on_gpu::ResidentArrays;
 
 use super::Engine;
-use super::arrays::width;
+use crate::blocking::block_on;
 use crate::error::refuse;
-use crate::exact::{IntegerSlice, Magnitudes};
-use crate::fork::Uninherited;
-use crate::gpu::INHERITED;
+use crate::schedule::resident::GpuCall;
 use crate::schedule::segments::Segments;
-use crate::{Error, Number, Result};
+use crate::{Device, Job, Number, Result, Stats};
 
 /// An array on an engine's GPU: upload once, chain any jobs, download once.
 ///
@@ -37,62 +36,29 @@ use crate::{Error, Number, Result};
 /// # Ok::<(), kronvolve::Error>(())
 /// ```
 pub struct Resident<W> {
-    engine: Engine,
-    pub(super) segments: Uninherited<Segments>,
-    len: usize,
-    /// Whether a job stopped halfway through changing it.
-    spoiled: bool,
-    /// For signed integers, bounds on them as a whole, which spare a job from reading them.
-    known: Option<Magnitudes>,
+    pub(super) array: GpuArray,
     word: PhantomData<W>,
 }
 
 impl<W: Number> Resident<W> {
     pub(super) fn new(engine: &Engine, segments: Segments, len: usize) -> Self {
-        Self {
-            engine: engine.clone(),
-            segments: Uninherited::new(segments),
-            len,
-            spoiled: false,
-            known: None,
-            word: PhantomData,
-        }
+        Self::of(GpuArray::new(engine, segments, W::NUMBER_TYPE, len))
+    }
+
+    fn of(array: GpuArray) -> Self {
+        Self { array, word: PhantomData }
     }
 
     /// The number of entries, which is at least 1.
     #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
     pub fn len(&self) -> usize {
-        self.len
-    }
-
-    fn words(&self) -> u64 {
-        self.len as u64 * width::<W>()
-    }
-
-    /// A caller who has its buffer may have changed it.
-    fn known(&self) -> Option<Magnitudes> {
-        let is_private =
-            self.segments.get().is_some_and(|it| !it.stores.iter().any(|store| store.is_exposed()));
-        self.known.clone().filter(|_| is_private)
-    }
-
-    /// Its buffers, if this engine may use them.
-    fn segments_on(&self, engine: &Engine) -> Result<&Segments> {
-        if !Arc::ptr_eq(&self.engine.shared, &engine.shared) {
-            refuse!("a resident array belongs to another engine; download it there, and upload it here");
-        }
-        if self.spoiled {
-            refuse!(
-                "a resident array holds nothing of use, since a job stopped while changing it; upload it again"
-            );
-        }
-        self.segments.get().ok_or_else(|| Error::Gpu(INHERITED.into()))
+        self.array.len
     }
 
     /// Copies the array to RAM.
     pub fn download(&self) -> Result<Vec<W>> {
-        let segments = self.segments_on(&self.engine)?;
-        self.engine.on_gpu(|call| call.check(segments).and_then(|()| call.read(segments, self.len)))
+        self.array.segments()?;
+        self.array.engine.on_gpu(async |call| self.array.download(call).await)
     }
 
     /// As [`download`](Resident::download), without blocking the caller. The array must not be changed meanwhile.
@@ -103,29 +69,25 @@ impl<W: Number> Resident<W> {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub async fn download_async(&self) -> Result<Vec<W>> {
-        let same = Self::new(&self.engine, self.segments_on(&self.engine)?.clone(), self.len);
-        self.engine.spawn(move |_| same.download()).await
+        let same = Self::new(&self.array.engine, self.array.segments()?.clone(), self.len());
+        self.array.engine.spawn(move |_| same.download()).await
     }
 
     /// A copy, made on the GPU.
     pub fn try_clone(&self) -> Result<Self> {
-        let segments = self.segments_on(&self.engine)?;
-        self.engine.on_gpu(|call| {
-            call.check(segments)?;
-            let copy = call.allocate(self.words())?;
-            call.copy(segments, &copy)?;
-            Ok(Self { known: self.known(), ..Self::new(&self.engine, copy, self.len) })
-        })
+        let (array, segments) = (&self.array, self.array.segments()?);
+        let mut copy = array.engine.on_gpu(async |call| {
+            call.check(segments).await?;
+            Ok(Self::new(&array.engine, call.duplicate(segments, array.words()).await?, array.len))
+        })?;
+        copy.array.bounds = array.trusted_bounds();
+        Ok(copy)
     }
-}
-
-fn survey<W: Number>(values: &[W]) -> Option<Magnitudes> {
-    W::NUMBER_TYPE.is_signed_integer().then(|| Magnitudes::of_whole(IntegerSlice::of(values)))
 }
 
 impl<W> fmt::Debug for Resident<W> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Resident").field("len", &self.len).finish_non_exhaustive()
+        out.debug_struct("Resident").field("len", &self.array.len).finish_non_exhaustive()
     }
 }
 
@@ -135,11 +97,41 @@ impl Engine {
         if values.is_empty() {
             refuse!("cannot upload an empty array");
         }
-        self.on_gpu(|call| {
-            let words: &[u32] = bytemuck::cast_slice(values);
-            let segments = call.allocate(words.len() as u64)?;
-            call.write(&segments, words)?;
-            Ok(Resident { known: survey(values), ..Resident::new(self, segments, values.len()) })
+        let words = bytemuck::cast_slice(values);
+        self.on_gpu(async |call| {
+            let mut uploaded = Resident::new(self, call.upload(words).await?, values.len());
+            uploaded.array.bounds = bounds_on(W::NUMBER_TYPE, words);
+            Ok(uploaded)
         })
+    }
+
+    /// As [`run`](Engine::run), from resident arrays to a new one. See [`Resident`].
+    ///
+    /// No array crosses to the host, except that a series reads its constant terms, and subset sums their counts,
+    /// and that integers do where [`Resident`] says.
+    pub fn run_resident<W: Number>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
+        let inputs: Vec<&GpuArray> = inputs.iter().map(|input| &input.array).collect();
+        ResidentArrays::new_result(self, job, &inputs).map(Resident::of)
+    }
+
+    /// As [`run_in_place`](Engine::run_in_place), in the arrays' own buffers. See [`Resident`].
+    pub fn run_resident_in_place<W: Number>(
+        &self,
+        job: &Job,
+        a: &mut Resident<W>,
+        b: Option<&mut Resident<W>>,
+    ) -> Result<()> {
+        ResidentArrays::in_place(self, job, &mut a.array, b.map(|b| &mut b.array))
+    }
+
+    /// A call that uses the GPU and runs no job.
+    pub(super) fn on_gpu<T>(&self, work: impl AsyncFnOnce(&mut GpuCall) -> Result<T>) -> Result<T> {
+        self.timed(|stats| block_on(work(&mut self.gpu_call(stats)?)))
+    }
+
+    fn gpu_call<'a>(&'a self, stats: &'a mut Stats) -> Result<GpuCall<'a>> {
+        let gpu = self.open_gpu(true, stats)?;
+        stats.device = Device::Gpu;
+        Ok(GpuCall { gpu, stats })
     }
 }

@@ -14,15 +14,14 @@ mod watch;
 
 use super::{Gpu, Need, Store, Trouble, Wanted};
 use crate::Op;
-use crate::algebra::NumberType;
 use crate::blocking::block_on;
-use crate::exact::{in_any_words, shape_of};
+use crate::exact::likely_run;
 use crate::plan::Plan;
 use crate::plan::gpu::{Bound, Dispatch, Launch, Tiling};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
-use crate::plan::route::{Phase, Placement};
+use crate::plan::route::Placement;
 use crate::reference::{Case, Random, Task, catalogue};
 use crate::tuning::Tuning;
 
@@ -47,14 +46,9 @@ fn every_kind_of_job() -> impl Iterator<Item = Case> {
 
 /// The launch of a case whose arrays are on a GPU with room for all of it.
 fn launch_of(case: &Case, tiling: Tiling) -> Launch {
-    let (job, lens, width) = (case.job(), case.input_lens(), case.number_type().width());
-    let job = match case.plain {
-        Some(number) if !number.is_float() => in_any_words(&job, &shape_of(&job, &lens).unwrap(), width),
-        _ => job,
-    };
-    let number =
-        if job.modulus() == crate::Modulus::NONE { case.number_type() } else { NumberType::unsigned(width) };
-    let request = Request::new(&job, number, &lens, 8).unwrap();
+    let (job, lens) = (case.job(), case.input_lens());
+    let run = likely_run(&job, case.number_type(), &lens).unwrap();
+    let request = Request::new(&run.job, run.number, &lens, 8).unwrap();
     let gpu = GpuLimits {
         binding: 1 << 30,
         budget: 1 << 32,
@@ -65,8 +59,7 @@ fn launch_of(case: &Case, tiling: Tiling) -> Launch {
     };
     let limits = Limits { memory: u64::MAX, threads: 1, gpu: Some(gpu) };
     let plan = Plan::alone(request, Place::Gpu, limits).unwrap();
-    let Some([Phase::Gpu(tiled)]) = plan.details.route.phases.as_deref() else { panic!("{plan}") };
-    let Placement::Whole(launch) = &tiled.work.placement else { panic!("{plan}") };
+    let Placement::Whole(launch) = &plan.details.route.resident_work().placement else { panic!("{plan}") };
     launch.clone()
 }
 

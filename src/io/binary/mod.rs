@@ -1,17 +1,17 @@
 //! Binary inputs, which can be read in any order and a part at a time.
 
+mod backing;
 mod dtype;
 mod fortran;
 mod integers;
 pub(super) mod npy;
-mod storage;
 
 use std::fs::File;
 use std::path::Path;
 
+use backing::Backing;
 use dtype::Dtype;
 pub(super) use npy::MAGIC as NPY_MAGIC;
-use storage::Storage;
 
 use super::array::Reach;
 use super::format::Format;
@@ -39,7 +39,7 @@ struct Layout {
 /// An open `.npy` or raw input whose size agrees with its header.
 pub(crate) struct Source {
     name: String,
-    storage: Storage,
+    backing: Backing,
     layout: Layout,
     pub(crate) meaning: Meaning,
 }
@@ -68,29 +68,29 @@ impl Source {
         if !metadata.is_file() {
             return Ok(None);
         }
-        let storage = Storage::File(File::open(path).map_err(failed)?, metadata.len());
+        let backing = Backing::File(File::open(path).map_err(failed)?, metadata.len());
         let format = Format::of(path);
-        if !matches!(format, Format::Npy | Format::Raw(_)) && !npy::has_magic(&storage) {
+        if !matches!(format, Format::Npy | Format::Raw(_)) && !npy::has_magic(&backing) {
             return Ok(None);
         }
-        Self::new(storage, &name, format, meaning).map(Some)
+        Self::new(backing, &name, format, meaning).map(Some)
     }
 
     pub(super) fn from_bytes(bytes: Vec<u8>, name: &str, format: Format, meaning: Meaning) -> Result<Self> {
-        Self::new(Storage::Memory(bytes), name, format, meaning)
+        Self::new(Backing::Memory(bytes), name, format, meaning)
     }
 
-    fn new(storage: Storage, name: &str, format: Format, meaning: Meaning) -> Result<Self> {
+    fn new(backing: Backing, name: &str, format: Format, meaning: Meaning) -> Result<Self> {
         let layout = match format {
-            _ if storage.len() == 0 => Err("the file is empty".into()),
-            Format::Raw(number) => raw_layout(&storage, number),
-            _ => npy::layout(&storage),
+            _ if backing.len() == 0 => Err("the file is empty".into()),
+            Format::Raw(number) => raw_layout(&backing, number),
+            _ => npy::layout(&backing),
         };
         let layout = layout.map_err(|cause| invalid(name, cause))?;
         if layout.len > MAX_ENTRIES {
             return Err(invalid(name, format!("it has {} entries, and the limit is 2^40", layout.len)));
         }
-        Ok(Self { name: name.into(), storage, layout, meaning })
+        Ok(Self { name: name.into(), backing, layout, meaning })
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -193,7 +193,7 @@ impl Source {
 
     fn read_bytes(&self, position: u64, into: &mut [u8]) -> Result<()> {
         let offset = self.layout.offset + position * self.layout.dtype.size as u64;
-        self.storage.read_at(offset, into).map_err(|source| cannot_read(&self.name, source))
+        self.backing.read_at(offset, into).map_err(|source| cannot_read(&self.name, source))
     }
 
     #[cold]
@@ -209,9 +209,9 @@ impl Source {
     }
 }
 
-fn raw_layout(storage: &Storage, number: NumberType) -> Result<Layout, String> {
-    let (bytes, width) = (storage.len(), 4 * number.width());
-    if npy::layout(storage).is_ok() {
+fn raw_layout(backing: &Backing, number: NumberType) -> Result<Layout, String> {
+    let (bytes, width) = (backing.len(), 4 * number.width());
+    if npy::layout(backing).is_ok() {
         return Err("this is a NumPy file, not raw words; rename it to end in .npy".into());
     }
     if !bytes.is_multiple_of(width) {

@@ -1,8 +1,8 @@
 //! The header of an `.npy` file: magic, version, length, and a Python dict of three keys.
 
 use super::Layout;
+use super::backing::Backing;
 use super::dtype::Dtype;
-use super::storage::Storage;
 use crate::io::limits;
 use crate::io::message::quote;
 
@@ -19,14 +19,14 @@ pub(in crate::io) fn header(descr: &str, shape: &[u64]) -> Vec<u8> {
     [MAGIC, &[1, 0], &(len as u16).to_le_bytes(), padded.as_bytes()].concat()
 }
 
-pub(super) fn has_magic(storage: &Storage) -> bool {
+pub(super) fn has_magic(backing: &Backing) -> bool {
     let mut start = [0; MAGIC.len()];
-    storage.read_at(0, &mut start).is_ok() && start == MAGIC
+    backing.read_at(0, &mut start).is_ok() && start == MAGIC
 }
 
 /// The layout that the header describes, once it is known to match the size of the file.
-pub(super) fn layout(storage: &Storage) -> Result<Layout, String> {
-    let (dict, offset) = read_dict(storage)?;
+pub(super) fn layout(backing: &Backing) -> Result<Layout, String> {
+    let (dict, offset) = read_dict(backing)?;
     let damaged = |key| format!("the .npy header is damaged: it has no valid '{key}'; save the array again");
     let descr = field(&dict, "descr").ok_or_else(|| damaged("descr"))?;
     let dtype = dtype(descr)?;
@@ -44,7 +44,7 @@ pub(super) fn layout(storage: &Storage) -> Result<Layout, String> {
         ));
     }
     let (len, held) =
-        (shape.iter().copied().fold(1, u128::saturating_mul), u128::from(storage.len() - offset));
+        (shape.iter().copied().fold(1, u128::saturating_mul), u128::from(backing.len() - offset));
     let needed = len.saturating_mul(dtype.size as u128);
     if len == 0 {
         return Err("the array is empty".into());
@@ -61,23 +61,23 @@ pub(super) fn layout(storage: &Storage) -> Result<Layout, String> {
 }
 
 /// The text of the dict, and the offset of the data after it.
-fn read_dict(storage: &Storage) -> Result<(String, u64), String> {
+fn read_dict(backing: &Backing) -> Result<(String, u64), String> {
     let cut_off = || "the file is cut off inside its .npy header; copy or save it again".to_string();
-    if !has_magic(storage) {
+    if !has_magic(backing) {
         return Err(
             "it doesn't start as an .npy file does; save it with numpy.save, or rename it if it is text"
                 .into(),
         );
     }
     let mut start = [0; 12];
-    storage.read_at(0, &mut start).map_err(|_| cut_off())?;
+    backing.read_at(0, &mut start).map_err(|_| cut_off())?;
     let [.., major, minor, a, b, c, d] = start;
     let (first, len) = match major {
         1 => (10, u64::from(u16::from_le_bytes([a, b]))),
         2 | 3 => (12, u64::from(u32::from_le_bytes([a, b, c, d]))),
         _ => return Err(format!(".npy version {major}.{minor} is unknown; versions 1 to 3 can be read")),
     };
-    if first + len > storage.len() {
+    if first + len > backing.len() {
         return Err(cut_off());
     }
     if len > limits::NPY_HEADER_BYTES {
@@ -87,7 +87,7 @@ fn read_dict(storage: &Storage) -> Result<(String, u64), String> {
         ));
     }
     let mut dict = vec![0; len as usize];
-    storage.read_at(first, &mut dict).map_err(|error| error.to_string())?;
+    backing.read_at(first, &mut dict).map_err(|error| error.to_string())?;
     Ok((String::from_utf8_lossy(&dict).replace('"', "'"), first + len))
 }
 

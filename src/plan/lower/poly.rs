@@ -21,7 +21,7 @@ const FEW_TERMS: u64 = 2;
 const COPY_STAGES: f64 = 4.0;
 
 #[derive(Clone, Copy)]
-enum Method {
+enum Cycles {
     /// One convolution of this size. If the product is longer, the terms that wrap are put right afterwards.
     Whole(u64),
     /// The long factor in overlapping blocks of this size, as one batch.
@@ -48,21 +48,21 @@ fn transform_costs(ring: Ring, largest: u32) -> Vec<f64> {
 
 /// The cheapest method and its cost, if any convolution is long enough. With `shared`, the short factor has one
 /// row, which is transformed once for all blocks.
-fn cheapest(costs: &[f64], long: u64, short: u64, shared: bool) -> Option<(f64, Method)> {
+fn cheapest(costs: &[f64], long: u64, short: u64, shared: bool) -> Option<(f64, Cycles)> {
     let len = long + short - 1;
     let mut choices = Vec::new();
     for (&cost, size) in costs.iter().zip((0..).map(|bits| 1u64 << bits)) {
         let excess = len.saturating_sub(size);
         if excess == 0 {
-            choices.push((3.0 * cost, Method::Whole(size)));
+            choices.push((3.0 * cost, Cycles::Whole(size)));
         } else if 4 * excess <= size {
             let ends = cheapest(costs, excess.min(long), excess.min(short), false);
-            choices.extend(ends.map(|(more, _)| (3.0 * cost + more, Method::Whole(size))));
+            choices.extend(ends.map(|(more, _)| (3.0 * cost + more, Cycles::Whole(size))));
         }
         if excess > 0 && size > short {
             let blocks = len.div_ceil(size - short + 1) as f64;
             let transforms = if shared { 2.0 * blocks + 1.0 } else { 3.0 * blocks };
-            choices.push((transforms * cost + COPY_STAGES * len as f64, Method::Blocks(size)));
+            choices.push((transforms * cost + COPY_STAGES * len as f64, Cycles::Blocks(size)));
         }
     }
     choices.into_iter().min_by(|x, y| x.0.total_cmp(&y.0))
@@ -82,8 +82,8 @@ impl Builder<'_> {
         match cheapest(&transform_costs(ring, largest), long_len, short_len, short.rows() == 1)
             .filter(|_| fits)
         {
-            Some((_, Method::Whole(size))) => self.poly_whole(ring, target, [first, second], size),
-            Some((_, Method::Blocks(size))) => self.poly_blocks(ring, target, long, short, size),
+            Some((_, Cycles::Whole(size))) => self.poly_whole(ring, target, [first, second], size),
+            Some((_, Cycles::Blocks(size))) => self.poly_blocks(ring, target, long, short, size),
             None => {
                 let half = short_len / 2;
                 self.poly(ring, target.range(0, long_len + half - 1), long, short.range(0, half))?;

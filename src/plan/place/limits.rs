@@ -32,6 +32,11 @@ impl Place {
         }
     }
 
+    /// Whether a route from here may change one of the caller's inputs.
+    pub fn overwrites(self, route: &Route, input: usize) -> bool {
+        if self == Place::Gpu { route.resident_work().program().writes(input) } else { route.writes(input) }
+    }
+
     /// All the bytes of RAM that a route holds from here.
     pub fn memory(self, route: &Route, threads: usize) -> u64 {
         let ends = if self == Place::Memory { 4 * route.program.end_words() } else { 0 };

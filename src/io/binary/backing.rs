@@ -3,14 +3,14 @@
 use std::fs::File;
 use std::io;
 
-pub(super) enum Storage {
+pub(super) enum Backing {
     /// A regular file and its size.
     File(File, u64),
     /// All that a pipe held.
     Memory(Vec<u8>),
 }
 
-impl Storage {
+impl Backing {
     pub(super) fn len(&self) -> u64 {
         match self {
             Self::File(_, len) => *len,

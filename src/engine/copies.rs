@@ -1,0 +1,96 @@
+//! Finds a job's integers by runs on copies of its inputs, which are in other words or reduced by a prime.
+
+use std::sync::Arc;
+
+use super::execute::{Arrays, Execution};
+use super::in_memory::{Inputs, Output};
+use super::plans::Question;
+use crate::algebra::NumberType;
+use crate::exact::{Crt, ExactJob, IntegerSlice, Reducer};
+use crate::memory::AlignedWords;
+use crate::plan::method::{Method, Run, Runs};
+use crate::plan::per_input::PerInput;
+use crate::plan::place::Place;
+use crate::{Integers, Result};
+
+type Originals<'a> = PerInput<IntegerSlice<'a>>;
+
+impl Execution<'_> {
+    /// The answer in wrapping words, or as residues that have yet to be joined.
+    pub async fn in_copies(
+        &mut self,
+        exact: &ExactJob,
+        method: &Method,
+        inputs: Originals<'_>,
+    ) -> Result<Integers> {
+        // The plan of each run counts its copies and its own result.
+        let mut bytes_beside = inputs.iter().map(|input| input.bytes()).sum();
+        if let Runs::UnderPrimes(primes) = &method.runs {
+            bytes_beside += exact.residue_bytes(&inputs, primes.len() as u64) - 4 * exact.shape.output_len();
+        }
+        let method = Method { bytes_beside, ..method.clone() };
+        let mut execution = Execution { method: Some(&method), ..self.reborrow() };
+        match &method.runs {
+            Runs::Direct(run) | Runs::InCopies(run) => execution.in_other_words(exact, run, inputs).await,
+            Runs::UnderPrimes(primes) => execution.in_residues(exact, primes, inputs).await,
+        }
+    }
+
+    async fn in_other_words(
+        &mut self,
+        exact: &ExactJob,
+        run: &Run<'_>,
+        inputs: Originals<'_>,
+    ) -> Result<Integers> {
+        let (width, len) = (run.number.width(), exact.shape.output_len());
+        let len_apart = if exact.shape.fits_in_place() { 0 } else { len };
+        self.engine.admit(exact, 4 * width * (exact.shape.lens().sum::<u64>() + len_apart))?;
+        let mut copies = self.room_for_copies(run, inputs)?;
+        inputs.iter().zip(&mut copies).for_each(|(input, copy)| input.wrap_into(width, copy));
+        let words = if exact.shape.fits_in_place() {
+            given_up(&mut copies).to(Output::InPlace).run(self.reborrow(), run).await?;
+            copies.swap_remove(0)
+        } else {
+            let mut result = AlignedWords::zeroed((len * width) as usize)?;
+            given_up(&mut copies).to(Output::Given(&mut result)).run(self.reborrow(), run).await?;
+            result
+        };
+        Ok(Integers::from_words(NumberType::signed(width), words, len as usize))
+    }
+
+    async fn in_residues(
+        &mut self,
+        exact: &ExactJob,
+        primes: &[u64],
+        inputs: Originals<'_>,
+    ) -> Result<Integers> {
+        let (job, len, meter) = (&exact.shape.job, exact.shape.output_len() as usize, self.meter());
+        // Every prime's plan is much like the first's.
+        let mut copies = self.room_for_copies(&Run::under_prime(job, primes[0]), inputs)?;
+        let crt = Arc::new(Crt::new(primes.to_vec(), &meter)?);
+        let reducers =
+            inputs.iter().map(|&input| Reducer::new(input, &crt, &meter)).collect::<Result<Vec<_>>>()?;
+        let mut planes = AlignedWords::zeroed(primes.len() * len)?;
+        let fill_plane = async |part: Execution<'_>, run: &Run<'_>, place: usize| {
+            for ((reducer, input), copy) in reducers.iter().zip(&*inputs).zip(&mut copies) {
+                // Counts are exponents, and the bound keeps them far below a word.
+                if job.takes_counts() { input.wrap_into(1, copy) } else { reducer.fill(place, copy) }
+            }
+            given_up(&mut copies).to(Output::Given(&mut planes[place * len..][..len])).run(part, run).await
+        };
+        self.under_primes(job, primes, fill_plane).await?;
+        Ok(Integers::from_residues(planes, crt))
+    }
+
+    /// Plans the run first, so that a refusal comes before anything large is held.
+    fn room_for_copies(&mut self, run: &Run, inputs: Originals) -> Result<Vec<AlignedWords>> {
+        let (lens, number) = (inputs.map(|input| input.len() as u64), run.number);
+        self.plan(Question { job: &run.job, lens: &lens, number, count_bits: 0, place: Place::Memory })?;
+        lens.iter().map(|len| AlignedWords::zeroed((len * number.width()) as usize)).collect()
+    }
+}
+
+fn given_up(copies: &mut [AlignedWords]) -> Inputs<'_> {
+    let (a, others) = copies.split_at_mut(1);
+    Inputs::given_up::<u32>(&mut a[0], others.first_mut().map(|b| &mut **b))
+}

@@ -1,0 +1,58 @@
+//! A resident array, apart from the Rust type of its entries.
+
+use crate::algebra::NumberType;
+use crate::error::refuse;
+use crate::exact::{IntegerSlice, Magnitudes};
+use crate::fork::Uninherited;
+use crate::gpu::INHERITED;
+use crate::schedule::resident::GpuCall;
+use crate::schedule::segments::Segments;
+use crate::{Engine, Error, Number, Result, memory};
+
+pub struct GpuArray {
+    pub engine: Engine,
+    pub segments: Uninherited<Segments>,
+    pub number: NumberType,
+    pub len: usize,
+    /// Whether a job stopped halfway through changing it.
+    pub is_spoiled: bool,
+    /// For signed integers, bounds on them as a whole, which spare a job from reading them.
+    pub bounds: Option<Magnitudes>,
+}
+
+impl GpuArray {
+    pub fn new(engine: &Engine, segments: Segments, number: NumberType, len: usize) -> Self {
+        let (engine, segments) = (engine.clone(), Uninherited::new(segments));
+        Self { engine, segments, number, len, is_spoiled: false, bounds: None }
+    }
+
+    pub async fn download<W: Number>(&self, call: &mut GpuCall<'_>) -> Result<Vec<W>> {
+        call.check(self.segments()?).await?;
+        let mut values: Vec<W> = memory::zeroed((self.words() / W::NUMBER_TYPE.width()) as usize)?;
+        call.read(self.segments()?, bytemuck::cast_slice_mut(&mut values)).await.map(|()| values)
+    }
+
+    pub fn words(&self) -> u64 {
+        self.len as u64 * self.number.width()
+    }
+
+    /// Its bounds, unless the caller has had its buffer and so may have changed it.
+    pub fn trusted_bounds(&self) -> Option<Magnitudes> {
+        let is_private = self.segments.get()?.stores.iter().all(|store| !store.is_exposed());
+        self.bounds.clone().filter(|_| is_private)
+    }
+
+    /// Its buffers, if they are still of use.
+    pub fn segments(&self) -> Result<&Segments> {
+        if self.is_spoiled {
+            refuse!(
+                "a resident array holds nothing of use, since a job stopped while changing it; upload it again"
+            );
+        }
+        self.segments.get().ok_or_else(|| Error::Gpu(INHERITED.into()))
+    }
+}
+
+pub fn bounds_on(number: NumberType, words: &[u32]) -> Option<Magnitudes> {
+    number.is_signed_integer().then(|| Magnitudes::of_whole(IntegerSlice::Words(number, words)))
+}
