@@ -12,6 +12,7 @@ use crate::plan::gpu::Tiling;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
 pub use crate::reference;
+pub use crate::setting::{Term, use_vocabulary};
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
 

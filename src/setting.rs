@@ -1,6 +1,12 @@
-//! The settings that messages and notes mention. Each front end has its own way to give them.
+//! The settings and other terms that messages and notes mention. Each front end has its own names for them.
+//!
+//! A message is put together from its own words, the caller's words and [`Term`]s. A front end's names go in as the
+//! terms are printed, so nothing has to search a message, and a file name that looks like a term stays as it is.
 
 use std::fmt;
+use std::sync::OnceLock;
+
+use crate::algebra::NumberType;
 
 /// A setting that messages mention. It prints as plain words, which a front end may exchange for the name of its own
 /// flag or argument.
@@ -40,9 +46,9 @@ pub enum Setting {
     Hex,
 }
 
-impl fmt::Display for Setting {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
+impl Setting {
+    fn plain_name(self) -> &'static str {
+        match self {
             Self::Memory => "the memory limit",
             Self::GpuMemory => "the GPU memory limit",
             Self::Column => "the column option",
@@ -55,6 +61,56 @@ impl fmt::Display for Setting {
             Self::Keys => "the keys option",
             Self::Bits => "the bits option",
             Self::Hex => "the hex option",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Term::Setting(*self).fmt(out)
+    }
+}
+
+/// A part of a message for which a front end may have its own name.
+#[derive(Clone, Copy, Debug)]
+pub enum Term {
+    /// One of the options or arguments.
+    Setting(Setting),
+    /// A type of entry.
+    Type(NumberType),
+    /// The way to ask for integers of any size.
+    AnySize,
+    /// The job that counts subsets by their sums.
+    SubsetSums,
+    /// A job's first input.
+    InputA,
+    /// A job's second input.
+    InputB,
+}
+
+/// Gives a front end's name for a term, or `None` to keep the plain one.
+pub type Vocabulary = fn(Term) -> Option<&'static str>;
+
+static VOCABULARY: OnceLock<Vocabulary> = OnceLock::new();
+
+/// Makes all later messages use these names. It is for a front end that has this copy of the crate to itself, as the
+/// program and the Python package do. Only the first call counts.
+pub fn use_vocabulary(vocabulary: Vocabulary) {
+    VOCABULARY.get_or_init(|| vocabulary);
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(name) = VOCABULARY.get().and_then(|name_of| name_of(*self)) {
+            return out.write_str(name);
+        }
+        match self {
+            Self::Setting(setting) => out.write_str(setting.plain_name()),
+            Self::Type(number) => number.fmt(out),
+            Self::AnySize => out.write_str("integers of any size"),
+            Self::SubsetSums => out.write_str("subset-sums"),
+            Self::InputA => out.write_str("A"),
+            Self::InputB => out.write_str("B"),
+        }
     }
 }

@@ -1,33 +1,33 @@
 //! The library's errors as Python's, in the words of Python's arguments.
 
+use kronvolve::internals::{NumberType, Term};
 use kronvolve::{Error, Setting};
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-const ARGUMENTS: [(Setting, &str); 7] = [
-    (Setting::Memory, "the engine's `memory`"),
-    (Setting::GpuMemory, "the engine's `gpu_memory`"),
-    (Setting::Integers, "an integer dtype"),
-    (Setting::Floats, "dtype=float64"),
-    (Setting::Inverse, "with inverse=True"),
-    (Setting::Modulus, "with mod ="),
-    (Setting::Dimensions, "`axis`"),
-];
-
-/// What else the library calls by another name.
-const NAMES: [(&str, &str); 11] = [
-    ("integers of any size", "dtype=object"),
-    ("subset-sums", "subset_sums"),
-    ("A[0]", "a[0]"),
-    ("input A", "input a"),
-    ("input B", "input b"),
-    (" i32", " int32"),
-    (" i64", " int64"),
-    (" u32", " uint32"),
-    (" u64", " uint64"),
-    (" f32", " float32"),
-    (" f64", " float64"),
-];
+/// What Python calls the things that the library's messages mention.
+pub fn name_of(term: Term) -> Option<&'static str> {
+    Some(match term {
+        Term::Setting(Setting::Memory) => "the engine's `memory`",
+        Term::Setting(Setting::GpuMemory) => "the engine's `gpu_memory`",
+        Term::Setting(Setting::Integers) => "an integer dtype",
+        Term::Setting(Setting::Floats) => "dtype=float64",
+        Term::Setting(Setting::Inverse) => "with inverse=True",
+        Term::Setting(Setting::Modulus) => "with mod =",
+        Term::Setting(Setting::Dimensions) => "`axis`",
+        Term::Setting(_) => return None,
+        Term::Type(NumberType::I32) => "int32",
+        Term::Type(NumberType::I64) => "int64",
+        Term::Type(NumberType::U32) => "uint32",
+        Term::Type(NumberType::U64) => "uint64",
+        Term::Type(NumberType::F32) => "float32",
+        Term::Type(NumberType::F64) => "float64",
+        Term::AnySize => "dtype=object",
+        Term::SubsetSums => "subset_sums",
+        Term::InputA => "a",
+        Term::InputB => "b",
+    })
+}
 
 /// A message that quotes an absurdly long argument keeps this many bytes at each end.
 const KEPT_BYTES: usize = 400;
@@ -40,14 +40,8 @@ fn shortened(message: &str) -> String {
     ends.map(String::from_utf8_lossy).join(" ... ")
 }
 
-pub fn reworded(message: &str) -> String {
-    let arguments = ARGUMENTS.iter().map(|(setting, ours)| (setting.to_string(), ours));
-    let names = NAMES.iter().map(|(theirs, ours)| (theirs.to_string(), ours));
-    arguments.chain(names).fold(shortened(message), |message, (theirs, ours)| message.replace(&theirs, ours))
-}
-
 pub fn raised(error: Error) -> PyErr {
-    let message = reworded(&error.to_string());
+    let message = shortened(&error.to_string());
     match error {
         Error::Invalid(_) => PyValueError::new_err(message),
         Error::TooLarge(_) => PyMemoryError::new_err(message),

@@ -39,9 +39,10 @@ mod _core {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-    /// rust-numpy runs Python code the first time that it makes or borrows an array. `exit.rs` says why no job may.
     #[pymodule_init]
-    fn use_numpy_once(module: &Bound<PyModule>) -> PyResult<()> {
+    fn set_up(module: &Bound<PyModule>) -> PyResult<()> {
+        kronvolve::internals::use_vocabulary(super::errors::name_of);
+        // rust-numpy runs Python code the first time that it makes or borrows an array. `exit.rs` says why no job may.
         let array = numpy::PyArray1::from_vec(module.py(), vec![0u32]);
         array.try_readonly()?;
         array.dtype().itemsize();

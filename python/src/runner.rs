@@ -9,7 +9,7 @@ use kronvolve::{Engine, Error, Options};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::errors::{raised, reworded};
+use crate::errors::raised;
 use crate::exit;
 
 #[derive(Default)]
@@ -54,8 +54,8 @@ impl Runner {
         let kept = new_warnings.clone();
         // The lock is never waited for, since a fork may have left it held.
         let keep = move |warning: &str| match kept.try_lock() {
-            Ok(mut kept) => kept.push(reworded(warning)),
-            Err(_) => eprintln!("kronvolve: {}", reworded(warning)),
+            Ok(mut kept) => kept.push(warning.into()),
+            Err(_) => eprintln!("kronvolve: {warning}"),
         };
         let engine = Engine::with_options(options.on_warning(keep));
         Self { engine, watch: Arc::default(), new_warnings, warnings: PyList::empty(py).unbind() }

@@ -105,3 +105,10 @@ def test_bad_input_is_refused_briefly_with_its_cause(error, words, call):
         call()
     assert not re.search(r"--[a-z]|::|\b[iuf](32|64)\b", str(caught.value))
     assert len(str(caught.value)) < 1500
+
+
+def test_a_file_name_that_looks_like_a_type_is_quoted_as_it_is(tmp_path):
+    path = tmp_path / "my f32 data.txt"
+    path.write_text("1 0.5\n0 1\n")
+    with pytest.raises(ValueError, match=r"my f32 data\.txt.*dtype=float64 \(or float32\)"):
+        kv.transform(f"matrix:{path}", TWO, mod=7)

@@ -12,6 +12,7 @@ use crate::algebra::{NumberType, split_into};
 use crate::memory::{self, AlignedWords};
 use crate::plan::batch::Shape;
 use crate::progress::Meter;
+use crate::setting::Term;
 use crate::{Error, Number, Result};
 
 /// A pass over the entries looks for a cancellation after each so many.
@@ -154,9 +155,10 @@ impl Integers {
             }
             let value = self.try_at(index, meter)?;
             let Some(bits) = i128::try_from(&value).ok().and_then(|value| number.bits_of(value)) else {
+                let (value, number) = (shortened(&value), Term::Type(number));
                 return Err(Error::Overflow(format!(
-                    "entry {index} of the result, {}, does not fit {number}; take a wider type, or integers of any size",
-                    shortened(&value)
+                    "entry {index} of the result, {value}, does not fit {number}; take a wider type, or {}",
+                    Term::AnySize
                 )));
             };
             split_into(entry, bits);

@@ -17,6 +17,7 @@ use crate::plan::per_input::PerInput;
 use crate::plan::request::Request;
 use crate::progress::Meter;
 use crate::setting::Setting;
+use crate::setting::Term::InputA;
 use crate::{Error, Result};
 
 /// The most bits in an entry of an answer. One such entry takes minutes.
@@ -107,9 +108,9 @@ pub(super) fn fractions(job: &Job) -> Error {
 fn check_values(shape: &Request, input: IntegerSlice) -> Result<()> {
     let job = &shape.job;
     let (needed, allowed): (_, &[i128]) = match job.task {
-        Task::Series(Series::Exp) => ("A[0] = 0", &[0]),
-        Task::Series(Series::Log) => ("A[0] = 1", &[1]),
-        Task::Series(Series::Inverse) => ("an invertible A[0], so 1 or -1", &[1, -1]),
+        Task::Series(Series::Exp) => ("= 0", &[0]),
+        Task::Series(Series::Log) => ("= 1", &[1]),
+        Task::Series(Series::Inverse) => ("to be invertible, so 1 or -1", &[1, -1]),
         Task::SubsetSums(_) => {
             let is_negative = |index: &usize| input.get(*index).sign() == num_bigint::Sign::Minus;
             if let Some(index) = (0..input.len()).find(is_negative) {
@@ -126,7 +127,10 @@ fn check_values(shape: &Request, input: IntegerSlice) -> Result<()> {
         |&(_, start): &(usize, usize)| input.small(start).is_none_or(|constant| !allowed.contains(&constant));
     if let Some((row, start)) = InputLines::new(shape, 0).starts().enumerate().find(is_wrong) {
         let place = if shape.lines() > 1 { format!(" in row {}", row + 1) } else { String::new() };
-        refuse!("{job} needs {needed}, but A[0] is {}{place}", shortened(&input.get(start)));
+        refuse!(
+            "{job} needs {InputA}[0] {needed}, but {InputA}[0] is {}{place}",
+            shortened(&input.get(start))
+        );
     }
     Ok(())
 }

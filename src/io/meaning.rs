@@ -1,10 +1,8 @@
 //! What the numbers of a file stand for, and why one may be refused.
 
-use std::fmt;
-
 use super::limits;
 use crate::algebra::NumberType;
-use crate::setting::Setting;
+use crate::setting::{Setting, Term};
 use crate::{Modulus, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,19 +98,43 @@ impl Meaning {
         })
     }
 
-    /// A flaw in words. Among floats, a value need not be an integer.
+    /// A flaw in words, as the rest of a sentence that starts with the value.
     pub(super) fn explain(self, flaw: Flaw) -> String {
+        let wanted = if self.is_float() { "a number" } else { "an integer" };
         match flaw {
-            _ if self.is_float() => flaw.to_string().replace("an integer", "a number"),
             Flaw::Fraction | Flaw::Inexact(_) | Flaw::DoesNotFit(_) if self == Self::Bits => {
-                Flaw::NotABit.to_string()
+                self.explain(Flaw::NotABit)
             }
-            _ => flaw.to_string(),
+            Flaw::NotANumber => format!("is not {wanted}; correct it, or start a comment with #"),
+            Flaw::Fraction => {
+                let (wide, narrow) = (Setting::Floats, Term::Type(NumberType::F32));
+                format!("is a fraction, not {wanted}; use {wide} (or {narrow}), or round the values")
+            }
+            Flaw::DoesNotFit(number) => format!("does not fit {}; take a wider type", Term::Type(number)),
+            Flaw::Imaginary => format!("has an imaginary part, so it is not {wanted}; save the real part"),
+            Flaw::Missing => format!("marks a missing value (NaN), not {wanted}; put the value or 0 there"),
+            Flaw::Infinite => format!("is infinite, not {wanted}; the program that wrote it overflowed"),
+            Flaw::Elided => {
+                "stands for values that were left out when the array was printed; save the whole array, \
+                             as numpy.save does"
+                    .into()
+            }
+            Flaw::TooLong => format!("is too long: the limit is {} digits in a number", limits::DIGITS),
+            Flaw::Inexact(bits) => format!(
+                "is a float too large to be exact (2^{bits} or more), so it may have been rounded; \
+                 save the values as integers, with all their digits"
+            ),
+            Flaw::NotABit => {
+                "is neither 0 nor 1, so it has no polar form; correct it, or read it as it is".into()
+            }
+            Flaw::NotHex => "is not hexadecimal; correct it, or start a comment with #".into(),
+            Flaw::NegativeCount => "is negative, and a count must be 0 or more".into(),
+            Flaw::HugeCount => "is too large for a count: counts must total less than 2^64".into(),
         }
     }
 }
 
-/// Why a value is refused. It prints as the rest of a sentence that starts with the value.
+/// Why a value is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Flaw {
     NotANumber,
@@ -129,43 +151,4 @@ pub(super) enum Flaw {
     NotABit,
     NotHex,
     DoesNotFit(NumberType),
-}
-
-impl fmt::Display for Flaw {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::NotANumber => f.write_str("is not an integer; correct it, or start a comment with #"),
-            Self::Fraction => write!(
-                f,
-                "is a fraction, not an integer; use {} (or f32), or round the values",
-                Setting::Floats
-            ),
-            Self::DoesNotFit(number) => write!(f, "does not fit {number}; take a wider type"),
-            Self::Imaginary => {
-                f.write_str("has an imaginary part, so it is not an integer; save the real part")
-            }
-            Self::Missing => {
-                f.write_str("marks a missing value (NaN), not an integer; put the value or 0 there")
-            }
-            Self::Infinite => {
-                f.write_str("is infinite, not an integer; the program that wrote it overflowed")
-            }
-            Self::Elided => f.write_str(
-                "stands for values that were left out when the array was printed; save the whole array, \
-                 as numpy.save does",
-            ),
-            Self::TooLong => write!(f, "is too long: the limit is {} digits in a number", limits::DIGITS),
-            Self::Inexact(bits) => write!(
-                f,
-                "is a float too large to be exact (2^{bits} or more), so it may have been rounded; \
-                 save the values as integers, with all their digits"
-            ),
-            Self::NotABit => {
-                f.write_str("is neither 0 nor 1, so it has no polar form; correct it, or read it as it is")
-            }
-            Self::NotHex => f.write_str("is not hexadecimal; correct it, or start a comment with #"),
-            Self::NegativeCount => f.write_str("is negative, and a count must be 0 or more"),
-            Self::HugeCount => f.write_str("is too large for a count: counts must total less than 2^64"),
-        }
-    }
 }

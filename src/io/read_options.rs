@@ -24,6 +24,7 @@ pub struct ReadOptions {
     pub(super) notation: Notation,
     pub(super) polar: bool,
     pub(super) any_shape: bool,
+    pub(super) known_row_len: Option<u64>,
     memory: Option<u64>,
 }
 
@@ -97,6 +98,14 @@ impl ReadOptions {
     #[must_use]
     pub fn any_shape(mut self, any_shape: bool) -> Self {
         self.any_shape = any_shape;
+        self
+    }
+
+    /// The length of the rows that the caller will make of the values. Then no note advises that very length.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn known_row_len(mut self, len: Option<u64>) -> Self {
+        self.known_row_len = len;
         self
     }
 

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::algebra::{NumberType, Ring, joined};
 use crate::error::refuse;
 use crate::progress::Meter;
+use crate::setting::Term::{InputA, SubsetSums};
 
 /// The length of the second input of a series' program, if it is not the caller's. It holds the derivatives
 /// at each line's constant term, of orders 0 to n, in words of the modulus's width.
@@ -48,16 +49,17 @@ pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &
             continue;
         }
         let needed = match series {
-            Series::Exp if constant != 0 => Some("A[0] = 0"),
-            Series::Log if constant != 1 % ring.modulus => Some("A[0] = 1"),
-            Series::Inverse if ring.invert(constant).is_none() => {
-                Some("an A[0] that is coprime to the modulus")
-            }
+            Series::Exp if constant != 0 => Some("= 0"),
+            Series::Log if constant != 1 % ring.modulus => Some("= 1"),
+            Series::Inverse if ring.invert(constant).is_none() => Some("to be coprime to the modulus"),
             _ => None,
         };
         if let Some(needed) = needed {
             let place = if rows > 1 { format!(" in row {}", row + 1) } else { String::new() };
-            refuse!("{job} needs {needed}, but A[0] is {constant} modulo {}{place}", job.modulus);
+            refuse!(
+                "{job} needs {InputA}[0] {needed}, but {InputA}[0] is {constant} modulo {}{place}",
+                job.modulus
+            );
         }
         let entries = words[start..].chunks_mut(ring.width as usize);
         for (entry, derivative) in entries.zip(derivatives_at(&ring, series, constant, bits.into(), meter)?) {
@@ -126,7 +128,7 @@ pub fn count_bits(job: &Job, number: NumberType, counts: &[u32]) -> Result<u32> 
     };
     let total: u128 = lines.starts().map(total_of).max().unwrap_or(0);
     if total >> 64 != 0 {
-        refuse!("subset-sums takes counts that total less than 2^64; these total {total}");
+        refuse!("{SubsetSums} takes counts that total less than 2^64; these total {total}");
     }
     Ok(u128::BITS - total.leading_zeros())
 }

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use super::conventions::{Conventions, Norm, Order};
 use super::shape::{Shapes, entries};
 use crate::error::refuse;
+use crate::setting::Term;
 use crate::{Error, Modulus, Op, Result};
 
 /// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
@@ -346,7 +347,7 @@ impl fmt::Display for Job {
             Task::Convolve(op) => write!(out, "convolve {op}"),
             Task::Multiply => write!(out, "multiply"),
             Task::Power(op, exponent) => write!(out, "power {op} by {exponent}"),
-            Task::SubsetSums(op) => write!(out, "subset-sums {op}"),
+            Task::SubsetSums(op) => write!(out, "{} {op}", Term::SubsetSums),
             Task::Series(Series::Exp) => write!(out, "series exp"),
             Task::Series(Series::Log) => write!(out, "series log"),
             Task::Series(Series::Inverse) => write!(out, "series inverse"),

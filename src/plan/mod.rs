@@ -35,9 +35,10 @@ use std::sync::Arc;
 
 pub use lower::{Planning, Spectral, Tables, product_order, too_few_primes};
 
-use crate::algebra::Domain;
+use crate::algebra::{Domain, NumberType};
 use crate::memory::HUGE_PADDING;
 use crate::progress::Meter;
+use crate::setting::Term;
 use crate::{Device, Error, Result};
 use cost::GpuLoad;
 use lower::Noted;
@@ -106,9 +107,9 @@ impl Plan {
         // A GPU has no buffer of no words.
         let limits = if request.output_len() == 0 { Limits { gpu: None, ..limits } } else { limits };
         if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.domain == Domain::F64 {
-            let job = request.job;
+            let (job, [wide, narrow]) = (request.job, [NumberType::F64, NumberType::F32].map(Term::Type));
             return Err(Error::Gpu(format!(
-                "{job}: this GPU has no f64 in its shaders; use f32, or the CPU"
+                "{job}: this GPU has no {wide} in its shaders; use {narrow}, or the CPU"
             )));
         }
         let found = place::find(&request, place, limits, planning)?

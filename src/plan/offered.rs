@@ -2,9 +2,9 @@
 
 use super::conventions::{Norm, ortho_needs_floats};
 use super::job::{Job, Task};
-use crate::algebra::{Axis, Domain};
+use crate::algebra::{Axis, Domain, NumberType};
 use crate::error::refuse;
-use crate::setting::Setting;
+use crate::setting::{Setting, Term};
 use crate::{Op, Result};
 
 /// Refuses a job over these axes that its domain cannot do.
@@ -19,7 +19,8 @@ pub fn check_offered(job: &Job, domain: &Domain, axes: &[Axis]) -> Result<()> {
 fn check_matrices(job: &Job, axes: &[Axis]) -> Result<()> {
     if axes.iter().filter_map(Axis::matrix).any(|matrix| matrix.has_fractions()) {
         refuse!(
-            "{job}: the matrix holds fractions, or values past i64, so the job needs {}",
+            "{job}: the matrix holds fractions, or values past {}, so the job needs {}",
+            Term::Type(NumberType::I64),
             Setting::Floats
         );
     }

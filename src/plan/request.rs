@@ -7,6 +7,7 @@ use super::padding::{pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
 use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
+use crate::setting::Term::{InputA, InputB};
 use crate::{Error, Op, Result};
 
 #[derive(Clone, Debug)]
@@ -191,7 +192,7 @@ fn check_conventions(job: &Job, dimensions: &[Dimension]) -> Result<()> {
 
 fn check_lens(job: &Job, lens: &[u64]) -> Result<()> {
     job.check_input_count(lens.len())?;
-    for (index, (&len, name)) in lens.iter().zip(["A", "B"]).enumerate() {
+    for (index, (&len, name)) in lens.iter().zip([InputA, InputB]).enumerate() {
         if len == 0 {
             refuse!("{job}: input {name} is empty; it needs at least one value");
         }
@@ -215,7 +216,7 @@ fn dimensions_of(job: &Job) -> Result<Option<Dimensions>> {
 
 fn rows_of(job: &Job, lens: &[u64]) -> Result<Vec<(u64, u64)>> {
     let mut inputs: Vec<(u64, u64)> = Vec::new();
-    for (index, (&len, name)) in lens.iter().zip(["A", "B"]).enumerate() {
+    for (index, (&len, name)) in lens.iter().zip([InputA, InputB]).enumerate() {
         let row_len = job.batch.map_or(len, |lens| lens[index]);
         if row_len == 0 || !len.is_multiple_of(row_len) {
             refuse!("{job}: input {name} has {len} values, which is not a whole number of rows of {row_len}");

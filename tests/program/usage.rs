@@ -1,4 +1,4 @@
-use crate::Folder;
+use crate::{Folder, Run};
 
 fn folder() -> Folder {
     Folder::with(&[("a", "1 2 3 4"), ("bad", "1 2\nbanana 4"), ("out", "old")])
@@ -47,6 +47,14 @@ fn bad_data_exits_with_1_and_leaves_the_output_as_it_was() {
         folder.run(&format!("{args} -o out")).assert_fails(1, words);
         assert_eq!((folder.read("out"), folder.names().len()), (b"old".into(), 3));
     }
+}
+
+#[test]
+fn a_name_or_a_value_that_looks_like_a_setting_is_quoted_as_it_is() {
+    let folder = Folder::with(&[("exact integers.txt", "1 2.5"), ("words", "\"the hex option\",x\n1,2")]);
+    let run = Run::of(folder.command("transform xor").arg("exact integers.txt"), b"");
+    run.assert_fails(1, &["exact integers.txt, line 1", "use --over f64"]);
+    folder.run("transform xor words --column y").assert_fails(1, &["`the hex option`"]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ pub fn say(line: impl Display) {
 }
 
 pub fn note(note: impl Display) {
-    say(format!("note: {}", crate::flags::named_in(note)));
+    say(format!("note: {note}"));
 }
 
 /// Prints a command's result on stdout.

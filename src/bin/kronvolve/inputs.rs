@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use kronvolve::io::{self, Array, ReadOptions, Shape};
-use kronvolve::{Integers, Number, Result, Setting};
+use kronvolve::{Integers, Number, Result};
 
 use crate::console;
 use crate::options::SharedArgs;
@@ -75,7 +75,7 @@ impl<'a, V: FileValues> Loader<'a, V> {
         read: Reader<'a, V>,
         any_shape: bool,
     ) -> Result<Self> {
-        let options = shared.forms.reading().any_shape(any_shape);
+        let options = shared.forms.reading().any_shape(any_shape).known_row_len(shared.row_len);
         let mut loader = Self { inputs: Vec::new(), shared, read, options, held: 0 };
         loader.inputs = paths.iter().map(|path| loader.survey(path)).collect::<Result<_>>()?;
         Ok(loader)
@@ -108,11 +108,7 @@ impl<'a, V: FileValues> Loader<'a, V> {
     fn load(&mut self, path: &Path) -> Result<V> {
         let values = (self.read)(path, &self.shared.within_memory(self.options.clone(), self.held))?;
         self.held += values.bytes();
-        // A note that advises the very `--len` that was given is no news.
-        let followed = |note: &str| {
-            self.shared.row_len.is_some_and(|len| note.contains(&format!("{} {len} ", Setting::RowLen)))
-        };
-        values.notes().iter().filter(|note| !followed(note)).for_each(console::note);
+        values.notes().iter().for_each(console::note);
         Ok(values)
     }
 }

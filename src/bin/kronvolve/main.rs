@@ -69,6 +69,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    kronvolve::internals::use_vocabulary(flags::name_of);
     let Cli { command, shared } = Cli::parse();
     if let Some(conflict) = shared.conflict(matches!(command, Command::Random(_) | Command::Bench(_))) {
         refuse_usage(conflict);
@@ -82,7 +83,7 @@ fn main() -> ExitCode {
         // The reader has all that it wants, as `head` does.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
-            console::say(format!("error: {}", flags::named_in(error)));
+            console::say(format!("error: {error}"));
             ExitCode::FAILURE
         }
     }

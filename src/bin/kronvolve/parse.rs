@@ -3,8 +3,6 @@
 use kronvolve::Op;
 use kronvolve::internals::parse_integer;
 
-use crate::flags;
-
 /// The ops, for the help of the commands that take one.
 pub const OPS: &str = "\
 OP says how indices i and j combine:
@@ -22,7 +20,7 @@ OP says how indices i and j combine:
 /// Checks an op and keeps its text. One with a matrix waits until the modulus is known and files are read.
 pub fn op(text: &str) -> Result<String, String> {
     if !text.to_ascii_lowercase().contains("matrix:") {
-        text.parse::<Op>().map_err(flags::named_in)?;
+        text.parse::<Op>().map_err(|error| error.to_string())?;
     }
     Ok(text.into())
 }

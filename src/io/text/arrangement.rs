@@ -258,7 +258,9 @@ impl<'a> Arrangement<'a> {
             } else {
                 String::new()
             };
-            Some(format!("{count} rows of {first} were {read}; {RowLen} {first} makes them a batch{column}"))
+            let note =
+                format!("{count} rows of {first} were {read}; {RowLen} {first} makes them a batch{column}");
+            (self.text.known_row_len != Some(first as u64)).then_some(note)
         } else if !rows.are_equal() && (first == 1 || (like_first == 1 && count > 2)) {
             Some(format!("lines of different lengths were {read}, the first line among them"))
         } else {

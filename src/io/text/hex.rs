@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::place::Text;
 use crate::Result;
 use crate::io::limits;
-use crate::io::meaning::Flaw;
+use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::{invalid, quote};
 use crate::io::read_options::Notation;
 use crate::setting::Setting::Hex;
@@ -51,7 +51,7 @@ pub(super) fn for_each_value(
 ) -> Result<()> {
     let token = &text.content[span.clone()];
     let refuse = |cause: String| Err(text.error_at(span.start, format!("{} {cause}", quote(token))));
-    let Some(digits) = digits(token) else { return refuse(Flaw::NotHex.to_string()) };
+    let Some(digits) = digits(token) else { return refuse(Meaning::Integers.explain(Flaw::NotHex)) };
     let Notation::PackedHex(len) = text.notation else {
         return each(&format!("{}0x{digits}", if token.starts_with('-') { "-" } else { "" }), span);
     };

@@ -52,7 +52,8 @@ pub(super) fn read<W: Word>(
     options: &ReadOptions,
 ) -> Result<(Array<W>, LargeValues)> {
     let content = decode::decode(bytes, budget)?;
-    let text = Text { name: budget.name, content: &content, notation: options.notation };
+    let ReadOptions { notation, known_row_len, .. } = *options;
+    let text = Text { name: budget.name, content: &content, notation, known_row_len };
     hex::check_digits(text)?;
     if let Some(side) = options.bits {
         return Ok((bits::read(text, side, budget, meaning, options)?, Vec::new()));

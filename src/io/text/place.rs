@@ -12,6 +12,8 @@ pub(super) struct Text<'a> {
     pub(super) name: &'a str,
     pub(super) content: &'a str,
     pub(super) notation: Notation,
+    /// The length of the rows that the caller will make of the values, if it has said.
+    pub(super) known_row_len: Option<u64>,
 }
 
 impl Text<'_> {

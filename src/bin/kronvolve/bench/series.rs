@@ -56,9 +56,7 @@ pub fn run<W: Word + TryFrom<u64>>(args: &Args, devices: &Devices, modulus: Modu
                         *cost = Some(GROWTH * cost_of(&timing));
                         report.timings.push(timing);
                     }
-                    Err(Error::TooLarge(why)) => {
-                        report.skipped.push(format!("{name}: {}", crate::flags::named_in(why)))
-                    }
+                    Err(Error::TooLarge(why)) => report.skipped.push(format!("{name}: {why}")),
                     Err(Error::Gpu(why)) if why.contains("out of memory") => {
                         report.skipped.push(format!("{name}: it does not fit in the GPU's memory"));
                     }
