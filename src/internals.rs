@@ -1,6 +1,7 @@
 //! What the tests, the program and the Python package need. None of it is part of the supported API.
 
-pub use crate::algebra::{NumberType, parse_integer};
+use crate::algebra::MAX_ENTRIES;
+pub use crate::algebra::{Axis, NumberType, parse_integer, parse_size};
 pub use crate::cpu::{Stretch, simd_levels};
 pub use crate::exact::{Magnitudes, caveats, shape_of};
 pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
@@ -9,9 +10,12 @@ use crate::plan::Plan;
 pub use crate::plan::batch::Batch;
 pub use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
+use crate::plan::padding::MAX_POLY_TERMS;
+pub use crate::plan::padding::digits;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
 pub use crate::reference;
+pub use crate::report::Figure;
 pub use crate::setting::{Term, use_vocabulary};
 pub use crate::tuning::{Fault, Tuning};
 use crate::{Engine, Job, Result, Schedule};
@@ -29,6 +33,11 @@ pub fn wait_for_gpu(engine: &Engine) {
 /// As [`io::abandon_outputs`](crate::io::abandon_outputs), for a thread that may itself be in the middle of creating one.
 pub fn abandon_outputs_without_waiting() {
     crate::io::abandon_outputs_without_waiting();
+}
+
+/// A job's shapes on any numbers. In blocks, a product of polynomials may be longer than one machine can take.
+pub fn shapes(job: &Job, lens: &[u64], in_blocks: bool) -> Result<Request> {
+    Request::on_any_numbers(job, lens, if in_blocks { MAX_ENTRIES } else { MAX_POLY_TERMS })
 }
 
 /// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.

@@ -77,7 +77,32 @@ impl Default for Stats {
     }
 }
 
+/// The value of one field of [`Stats`].
+pub enum Figure {
+    /// A word.
+    Name(&'static str),
+    /// A number of events or of bytes.
+    Count(u64),
+    /// A time.
+    Seconds(f64),
+}
+
 impl Stats {
+    /// The fields that the program and Python show, in their order.
+    #[doc(hidden)]
+    pub fn figures(&self) -> [(&'static str, Figure); 8] {
+        [
+            ("device", Figure::Name(if self.device == Device::Gpu { "gpu" } else { "cpu" })),
+            ("dispatches", Figure::Count(self.dispatches)),
+            ("gpu_traffic_bytes", Figure::Count(self.gpu_traffic_bytes)),
+            ("bytes_uploaded", Figure::Count(self.bytes_uploaded)),
+            ("bytes_downloaded", Figure::Count(self.bytes_downloaded)),
+            ("peak_gpu_bytes", Figure::Count(self.peak_gpu_bytes)),
+            ("setup_seconds", Figure::Seconds(self.setup_seconds)),
+            ("compute_seconds", Figure::Seconds(self.compute_seconds)),
+        ]
+    }
+
     /// Adds the figures of later work, whose device is `Auto` if it was no job.
     pub(crate) fn absorb(&mut self, later: Stats) {
         if later.device != Device::Auto {

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._messages import shown, warn
+from ._messages import shown
 from ._numbers import OBJECT, UINT32, UINT64, result_type, work_type
 from ._task import Task, as_modulus, integer, parsed
 from ._types import DType, Shape
@@ -35,19 +35,13 @@ class Request:
     work: DType
     #: On complex numbers, it has one more dimension for their two parts.
     job: _core.Job
-    #: What to tell the caller, if the inputs are padded.
-    padding: str | None
     is_brief: bool
     #: Whether the engine's answer can replace the first input.
     fits_in_place: bool
 
-    def warn_of_padding(self) -> None:
-        if self.padding is not None:
-            warn(self.padding, UserWarning)
-
 
 def request_for(task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], *common: Any) -> Request:
-    """`common` is `mod`, `axis` and `dtype`, as the caller gave them."""
+    """`common` is `mod`, `axis` and `dtype` as the caller gave them, and perhaps `in_blocks`."""
     find = _remembered if _is_hashable((task, common)) else _checked
     return find(task, shapes, dtypes, *common)
 
@@ -61,12 +55,18 @@ def _is_hashable(value: object) -> bool:
 
 
 def _checked(
-    task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], mod: Any, axis: Any, asked: Any
+    task: Task,
+    shapes: tuple[Shape, ...],
+    dtypes: tuple[DType, ...],
+    mod: Any,
+    axis: Any,
+    asked: Any,
+    in_blocks: bool = False,
 ) -> Request:
     for name in "order", "norm":
         if not isinstance(getattr(task, name), str):
             raise TypeError(f"{name} must be a string, not {shown(getattr(task, name))}")
-    modulus, shapes = as_modulus(mod), aligned(shapes)
+    modulus, shapes = as_modulus(mod), _aligned(shapes)
     ndim = len(shapes[0])
     axes = as_axes(axis, ndim)
 
@@ -77,11 +77,13 @@ def _checked(
     if work.kind == "c" and task.name != "transform":
         raise TypeError(f"{task.name} takes no complex numbers; only transform does")
 
-    batch = broadcast_batch(shapes, axes)
+    batch = _broadcast_batch(shapes, axes)
     # The engine takes no empty batch. One row in its place gets the same checks.
     seen = [[n if place in axes else n or 1 for place, n in enumerate(shape)] for shape in shapes]
     parts = [2] if work.kind == "c" else []
-    job = _core.Job(task, parsed(task.op, modulus), modulus, [shape + parts for shape in seen], axes)
+    job = _core.Job(
+        task, parsed(task.op, modulus), modulus, [shape + parts for shape in seen], axes, in_blocks
+    )
     shape = tuple(job.shape[place] if place in axes else batch[place] for place in range(ndim))
 
     return Request(
@@ -93,7 +95,6 @@ def _checked(
         dtype=dtype,
         work=work,
         job=job,
-        padding=_padding(task, shapes, axes, shape),
         is_brief=_is_brief(task, modulus, work, max(map(math.prod, (shape, *shapes)))),
         fits_in_place=shape == shapes[0] and work != OBJECT,
     )
@@ -102,7 +103,7 @@ def _checked(
 _remembered = functools.lru_cache(maxsize=256, typed=True)(_checked)
 
 
-def aligned(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
+def _aligned(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
     """With ones in front, to make them all as long."""
     ndim = max(map(len, shapes))
     if ndim > MAX_DIMENSIONS:
@@ -123,7 +124,7 @@ def as_axes(axis: Any, ndim: int) -> tuple[int, ...]:
     return axes
 
 
-def broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
+def _broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
     batches = [tuple(1 if place in axes else n for place, n in enumerate(shape)) for shape in shapes]
     try:
         return np.broadcast_shapes(*batches)
@@ -142,14 +143,3 @@ def _is_brief(task: Task, modulus: int | None, work: DType, entries: int) -> boo
     factors = max(task.exponent, task.terms, sum(term.bit_length() + 1 for term in task.polynomial))
     is_small = entries <= BRIEF_ENTRIES.get(task.name, 2**10) and terms <= 2**10
     return is_small and (modulus is not None or factors <= 64)
-
-
-def _padding(task: Task, shapes: tuple[Shape, ...], axes: tuple[int, ...], result: Shape) -> str | None:
-    if task.is_poly:
-        return None
-    for axis in axes:
-        lengths = [shape[axis] for shape in shapes]
-        padded = 1 << (max(lengths) - 1).bit_length() if task.name == "project" else result[axis]
-        if min(lengths) < padded:
-            return f"an input was padded with zeros from {min(lengths)} to {padded} values along axis {axis}"
-    return None

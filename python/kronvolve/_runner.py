@@ -11,7 +11,7 @@ import numpy as np
 from . import _core, _gpu, _host
 from ._gpu import GpuArray
 from ._inputs import as_array, is_masked
-from ._messages import issue_warnings
+from ._messages import issue_warnings, warn
 from ._numbers import OBJECT
 from ._progress import Bar
 from ._request import Request, request_for
@@ -66,19 +66,18 @@ class Runner:
             dtypes += (OBJECT,)
         shapes = tuple(array.shape for array in arrays)
         held = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
-        if any(map(is_lazy, arrays)):
-            if held or out is not None:
-                raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
-            from . import _lazy
-
-            request = _lazy.request_for(task, shapes, dtypes, mod, axis, dtype)
-            request.warn_of_padding()
-            return _lazy.run(_lazy.Site(self.settings, self.engine), request, arrays)
-
-        request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out))
+        in_blocks = any(map(is_lazy, arrays))
+        if in_blocks and (held or out is not None):
+            raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
+        request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out), in_blocks)
         if out is not None and out.shape != request.shape:
             raise ValueError(f"the result has the shape {request.shape}, and out has {out.shape}")
-        request.warn_of_padding()
+        if request.job.padding_note is not None:
+            warn(request.job.padding_note, UserWarning)
+        if in_blocks:
+            from . import _lazy
+
+            return _lazy.run(_lazy.Site(self.settings, self.engine), request, arrays)
         if held:
             result = self._run_long(
                 self._owner_of(held), lambda native: _gpu.run(native, request, arrays, out)
@@ -113,7 +112,7 @@ class Runner:
         in_place = len(inputs) == 1 and out is inputs[0] and held is work
         if (
             (out is None or in_place)
-            and request.padding is None
+            and request.job.padding_note is None
             and inputs[-1].dtype is held
             and work == request.dtype
             and work.kind != "c"

@@ -1,8 +1,8 @@
 """The options of an engine, checked."""
 
-import re
 from typing import Any, NamedTuple
 
+from . import _core
 from ._messages import shown
 from ._task import word
 from ._types import Watcher
@@ -38,10 +38,8 @@ def checked(
 
 
 def _size(size: Any, name: str) -> int | None:
-    """Bytes, with K, M, G and T as powers of 1024 however they are spelled."""
-    if isinstance(size, str):
-        parts = re.fullmatch(r"(\d+(?:\.\d+)?) *(?:([kmgt])i?)?b?", size.strip().lower())
-        if parts is None:
-            raise ValueError(f"{name} must be a number of bytes, or a size such as '256M', not {shown(size)}")
-        size = int(float(parts[1]) * 1024 ** " kmgt".index(parts[2] or " "))
-    return None if size is None else word(size, name, least=1)
+    if not isinstance(size, str):
+        return None if size is None else word(size, name, least=1)
+    if (parsed := _core.parse_size(size)) is None:
+        raise ValueError(f"{name} must be a number of bytes, or a size such as '256M', not {shown(size)}")
+    return parsed

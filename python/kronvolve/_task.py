@@ -30,7 +30,7 @@ class Task(NamedTuple):
 
     @property
     def is_poly(self) -> bool:
-        return str(parsed(self.op, None)) == "poly"
+        return parsed(self.op, None).is_poly
 
     @property
     def input_names(self) -> tuple[str, str]:

@@ -1,11 +1,12 @@
 //! An engine, its settings and its reports.
 
+use kronvolve::internals::{self, Figure, NumberType};
 use kronvolve::{Adapter, Device, Error, Options, Schedule};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into};
-use crate::errors::choice;
+use crate::errors::{choice, raised};
 use crate::job::Job;
 use crate::resident::{Resident, upload};
 use crate::runner::Runner;
@@ -96,11 +97,15 @@ impl Engine {
 
     /// Raises what running the job would, whatever the values and the memory. `kind` is that of the entries' dtype.
     fn check(&self, py: Python, job: &Job, kind: char) -> PyResult<()> {
-        let plan = match kind {
-            'u' => kronvolve::Engine::plan::<u64>,
-            'i' => kronvolve::Engine::plan::<i64>,
-            _ => kronvolve::Engine::plan::<f64>,
+        let (number, plan): (_, fn(&_, &_, &_) -> _) = match kind {
+            'u' => (NumberType::U64, kronvolve::Engine::plan::<u64>),
+            'i' => (NumberType::I64, kronvolve::Engine::plan::<i64>),
+            _ => (NumberType::F64, kronvolve::Engine::plan::<f64>),
         };
+        // A job that is too long for one machine gets no further than its shapes in planning.
+        internals::shapes(&job.job, &job.lens, true)
+            .and_then(|shapes| shapes.on(number, 0))
+            .map_err(raised)?;
         self.0.run(py, |engine| match plan(engine, &job.job, &job.lens) {
             Ok(_) | Err(Error::TooLarge(_)) => Ok(()),
             Err(error) => Err(error),
@@ -125,15 +130,14 @@ impl Engine {
     }
 
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (stats, fields) = (self.0.engine.stats(), PyDict::new(py));
-        fields.set_item("device", if stats.device == Device::Gpu { "gpu" } else { "cpu" })?;
-        fields.set_item("dispatches", stats.dispatches)?;
-        fields.set_item("gpu_traffic_bytes", stats.gpu_traffic_bytes)?;
-        fields.set_item("bytes_uploaded", stats.bytes_uploaded)?;
-        fields.set_item("bytes_downloaded", stats.bytes_downloaded)?;
-        fields.set_item("peak_gpu_bytes", stats.peak_gpu_bytes)?;
-        fields.set_item("setup_seconds", stats.setup_seconds)?;
-        fields.set_item("compute_seconds", stats.compute_seconds)?;
+        let fields = PyDict::new(py);
+        for (name, figure) in self.0.engine.stats().figures() {
+            match figure {
+                Figure::Name(word) => fields.set_item(name, word),
+                Figure::Count(count) => fields.set_item(name, count),
+                Figure::Seconds(seconds) => fields.set_item(name, seconds),
+            }?;
+        }
         Ok(fields)
     }
 
@@ -157,4 +161,10 @@ fn described(py: Python<'_>, number: usize, adapter: Adapter) -> PyResult<Bound<
     fields.set_item("max_buffer_bytes", adapter.max_buffer_bytes)?;
     fields.set_item("workgroup_bytes", adapter.workgroup_bytes)?;
     Ok(fields)
+}
+
+/// Reads a size such as `256M`.
+#[pyfunction]
+pub fn parse_size(text: &str) -> Option<u64> {
+    internals::parse_size(text)
 }

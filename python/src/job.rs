@@ -1,9 +1,10 @@
 //! A job on arrays of known shapes.
 
-use kronvolve::{BigInt, Modulus, Norm, Order};
+use kronvolve::{BigInt, Modulus, Norm, Order, internals};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::digit::Digit;
 use crate::errors::{choice, raised};
 use crate::op::{Op, modulus_of};
 
@@ -63,11 +64,15 @@ pub struct Job {
     /// That of the result.
     #[pyo3(get)]
     pub shape: Vec<usize>,
+    /// What to tell the caller, if an input is padded.
+    #[pyo3(get)]
+    padding_note: Option<String>,
+    root: Option<u64>,
 }
 
 #[pymethods]
 impl Job {
-    /// `shapes` has one for each input, and they are all as long.
+    /// `shapes` has one for each input, and they are all as long. `in_blocks` lifts the limits of one machine.
     #[new]
     fn new(
         task: Task,
@@ -75,14 +80,26 @@ impl Job {
         modulus: Option<u128>,
         shapes: Vec<Vec<usize>>,
         axes: Vec<isize>,
+        in_blocks: bool,
     ) -> PyResult<Self> {
+        let root = task.root;
         let job = match (task.job(op.0, modulus_of(modulus)?)?, shapes.first(), shapes.last()) {
             (job, Some(a), Some(b)) if a.len() > 1 => job.along_of(a, b, &axes),
             (job, ..) => job,
         };
         let entries = |shape: &Vec<usize>| shape.iter().map(|&len| len as u64).fold(1, u64::saturating_mul);
         let lens: Vec<u64> = shapes.iter().map(entries).collect();
-        let shape = job.result_shape(&lens).map_err(raised)?;
-        Ok(Self { job, lens, shape: shape.into_iter().map(|len| len as usize).collect() })
+        let checked = internals::shapes(&job, &lens, in_blocks).map_err(raised)?;
+        let shape = checked.result_shape().into_iter().map(|len| len as usize).collect();
+        Ok(Self { job, lens, shape, padding_note: checked.padding_note(), root })
+    }
+
+    /// Those that cover this many entries of the result along one axis, least significant first.
+    fn digits(&self, len: u64) -> PyResult<Vec<Digit>> {
+        let with_root = |axis| {
+            let digit = Digit { axis, root: None };
+            Digit { root: self.root.filter(|_| digit.root_order() > 2), ..digit }
+        };
+        Ok(internals::digits(&self.job, len).map_err(raised)?.into_iter().map(with_root).collect())
     }
 }

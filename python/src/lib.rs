@@ -3,6 +3,7 @@
 //! `python/kronvolve/_core.pyi` has the signatures.
 
 mod arrays;
+mod digit;
 mod engine;
 mod errors;
 mod exact;
@@ -22,7 +23,9 @@ mod _core {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::engine::Engine;
+    use super::digit::{Digit, name_on_bits, op_of};
+    #[pymodule_export]
+    use super::engine::{Engine, parse_size};
     #[pymodule_export]
     use super::exit::{begin_exit, forget_jobs, running_jobs};
     #[pymodule_export]

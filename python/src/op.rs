@@ -32,17 +32,16 @@ impl Op {
 
     fn __getnewargs__(&self) -> (Pickled,) {
         (match &self.0 {
-            kronvolve::Op::Digits(_) => Pickled::Digits(self.digits()),
+            kronvolve::Op::Digits(digits) => Pickled::Digits(digits.iter().cloned().map(Self).collect()),
             kronvolve::Op::Matrix(matrix) if matrix.entries().is_empty() => Pickled::Floats(matrix.floats()),
             kronvolve::Op::Matrix(matrix) => Pickled::Integers(matrix.entries().to_vec()),
             op => Pickled::Text(op.to_string()),
         },)
     }
 
-    /// Those of a list. An op that repeats has none.
-    fn digits(&self) -> Vec<Op> {
-        let kronvolve::Op::Digits(digits) = &self.0 else { return Vec::new() };
-        digits.iter().cloned().map(Self).collect()
+    #[getter]
+    fn is_poly(&self) -> bool {
+        self.0 == kronvolve::Op::Poly
     }
 
     /// The modulus reduces the entries of a `matrix:FILE`.
@@ -66,10 +65,6 @@ impl Op {
     fn joined(parts: Vec<Op>) -> Self {
         let digits = |Op(part)| if let kronvolve::Op::Digits(digits) = part { digits } else { vec![part] };
         Self(kronvolve::Op::Digits(parts.into_iter().flat_map(digits).collect()))
-    }
-
-    fn __str__(&self) -> String {
-        self.0.to_string()
     }
 }
 

@@ -127,3 +127,8 @@ def test_an_engines_warning_points_to_the_callers_line():
     with pytest.warns(RuntimeWarning, match="no adapter `absent`") as caught:
         engine.power("xor", np.ones(1 << 21, np.uint64), 10**18, mod=2**64)
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(("size", "number"), [("2^30", 2**30), ("1e9", 10**9), ("1.5 Gi", 3 * 2**29)])
+def test_a_size_is_read_as_the_program_reads_it(size, number):
+    assert repr(kv.Engine(memory=size)) == f"Engine(memory={number})"

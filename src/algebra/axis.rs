@@ -3,7 +3,9 @@
 use super::domain::Domain;
 use super::matrix::Matrix;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// The op of one digit.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "it is public only for the Python package")]
 pub enum Axis {
     /// Digits add, as the exponents of a polynomial do.
     Add {
@@ -45,6 +47,7 @@ pub enum Basis<'a> {
     Identity,
 }
 
+#[allow(missing_docs, clippy::len_without_is_empty, reason = "it is public only for the Python package")]
 impl Axis {
     /// The axis that wraps after this many entries, and so holds any shorter product of polynomials.
     pub fn cycle(len: u64) -> Self {
@@ -55,6 +58,19 @@ impl Axis {
         match self {
             Axis::Add { len, .. } | Axis::Order { len, .. } | Axis::Same(len) => *len,
             Axis::Matrix(matrix) => matrix.size() as u64,
+        }
+    }
+
+    /// The name of its op, without the size. Those of bits are `add`, `max` and `min`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Axis::Add { overflow: Overflow::Wraps, .. } => "add",
+            Axis::Add { overflow: Overflow::WrapsNegated, .. } => "nega",
+            Axis::Add { overflow: Overflow::Vanishes, .. } => "trunc",
+            Axis::Order { reversed: false, .. } => "max",
+            Axis::Order { reversed: true, .. } => "min",
+            Axis::Matrix(_) => "matrix",
+            Axis::Same(_) => "same",
         }
     }
 

@@ -76,7 +76,15 @@ impl Op {
     }
 
     pub(crate) fn axis(&self) -> Result<Axis> {
-        let axis = match self {
+        match self.axis_of_any_len() {
+            None => refuse!("`{self}` is not the op of one digit; a list takes any op but subset and poly"),
+            Some(axis) if axis.len() < 2 => refuse!("`{self}` has no digits to work on; K must be 2 or more"),
+            Some(axis) => Ok(axis),
+        }
+    }
+
+    fn axis_of_any_len(&self) -> Option<Axis> {
+        Some(match self {
             Op::Xor => Axis::cycle(2),
             Op::Or => Axis::Order { len: 2, reversed: false },
             Op::And => Axis::Order { len: 2, reversed: true },
@@ -87,14 +95,21 @@ impl Op {
             &Op::Max(len) => Axis::Order { len, reversed: false },
             &Op::Min(len) => Axis::Order { len, reversed: true },
             Op::Matrix(matrix) => Axis::Matrix(matrix.clone()),
-            Op::Digits(_) | Op::Subset | Op::Poly => {
-                refuse!("`{self}` is not the op of one digit; a list takes any op but subset and poly")
-            }
-        };
-        if axis.len() < 2 {
-            refuse!("`{self}` has no digits to work on; K must be 2 or more");
-        }
-        Ok(axis)
+            Op::Digits(_) | Op::Subset | Op::Poly => return None,
+        })
+    }
+
+    /// What makes the op `NAME:K` of its K, if there is such an op.
+    pub(super) fn with_size(name: &str) -> Option<fn(u64) -> Op> {
+        Some(match name {
+            "add" => Op::Add,
+            "nega" => Op::Nega,
+            "trunc" => Op::Trunc,
+            "max" => Op::Max,
+            "min" => Op::Min,
+            "same" => Op::Same,
+            _ => return None,
+        })
     }
 
     /// The op of each digit of a list, or else the op itself.
@@ -105,6 +120,28 @@ impl Op {
     /// Whether its convolution is that of `Subset`, by any name.
     pub(crate) fn is_subset(&self) -> bool {
         *self == Op::Subset || self.parts().iter().all(|op| *op == Op::Trunc(2)) && !self.parts().is_empty()
+    }
+}
+
+impl Axis {
+    /// The axis of any length that has this [name](Axis::name), unless it is a matrix.
+    pub fn named(name: &str, len: u64) -> Option<Self> {
+        Op::with_size(name)?(len).axis_of_any_len()
+    }
+
+    /// The op of this one digit.
+    pub fn op(&self) -> Op {
+        match self {
+            Axis::Matrix(matrix) => Op::Matrix(matrix.clone()),
+            _ => Op::with_size(self.name()).expect("only a matrix takes more than a size")(self.len()),
+        }
+    }
+
+    /// The op on bits that repeats this axis, if there is one.
+    pub fn op_on_bits(&self) -> Option<Op> {
+        let on_bits =
+            [Op::Xor, Op::Or, Op::And].into_iter().find(|op| op.axis_of_any_len().as_ref() == Some(self));
+        on_bits.or_else(|| self.op().is_subset().then_some(Op::Subset))
     }
 }
 

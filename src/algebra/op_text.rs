@@ -75,18 +75,15 @@ fn parse_one(text: &str, load: Load) -> Result<Op> {
         Some(Ok(len @ 2..=MAX_ENTRIES)) => Ok(len),
         _ => refuse!("`{text}` is malformed; write {name}:K with K from 2 to 2^40, such as {name}:3"),
     };
+    if let Some(with_size) = Op::with_size(&name) {
+        return size().map(with_size);
+    }
     Ok(match (name.as_str(), argument) {
         ("xor", None) => Op::Xor,
         ("or", None) => Op::Or,
         ("and", None) => Op::And,
         ("subset", None) => Op::Subset,
         ("poly", None) => Op::Poly,
-        ("add", _) => Op::Add(size()?),
-        ("nega", _) => Op::Nega(size()?),
-        ("trunc", _) => Op::Trunc(size()?),
-        ("max", _) => Op::Max(size()?),
-        ("min", _) => Op::Min(size()?),
-        ("same", _) => Op::Same(size()?),
         ("matrix", Some(file)) if !file.is_empty() => Op::Matrix(load_matrix(file, load)?),
         _ => refuse!("`{text}` is not an op{}. The ops are {}", suggestion(&name), NAMES.join(", ")),
     })

@@ -5,6 +5,7 @@ use super::execute::Execution;
 use super::in_memory::{Inputs, Output};
 use crate::error::refuse;
 use crate::plan::Plan;
+use crate::plan::padding::MAX_POLY_TERMS;
 use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
 use crate::plan::request::Request;
@@ -155,6 +156,6 @@ impl Job {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn result_shape(&self, lens: &[u64]) -> Result<Vec<u64>> {
-        Request::on_any_numbers(self, lens).map(|request| request.result_shape())
+        Request::on_any_numbers(self, lens, MAX_POLY_TERMS).map(|request| request.result_shape())
     }
 }

@@ -16,7 +16,7 @@ pub mod lines;
 mod lower;
 pub mod method;
 mod offered;
-mod padding;
+pub mod padding;
 pub mod per_input;
 pub mod place;
 pub mod program;

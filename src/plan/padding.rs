@@ -6,6 +6,7 @@ use crate::algebra::Axis;
 use crate::error::refuse;
 use crate::{Error, Op, Result};
 
+/// The most terms in a product of polynomials on one machine. Too few primes have the roots for more.
 pub const MAX_POLY_TERMS: u64 = 1 << 30;
 
 /// Whether a job works on whole lines, and not digit by digit. Polynomials do if their lines lie together already.
@@ -15,11 +16,11 @@ pub fn takes_lines(job: &Job, dimensions: &[Dimension]) -> bool {
 }
 
 /// Sets each dimension's length in the work and in the result, and gives a row's axes, least significant first.
-pub fn pad(job: &Job, dimensions: &mut [Dimension]) -> Result<Vec<Axis>> {
+pub fn pad(job: &Job, dimensions: &mut [Dimension], most_terms: u64) -> Result<Vec<Axis>> {
     let (by_lines, mut axes) = (takes_lines(job, dimensions), Vec::new());
     for dimension in dimensions.iter_mut().rev() {
         if dimension.is_worked {
-            let its_axes = pad_one(job, dimension, by_lines)?;
+            let its_axes = pad_one(job, dimension, by_lines, most_terms)?;
             if axes.is_empty() { axes = its_axes } else { axes.extend(its_axes) }
         } else if dimension.work > 1 {
             axes.push(Axis::Same(dimension.work));
@@ -27,7 +28,7 @@ pub fn pad(job: &Job, dimensions: &mut [Dimension]) -> Result<Vec<Axis>> {
     }
     let worked = || dimensions.iter().filter(|it| it.is_worked);
     if job.op() == Some(&Op::Poly) {
-        poly_terms(job, entries(worked().map(|it| it.result)).into())?;
+        poly_terms(job, entries(worked().map(|it| it.result)).into(), most_terms)?;
     }
     if matches!(job.task, Task::Series(Series::Project(_))) && worked().count() > 1 {
         refuse!("{job} works along one dimension, and was given {}", worked().count());
@@ -35,21 +36,18 @@ pub fn pad(job: &Job, dimensions: &mut [Dimension]) -> Result<Vec<Axis>> {
     Ok(if by_lines { Vec::new() } else { axes })
 }
 
-fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool) -> Result<Vec<Axis>> {
+fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool, most_terms: u64) -> Result<Vec<Axis>> {
     let ([a, b], longer) = (dimension.inputs, dimension.work);
     let mut axes = Vec::new();
     dimension.work = match (&job.task, job.op()) {
-        (Task::Convolve(Op::Poly), _) => poly_terms(job, (a + b - 1).into())?,
+        (Task::Convolve(Op::Poly), _) => poly_terms(job, (a + b - 1).into(), most_terms)?,
         (&Task::Power(Op::Poly, exponent), _) => {
-            poly_terms(job, u128::from(a - 1) * u128::from(exponent) + 1)?
+            poly_terms(job, u128::from(a - 1) * u128::from(exponent) + 1, most_terms)?
         }
         (Task::Multiply, _) => longer,
         (_, None | Some(Op::Subset)) => longer.next_power_of_two(),
-        (_, Some(op)) => {
-            axes = op.axes(longer)?;
-            if keeps_length(job) {
-                trim_top_axis(&mut axes, longer);
-            }
+        (_, Some(_)) => {
+            axes = digits(job, longer)?;
             entries(axes.iter().map(Axis::len))
         }
     };
@@ -59,19 +57,32 @@ fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool) -> Result<Vec<A
         _ => dimension.work,
     };
     if job.op() == Some(&Op::Poly) && !by_lines {
-        // A cycle this long doesn't wrap.
-        dimension.work = dimension.work.next_power_of_two();
-        axes.extend((dimension.work > 1).then_some(Axis::cycle(dimension.work)));
+        axes = digits(job, dimension.work)?;
+        dimension.work = entries(axes.iter().map(Axis::len));
     }
     Ok(axes)
 }
 
-fn poly_terms(job: &Job, terms: u128) -> Result<u64> {
-    if terms > MAX_POLY_TERMS.into() {
+/// The digits, least significant first, with which a job covers this many entries along one dimension.
+pub fn digits(job: &Job, len: u64) -> Result<Vec<Axis>> {
+    let mut axes = match job.op() {
+        // A cycle this long doesn't wrap.
+        Some(Op::Poly) => Vec::from_iter((len > 1).then(|| Axis::cycle(len.next_power_of_two()))),
+        None | Some(Op::Subset) => Op::Trunc(2).axes(len)?,
+        Some(op) => op.axes(len)?,
+    };
+    if keeps_length(job) {
+        trim_top_axis(&mut axes, len);
+    }
+    Ok(axes)
+}
+
+fn poly_terms(job: &Job, terms: u128, most_terms: u64) -> Result<u64> {
+    if terms > most_terms.into() {
         return Err(Error::TooLarge(format!(
             "{job}: the result would be too long, with {terms} terms where the limit is 2^{}; \
              add:K gives it modulo x^K - 1",
-            MAX_POLY_TERMS.ilog2()
+            most_terms.ilog2()
         )));
     }
     Ok(terms as u64)

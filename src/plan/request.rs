@@ -3,7 +3,7 @@
 use super::conventions::Conventions;
 use super::job::{Job, Task};
 use super::offered::check_offered;
-use super::padding::{pad, takes_lines};
+use super::padding::{MAX_POLY_TERMS, pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
 use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
@@ -32,13 +32,18 @@ pub struct Request {
 
 impl Request {
     pub fn new(job: &Job, number: NumberType, lens: &[u64], count_bits: u32) -> Result<Self> {
-        let domain = Domain::of(job.modulus, number)?;
-        let request = Self { domain, number, count_bits, ..Self::on_any_numbers(job, lens)? };
-        check_offered(job, &request.domain, &request.axes).map(|()| request)
+        Self::on_any_numbers(job, lens, MAX_POLY_TERMS)?.on(number, count_bits)
+    }
+
+    /// The same request on entries of this type, if they are offered its job.
+    pub fn on(self, number: NumberType, count_bits: u32) -> Result<Self> {
+        let domain = Domain::of(self.job.modulus, number)?;
+        check_offered(&self.job, &domain, &self.axes).map(|()| Self { domain, number, count_bits, ..self })
     }
 
     /// Only the shapes, and the checks that hold in every domain. The domain and the type are placeholders.
-    pub fn on_any_numbers(job: &Job, lens: &[u64]) -> Result<Self> {
+    /// `most_terms` is the limit on a product of polynomials.
+    pub fn on_any_numbers(job: &Job, lens: &[u64], most_terms: u64) -> Result<Self> {
         check_lens(job, lens)?;
         let shaped = dimensions_of(job)?;
         let inputs = rows_of(job, lens)?;
@@ -47,7 +52,7 @@ impl Request {
             None => vec![Dimension::new([inputs[0].1, inputs[inputs.len() - 1].1], true)],
         };
         check_op(job)?;
-        let axes = pad(job, &mut dimensions)?;
+        let axes = pad(job, &mut dimensions, most_terms)?;
         let work_len = entries(dimensions.iter().map(|dimension| dimension.work));
         let row_len = entries(dimensions.iter().map(|dimension| dimension.result));
         if work_len.max(row_len).saturating_mul(inputs[0].0) > MAX_ENTRIES {
@@ -143,20 +148,35 @@ impl Request {
 
     /// The length to which the caller sees rows padded, if any is.
     pub fn padded_len(&self) -> Option<u64> {
-        let seen = |it: &Dimension| if self.job.is_ranked() { it.work } else { it.result };
-        let is_padded = |it: &Dimension| it.is_worked && it.inputs.iter().any(|&len| len < seen(it));
-        let pads = self.job.op() != Some(&Op::Poly) && self.dimensions.iter().any(is_padded);
-        pads.then(|| self.dimensions.iter().map(seen).product())
+        self.first_padded().map(|_| self.dimensions.iter().map(|it| self.padded_to(it)).product())
     }
 
-    /// The same in words.
+    /// What to tell the caller, if an input is padded.
     pub fn padding_note(&self) -> Option<String> {
-        let (len, shape) = (self.padded_len()?, self.result_shape());
-        Some(match (self.dimensions.len(), shape.len()) {
-            (1, 1) => format!("short input was padded with zeros to {len} values"),
-            (1, _) => format!("short rows were padded with zeros to {len} values"),
-            _ => format!("the input was padded with zeros, and the result has the shape {shape:?}"),
-        })
+        let (place, dimension) = self.first_padded()?;
+        let (from, to) = (dimension.inputs[0].min(dimension.inputs[1]), self.padded_to(dimension));
+        let direction = match (&self.job.shapes, self.job.batch) {
+            (Some(_), _) => {
+                format!(" along axis {}", self.result_shape().len() - self.dimensions.len() + place)
+            }
+            (None, Some(_)) => " in each row".into(),
+            (None, None) => String::new(),
+        };
+        Some(format!("an input was padded with zeros from {from} to {to} values{direction}"))
+    }
+
+    /// The outermost dimension along which an input is padded, and its place in a row. Polynomials of any lengths
+    /// multiply as they are.
+    fn first_padded(&self) -> Option<(usize, &Dimension)> {
+        let is_padded =
+            |it: &Dimension| it.is_worked && it.inputs.iter().any(|&len| len < self.padded_to(it));
+        let found = self.dimensions.iter().enumerate().find(|(_, dimension)| is_padded(dimension));
+        found.filter(|_| self.job.op() != Some(&Op::Poly))
+    }
+
+    /// Padding that is cropped again makes no difference to the caller, except in a projection.
+    fn padded_to(&self, dimension: &Dimension) -> u64 {
+        if self.job.is_ranked() { dimension.work } else { dimension.result }
     }
 }
 

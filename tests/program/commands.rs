@@ -81,7 +81,11 @@ fn the_output_may_be_an_input() {
 fn notes_and_the_plan_go_to_stderr_and_the_stats_come_last() {
     let run = small().run("transform xor short --stats --explain --signed");
     assert_eq!(run.stdout, "6 2 0 -4\n");
-    assert!(run.stderr.contains("padded with zeros to 4") && run.stderr.contains("xor"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("padded with zeros from 3 to 4") && run.stderr.contains("xor"),
+        "{}",
+        run.stderr
+    );
     let stats = run.stats();
     assert_eq!(stats["device"], "cpu");
     for count in ["dispatches", "gpu_traffic_bytes", "bytes_uploaded", "bytes_downloaded", "peak_gpu_bytes"] {

@@ -4,7 +4,6 @@ Nothing imports this folder until a job gets such an array. `docs/clusters.md` h
 """
 
 from .entry import run
-from .poly import request_for
 from .site import Site
 
-__all__ = ["Site", "request_for", "run"]
+__all__ = ["Site", "run"]

@@ -1,14 +1,11 @@
 """The digits of an index, and which of them lie within a block."""
 
-import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from .. import _core
-from .._request import Request
-from .._task import parsed
+from .._core import Digit
 
 #: The most blocks that a task of a round takes.
 MAX_RADIX = 7
@@ -16,76 +13,10 @@ MAX_RADIX = 7
 #: What a cycle is split into. Rounds of four move half as much as rounds of two.
 RADICES = (4, 2, 3, 5, 7)
 
-BINARY_KINDS = {"xor": "add", "or": "max", "and": "min", "subset": "trunc"}
-
-
-class Digit(NamedTuple):
-    #: The name of its op, with those of `BINARY_KINDS` for the ops on bits.
-    kind: str
-    size: int
-    matrix: _core.Op | None = None
-    #: The caller's root of unity, if this digit takes it.
-    root: int | None = None
-
-    @property
-    def adds(self) -> bool:
-        return self.kind in ("add", "nega", "trunc")
-
-    @property
-    def wraps(self) -> bool:
-        return self.kind in ("add", "nega")
-
-    @property
-    def root_order(self) -> int:
-        return {"add": self.size, "nega": 2 * self.size}.get(self.kind, 1)
-
-    def root_power(self, place: int) -> int:
-        """The power of its root at which it evaluates a polynomial, for this place of its spectrum."""
-        return 2 * place + 1 if self.kind == "nega" else place
-
-
-@functools.lru_cache(maxsize=256)
-def op_of(digits: tuple[Digit, ...]) -> _core.Op:
-    """The op for exactly these digits, least significant first."""
-    ops = [it.matrix or _core.Op.parse(f"{it.kind}:{it.size}", None) for it in digits if it.size > 1]
-    # An op that repeats has no digits on one entry.
-    return _core.Op.joined(ops) if ops else _core.Op.parse("xor", None)
-
-
-def named_op(digits: tuple[Digit, ...]) -> str | _core.Op:
-    """The same for an array that they cover, by the name that the caller would know in an error."""
-    for name, kind in BINARY_KINDS.items():
-        if set(digits) == {Digit(kind, 2)}:
-            return name
-    return op_of(digits)
-
-
-def digits_along(request: Request, axis: int) -> list[Digit]:
-    """Those of a job, least significant first. They cover its padding too."""
-    op, length = parsed(request.task.op, request.modulus), request.shape[axis]
-    if request.task.is_poly:
-        return [Digit("add", cycle_for(length))] if length > 1 else []
-    if listed := op.digits():
-        return [_digit(one, request.task.root) for one in listed]
-    digit, digits, covered = _digit(op, request.task.root), [], 1
-    while covered < length:
-        # The result of a transform by sums may end within the top digit.
-        digits.append(digit._replace(size=min(digit.size, -(-length // covered))))
-        covered *= digit.size
-    return digits
-
 
 def cycle_for(terms: int) -> int:
     """The length of a cycle in which a product of this many terms doesn't wrap."""
     return 1 << (terms - 1).bit_length()
-
-
-def _digit(op: _core.Op, root: int | None) -> Digit:
-    kind, _, size = str(op).partition(":")
-    if kind == "matrix":
-        return Digit(kind, int(size.partition("x")[0]), matrix=op)
-    digit = Digit(BINARY_KINDS.get(kind, kind), int(size or 2))
-    return digit._replace(root=root) if digit.root_order > 2 else digit
 
 
 def radices(number: int) -> list[int]:

@@ -11,13 +11,14 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task as DaskTask
 from dask.task_spec import TaskRef
 
+from .._core import op_of
 from .._numbers import as_result
 from .._request import Request
 from .._task import Task
 from .._types import Array, DType
 from . import jobs, poly
 from .blocks import blocks_of, checked, naming_block
-from .digits import op_of, regular_chunks
+from .digits import regular_chunks
 from .grid import Graph, Grid, Index
 from .layout import Layout
 from .regrid import regridded
@@ -95,7 +96,7 @@ def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: 
     elif request.work.kind in "fc":
         rings = Rings(site, None, request.work)
     else:
-        across = op_of(tuple(jobs.rooted_digits(request, layout)))
+        across = op_of(jobs.rooted_digits(request, layout))
         question = IntegerQuestion(poly.whole_job(request), across)
         rings = chosen_rings(graph, Ring(site, None, request.dtype), request, question, sources)
 

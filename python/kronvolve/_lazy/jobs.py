@@ -3,9 +3,10 @@
 import functools
 from collections.abc import Sequence
 
+from .._core import Digit
 from .._request import Request
 from .._task import Task
-from .digits import Digit, Part, only, regular_chunks
+from .digits import Part, only, regular_chunks
 from .grid import Grid
 from .layout import Layout
 from .order import dealt, pattern_of

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from .._request import Request
 from .chunks import result_chunks
-from .digits import Part, digits_along, parts_of
+from .digits import Part, parts_of
 from .grid import Chunks, Grid
 from .regrid import regridded
 
@@ -24,7 +24,7 @@ class Layout:
             if axis not in request.axes:
                 dims += 1
                 continue
-            digits = digits_along(request, axis)
+            digits = request.job.digits(request.shape[axis])
             longest = max(chunks) if len(chunks) > 1 else math.prod(digit.size for digit in digits)
             parts = self._parts_along[axis] = parts_of(digits, longest, dims)
             self.parts += parts

@@ -1,42 +1,16 @@
-"""What sets `poly` apart from a cycle: its length, and the product by a short polynomial."""
+"""What sets `poly` apart from a cycle: its bounds on integers, and the product by a short polynomial."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
-from typing import Any
 
-from .. import _request
 from .._request import Request
 from .._task import Task, parsed
-from .._types import Array, DType, Shape
+from .._types import Array
 from .digits import cycle_for
 from .grid import Grid
 from .layout import Layout
 from .regrid import regridded, with_halos
 from .rings import Ring, WholeJob
-
-#: The library's limit on the entries of any job.
-MAX_BITS = 40
-
-
-def request_for(
-    task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], mod: Any, axis: Any, dtype: Any
-) -> Request:
-    """As on one machine, but without the limit that its primes put on the terms of a product."""
-    if not task.is_poly:
-        return _request.request_for(task, shapes, dtypes, mod, axis, dtype)
-    shapes = _request.aligned(shapes)
-    axes = _request.as_axes(axis, len(shapes[0]))
-    batch = _request.broadcast_batch(shapes, axes)
-    constants = tuple(tuple(min(n, 1) if dim in axes else n for dim, n in enumerate(it)) for it in shapes)
-    request = _request.request_for(task, constants, dtypes, mod, axis, dtype)
-
-    shape, repeats = list(batch), task.exponent if task.name == "power" else 1
-    for dim in axes:
-        shape[dim] += repeats * sum(it[dim] - 1 for it in shapes)
-    if math.prod(cycle_for(n) if dim in axes else n for dim, n in enumerate(shape)) > 2**MAX_BITS:
-        raise MemoryError(f"{task.name} poly would pass the limit of 2^{MAX_BITS} entries, padding included")
-    return dataclasses.replace(request, shapes=shapes, shape=tuple(shape))
 
 
 def whole_job(request: Request) -> WholeJob:

@@ -7,7 +7,8 @@ of its own, planes multiply as the terms of a polynomial do, and a block's answe
 
 from collections.abc import Sequence
 
-from .digits import Digit, Part
+from .._core import Digit
+from .digits import Part
 from .grid import Grid, Index
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
+from .._core import Digit, name_on_bits, op_of
 from .._numbers import INT64, UINT32, UINT64, answer_kind, as_integers, as_residues, as_work
 from .._task import Task, parsed
 from .._types import Array, Axis, DType, Shape
-from .digits import Digit, named_op, op_of
 from .site import Site
 
 #: Up to this many powers are found one by one.
@@ -41,7 +41,7 @@ class Ring:
     ) -> Array:
         """By these digits, in the task's direction and with its conventions."""
         root = next((digit.root for digit in digits if digit.root is not None), None)
-        task = task._replace(op=named_op(digits), root=root)
+        task = task._replace(op=name_on_bits(digits) or op_of(digits), root=root)
         return self.run(task, array, axis=dim, out=array if in_place else None)
 
     def reduced(self, array: Array) -> Array:
@@ -55,7 +55,7 @@ class Ring:
     def times(self, array: Array, table: Array, dim: int) -> Array:
         """Each entry, times that of the table at its place along a dimension."""
         table = table.reshape(-1, *[1] * (array.ndim - dim - 1))
-        return self.run(Task("convolve", op_of((Digit("same", len(table)),))), array, table, axis=dim)
+        return self.run(Task("convolve", op_of([Digit("same", len(table))])), array, table, axis=dim)
 
     def scaled(self, array: Array, factor: int) -> Array:
         if factor == 1:
@@ -104,7 +104,7 @@ class Rings:
         """Those in which the digits that cross blocks have a transform."""
         if self.own.modulus is None or not across:
             return self
-        question = ProductQuestion(self.own.modulus, op_of(tuple(across)), tuple(within))
+        question = ProductQuestion(self.own.modulus, op_of(across), tuple(within))
         return ChosenRings(self.own, question) if _answer(question) else self
 
 
@@ -138,7 +138,7 @@ class IntegerQuestion(NamedTuple):
 
     def ask(self) -> _core.Moduli | None:
         task, shapes, axes = self.whole
-        job = _core.Job(task, parsed(task.op, None), None, shapes, axes)
+        job = _core.Job(task, parsed(task.op, None), None, shapes, axes, True)
         return _core.Moduli.for_integers(job, self.across, self.bounds)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._core import Digit
 from .._task import Task
 from .._types import Array
-from .digits import Digit, Part, radices
+from .digits import Part, radices
 from .grid import Grid, Group, without_gaps
 from .rings import Ring
 

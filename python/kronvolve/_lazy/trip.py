@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from dask.task_spec import TaskRef
 
+from .._core import Digit
 from .._task import Task
 from .._types import Array
 from . import within
-from .digits import Digit, Part, cycle_for, radices
+from .digits import Part, cycle_for, radices
 from .grid import Grid, Index
 from .ranks import Ranks, with_transform
 from .regrid import window

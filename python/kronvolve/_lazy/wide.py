@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core import Digit
 from .._task import Task
 from .._types import Array, Shape
-from .digits import Digit, Part, radices, regular_chunks
+from .digits import Part, radices, regular_chunks
 from .grid import Chunks, Grid, Index, along, replaced
 from .order import dealt, natural_pattern
 from .regrid import regridded

@@ -6,9 +6,10 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from .._core import Digit, op_of
 from .._task import Task
 from .._types import Array
-from .digits import Digit, Part, op_of
+from .digits import Part
 from .rings import Ring
 
 #: An array for each rank, or None where that is zero.
@@ -50,7 +51,7 @@ class Algebra(NamedTuple):
         dims, sizes = [part.dim for part in parts], [part.size for part in parts]
         last = range(len(padding) - len(dims), len(padding))
         lines = [np.moveaxis(np.pad(it, padding) if self.remainders else it, dims, last) for it in arrays]
-        op = op_of(tuple(digit for part in reversed(parts) for digit in part.digits))
+        op = op_of([digit for part in reversed(parts) for digit in part.digits])
         result = ring.run(
             task._replace(op=op), *(it.reshape(*it.shape[: last.start], -1) for it in lines), axis=-1
         )

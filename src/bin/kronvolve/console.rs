@@ -6,7 +6,9 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use kronvolve::{Device, Error, Options, Result, Stats};
+use kronvolve::internals::Figure;
+use kronvolve::{Error, Options, Result, Stats};
+use serde_json::Value;
 
 /// Prints a line on stderr. Unlike `eprintln!`, it doesn't panic if stderr is closed.
 pub fn say(line: impl Display) {
@@ -25,16 +27,12 @@ pub fn print(text: &[u8]) -> Result<()> {
 }
 
 pub fn stats(stats: &Stats) {
-    say(serde_json::json!({
-        "device": if stats.device == Device::Gpu { "gpu" } else { "cpu" },
-        "dispatches": stats.dispatches,
-        "gpu_traffic_bytes": stats.gpu_traffic_bytes,
-        "bytes_uploaded": stats.bytes_uploaded,
-        "bytes_downloaded": stats.bytes_downloaded,
-        "peak_gpu_bytes": stats.peak_gpu_bytes,
-        "setup_seconds": stats.setup_seconds,
-        "compute_seconds": stats.compute_seconds,
-    }));
+    let as_json = |figure| match figure {
+        Figure::Name(name) => Value::from(name),
+        Figure::Count(count) => count.into(),
+        Figure::Seconds(seconds) => seconds.into(),
+    };
+    say(Value::from_iter(stats.figures().map(|(name, figure)| (name, as_json(figure)))));
 }
 
 /// A bar with an estimate, which appears on a terminal once the work has taken a second.

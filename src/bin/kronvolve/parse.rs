@@ -1,7 +1,7 @@
 //! The values of arguments. A bad one is bad usage, which clap reports with exit status 2.
 
 use kronvolve::Op;
-use kronvolve::internals::parse_integer;
+use kronvolve::internals::{parse_integer, parse_size};
 
 /// The ops, for the help of the commands that take one.
 pub const OPS: &str = "\
@@ -47,37 +47,10 @@ pub fn column(text: &str) -> Result<String, &'static str> {
     }
 }
 
-/// Bytes, with K, M, G and T as powers of 1024 however they are spelled.
 pub fn size(text: &str) -> Result<u64, &'static str> {
-    let text = text.trim().to_ascii_lowercase();
-    let text = text.strip_suffix("ib").or(text.strip_suffix('b')).unwrap_or(&text);
-    let unit = ['k', 'm', 'g', 't']
-        .into_iter()
-        .zip(1..)
-        .find_map(|(unit, power)| Some((text.strip_suffix(unit)?, power)));
-    let (amount, power) = unit.unwrap_or((text, 0));
-    let amount = amount.trim().parse::<f64>().ok().or(integer(amount).map(|amount| amount as f64));
-    let bytes = amount
-        .map(|amount| amount * 1024f64.powi(power))
-        .filter(|bytes| (1.0..2f64.powi(63)).contains(bytes));
-    bytes.map(|bytes| bytes as u64).ok_or("expected a size above 0, such as 256M or 8G")
+    parse_size(text).ok_or("expected a size above 0, such as 256M or 8G")
 }
 
 fn integer(text: &str) -> Option<u64> {
     parse_integer(text)?.try_into().ok()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::size;
-
-    #[test]
-    fn sizes_are_powers_of_1024_in_any_spelling() {
-        for text in ["1.5G", "1536m", "1536 MiB", "1536MB", "1572864k", "1610612736", "2^30+2^29"] {
-            assert_eq!(size(text), Ok(3 << 29), "{text}");
-        }
-        for text in ["", "0", "-1G", "G", "nan", "inf", "1e30", "12X"] {
-            assert!(size(text).is_err(), "{text}");
-        }
-    }
 }
