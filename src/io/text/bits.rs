@@ -23,28 +23,18 @@ pub(super) fn read<W: Word>(
     if options.keys.is_some() {
         return Err(invalid(text.name, format!("a string of bits has no keys; give {Bits} or {Keys}")));
     }
-    let (strings, note) = match options.column.as_deref() {
+    let (spans, note) = match options.column.as_deref() {
         Some(column) => cells_or_lines(text, column)?,
         None => (lines(text)?, None),
     };
-    let Some(first) = strings.first() else { return Err(text.no_values()) };
-    let len = BitString::parse(text, first.clone())?.len();
-    for span in &strings[1..] {
-        let own = BitString::parse(text, span.clone())?.len();
-        if own != len {
-            let string = quote(&text.content[span.clone()]);
-            let cause = "the rows of a batch need one length, so write any leading zeros";
-            return Err(text
-                .error_at(span.start, format!("{string} has {own} bits and the first has {len}; {cause}")));
-        }
-    }
+    let strings = parse_all(text, spans)?;
+    let len = strings[0].len();
     let entries = (strings.len() * len) as u64;
     budget.admit((text.content.len() + size_of_val(&*strings)) as u64 + entries * size_of::<W>() as u64)?;
     let mut array = Array::<W>::zeroed(entries)?;
     let of_bit = [0, 1].map(|bit| word::<W>(meaning.value(false, bit).expect("every type has 0 and 1")));
-    for (row, span) in array.chunks_exact_mut(len).zip(&strings) {
-        let bits = BitString::parse(text, span.clone())?.bits();
-        row.iter_mut().zip(bits).for_each(|(entry, bit)| *entry = of_bit[bit as usize]);
+    for (row, string) in array.chunks_exact_mut(len).zip(&strings) {
+        row.iter_mut().zip(string.bits()).for_each(|(entry, bit)| *entry = of_bit[bit as usize]);
         if side == Side::Right {
             row.reverse();
         }
@@ -55,6 +45,24 @@ pub(super) fn read<W: Word>(
     array.reach = Reach::UpTo(1);
     array.notes.extend(note);
     Ok(array)
+}
+
+/// One string or more, which are all equally long.
+fn parse_all<'a>(text: Text<'a>, spans: Vec<Range<usize>>) -> Result<Vec<BitString<'a>>> {
+    let (mut strings, mut first_len) = (memory::with_room(spans.len())?, None);
+    for span in spans {
+        let string = BitString::parse(text, span.clone())?;
+        let own = string.len();
+        let len = *first_len.get_or_insert(own);
+        if own != len {
+            let string = quote(&text.content[span.clone()]);
+            let cause = "the rows of a batch need one length, so write any leading zeros";
+            return Err(text
+                .error_at(span.start, format!("{string} has {own} bits and the first has {len}; {cause}")));
+        }
+        strings.push(string);
+    }
+    if strings.is_empty() { Err(text.no_values()) } else { Ok(strings) }
 }
 
 /// The cells of a table's column. A text of one column gives its lines, with a note.
