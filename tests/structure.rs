@@ -105,3 +105,22 @@ fn only_the_program_names_its_flags() {
         assert_eq!(flag.and_then(|rest| rest.split_whitespace().next()), None, "{file:?}");
     }
 }
+
+#[test]
+fn only_one_file_blocks_on_a_future_and_only_one_waits_for_the_gpu() {
+    let files_with = |words: &str| -> Vec<PathBuf> {
+        sources().into_iter().filter(|(_, code)| code.contains(words)).map(|(file, _)| file).collect()
+    };
+    assert_eq!(files_with("pollster::"), [Path::new("blocking.rs")]);
+    assert_eq!(files_with("PollType::"), [Path::new("gpu/wait.rs")]);
+}
+
+#[test]
+fn the_engine_and_the_scheduler_name_no_kind_of_number_but_integers() {
+    let is_general = |file: &Path| file.starts_with("engine") || file.starts_with("schedule");
+    for (file, code) in sources().iter().filter(|(file, _)| is_general(file)) {
+        for name in ["is_float", "F32", "F64", "Domain::Floats", "Domain::Residues", "Ring"] {
+            assert!(!code.contains(name), "{file:?} names {name}");
+        }
+    }
+}
