@@ -77,7 +77,7 @@ class Runner:
         if in_blocks:
             from . import _lazy
 
-            return _lazy.run(_lazy.Site(self.settings, self.engine), request, arrays)
+            return _lazy.run(_lazy.TaskEngine(self.settings, self.engine), request, arrays)
         if held:
             result = self._run_long(
                 self._owner_of(held), lambda native: _gpu.run(native, request, arrays, out)

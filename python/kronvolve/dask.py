@@ -12,7 +12,7 @@ except ImportError as error:
 
 from . import _core
 from ._engine import devices
-from ._lazy.site import latest_engine
+from ._lazy.task_engine import latest_engine
 from ._messages import shown
 from ._settings import checked
 

@@ -32,7 +32,7 @@ def test_a_random_job_agrees_with_one_machine(client, seed):
 
 
 def engines_of_worker():
-    from kronvolve._lazy.site import _engines
+    from kronvolve._lazy.task_engine import _engines
 
     return [(settings.threads, settings.memory) for settings in _engines]
 

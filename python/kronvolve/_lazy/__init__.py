@@ -4,6 +4,6 @@ Nothing imports this folder until a job gets such an array. `docs/clusters.md` h
 """
 
 from .entry import run
-from .site import Site
+from .task_engine import TaskEngine
 
-__all__ = ["Site", "run"]
+__all__ = ["TaskEngine", "run"]

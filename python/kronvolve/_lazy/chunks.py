@@ -42,7 +42,7 @@ def result_chunks(request: Request, given: Sequence[Chunks]) -> Chunks:
         longest[dim] = -(-longest[dim] // 2)
 
     return tuple(
-        tuple(piece for size in kept.get(dim, [length]) for piece in regular_chunks(size, longest[dim]))
+        tuple(chunk for size in kept.get(dim, [length]) for chunk in regular_chunks(size, longest[dim]))
         for dim, length in enumerate(request.shape)
     )
 

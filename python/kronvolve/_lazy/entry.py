@@ -23,13 +23,13 @@ from .grid import Graph, Grid, Index
 from .layout import Layout
 from .regrid import regridded
 from .rings import IntegerQuestion, Ring, Rings, word_type
-from .site import ON_THE_CPU, Site
 from .survey import chosen_rings
+from .task_engine import ON_THE_CPU, TaskEngine
 
 JOBS_ACROSS_BLOCKS = ("transform", "convolve", "power")
 
 
-def run(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
+def run(engine: TaskEngine, request: Request, arrays: Sequence[Any]) -> Any:
     ON_THE_CPU.check(request)
     arrays = [array[(None,) * (len(request.shape) - array.ndim)] for array in arrays]
     if any(array.size == 0 for array in arrays):
@@ -41,28 +41,28 @@ def run(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
     lazy = [array for array in arrays if isinstance(array, da.Array)]
     cut = [axis for axis in request.axes if any(array.numblocks[axis] > 1 for array in lazy)]
     if not cut:
-        return _block_by_block(site, request, arrays)
+        return _block_by_block(engine, request, arrays)
     if request.task.name not in JOBS_ACROSS_BLOCKS:
         whole = dict.fromkeys(cut, -1)
         raise ValueError(
             f"{request.task.name} needs its axis in one chunk, and axis {cut[0]} is in several; "
             f"give it array.rechunk({whole})"
         )
-    return _across_blocks(site, request, arrays, Layout(request, [array.chunks for array in lazy]))
+    return _across_blocks(engine, request, arrays, Layout(request, [array.chunks for array in lazy]))
 
 
 def _meta(request: Request) -> Array:
     return np.empty((0,) * len(request.shape), request.dtype)
 
 
-def _block_by_block(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
+def _block_by_block(engine: TaskEngine, request: Request, arrays: Sequence[Any]) -> Any:
     dims, arguments = range(len(request.shape)), []
     for number, array in enumerate(arrays, start=1):
         # Along the job's axes each array has a length of its own, and so a label of its own.
         labels = tuple(dim + number * len(dims) if dim in request.axes else dim for dim in dims)
         arguments += [array if isinstance(array, da.Array) else da.from_array(array, chunks=-1), labels]
     by_label, aligned = da.unify_chunks(*arguments)
-    common = site, request.task, request.modulus, request.axes, request.dtype
+    common = engine, request.task, request.modulus, request.axes, request.dtype
     return da.map_blocks(
         functools.partial(_run_on_blocks, *common),
         *aligned,
@@ -73,7 +73,7 @@ def _block_by_block(site: Site, request: Request, arrays: Sequence[Any]) -> Any:
 
 
 def _run_on_blocks(
-    site: Site,
+    engine: TaskEngine,
     task: Task,
     modulus: int | None,
     axes: tuple[int, ...],
@@ -82,23 +82,23 @@ def _run_on_blocks(
     block_id: Index,
 ) -> Array:
     with naming_block(block_id):
-        return site.run(task, blocks, modulus, axes, dtype)
+        return engine.run(task, blocks, modulus, axes, dtype)
 
 
-def _across_blocks(site: Site, request: Request, arrays: Sequence[Any], layout: Layout) -> Any:
+def _across_blocks(engine: TaskEngine, request: Request, arrays: Sequence[Any], layout: Layout) -> Any:
     arrays = [array if isinstance(array, da.Array) else _in_chunks(array, layout) for array in arrays]
-    token = tokenize(site, request.task, request.modulus, request.axes, request.dtype, *arrays)
+    token = tokenize(engine, request.task, request.modulus, request.axes, request.dtype, *arrays)
     graph, sources = Graph(token), [blocks_of(array) for array in arrays]
 
     rings: Rings | TaskRef
     if request.modulus is not None:
-        rings = Rings(site, request.modulus, word_type(request.modulus))
+        rings = Rings(engine, request.modulus, word_type(request.modulus))
     elif request.work.kind in "fc":
-        rings = Rings(site, None, request.work)
+        rings = Rings(engine, None, request.work)
     else:
         across = op_of(jobs.rooted_digits(request, layout))
         question = IntegerQuestion(poly.whole_job(request), across)
-        rings = chosen_rings(graph, Ring(site, None, request.dtype), request, question, sources)
+        rings = chosen_rings(graph, Ring(engine, None, request.dtype), request, question, sources)
 
     enter, inputs = graph.layer(_enter), []
     for array, blocks, name in zip(arrays, sources, request.task.input_names, strict=False):

@@ -9,11 +9,11 @@ from .._task import Task
 from .digits import Part, only, regular_chunks
 from .grid import Grid
 from .layout import Layout
-from .order import dealt, pattern_of
+from .order import interleaved, pattern_of
+from .product import BlockProduct
 from .regrid import window
 from .rings import Ring, Rings
 from .rounds import narrow_transform
-from .trip import Trip
 from .wide import wide_transform
 
 
@@ -37,18 +37,17 @@ def product(request: Request, layout: Layout, inputs: Sequence[Grid]) -> Grid:
             return rings.for_product([digit], []) is rings
         return not digit.adds
 
-    plain, trip = (
-        only(layout.parts, is_transformed),
-        Trip(only(layout.parts, lambda it: not is_transformed(it))),
-    )
+    plain = only(layout.parts, is_transformed)
+    rest = BlockProduct(only(layout.parts, lambda it: not is_transformed(it)))
     spectra = [_by_parts(layout.split(grid), plain, Task("transform")) for grid in inputs]
-    result = trip.convolve(*spectra) if request.task.name == "convolve" else trip.power(spectra[0], exponent)
+    result = rest.convolve(*spectra) if request.task.name == "convolve" else rest.power(spectra[0], exponent)
     return layout.merged(_by_parts(result, plain, Task("transform", inverse=True)))
 
 
 def rooted_digits(request: Request, layout: Layout) -> list[Digit]:
     """Those whose transform across blocks a job on integers needs."""
-    return [] if request.task.name == "transform" else Trip(only(layout.parts, lambda it: it.adds)).across
+    adding = only(layout.parts, lambda it: it.adds)
+    return [] if request.task.name == "transform" else BlockProduct(adding).across
 
 
 def _by_parts(grid: Grid, parts: Sequence[Part], task: Task) -> Grid:
@@ -77,9 +76,9 @@ def _ordered(request: Request, layout: Layout, grid: Grid) -> Grid:
         chunk = min(length, 1 << longest.bit_length() - 1)
         grid = window(grid, axis, regular_chunks(length, chunk))
         if inverse:
-            grid = dealt(grid, axis, functools.partial(pattern_of, order), True)
+            grid = interleaved(grid, axis, functools.partial(pattern_of, order), True)
         if order == "reversed":
             grid = grid.map(Ring.transform, Task("transform", order=order), (Digit("same", chunk),), axis)
         if not inverse:
-            grid = dealt(grid, axis, functools.partial(pattern_of, order), False)
+            grid = interleaved(grid, axis, functools.partial(pattern_of, order), False)
     return grid

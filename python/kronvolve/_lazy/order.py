@@ -1,7 +1,7 @@
 """The order of a spectrum across blocks.
 
 In every order but the natural one, the top digit of an index moves to the bottom. So does the first factor of
-a long cycle. Each round therefore deals a few runs of blocks into one, entry by entry.
+a long cycle. Each round therefore interleaves a few runs of blocks into one, entry by entry.
 """
 
 import math
@@ -15,7 +15,7 @@ from .._types import Array
 from .digits import radices
 from .grid import Grid, Group, along, without_gaps
 from .rings import Ring
-from .site import ON_THE_CPU
+from .task_engine import ON_THE_CPU
 
 
 def natural_pattern(radix: int) -> tuple[int, ...]:
@@ -30,7 +30,7 @@ def pattern_of(order: str, radix: int) -> tuple[int, ...]:
     return tuple(int(number) // 2 for number in ordered)
 
 
-def dealt(grid: Grid, dim: int, pattern: Callable[[int], tuple[int, ...]], inverse: bool) -> Grid:
+def interleaved(grid: Grid, dim: int, pattern: Callable[[int], tuple[int, ...]], inverse: bool) -> Grid:
     """Orders a dimension whose blocks are each in order, or with `inverse` undoes that."""
     count, length = len(grid.chunks[dim]), grid.chunks[dim][0]
     stages = radices(count)
@@ -43,22 +43,22 @@ def dealt(grid: Grid, dim: int, pattern: Callable[[int], tuple[int, ...]], inver
                 together = range(start + radix * block, start + radix * (block + 1))
                 own = turns[radix:] + turns[:radix] if block * length % 2 else turns
                 groups.append(Group(together, apart, (own,)) if inverse else Group(apart, together, (own,)))
-        grid = grid.round(dim, groups, _collect if inverse else _deal, dim)
+        grid = grid.round(dim, groups, _separate if inverse else _interleave, dim)
     return grid
 
 
-def _deal(_: Ring, dim: int, pattern: Sequence[int], *arrays: Array | None) -> list[Array]:
+def _interleave(_: Ring, dim: int, pattern: Sequence[int], *arrays: Array | None) -> list[Array]:
     runs = without_gaps(arrays)
     joined = np.concatenate(runs, axis=dim)
     for place, run in enumerate(pattern):
         turn = slice(place // len(runs), None, 2)
         joined[along(dim, slice(place, None, len(pattern)))] = runs[run][along(dim, turn)]
-    return [piece.copy() for piece in np.split(joined, len(runs), axis=dim)]
+    return [block.copy() for block in np.split(joined, len(runs), axis=dim)]
 
 
-def _collect(_: Ring, dim: int, pattern: Sequence[int], *arrays: Array | None) -> list[Array]:
-    pieces = without_gaps(arrays)
-    joined, runs = np.concatenate(pieces, axis=dim), [np.empty_like(piece) for piece in pieces]
+def _separate(_: Ring, dim: int, pattern: Sequence[int], *arrays: Array | None) -> list[Array]:
+    blocks = without_gaps(arrays)
+    joined, runs = np.concatenate(blocks, axis=dim), [np.empty_like(block) for block in blocks]
     for place, run in enumerate(pattern):
         turn = slice(place // len(runs), None, 2)
         runs[run][along(dim, turn)] = joined[along(dim, slice(place, None, len(pattern)))]

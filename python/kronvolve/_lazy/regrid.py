@@ -60,16 +60,18 @@ def _in_spans(grid: Grid, spans: Sequence[Sequence[Span]]) -> Grid:
     target, cut, assemble = grid.with_blocks({}, chunks), grid.layer(_cut), grid.layer(_assemble)
     for index in target.indices():
         found = []
-        for piece in itertools.product(*(overlaps[dim][place] for dim, place in enumerate(index))):
-            block = grid.blocks.get(tuple(it.block for it in piece))
+        for overlap in itertools.product(*(overlaps[dim][place] for dim, place in enumerate(index))):
+            block = grid.blocks.get(tuple(it.block for it in overlap))
             if block is not None:
-                # It is cut where it lies, so that only the piece travels.
-                is_whole = all(it.takes_all for it in piece)
-                found.append((piece, block if is_whole else cut((tuple(it.source for it in piece),), block)))
+                # It is cut where it lies, so that only what is needed travels.
+                is_whole = all(it.takes_all for it in overlap)
+                found.append(
+                    (overlap, block if is_whole else cut((tuple(it.source for it in overlap),), block))
+                )
         if len(found) == 1 and all(it.fills_all for it in found[0][0]):
             target.blocks[index] = found[0][1]
         elif found:
-            places = tuple(tuple(it.target for it in piece) for piece, _ in found)
+            places = tuple(tuple(it.target for it in overlap) for overlap, _ in found)
             target.blocks[index] = assemble((target.shape_at(index), places), *(block for _, block in found))
     return target
 
@@ -96,8 +98,8 @@ def _cut(_: Ring, places: tuple[slice, ...], array: Array) -> Array:
     return array[places].copy()
 
 
-def _assemble(ring: Ring, shape: Shape, places: Sequence[tuple[slice, ...]], *pieces: Array) -> Array:
+def _assemble(ring: Ring, shape: Shape, places: Sequence[tuple[slice, ...]], *cuts: Array) -> Array:
     array = np.zeros(shape, ring.dtype)
-    for place, piece in zip(places, pieces, strict=True):
-        array[place] = piece
+    for place, cut in zip(places, cuts, strict=True):
+        array[place] = cut
     return array

@@ -15,7 +15,7 @@ from .._core import Digit, name_on_bits, op_of
 from .._numbers import INT64, UINT32, UINT64, answer_kind, as_integers, as_residues, as_work
 from .._task import Task, parsed
 from .._types import Array, Axis, DType, Shape
-from .site import Site
+from .task_engine import TaskEngine
 
 #: Up to this many powers are found one by one.
 SHORT_TABLE = 64
@@ -29,12 +29,12 @@ def word_type(modulus: int) -> DType:
 class Ring:
     """Residues, or without a modulus, floats or exact `int64`. A method changes an array only if told to."""
 
-    site: Site
+    engine: TaskEngine
     modulus: int | None
     dtype: DType
 
     def run(self, task: Task, *arrays: Array, axis: Axis, out: Array | None = None) -> Array:
-        return self.site.run(task, arrays, self.modulus, axis, self.dtype, out)
+        return self.engine.run(task, arrays, self.modulus, axis, self.dtype, out)
 
     def transform(
         self, task: Task, digits: tuple[Digit, ...], dim: int, array: Array, in_place: bool = False
@@ -84,8 +84,8 @@ class Rings:
     #: The norm of a round trip's way back.
     norm = "backward"
 
-    def __init__(self, site: Site, modulus: int | None, dtype: DType) -> None:
-        self.own = Ring(site, modulus, dtype)
+    def __init__(self, engine: TaskEngine, modulus: int | None, dtype: DType) -> None:
+        self.own = Ring(engine, modulus, dtype)
         self.each = [self.own]
 
     @property
@@ -154,10 +154,10 @@ class ChosenRings(Rings):
     def __init__(self, own: Ring, question: ProductQuestion | IntegerQuestion) -> None:
         self.own, self._question = own, question
         if moduli := _answer(question):
-            self.each = [Ring(own.site, modulus, word_type(modulus)) for modulus in moduli.each]
+            self.each = [Ring(own.engine, modulus, word_type(modulus)) for modulus in moduli.each]
             self.norm = moduli.norm
         else:
-            self.each = [Ring(own.site, None, INT64)]
+            self.each = [Ring(own.engine, None, INT64)]
 
     def enter(self, values: Array, name: str) -> list[Array]:
         if self.own.modulus is None:

@@ -10,11 +10,11 @@ from .._task import Task
 from .._types import Array, Shape
 from .digits import Part, radices, regular_chunks
 from .grid import Chunks, Grid, Index, along, replaced
-from .order import dealt, natural_pattern
+from .order import interleaved, natural_pattern
+from .product import BlockProduct
 from .regrid import regridded
 from .rings import Ring
 from .rounds import cycle_rounds, spectrum_place, twisted_transform
-from .trip import Trip
 
 
 def wide_transform(grid: Grid, part: Part, task: Task) -> Grid:
@@ -40,8 +40,8 @@ def _in_factors(grid: Grid, part: Part, task: Task) -> Grid:
         return grid.map_each(twisted_transform, args_at)
 
     if task.inverse:
-        return cycle_rounds(last_factor(dealt(grid, dim, natural_pattern, True)), dim, digit, task)
-    return dealt(last_factor(cycle_rounds(grid, dim, digit, task)), dim, natural_pattern, False)
+        return cycle_rounds(last_factor(interleaved(grid, dim, natural_pattern, True)), dim, digit, task)
+    return interleaved(last_factor(cycle_rounds(grid, dim, digit, task)), dim, natural_pattern, False)
 
 
 def _gathered(grid: Grid, part: Part, task: Task) -> Grid:
@@ -132,9 +132,10 @@ def _by_chirps(grid: Grid, part: Part, task: Task) -> Grid:
         factor.blocks[index] = add((Chirp(digit, -step, 0), starts[index[dim]], factor.shape_at(index)))
 
     # The chirp repeats after the digit's size, and changes sign if that is even.
-    trip = Trip([part._replace(digits=(Digit("add" if digit.size % 2 else "nega", digit.size),))])
+    kind = "add" if digit.size % 2 else "nega"
+    cycle = BlockProduct([part._replace(digits=(Digit(kind, digit.size),))])
     grid = grid.map_each(_times_chirp, lambda index: (before, starts[index[dim]], dim))
-    return trip.convolve(grid, factor).map_each(_times_chirp, lambda index: (after, starts[index[dim]], dim))
+    return cycle.convolve(grid, factor).map_each(_times_chirp, lambda index: (after, starts[index[dim]], dim))
 
 
 def _chirp(ring: Ring, chirp: Chirp, start: int, shape: Shape) -> Array:

@@ -22,14 +22,14 @@ _engines: dict[Settings, _core.Engine] = {}
 _lock = threading.Lock()
 
 
-class Site:
-    """In the caller's process it stands for the caller's engine, and in any other for that process's own."""
+class TaskEngine:
+    """Stands for the caller's engine in the caller's process, and in any other for that process's own."""
 
     def __init__(self, settings: Settings, engine: _core.Engine | None = None) -> None:
         self._settings, self._engine = settings._replace(progress=False), engine
 
     def __reduce__(self) -> Any:
-        return Site, (self._settings,)
+        return TaskEngine, (self._settings,)
 
     def run(
         self,
@@ -51,7 +51,7 @@ class Site:
     def check(self, request: Request) -> None:
         """Raises what running the request would, whatever the values and the memory."""
         kind = "u" if request.modulus is not None else "f" if request.work.kind in "fc" else "i"
-        self._native(is_long=True).call(lambda engine: engine.check(request.job, kind))
+        self._native(is_long=True).call(lambda core: core.check(request.job, kind))
 
     def _native(self, is_long: bool) -> Native:
         return Native(self._engine or _own_engine(self._settings), is_long)
@@ -60,7 +60,7 @@ class Site:
 _CPU_SETTINGS = checked("cpu", None, 1, None, None, "fused", False)
 
 #: For checking a job, and for the few numbers that go into its graph.
-ON_THE_CPU = Site(_CPU_SETTINGS, _core.Engine(_CPU_SETTINGS))
+ON_THE_CPU = TaskEngine(_CPU_SETTINGS, _core.Engine(_CPU_SETTINGS))
 
 
 def _own_engine(asked: Settings) -> _core.Engine:
