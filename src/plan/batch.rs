@@ -25,6 +25,12 @@ impl Shape {
     fn is_one_row(self) -> bool {
         self.row_len.is_none_or(|row_len| row_len == self.len)
     }
+
+    /// The length of a row of this input, beside one that holds a batch. A plain array is one row that serves for all,
+    /// unless it is just as long as the batch. Then it has no length of its own, and takes the batch's rows.
+    fn row_len_beside(self, batch: Self) -> Option<u64> {
+        self.row_len.or((self.len != batch.len).then_some(self.len))
+    }
 }
 
 /// How a job's inputs fall into rows.
@@ -40,28 +46,38 @@ impl Batch {
     /// The batch that the shapes imply, or that rows of `asked` entries make of them. It is `None` for a job on
     /// whole arrays. Planning refuses rows that don't add up.
     pub fn find(job: &Job, asked: Option<u64>, shapes: &[Shape]) -> Option<Self> {
-        let (a, b) = match *shapes {
-            [a] => return asked.or(a.row_len).map(|len| Self { row_lens: [len; 2], swap: false }),
-            [a, b] => (a, b),
-            _ => return None,
-        };
-        let a_serves_all = a.row_len.is_none() || (a.is_one_row() && !b.is_one_row());
-        let swap = asked.is_none() && b.row_len.is_some() && a_serves_all;
-        if swap && !job.commutes() {
-            return Some(Self { row_lens: [a.len, b.row_len?], swap: false });
+        match (shapes, asked) {
+            (&[a], _) => asked.or(a.row_len).map(|len| Self::unswapped(len, len)),
+            (&[a, b], Some(len)) => Some(Self::with_rows_of(len, job, a, b)),
+            (&[a, b], None) => Self::implied(job, a, b),
+            _ => None,
         }
-        let (a, b) = if swap { (b, a) } else { (a, b) };
-        let len = asked.or(a.row_len)?;
-        // Only in a product of polynomials do rows of different lengths go together without padding.
-        let is_poly = job.task == Task::Convolve(Op::Poly);
-        let b_len = match (asked, b.row_len) {
-            (None, Some(row_len)) => row_len,
-            (None, None) if b.len != a.len => b.len,
-            (Some(_), Some(row_len)) if is_poly => row_len,
-            (Some(_), None) if is_poly && b.len != a.len => b.len,
-            _ => len,
+    }
+
+    fn unswapped(row_of_a: u64, row_of_b: u64) -> Self {
+        Self { row_lens: [row_of_a, row_of_b], swap: false }
+    }
+
+    /// The caller has given the length of a row. That holds for B too, except that polynomials of different lengths
+    /// multiply without padding, so there B keeps any length of its own.
+    fn with_rows_of(len: u64, job: &Job, a: Shape, b: Shape) -> Self {
+        let own_len = b.row_len_beside(a).filter(|_| job.task == Task::Convolve(Op::Poly));
+        Self::unswapped(len, own_len.unwrap_or(len))
+    }
+
+    /// The files' own shapes give the rows.
+    fn implied(job: &Job, a: Shape, b: Shape) -> Option<Self> {
+        let rows_of = |many: Shape, other: Shape| {
+            let len = many.row_len?;
+            Some(Self::unswapped(len, other.row_len_beside(many).unwrap_or(len)))
         };
-        Some(Self { row_lens: [len, b_len], swap })
+        // B holds the batch if it has rows, and A is a plain array or a single row beside several.
+        let a_serves_all = a.row_len.is_none() || (a.is_one_row() && !b.is_one_row());
+        match b.row_len.filter(|_| a_serves_all) {
+            None => rows_of(a, b),
+            Some(_) if job.commutes() => rows_of(b, a).map(|batch| Self { swap: true, ..batch }),
+            Some(row_of_b) => Some(Self::unswapped(a.len, row_of_b)),
+        }
     }
 
     /// The job on these rows, with its inputs put in the order that it takes.

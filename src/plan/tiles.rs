@@ -3,6 +3,9 @@
 use super::program::{Kernel, Leg, Middle, Program, Step, Transform};
 use super::view::{Dims, INNER, MID, OUTER, ROW, View, Walk, point_of};
 
+/// The shortest run for which the lowest group of legs must leave room: a cache line.
+const LEAST_RUN: u64 = 16;
+
 /// The longest run worth asking for in a strided tile: a page of a file, or an efficient GPU copy.
 const RUN: u64 = 1024;
 
@@ -98,15 +101,22 @@ impl Tiles {
         Walk::new(packed, window)
     }
 
+    /// Gives a tile's program a buffer for one window, and returns the view of the tile there.
+    fn add_buffer_for(&self, view: &View, program: &mut Program) -> View {
+        let words = self.packed(view, 0).words();
+        self.packed(view, program.add_buffer(words))
+    }
+
     /// The program that does a step on one tile.
     fn program(&self, step: &Step) -> Program {
         let mut program = Program { inputs: self.inputs.len(), ..Program::default() };
-        let mut pack = |view: &View| {
-            let words = self.packed(view, 0).words();
-            self.packed(view, program.add_buffer(words))
+        let mut sources: Vec<View> =
+            self.inputs.iter().map(|view| self.add_buffer_for(view, &mut program)).collect();
+        let target = if step.reads_target() {
+            sources.remove(0)
+        } else {
+            self.add_buffer_for(&self.output, &mut program)
         };
-        let mut sources: Vec<View> = self.inputs.iter().map(&mut pack).collect();
-        let target = if step.reads_target() { sources.remove(0) } else { pack(&self.output) };
         program.output = target.buffer;
         program.push(Step { target, sources, ..step.clone() });
         program
@@ -149,66 +159,86 @@ fn try_tile<T>(step: &Step, tile: Dims, fit: &Judge<T>) -> Fit<T> {
 /// The tiled work that carries out a step, if it can be cut to fit.
 pub fn tile_step<T>(step: &Step, fit: &Judge<T>) -> Option<Vec<Tiled<T>>> {
     let parts = match &step.kernel {
-        Kernel::Transform(transform) => group_legs(step, transform, fit),
+        Kernel::Transform(transform) => LegGroups { step, transform, fit }.steps(),
         _ => vec![step.clone()],
     };
-    let tiled = |step: &Step| {
-        let tiles = tiles_of(step);
-        let (tile, work) = largest(tiles.extent, |tile| try_tile(step, tile, fit))?;
-        Some(Tiled { tiles: Tiles { tile, ..tiles }, work })
-    };
-    parts.iter().map(tiled).collect()
+    parts.iter().map(|part| in_largest_tiles(part, fit)).collect()
 }
 
-/// Axes commute, so a transform is one step for each group of legs whose lines fit a tile. The lowest group has
-/// the middle, and so is visited once.
-fn group_legs<T>(step: &Step, transform: &Transform, fit: &Judge<T>) -> Vec<Step> {
-    let one_way = |legs: &[Leg], target: View, backward: bool| {
-        let transform = Transform::one_way(legs.to_vec(), backward, 1);
-        over_own_legs(Step {
-            kernel: Kernel::Transform(transform),
-            domain: step.domain,
-            target,
-            sources: Vec::new(),
-        })
-    };
-    let lowest = |legs: &[Leg]| {
-        let kernel = Kernel::Transform(Transform { legs: legs.to_vec(), ..transform.clone() });
-        over_own_legs(Step { kernel, ..step.clone() })
-    };
-    // How many of the legs are left above the largest group at their end.
-    let cut = |legs: &[Leg], run: u64, group: &dyn Fn(&[Leg]) -> Step| {
-        let fits = |first: &usize| {
-            let step = group(&legs[*first..]);
-            let tile = [1, 1, 1, 1, run.min(step.target.shape[INNER])];
-            matches!(try_tile(&step, tile, fit), Fit::Well(_))
-        };
-        (0..legs.len()).find(fits).unwrap_or(legs.len().saturating_sub(1))
-    };
-    let (mut upper, low) = transform.legs.split_at(cut(&transform.legs, 16, &lowest));
-    let middle = lowest(low);
-    let run = middle.target.shape[MID].isqrt().min(RUN);
-    let (mut before, mut after) = (Vec::new(), Vec::new());
-    while !upper.is_empty() {
-        let group;
-        (upper, group) =
-            upper.split_at(cut(upper, run, &|legs| one_way(legs, step.target, !transform.forward)));
-        if transform.middle == Middle::Convolve {
-            before.push(one_way(group, step.sources[0], false));
+fn in_largest_tiles<T>(step: &Step, fit: &Judge<T>) -> Option<Tiled<T>> {
+    let tiles = tiles_of(step);
+    let (tile, work) = largest(tiles.extent, |tile| try_tile(step, tile, fit))?;
+    Some(Tiled { tiles: Tiles { tile, ..tiles }, work })
+}
+
+/// Splits a transform into steps whose lines fit a tile. Axes commute, so each step may take any group of the legs.
+///
+/// The group with the lowest strides keeps the product or the power. So it is visited once, and each group above it is
+/// visited on the way there and on the way back.
+struct LegGroups<'a, T> {
+    step: &'a Step,
+    transform: &'a Transform,
+    fit: &'a Judge<'a, T>,
+}
+
+impl<T> LegGroups<'_, T> {
+    fn steps(&self) -> Vec<Step> {
+        let (Transform { legs, forward, backward, middle, .. }, target) = (self.transform, self.step.target);
+        let (mut upper_legs, lowest_legs) =
+            self.split_off_group(legs, LEAST_RUN, |legs| self.with_middle(legs));
+        let lowest = self.with_middle(lowest_legs);
+        // An upper group's tile is strided. It trades legs for runs that are long enough to copy well.
+        let run = lowest.target.shape[MID].isqrt().min(RUN);
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        while !upper_legs.is_empty() {
+            let group;
+            (upper_legs, group) =
+                self.split_off_group(upper_legs, run, |legs| self.one_way(legs, target, !forward));
+            if *middle == Middle::Convolve {
+                before.push(self.one_way(group, self.step.sources[0], false));
+            }
+            match (forward, backward) {
+                (true, true) => {
+                    before.push(self.one_way(group, target, false));
+                    after.push(self.one_way(group, target, true));
+                }
+                // With no middle to prepare for, the lowest group may come first, since it reads in order.
+                (true, false) | (false, true) => after.push(self.one_way(group, target, *backward)),
+                (false, false) => {}
+            }
         }
-        if transform.forward {
-            // With no middle to prepare for, the group that reads in order may come first.
-            if transform.backward { &mut before } else { &mut after }.push(one_way(
-                group,
-                step.target,
-                false,
-            ));
-        }
-        if transform.backward {
-            after.push(one_way(group, step.target, true));
-        }
+        before.into_iter().chain([lowest]).chain(after).collect()
     }
-    before.into_iter().chain([middle]).chain(after).collect()
+
+    /// Splits the legs before the largest group at their end whose step fits a tile, with runs of this length. If none
+    /// fits, the group is the last leg alone.
+    fn split_off_group<'l>(
+        &self,
+        legs: &'l [Leg],
+        run: u64,
+        step_of: impl Fn(&[Leg]) -> Step,
+    ) -> (&'l [Leg], &'l [Leg]) {
+        for first in 0..legs.len() {
+            let step = step_of(&legs[first..]);
+            let tile = [1, 1, 1, 1, run.min(step.target.shape[INNER])];
+            if matches!(try_tile(&step, tile, self.fit), Fit::Well(_)) {
+                return legs.split_at(first);
+            }
+        }
+        legs.split_at(legs.len().saturating_sub(1))
+    }
+
+    /// The whole step, with its middle and its factor, along only these legs.
+    fn with_middle(&self, legs: &[Leg]) -> Step {
+        let kernel = Kernel::Transform(Transform { legs: legs.to_vec(), ..self.transform.clone() });
+        over_own_legs(Step { kernel, ..self.step.clone() })
+    }
+
+    /// A plain transform of one array along these legs.
+    fn one_way(&self, legs: &[Leg], target: View, backward: bool) -> Step {
+        let kernel = Kernel::Transform(Transform::one_way(legs.to_vec(), backward, 1));
+        over_own_legs(Step { kernel, domain: self.step.domain, target, sources: Vec::new() })
+    }
 }
 
 /// The same transform with `MID` narrowed to its legs, so that tiles may cut everything else.
