@@ -1,4 +1,4 @@
-// The product of all the registers by the factor that the array owes, which reduces any words as well.
+// The product of all the registers by the array's pending factor, which reduces any words as well.
 
 fn scale_four(first: u32, factor: Entry) {
     held[first] = mul(held[first], factor);

@@ -1,4 +1,4 @@
-//! Copies that ride on the passes of a transform: padding on the first, and the copy out on the last.
+//! Copies that are fused into a transform's passes: padding into the first, and the copy out into the last.
 //!
 //! A load waits until a step needs its buffers. If that is a transform of its lines, the first pass makes the copy.
 
@@ -22,9 +22,9 @@ impl Waiting<'_> {
     }
 }
 
-/// The copies that one transform makes.
+/// The copies that the passes of one transform make as they load and store.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Carried {
+pub(super) struct FusedCopies {
     pub load: Option<Overlay>,
     pub source_load: Option<Overlay>,
     /// What the loads multiply by, together.
@@ -45,7 +45,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Whether a step is a transform that begins and ends with a fused pass.
-    pub(super) fn can_carry(&self, step: &Step) -> bool {
+    pub(super) fn can_fuse_copies(&self, step: &Step) -> bool {
         let Kernel::Transform(transform) = &step.kernel else { return false };
         let tiling = self.launch.tiling;
         let legs = &transform.legs;
@@ -74,10 +74,10 @@ impl<'a> Lowering<'a> {
         (is_free && steps[0].domain == step.domain && covers(overlay, step.target)).then_some(*overlay)
     }
 
-    /// Lowers a transform that [can carry](Self::can_carry) copies, with the loads that wait for it.
-    pub(super) fn carry(&mut self, step: &Step, store: Option<Overlay>) {
+    /// Lowers a transform that [can fuse](Self::can_fuse_copies) copies, with the loads that wait for it.
+    pub(super) fn transform_with_copies(&mut self, step: &Step, store: Option<Overlay>) {
         let Kernel::Transform(transform) = &step.kernel else {
-            unreachable!("only a transform carries copies")
+            unreachable!("only a transform fuses copies")
         };
         let load = self.take_load(step, step.target);
         // A product pass that is the only one cannot load the source from afar and the target in place.
@@ -88,21 +88,21 @@ impl<'a> Lowering<'a> {
 
         self.domain = step.domain;
         let factors = load.iter().chain(&source_load).map(|copy| copy.factor);
-        let carried = Carried {
+        let copies = FusedCopies {
             factor: factors.reduce(|one, other| step.domain.mul(one, other)),
             load: load.map(|copy| copy.overlay),
             source_load: source_load.map(|copy| copy.overlay),
             store,
         };
-        self.transform(transform, step.target, step.sources.first().copied(), carried);
+        self.transform(transform, step.target, step.sources.first().copied(), copies);
     }
 
     fn take_load(&mut self, step: &Step, view: View) -> Option<Waiting<'a>> {
-        let rides = |copy: &Waiting| {
+        let is_for_view = |copy: &Waiting| {
             covers(&copy.overlay, view)
                 && copy.steps[0].domain == step.domain
                 && !step.writes(copy.overlay.rows.buffer)
         };
-        self.waiting.iter().position(rides).map(|place| self.waiting.remove(place))
+        self.waiting.iter().position(is_for_view).map(|place| self.waiting.remove(place))
     }
 }

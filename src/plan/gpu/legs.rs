@@ -1,6 +1,6 @@
 //! The legs that are not butterflies: scans and matrices. They serve both schedules.
 
-use super::owing::Owing;
+use super::pending::PendingArray;
 use super::steps::views;
 use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::view::{INNER, MID, OUTER, View};
@@ -18,7 +18,7 @@ impl Lowering<'_> {
         stride: u64,
         reversed: bool,
         direction: Direction,
-        data: &mut Owing,
+        data: &mut PendingArray,
     ) {
         let gaps = std::iter::successors(Some(1), |gap| Some(gap * BLOCK).filter(|next| len / next > 1));
         let gaps: Vec<u64> = gaps.collect();
@@ -30,7 +30,7 @@ impl Lowering<'_> {
         for (gap, carries) in levels {
             if carries {
                 // A thread reads its neighbour's last entry, so none may be changing it.
-                self.settle(data);
+                self.apply_pending_factor(data);
             }
             let lines = lines(data.view, len, stride);
             let (count, first) = (len / gap, if reversed { len - gap } else { gap - 1 });
@@ -43,7 +43,7 @@ impl Lowering<'_> {
                 .word("count", count)
                 .word("carries", carries)
                 .word("undoes", direction == Direction::Backward);
-            let args = self.scaled(args, data);
+            let args = self.with_pending_factor(args, data);
             let accesses = if carries { carry_accesses(count) } else { 2 * count };
             let effort = self.effort(BLOCK * self.product_work(), accesses * (lines.entries() / len));
             self.push_grid(Shader::Scan, Bound::of(&[blocks.buffer]), args, effort);
@@ -57,12 +57,12 @@ impl Lowering<'_> {
         stride: u64,
         table: usize,
         direction: Direction,
-        data: &mut Owing,
+        data: &mut PendingArray,
         target: View,
     ) {
         let first = if direction == Direction::Backward { len * len } else { 0 };
         let args = views(lines(target, len, stride), lines(data.view, len, stride));
-        let args = self.scaled(args.word("first", first).word("len", len), data);
+        let args = self.with_pending_factor(args.word("first", first).word("len", len), data);
         let effort = self.effort(len * self.product_work(), (2 * len + 1) * target.entries());
         self.push_grid(Shader::Matrix, Bound::of(&[target.buffer, data.view.buffer, table]), args, effort);
         data.view = target;

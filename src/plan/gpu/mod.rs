@@ -8,8 +8,8 @@ mod copies;
 mod dispatch;
 mod ends;
 mod legs;
-mod owing;
 mod pass;
+mod pending;
 #[cfg(feature = "gpu")]
 pub mod probe;
 mod ranked;
@@ -127,8 +127,8 @@ impl Launch {
 
     /// The dispatches, after those too long for one submission have been cut into ranges of workgroups.
     pub fn dispatch_count(&self) -> u64 {
-        let pieces = |it: &Dispatch| it.groups.div_ceil(it.groups_within(self.tiling.submission_work));
-        self.dispatches.iter().map(pieces).sum()
+        let ranges = |it: &Dispatch| it.groups.div_ceil(it.groups_within(self.tiling.submission_work));
+        self.dispatches.iter().map(ranges).sum()
     }
 }
 
@@ -160,10 +160,10 @@ impl<'a> Lowering<'a> {
         let mut groups = groups.iter().peekable();
         while let Some(group) = groups.next() {
             match group {
-                Group::Alone(step) if self.can_carry(step) => {
+                Group::Alone(step) if self.can_fuse_copies(step) => {
                     let store = groups.peek().and_then(|next| self.store_after(step, next));
                     groups.next_if(|_| store.is_some());
-                    self.carry(step, store);
+                    self.transform_with_copies(step, store);
                 }
                 Group::Shortcut(shortcut, steps) if !self.launch.tiling.per_stage => {
                     self.shortcut(*shortcut, steps);
@@ -186,7 +186,7 @@ impl<'a> Lowering<'a> {
             Shortcut::Load { overlay, factor } => {
                 return self.waiting.push(Waiting { overlay, factor, steps });
             }
-            // A transform that can carry it has taken it already.
+            // A transform that can fuse it has taken it already.
             Shortcut::Store(_) => false,
             Shortcut::Exp { target, source } => self.short_exp(target, source),
             Shortcut::Products { target, first, second } => self.short_rows(target, first, second),

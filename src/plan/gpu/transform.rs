@@ -1,15 +1,19 @@
-//! A transform as a list of passes, and the pointwise work that rides on them.
+//! Lowers a transform step to a list of passes, with the product or the power in its middle.
+//!
+//! For example, an `xor` convolution of 2^20 entries has two parts: the upper 8 stages and the lower 12. It takes four
+//! passes. Two take the source and the target through the upper stages. The third does the lower stages of both, their
+//! product and the lower stages back. The fourth does the upper stages back.
 
-use super::copies::Carried;
-use super::owing::Owing;
-use super::pass::Course;
+use super::copies::FusedCopies;
+use super::pass::PassWork;
+use super::pending::PendingArray;
 use super::stages::Stages;
 use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::{Leg, LegKind, Middle, Mode, Transform};
 use crate::plan::shortcut::Overlay;
 use crate::plan::view::{INNER, View};
 
-/// What is done in one go. Strides count entries.
+/// The legs, or the stages of a leg, that one pass does. Strides count entries.
 enum Part {
     Stages(Stages),
     Scan { len: u64, stride: u64, reversed: bool },
@@ -17,146 +21,216 @@ enum Part {
 }
 
 impl Lowering<'_> {
-    /// Only a transform that [can carry](Self::can_carry) copies is given any.
+    /// Only a transform that [can fuse](Self::can_fuse_copies) copies is given any.
     pub(super) fn transform(
         &mut self,
         transform: &Transform,
         target: View,
         source: Option<View>,
-        carried: Carried,
+        copies: FusedCopies,
     ) {
-        let Transform { forward, middle, backward, block_len, .. } = *transform;
-        let factor = self.domain.reduce(transform.factor);
         let mut parts = self.parts(&transform.legs, target.shape[INNER]);
+        let product_stages = self.take_product_stages(transform, &mut parts);
+        let forward_parts = if transform.forward { &parts[..] } else { &[] };
+        let backward_parts = if transform.backward { &parts[..] } else { &[] };
+        let source =
+            source.and_then(|view| self.second_factor(transform.middle, view, forward_parts, copies));
+
         let home = target.reshape([1, 1, 1, 1, target.entries()]);
-        let multiplies = matches!(middle, Middle::Convolve | Middle::Multiply);
-        let fuses =
-            multiplies && forward && backward && self.domain.width() == 1 && !self.launch.tiling.per_stage;
-        let fused = parts.pop_if(|last| fuses && matches!(last, Part::Stages(_)));
-        let forward_parts = if forward { &parts[..] } else { &[] };
-        let backward_parts = if backward { &parts[..] } else { &[] };
+        let factor = self.factor_at_load(transform, product_stages.is_some(), copies);
+        let mut array = PendingArray { view: home, pending_factor: Some(factor), pending_load: copies.load };
+        // Whichever pass comes last makes the copy out.
+        let store_if = |is_last: bool| copies.store.filter(|_| is_last);
 
-        let mut other = source.filter(|_| multiplies).map(|view| Owing {
-            view,
-            owed: Some(1),
-            load: carried.source_load,
-        });
-        if let Some(other) = other.as_mut().filter(|_| middle == Middle::Convolve) {
-            let its_home = other.view;
-            self.run_parts(forward_parts, Direction::Forward, other, its_home, None);
-            self.bring_home(other, its_home);
+        self.run_parts(forward_parts, Direction::Forward, &mut array, home, store_if(!transform.backward));
+        match source.zip(product_stages) {
+            Some((source, stages)) => {
+                self.product_pass(
+                    transform,
+                    &stages,
+                    &mut array,
+                    source,
+                    store_if(backward_parts.is_empty()),
+                );
+            }
+            None => self.middle_alone(transform, parts.last(), &mut array, source),
         }
+        self.run_parts(backward_parts, Direction::Backward, &mut array, home, copies.store);
+        self.bring_home(&mut array, home);
+        self.apply_pending_factor(&mut array);
+    }
 
-        let owed = match middle {
+    /// Takes the last part away if one pass can do it forward, multiply, and do it backward.
+    fn take_product_stages(&self, transform: &Transform, parts: &mut Vec<Part>) -> Option<Stages> {
+        let multiplies = matches!(transform.middle, Middle::Convolve | Middle::Multiply);
+        let is_round_trip = transform.forward && transform.backward;
+        let can_fuse =
+            multiplies && is_round_trip && self.domain.width() == 1 && !self.launch.tiling.per_stage;
+        match parts.pop_if(|last| can_fuse && matches!(last, Part::Stages(_)))? {
+            Part::Stages(stages) => Some(stages),
+            Part::Scan { .. } | Part::Matrix { .. } => None,
+        }
+    }
+
+    /// The source of a product. For a convolution, this takes it through the forward parts first.
+    fn second_factor(
+        &mut self,
+        middle: Middle,
+        view: View,
+        parts: &[Part],
+        copies: FusedCopies,
+    ) -> Option<PendingArray> {
+        let mut source = PendingArray { view, pending_factor: Some(1), pending_load: copies.source_load };
+        match middle {
+            Middle::Nothing | Middle::Power(_) => return None,
+            Middle::Multiply => {}
+            Middle::Convolve => {
+                self.run_parts(parts, Direction::Forward, &mut source, view, None);
+                self.bring_home(&mut source, view);
+            }
+        }
+        Some(source)
+    }
+
+    /// What the first pass multiplies by. A middle that has a dispatch of its own applies the transform's factor there.
+    fn factor_at_load(&self, transform: &Transform, has_product_pass: bool, copies: FusedCopies) -> u128 {
+        let factor = self.domain.reduce(transform.factor);
+        let own = match transform.middle {
             Middle::Nothing => factor,
-            // The fused product divides by the domain's unit.
-            _ if fused.is_some() => self.domain.encode(factor),
+            // The product in that pass divides by the domain's unit.
+            _ if has_product_pass => self.domain.encode(factor),
             _ => 1,
         };
-        let owed = self.domain.mul(owed, carried.factor.unwrap_or(1));
-        let mut data = Owing { view: home, owed: Some(owed), load: carried.load };
-        self.run_parts(
-            forward_parts,
-            Direction::Forward,
-            &mut data,
-            home,
-            carried.store.filter(|_| !backward),
-        );
-        match (middle, other, &fused) {
-            (_, Some(other), Some(Part::Stages(stages))) => {
-                let transforms_source = middle == Middle::Convolve;
-                let reduces_source = transforms_source && other.owed.is_some();
-                let ends = data.ends(Some(other), carried.store.filter(|_| backward_parts.is_empty()));
-                let course = Course::Product { transforms_source, reduces_source, in_blocks: block_len > 1 };
-                self.pass(stages, course, &mut data, ends);
-            }
-            (_, Some(other), _) if block_len > 1 => {
-                let Some(Part::Stages(stages)) = parts.last() else {
-                    unreachable!("blocks are what an NTT leaves")
-                };
-                self.block_product(stages, data.view, other.view, factor);
-            }
-            (_, Some(other), _) => {
-                let period = other.view.entries().max(1);
-                let repeats = data.view.reshape([1, 1, 1, home.entries() / period, period]);
-                self.map(repeats, other.view.reshape([1, 1, 1, 1, period]), Mode::Multiply, factor);
-                data.owed = None;
-            }
-            (Middle::Power(exponent), ..) => {
-                self.power(data.view, exponent, factor);
-                data.owed = None;
-            }
-            _ => {}
-        }
-        self.run_parts(backward_parts, Direction::Backward, &mut data, home, carried.store);
-        self.bring_home(&mut data, home);
-        self.settle(&mut data);
+        self.domain.mul(own, copies.factor.unwrap_or(1))
     }
 
-    fn parts(&mut self, legs: &[Leg], inner: u64) -> Vec<Part> {
-        let mut whole = Vec::new();
-        for leg in legs {
-            let (len, stride) = (leg.len, leg.stride * inner);
-            let program = &mut self.launch.program;
-            match &leg.kind {
-                LegKind::Matrix(table) => {
-                    whole.push(Part::Matrix { len, stride, table: program.add_table(table) })
-                }
-                _ if len == 1 => {}
-                LegKind::Scan { reversed } => whole.push(Part::Scan { len, stride, reversed: *reversed }),
-                LegKind::Stages(butterfly, table) => {
-                    let table = table.as_ref().map(|table| program.add_table(table));
-                    let stages = Stages::new(*butterfly, len.ilog2(), stride, table);
-                    let stages =
-                        if leg.is_negacyclic(self.domain.width()) { stages.negacyclic() } else { stages };
-                    match whole.last_mut() {
-                        Some(Part::Stages(above)) if above.adjoins(&stages) => {
-                            *above = Stages::new(*butterfly, above.count + stages.count, stride, None);
-                        }
-                        _ => whole.push(Part::Stages(stages)),
-                    }
-                }
-            }
-        }
-        let cut = |part| match part {
-            Part::Stages(stages) => stages.passes(self.launch.tiling).into_iter().map(Part::Stages).collect(),
-            other => vec![other],
+    /// The pass that does the last stages forward, the product, and the same stages backward.
+    fn product_pass(
+        &mut self,
+        transform: &Transform,
+        stages: &Stages,
+        array: &mut PendingArray,
+        source: PendingArray,
+        store: Option<Overlay>,
+    ) {
+        let transforms_source = transform.middle == Middle::Convolve;
+        let work = PassWork::Product {
+            transforms_source,
+            reduces_source: transforms_source && source.pending_factor.is_some(),
+            in_blocks: transform.block_len > 1,
         };
-        whole.into_iter().flat_map(cut).collect()
+        let ends = array.ends(Some(source), store);
+        self.pass(stages, work, array, ends);
     }
 
-    /// Forward from the first part to the last, and backward from the last to the first. Whichever ends takes `store`.
+    /// The product or the power, if there is one, in a dispatch of its own.
+    fn middle_alone(
+        &mut self,
+        transform: &Transform,
+        last: Option<&Part>,
+        array: &mut PendingArray,
+        source: Option<PendingArray>,
+    ) {
+        let factor = self.domain.reduce(transform.factor);
+        match (transform.middle, source) {
+            (_, Some(source)) if transform.block_len > 1 => {
+                let Some(Part::Stages(stages)) = last else { unreachable!("blocks are what an NTT leaves") };
+                return self.block_product(stages, array.view, source.view, factor);
+            }
+            (_, Some(source)) => {
+                // A source of one row serves for every row of the array.
+                let period = source.view.entries().max(1);
+                let rows = array.view.reshape([1, 1, 1, array.view.entries() / period, period]);
+                self.map(rows, source.view.reshape([1, 1, 1, 1, period]), Mode::Multiply, factor);
+            }
+            (Middle::Power(exponent), None) => self.power(array.view, exponent, factor),
+            (_, None) => return,
+        }
+        // Both of those take unreduced entries, and leave reduced ones.
+        array.pending_factor = None;
+    }
+
+    /// The parts of these legs, from the highest stride down. `inner` is the number of entries below the lowest leg.
+    fn parts(&mut self, legs: &[Leg], inner: u64) -> Vec<Part> {
+        let mut uncut = Vec::new();
+        for leg in legs {
+            let Some(part) = self.part_of(leg, leg.stride * inner) else { continue };
+            match (uncut.last_mut(), &part) {
+                // Neighbouring legs with the same butterfly, such as the bits of `xor`, make one run of stages.
+                (Some(Part::Stages(above)), Part::Stages(below)) if above.adjoins(below) => {
+                    *above = Stages::new(below.butterfly, above.count + below.count, below.stride, None);
+                }
+                _ => uncut.push(part),
+            }
+        }
+        let mut parts = Vec::new();
+        for part in uncut {
+            match part {
+                Part::Stages(stages) => {
+                    parts.extend(stages.passes(self.launch.tiling).into_iter().map(Part::Stages))
+                }
+                Part::Scan { .. } | Part::Matrix { .. } => parts.push(part),
+            }
+        }
+        parts
+    }
+
+    /// A whole leg as one part, or `None` if it does nothing.
+    fn part_of(&mut self, leg: &Leg, stride: u64) -> Option<Part> {
+        let (len, program) = (leg.len, &mut self.launch.program);
+        Some(match &leg.kind {
+            LegKind::Matrix(table) => Part::Matrix { len, stride, table: program.add_table(table) },
+            _ if len == 1 => return None,
+            &LegKind::Scan { reversed } => Part::Scan { len, stride, reversed },
+            LegKind::Stages(butterfly, table) => {
+                let table = table.as_ref().map(|table| program.add_table(table));
+                let stages = Stages::new(*butterfly, len.ilog2(), stride, table);
+                Part::Stages(if leg.is_negacyclic(self.domain.width()) {
+                    stages.negacyclic()
+                } else {
+                    stages
+                })
+            }
+        })
+    }
+
+    /// Forward goes from the first part to the last, and backward the other way. The final pass stores to `store`.
     fn run_parts(
         &mut self,
         parts: &[Part],
         direction: Direction,
-        data: &mut Owing,
+        array: &mut PendingArray,
         home: View,
         store: Option<Overlay>,
     ) {
         for done in 0..parts.len() {
             let left = parts.len() - 1 - done;
             match parts[if direction == Direction::Forward { done } else { left }] {
-                Part::Stages(ref stages) => self.stages(stages, direction, data, store.filter(|_| left == 0)),
-                Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, data),
+                Part::Stages(ref stages) => {
+                    self.stages(stages, direction, array, store.filter(|_| left == 0))
+                }
+                Part::Scan { len, stride, reversed } => self.scan(len, stride, reversed, direction, array),
                 Part::Matrix { len, stride, table } => {
-                    // A matrix cannot work in place, so the array goes to and fro between its home and scratch.
-                    let target = if data.view == home { self.scratch(0, home.shape) } else { home };
-                    self.matrix(len, stride, table, direction, data, target);
+                    // A matrix cannot work in place, so the array goes back and forth between its home and scratch.
+                    let target = if array.view == home { self.scratch(0, home.shape) } else { home };
+                    self.matrix(len, stride, table, direction, array, target);
                 }
             }
         }
     }
 
-    fn bring_home(&mut self, data: &mut Owing, home: View) {
-        if data.view != home {
-            self.map(home, data.view, Mode::Set, data.owed.take().unwrap_or(1));
-            data.view = home;
+    /// Copies an array back to its own view, if a matrix has left it in scratch.
+    fn bring_home(&mut self, array: &mut PendingArray, home: View) {
+        if array.view != home {
+            self.map(home, array.view, Mode::Set, array.pending_factor.take().unwrap_or(1));
+            array.view = home;
         }
     }
 
-    /// `stages` end the NTT, and their stride is the length of a block. The source is reduced, and may repeat.
+    /// Multiplies the blocks that a shortened NTT leaves, as polynomials. `stages` end that NTT, and their stride is the
+    /// length of a block. The source is reduced, and may repeat.
     fn block_product(&mut self, stages: &Stages, target: View, source: View, factor: u128) {
+        // A thread takes four neighbouring entries.
         let fours = target.entries() / 4;
         let args = Args::grid([1, 1, 1, 4 * fours / source.entries(), source.entries() / 4])
             .word("offset", target.offset)

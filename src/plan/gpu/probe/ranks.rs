@@ -3,8 +3,8 @@
 
 use super::data::Holds;
 use super::draft::{Draft, Probe};
-use crate::plan::gpu::owing::Owing;
-use crate::plan::gpu::pass::Course;
+use crate::plan::gpu::pass::PassWork;
+use crate::plan::gpu::pending::PendingArray;
 use crate::plan::gpu::ranked::{Band, Upper};
 use crate::plan::gpu::stages::Stages;
 use crate::plan::gpu::{Access, Direction, THREADS};
@@ -68,7 +68,7 @@ pub fn block(mut draft: Draft) -> Probe {
     multiply_blocks(&mut draft, ours, theirs, block_len);
     let factor = Band { view: ours, lowered: block_len, raised: 0, spare: 1, shifts: false };
     let product = Band { lowered: 0, raised: block_len, ..factor };
-    draft.finish_with(|lowering| lowering.blocks(tile, factor, theirs, product))
+    draft.finish_with(|lowering| lowering.low_bits_product(tile, factor, theirs, product))
 }
 
 /// The steps for what `rank_product` and `rank_block` do: a ranked product of each block, in place.
@@ -165,8 +165,9 @@ fn one_pass(mut draft: Draft, stages: Stages, rows: u64, direction: Direction, a
         draft.builder.copy(domain, in_band, in_whole);
     }
 
-    let (mut data, ends) = (Owing { view: whole, owed: factor, load: None }, upper.ends(loads, stores));
-    draft.finish_with(|lowering| lowering.pass(&stages, Course::OneWay(direction), &mut data, ends))
+    let (mut data, ends) =
+        (PendingArray { view: whole, pending_factor: factor, pending_load: None }, upper.ends(loads, stores));
+    draft.finish_with(|lowering| lowering.pass(&stages, PassWork::OneWay(direction), &mut data, ends))
 }
 
 /// For each run of sets that share their upper bits: the band's planes in its own view, and in an array of all planes.

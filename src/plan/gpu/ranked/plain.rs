@@ -1,6 +1,6 @@
 //! The textbook method: every rank of both factors goes through global memory, in every pass.
 
-use crate::plan::gpu::owing::Owing;
+use crate::plan::gpu::pending::PendingArray;
 use crate::plan::gpu::stages::Stages;
 use crate::plan::gpu::steps::views;
 use crate::plan::gpu::{Args, Bound, Direction, Lowering, Shader};
@@ -77,7 +77,12 @@ impl Lowering<'_> {
 
     fn zeta(&mut self, view: View, direction: Direction) {
         for pass in Stages::new(Butterfly::Or, view.shape[MID].ilog2(), 1, None).passes(self.launch.tiling) {
-            self.stages(&pass, direction, &mut Owing { view, owed: None, load: None }, None);
+            self.stages(
+                &pass,
+                direction,
+                &mut PendingArray { view, pending_factor: None, pending_load: None },
+                None,
+            );
         }
     }
 }
