@@ -1,4 +1,4 @@
-// Pieces of arithmetic on single words, and what every file in arithmetic/ shares.
+// Arithmetic on single words, and what every file in arithmetic/ shares.
 
 struct Product {
     low: Entry,

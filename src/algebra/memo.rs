@@ -1,4 +1,4 @@
-//! Remembers what is dear to work out about a modulus, so that planning another length costs little.
+//! Remembers what is expensive to work out about a modulus, so that planning another length costs little.
 
 use std::cell::RefCell;
 use std::collections::HashMap;

@@ -30,7 +30,7 @@ impl Chunk<'_> {
 }
 
 impl StepRun<'_> {
-    /// Covers the target with runs. Where its innermost dimension is too short, they go along its longest.
+    /// Covers the target with chunks. Where its innermost dimension is too short, they go along its longest.
     fn for_each_chunk(&self, task: &(dyn Fn(Chunk, WordsMut) + Sync)) {
         let Walk { target, source } = Walk::new(*self.target.view, *self.sources[0].view);
         let longest = (0..5).max_by_key(|&dim| target.shape[dim]).unwrap_or(INNER);
@@ -39,31 +39,31 @@ impl StepRun<'_> {
         let mut others = target.shape;
         others[along] = 1;
         let lines = others.iter().product::<u64>() as usize;
-        let runs = lines * len.div_ceil(CHUNK);
+        let all_chunks = lines * len.div_ceil(CHUNK);
         let together = (TASK / len.min(CHUNK)).max(1);
         let run_group = |group: usize| {
             let mut spare = vec![0; 2 * len.min(CHUNK) * self.width];
-            for index in group * together..runs.min((group + 1) * together) {
-                // Neighbouring runs share cache lines.
-                let pieces = len.div_ceil(CHUNK);
-                let (line, piece) = if along == INNER {
-                    (index / pieces, index % pieces)
+            for index in group * together..all_chunks.min((group + 1) * together) {
+                // Neighbouring chunks share cache lines.
+                let chunks = len.div_ceil(CHUNK);
+                let (line, chunk) = if along == INNER {
+                    (index / chunks, index % chunks)
                 } else {
                     (index % lines, index / lines)
                 };
                 let mut point = point_of(line as u64, others);
-                point[along] = (piece * CHUNK) as u64;
+                point[along] = (chunk * CHUNK) as u64;
                 let chunk = Chunk {
                     target: self.target.at(target.at(point)),
                     source: self.sources[0].at(source.at(point)),
                     steps: (target.strides[along].max(1) as usize, source.strides[along] as usize),
-                    count: CHUNK.min(len - piece * CHUNK),
+                    count: CHUNK.min(len - chunk * CHUNK),
                 };
                 task(chunk, WordsMut::new(&mut spare));
             }
         };
-        // SAFETY: runs cover different entries, and a task that is `Sync` has no words but those that it is given.
-        unsafe { self.for_each(runs.div_ceil(together), TASK, &run_group) }
+        // SAFETY: chunks cover different entries, and a task that is `Sync` has no words but those that it is given.
+        unsafe { self.for_each(all_chunks.div_ceil(together), TASK, &run_group) }
     }
 
     pub(super) fn fill(&self, residue: u64) {
@@ -156,19 +156,19 @@ impl StepRun<'_> {
         let (target, source) = (&self.step.target, &self.step.sources[0]);
         let (mut lines, inner) = (target.shape, target.shape[INNER] as usize);
         (lines[MID], lines[INNER]) = (1, 1);
-        let pieces = order.len().div_ceil(CHUNK);
-        let move_piece = |task: usize| {
-            let point = point_of((task / pieces) as u64, lines);
+        let chunks = order.len().div_ceil(CHUNK);
+        let move_chunk = |task: usize| {
+            let point = point_of((task / chunks) as u64, lines);
             let (to, from) = (self.target.at(target.at(point)), self.sources[0].at(source.at(point)));
-            for (mid, &chosen) in order.iter().enumerate().skip(task % pieces * CHUNK).take(CHUNK) {
+            for (mid, &chosen) in order.iter().enumerate().skip(task % chunks * CHUNK).take(CHUNK) {
                 match inner {
                     1 => to.write(mid, from.read::<u32>(chosen as usize)),
                     _ => to.from(mid * inner).copy_from(from.slice(chosen as usize * inner, inner)),
                 }
             }
         };
-        let tasks = lines.iter().product::<u64>() as usize * pieces;
-        // SAFETY: each task writes its own piece of a line, and the source is in another buffer.
-        unsafe { self.for_each(tasks, order.len().min(CHUNK) * inner, &move_piece) }
+        let tasks = lines.iter().product::<u64>() as usize * chunks;
+        // SAFETY: each task writes its own chunk of a line, and the source is in another buffer.
+        unsafe { self.for_each(tasks, order.len().min(CHUNK) * inner, &move_chunk) }
     }
 }

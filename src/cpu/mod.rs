@@ -52,13 +52,13 @@ impl Cpu {
 
     /// Runs a program on its buffers, until it ends or the meter is cancelled.
     pub fn run(&self, program: &Program, buffers: &mut [Region], workspace: &mut [u32], meter: &Meter) {
-        self.with_threads(program.steps(), meter, |crew| {
+        self.with_threads(program.steps(), meter, |workers| {
             for group in &program.groups {
                 match group {
-                    Group::Branches(branches) if crew.threads > 1 => {
-                        crew.at_once(branches, buffers, workspace)
+                    Group::Branches(branches) if workers.threads > 1 => {
+                        workers.at_once(branches, buffers, workspace)
                     }
-                    _ => crew.in_order(group.steps(), buffers, workspace),
+                    _ => workers.in_order(group.steps(), buffers, workspace),
                 }
             }
         });
@@ -66,33 +66,33 @@ impl Cpu {
 
     /// Runs one step that needs no workspace.
     pub fn run_step(&self, step: &Step, buffers: &mut [Region], meter: &Meter) {
-        self.with_threads([step], meter, |crew| crew.in_order([step], buffers, &mut []));
+        self.with_threads([step], meter, |workers| workers.in_order([step], buffers, &mut []));
     }
 
     fn with_threads<'a>(
         &self,
         steps: impl IntoIterator<Item = &'a Step>,
         meter: &Meter,
-        work: impl FnOnce(Crew) + Send,
+        work: impl FnOnce(Workers) + Send,
     ) {
-        let crew = |threads| Crew { instructions: self.instructions, threads, meter };
+        let workers = |threads| Workers { instructions: self.instructions, threads, meter };
         if self.threads.count > 1 && steps.into_iter().map(Step::work).sum::<f64>() >= PARALLEL_WORK {
-            self.threads.run(|threads| work(crew(threads)));
+            self.threads.run(|threads| work(workers(threads)));
         } else {
-            work(crew(1));
+            work(workers(1));
         }
     }
 }
 
 /// The threads that run some steps.
 #[derive(Clone, Copy)]
-struct Crew<'a> {
+struct Workers<'a> {
     instructions: InstructionSet,
     threads: usize,
     meter: &'a Meter<'a>,
 }
 
-impl Crew<'_> {
+impl Workers<'_> {
     fn in_order<'s>(
         self,
         steps: impl IntoIterator<Item = &'s Step>,
@@ -112,13 +112,13 @@ impl Crew<'_> {
 
     /// A branch's scratch stays in its own core's cache, where halves of one product would pass theirs around.
     fn at_once(self, branches: &[Vec<Step>], buffers: &mut [Region], workspace: &mut [u32]) {
-        let crew = Self { threads: self.threads.div_ceil(branches.len()), ..self };
+        let workers = Self { threads: self.threads.div_ceil(branches.len()), ..self };
         let share = workspace.len() / branches.len() / LINE_WORDS * LINE_WORDS;
         let mut rest = workspace;
         let workspaces: Vec<&mut [u32]> =
             branches.iter().filter_map(|_| rest.split_off_mut(..share)).collect();
-        let work = branches.par_iter().zip(deal(buffers, branches)).zip(workspaces);
-        work.for_each(|((steps, mut buffers), workspace)| crew.in_order(steps, &mut buffers, workspace));
+        let work = branches.par_iter().zip(share_buffers(buffers, branches)).zip(workspaces);
+        work.for_each(|((steps, mut buffers), workspace)| workers.in_order(steps, &mut buffers, workspace));
     }
 }
 
@@ -147,19 +147,19 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
 }
 
 /// The buffers for each branch. One that a branch writes is empty for the others, so they cannot race.
-fn deal<'a>(buffers: &'a mut [Region], branches: &[Vec<Step>]) -> Vec<Vec<Region<'a>>> {
-    let mut hands: Vec<Vec<Region>> = branches.iter().map(|_| Vec::with_capacity(buffers.len())).collect();
+fn share_buffers<'a>(buffers: &'a mut [Region], branches: &[Vec<Step>]) -> Vec<Vec<Region<'a>>> {
+    let mut shares: Vec<Vec<Region>> = branches.iter().map(|_| Vec::with_capacity(buffers.len())).collect();
     for (index, buffer) in buffers.iter_mut().enumerate() {
         match branches.iter().position(|steps| steps.iter().any(|step| step.writes(index))) {
             Some(writer) => {
-                hands.iter_mut().for_each(|hand| hand.push(Region::ReadOnly(&[])));
-                hands[writer][index] = buffer.reborrow();
+                shares.iter_mut().for_each(|share| share.push(Region::ReadOnly(&[])));
+                shares[writer][index] = buffer.reborrow();
             }
             None => {
                 let words = Region::words(buffer);
-                hands.iter_mut().for_each(|hand| hand.push(Region::ReadOnly(words)));
+                shares.iter_mut().for_each(|share| share.push(Region::ReadOnly(words)));
             }
         }
     }
-    hands
+    shares
 }

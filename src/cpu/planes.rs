@@ -6,7 +6,7 @@ use crate::plan::program::Step;
 use crate::plan::view::{PLANE, ROW};
 
 /// The most entries of each plane in one task.
-const RUN: usize = 2048;
+const CHUNK: usize = 2048;
 
 /// Part of one row of a window, in every plane.
 struct Columns<'a, Access = ReadOnly> {
@@ -28,12 +28,12 @@ impl<'a, A> Columns<'a, A> {
     }
 }
 
-/// How a step's rows are cut into pieces.
+/// How a step's rows are cut into chunks.
 struct Cut {
     rows: usize,
     len: usize,
-    /// The pieces in a row, and about how many entries each works on.
-    pieces: usize,
+    /// The chunks in a row, and about how many entries each works on.
+    chunks: usize,
     entries: usize,
 }
 
@@ -45,28 +45,28 @@ impl Cut {
             (rows, len) = (1, rows * len);
         }
         let planes = step.views().map(|view| view.shape[PLANE] as usize).fold(4, usize::max);
-        Self { rows, len, pieces: len.div_ceil(RUN), entries: len.min(RUN) * planes }
+        Self { rows, len, chunks: len.div_ceil(CHUNK), entries: len.min(CHUNK) * planes }
     }
 }
 
 /// How many threads such a step has work for.
 pub fn parallel_tasks(step: &Step) -> usize {
-    let Cut { rows, pieces, entries, .. } = Cut::new(step);
-    (rows * pieces / TASK.div_ceil(entries)).max(1)
+    let Cut { rows, chunks, entries, .. } = Cut::new(step);
+    (rows * chunks / TASK.div_ceil(entries)).max(1)
 }
 
 impl StepRun<'_> {
     /// Each task gets the same columns of the target and of the sources.
     fn for_each_columns(&self, task: &(dyn Fn(Columns<Writable>, [Columns; 2]) + Sync)) {
-        let Cut { rows, len, pieces, entries } = Cut::new(self.step);
-        let run_piece = |index: usize| {
-            let (row, first) = ((index / pieces) as u64, index % pieces * RUN);
-            let (first, count) = (first as u64, RUN.min(len - first));
+        let Cut { rows, len, chunks, entries } = Cut::new(self.step);
+        let run_chunk = |index: usize| {
+            let (row, first) = ((index / chunks) as u64, index % chunks * CHUNK);
+            let (first, count) = (first as u64, CHUNK.min(len - first));
             let sources = self.sources.each_ref().map(|window| Columns { window, row, first, count });
             task(Columns { window: &self.target, row, first, count }, sources);
         };
-        // SAFETY: pieces cover different columns, and a task that is `Sync` has no words but those that it is given.
-        unsafe { self.for_each(rows * pieces, entries, &run_piece) }
+        // SAFETY: chunks cover different columns, and a task that is `Sync` has no words but those that it is given.
+        unsafe { self.for_each(rows * chunks, entries, &run_chunk) }
     }
 
     pub(super) fn gather(&self, top: usize) {

@@ -90,12 +90,12 @@ impl<'a> LongArithmetic<'a> {
         let ((top, bottom), (divisor_top, divisor_bottom)) =
             (split(dividend, dropped), split(divisor, dropped));
         let (mut quotient, rest) = self.divide(&top, &divisor_top)?;
-        let (mut rest, owed) = ((rest << dropped) + bottom, self.product(&quotient, &divisor_bottom)?);
-        while rest < owed {
+        let (mut rest, excess) = ((rest << dropped) + bottom, self.product(&quotient, &divisor_bottom)?);
+        while rest < excess {
             rest += divisor;
             quotient -= 1u8;
         }
-        Ok((quotient, rest - owed))
+        Ok((quotient, rest - excess))
     }
 }
 

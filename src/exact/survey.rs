@@ -12,7 +12,7 @@ use crate::plan::request::Request;
 use crate::{Job, Op};
 
 /// Entries in one sum. Their halves add up within 64 bits.
-const PIECE: usize = 1 << 24;
+const CHUNK: usize = 1 << 24;
 
 /// Upper bounds on absolute values, each for every row of an input.
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ impl Magnitudes {
         let starts = (0..len).into_par_iter().step_by(part_len);
         let parts: Vec<Self> =
             starts.map(|start| of_part(slice.part(start..len.min(start + part_len)))).collect();
-        // The parts are whole rows, or else pieces of the only one.
+        // The parts are whole rows, or else chunks of the only one.
         let sums = parts.iter().map(|part| part.sum);
         Self {
             sum: if row_len.is_some() { sums.fold(Size::ZERO, Size::max) } else { sums.sum() },
@@ -143,7 +143,7 @@ impl Survey {
     pub fn add(&mut self, slice: IntegerSlice) {
         let mut done = 0;
         while done < slice.len() {
-            let len = ((slice.len() - done).min(PIECE) as u64).min(self.row_len - self.column) as usize;
+            let len = ((slice.len() - done).min(CHUNK) as u64).min(self.row_len - self.column) as usize;
             self.add_run(slice.part(done..done + len));
             done += len;
             self.column += len as u64;

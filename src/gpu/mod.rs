@@ -96,7 +96,7 @@ pub struct Gpu {
     passed: HashMap<Variant, bool>,
     pool: Vec<pool::Pooled>,
     markers: markers::Markers,
-    rig: Option<submit::Rig>,
+    submission_buffers: Option<submit::SubmissionBuffers>,
     transfers: Option<transfer::Transfers>,
 }
 
@@ -162,7 +162,7 @@ impl Gpu {
             passed: HashMap::new(),
             pool: Vec::new(),
             markers: markers::Markers::new(tuning.timestamps && trusts_timestamps(info.backend, &adapter)),
-            rig: None,
+            submission_buffers: None,
             transfers: None,
             context,
             adapter,

@@ -60,7 +60,7 @@ impl Gpu {
             passed: Default::default(),
             pool: Vec::new(),
             markers: Markers::new(false),
-            rig: None,
+            submission_buffers: None,
             transfers: None,
             ..*self
         }

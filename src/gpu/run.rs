@@ -10,13 +10,13 @@ use crate::plan::program::Step;
 use crate::plan::view::View;
 
 /// Some workgroups of a dispatch, on a grid of `columns` by as many rows as they need.
-struct Piece<'a> {
+struct GroupRange<'a> {
     dispatch: &'a Dispatch,
     groups: Range<u64>,
     columns: u64,
 }
 
-impl Piece<'_> {
+impl GroupRange<'_> {
     fn len(&self) -> u64 {
         self.groups.end - self.groups.start
     }
@@ -42,18 +42,18 @@ impl Gpu {
             self.pipelines.get(&self.context, dispatch, &mut self.stats)?;
         }
         let (most_work, max_groups) = (launch.tiling.submission_work, self.max_groups);
-        let mut pieces = launch.dispatches.iter().flat_map(|it| cut(it, most_work, max_groups)).peekable();
+        let mut ranges = launch.dispatches.iter().flat_map(|it| cut(it, most_work, max_groups)).peekable();
         let total: u64 = launch.dispatches.iter().map(|it| it.groups * it.group_work).sum();
-        let (most_pieces, mut done) = (dispatches_per_submission(self.budget) as usize, 0);
-        while let Some(first) = pieces.next() {
+        let (most_ranges, mut done) = (dispatches_per_submission(self.budget) as usize, 0);
+        while let Some(first) = ranges.next() {
             let (mut work, mut batch) = (first.work(), vec![first]);
             while let Some(next) =
-                pieces.next_if(|it| batch.len() < most_pieces && work + it.work() <= most_work)
+                ranges.next_if(|it| batch.len() < most_ranges && work + it.work() <= most_work)
             {
                 work += next.work();
                 batch.push(next);
             }
-            self.submit_pieces(&batch, stores).await?;
+            self.submit_ranges(&batch, stores).await?;
             done += work;
             if !tick(done as f64 / total as f64) {
                 return Err(Trouble::Cancelled);
@@ -98,21 +98,22 @@ impl Gpu {
         }
     }
 
-    async fn submit_pieces(&mut self, pieces: &[Piece<'_>], stores: &[Store]) -> Result<(), Trouble> {
-        let mut parameters = vec![0; pieces.len() * PARAMETER_BYTES as usize / 4];
-        for (piece, words) in pieces.iter().zip(parameters.chunks_mut(PARAMETER_BYTES as usize / 4)) {
-            let header = piece.dispatch.header(piece.groups.clone(), piece.columns);
-            for (half, args) in words.chunks_mut(words.len() / 2).zip([&header, &piece.dispatch.args]) {
+    async fn submit_ranges(&mut self, ranges: &[GroupRange<'_>], stores: &[Store]) -> Result<(), Trouble> {
+        let mut parameters = vec![0; ranges.len() * PARAMETER_BYTES as usize / 4];
+        for (range, words) in ranges.iter().zip(parameters.chunks_mut(PARAMETER_BYTES as usize / 4)) {
+            let header = range.dispatch.header(range.groups.clone(), range.columns);
+            for (half, args) in words.chunks_mut(words.len() / 2).zip([&header, &range.dispatch.args]) {
                 half[..args.words().len()].copy_from_slice(args.words());
             }
         }
-        let pipeline = |piece: &Piece| self.pipelines.get(&self.context, piece.dispatch, &mut self.stats);
-        let pipelines: Vec<_> = pieces.iter().map(pipeline).collect::<Result<_, _>>()?;
+        let pipeline =
+            |range: &GroupRange| self.pipelines.get(&self.context, range.dispatch, &mut self.stats);
+        let pipelines: Vec<_> = ranges.iter().map(pipeline).collect::<Result<_, _>>()?;
         let (layouts, most_words) = (self.pipelines.layouts.clone(), self.binding_bytes / 4);
         let record = |pass: &mut wgpu::ComputePass, uniforms: &wgpu::Buffer| {
             let mut bound = HashMap::new();
-            for ((piece, pipeline), slot) in pieces.iter().zip(&pipelines).zip(0..) {
-                let buffers = piece.dispatch.buffers;
+            for ((range, pipeline), slot) in ranges.iter().zip(&pipelines).zip(0..) {
+                let buffers = range.dispatch.buffers;
                 let bind =
                     || layouts.bind_kernel(uniforms, buffers, |index| stores[index].binding(most_words));
                 pass.set_pipeline(pipeline);
@@ -121,24 +122,24 @@ impl Gpu {
                     &*bound.entry(buffers).or_insert_with(bind),
                     &[slot * PARAMETER_BYTES as u32; 2],
                 );
-                pass.dispatch_workgroups(piece.columns as u32, piece.len().div_ceil(piece.columns) as u32, 1);
+                pass.dispatch_workgroups(range.columns as u32, range.len().div_ceil(range.columns) as u32, 1);
             }
         };
-        let result = stores[pieces[pieces.len() - 1].dispatch.buffers.target].binding(most_words);
+        let result = stores[ranges[ranges.len() - 1].dispatch.buffers.target].binding(most_words);
         self.submit_pass(Computing { parameters: &parameters, record: &record, result }).await?;
-        self.stats.dispatches += pieces.len() as u64;
+        self.stats.dispatches += ranges.len() as u64;
         self.stats.gpu_traffic_bytes +=
-            pieces.iter().map(|it| it.dispatch.traffic_of(&it.groups)).sum::<u64>();
+            ranges.iter().map(|it| it.dispatch.traffic_of(&it.groups)).sum::<u64>();
         Ok(())
     }
 }
 
-fn cut(dispatch: &Dispatch, most_work: u64, max_groups: u64) -> impl Iterator<Item = Piece<'_>> {
+fn cut(dispatch: &Dispatch, most_work: u64, max_groups: u64) -> impl Iterator<Item = GroupRange<'_>> {
     let most = dispatch.groups_within(most_work).min(max_groups * max_groups);
     (0..dispatch.groups.div_ceil(most)).map(move |index| {
         let len = most.min(dispatch.groups - index * most);
         // Even rows leave fewer idle workgroups than full ones would.
         let columns = len.div_ceil(len.div_ceil(max_groups));
-        Piece { dispatch, groups: index * most..index * most + len, columns }
+        GroupRange { dispatch, groups: index * most..index * most + len, columns }
     })
 }

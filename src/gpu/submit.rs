@@ -18,14 +18,14 @@ use crate::tuning::Fault;
 const MARKER_BYTES: u64 = 16;
 
 /// The buffers that submissions need, which `plan::gpu::overhead` accounts for.
-pub(super) struct Rig {
+pub(super) struct SubmissionBuffers {
     log: Allocation,
     log_reader: Staging,
     clock: Option<(wgpu::QuerySet, Allocation)>,
     parameters: Option<Parameters>,
 }
 
-/// The part of the rig whose size follows the budget.
+/// The buffers whose size follows the budget.
 struct Parameters {
     uniforms: Allocation,
     /// Waiting for the oldest of these to come back is what limits the submissions in flight.
@@ -81,12 +81,12 @@ impl Gpu {
             return self.context.check();
         }
         let context = self.context.clone();
-        let reader = &mut self.rig()?.log_reader;
+        let reader = &mut self.submission_buffers()?.log_reader;
         reader.hand_over(&context).await?;
         let buffer = reader.buffer();
         let submitted =
             self.submit_copies_now(Copying { record: &|_| {}, timed: false, log_to: Some(&buffer) }).await?;
-        let reader = &mut self.rig()?.log_reader;
+        let reader = &mut self.submission_buffers()?.log_reader;
         reader.recall(&context, submitted)?;
         let log = reader.read(&context).await?;
         self.settle(&log, self.markers.last())
@@ -143,8 +143,8 @@ impl Gpu {
 
     /// The log stays, since it may hold markers that have yet to be checked.
     pub(super) fn drop_parameters(&mut self) {
-        if let Some(rig) = &mut self.rig {
-            rig.parameters = None;
+        if let Some(submission_buffers) = &mut self.submission_buffers {
+            submission_buffers.parameters = None;
         }
     }
 
@@ -186,9 +186,11 @@ impl Gpu {
         record: impl FnOnce(&mut Recording),
     ) -> Result<Submitted, Trouble> {
         self.prepare_parameters()?;
-        let Some(Rig { log, clock, parameters: Some(Parameters { uniforms, carriers }), .. }) = &mut self.rig
+        let Some(SubmissionBuffers {
+            log, clock, parameters: Some(Parameters { uniforms, carriers }), ..
+        }) = &mut self.submission_buffers
         else {
-            unreachable!("the rig was just prepared");
+            unreachable!("the buffers were just prepared");
         };
         let (context, clock) = (&self.context, clock.as_ref().filter(|_| timed));
         let (serial, log, uniforms) = (self.markers.issue(clock.is_some()), &log.buffer, &uniforms.buffer);
@@ -215,17 +217,17 @@ impl Gpu {
         send.await.inspect_err(|_| self.write_off())
     }
 
-    fn rig(&mut self) -> Result<&mut Rig, Trouble> {
-        let rig = match self.rig.take() {
-            Some(rig) => rig,
-            None => Rig {
+    fn submission_buffers(&mut self) -> Result<&mut SubmissionBuffers, Trouble> {
+        let submission_buffers = match self.submission_buffers.take() {
+            Some(submission_buffers) => submission_buffers,
+            None => SubmissionBuffers {
                 log: self.create("log", LOG_BYTES, STORAGE)?,
                 log_reader: self.create_staging(LOG_BYTES, MapMode::Read)?,
                 clock: self.markers.timestamps.then(|| self.create_clock()).transpose()?,
                 parameters: None,
             },
         };
-        Ok(self.rig.insert(rig))
+        Ok(self.submission_buffers.insert(submission_buffers))
     }
 
     fn create_clock(&mut self) -> Result<(wgpu::QuerySet, Allocation), Trouble> {
@@ -235,7 +237,7 @@ impl Gpu {
     }
 
     fn prepare_parameters(&mut self) -> Result<(), Trouble> {
-        if self.rig()?.parameters.is_none() {
+        if self.submission_buffers()?.parameters.is_none() {
             let bytes = dispatches_per_submission(self.budget) * PARAMETER_BYTES + MARKER_BYTES;
             let uniforms =
                 self.create("parameters", bytes, BufferUsages::UNIFORM | BufferUsages::COPY_DST)?;
@@ -243,7 +245,7 @@ impl Gpu {
             self.context.submit(|encoder| encoder.clear_buffer(&uniforms.buffer, 0, None))?;
             let carriers = (0..IN_FLIGHT).map(|_| self.create_staging(bytes, MapMode::Write));
             let carriers = carriers.collect::<Result<_, _>>()?;
-            self.rig()?.parameters = Some(Parameters { uniforms, carriers });
+            self.submission_buffers()?.parameters = Some(Parameters { uniforms, carriers });
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The lowerings that are worth trying for a job, best first.
 
 use super::job::Task;
-use super::lower::Pieces;
+use super::lower::Granularity;
 use super::request::Request;
 use crate::algebra::Axis;
 use crate::{Op, Order};
@@ -25,18 +25,21 @@ const MAX_BRANCHES: usize = 4;
 const SHARED_LEVELS: u32 = 12;
 
 /// For a GPU that holds whole rows. A series shares dispatches if there is room for the arrays that this takes.
-pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Pieces> {
+pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Granularity> {
     let shares = matches!(request.job.task, Task::Series(_)) && !per_stage;
-    let sharing = shares.then_some(Pieces { shared_levels: SHARED_LEVELS, ..Pieces::WHOLE });
+    let sharing = shares.then_some(Granularity { shared_levels: SHARED_LEVELS, ..Granularity::WHOLE });
     sharing.into_iter().chain(for_tiles(request)).collect()
 }
 
-/// For a memory that cuts steps into tiles: the largest pieces first.
-pub fn for_tiles(request: &Request) -> Vec<Pieces> {
+/// For a memory that cuts steps into tiles: the coarsest granularity first.
+pub fn for_tiles(request: &Request) -> Vec<Granularity> {
     let bits = request.line_len().ilog2();
     if request.job.is_ranked() {
         let fewest = bits.saturating_sub(MAX_TOP_BITS).max(bits.min(4));
-        return (fewest..=bits).rev().map(|ranked_bits| Pieces { ranked_bits, ..Pieces::WHOLE }).collect();
+        return (fewest..=bits)
+            .rev()
+            .map(|ranked_bits| Granularity { ranked_bits, ..Granularity::WHOLE })
+            .collect();
     }
     let longest = match request.job.task {
         Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => request.work_len,
@@ -49,32 +52,35 @@ pub fn for_tiles(request: &Request) -> Vec<Pieces> {
         }
     };
     let shorter = [24, 20, 16, 12, 8, 5].into_iter().filter(|&bits| 1 << bits < 4 * longest && longest > 16);
-    [Pieces::WHOLE].into_iter().chain(shorter.map(|ntt_bits| Pieces { ntt_bits, ..Pieces::WHOLE })).collect()
+    [Granularity::WHOLE]
+        .into_iter()
+        .chain(shorter.map(|ntt_bits| Granularity { ntt_bits, ..Granularity::WHOLE }))
+        .collect()
 }
 
 /// A lowering for the CPU.
 pub struct CpuChoice {
-    pub pieces: Pieces,
+    pub granularity: Granularity,
     /// If it holds more bytes than this, the next one is better.
     pub most_bytes: u64,
 }
 
-/// For the CPU, where only a subset convolution gains from smaller pieces.
+/// For the CPU, where only a subset convolution gains from a finer granularity.
 pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
     if !request.job.is_ranked() {
         return vec![CpuChoice {
-            pieces: Pieces { long_blocks: true, ..Pieces::WHOLE },
+            granularity: Granularity { long_blocks: true, ..Granularity::WHOLE },
             most_bytes: u64::MAX,
         }];
     }
     let most_bits = CACHED_BITS.max(request.line_len().ilog2().saturating_sub(LEAST_CPU_TOP_BITS));
     let mut all = for_tiles(request);
-    all.retain(|pieces| pieces.ranked_bits <= most_bits);
+    all.retain(|granularity| granularity.ranked_bits <= most_bits);
     // Two inputs, the result, and scratch of 7/4 of an input.
     let thrifty = 4 * request.width() * request.rows() * request.work_len * 19 / 4 + (32 << 20);
     let optional = THRIFTY_TOP_BITS.min(all.len() - 1);
-    let choice = |(index, pieces): (usize, Pieces)| CpuChoice {
-        pieces: Pieces { branches: threads.min(MAX_BRANCHES), ..pieces },
+    let choice = |(index, granularity): (usize, Granularity)| CpuChoice {
+        granularity: Granularity { branches: threads.min(MAX_BRANCHES), ..granularity },
         most_bytes: if index < optional { thrifty } else { u64::MAX },
     };
     all.into_iter().enumerate().map(choice).collect()

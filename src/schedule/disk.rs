@@ -12,8 +12,8 @@ use crate::plan::program::Program;
 use crate::plan::route::{Phase, Route};
 use crate::{Error, Result};
 
-/// The words in each piece of a copy from one file to another.
-const PIECE: u64 = 1 << 14;
+/// The words in each chunk of a copy from one file to another.
+const CHUNK: u64 = 1 << 14;
 
 struct Disk<'a> {
     program: &'a Program,
@@ -53,13 +53,13 @@ impl Scheduler<'_, '_> {
             let Phase::Copied(tiled) = phase else { unreachable!("files are reached only by copying tiles") };
             let (buffer, words) = (tiled.tiles.output.buffer, tiled.tiles.output.words());
             if disk.sources[buffer].is_some() && words < program.buffers[buffer].words {
-                disk.for_each_piece(buffer, |disk, offset, piece| disk.write(buffer, offset, piece))?;
+                disk.for_each_chunk(buffer, |disk, offset, chunk| disk.write(buffer, offset, chunk))?;
             }
             self.copied(&tiled.tiles, &tiled.work, &mut disk, 0, spare.reborrow()).await?;
             disk.sources[buffer] = None;
         }
         if !is_direct {
-            disk.for_each_piece(program.output, |_, _, piece| sink.append(held, piece))?;
+            disk.for_each_chunk(program.output, |_, _, chunk| sink.append(held, chunk))?;
         }
         Ok(())
     }
@@ -80,16 +80,16 @@ impl Disk<'_> {
         }
     }
 
-    fn for_each_piece(
+    fn for_each_chunk(
         &mut self,
         buffer: usize,
         mut each: impl FnMut(&mut Self, u64, &mut [u32]) -> Result<()>,
     ) -> Result<()> {
-        let (words, mut piece) = (self.program.buffers[buffer].words, vec![0; PIECE as usize]);
-        for offset in (0..words).step_by(PIECE as usize) {
-            let piece = &mut piece[..PIECE.min(words - offset) as usize];
-            self.read(buffer, offset, piece)?;
-            each(self, offset, piece)?;
+        let (words, mut chunk) = (self.program.buffers[buffer].words, vec![0; CHUNK as usize]);
+        for offset in (0..words).step_by(CHUNK as usize) {
+            let chunk = &mut chunk[..CHUNK.min(words - offset) as usize];
+            self.read(buffer, offset, chunk)?;
+            each(self, offset, chunk)?;
         }
         Ok(())
     }

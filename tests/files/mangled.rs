@@ -4,7 +4,7 @@ use kronvolve::io::{self, ReadOptions};
 
 use crate::{Random, binary, forms, npy, options, prime, text};
 
-const PIECES: &[&str] = &[
+const FRAGMENTS: &[&str] = &[
     ",",
     ";",
     "\t",
@@ -52,7 +52,7 @@ fn mangle(bytes: &mut Vec<u8>, random: &mut Random) {
         2 => drop(bytes.splice(at..at, bytes[at..end].repeat(3))),
         3 => drop(bytes.splice(at..end.min(at + 1), [random.word() as u8])),
         4 => drop(bytes.drain(..at)),
-        _ => drop(bytes.splice(at..at, PIECES[random.below(PIECES.len())].bytes())),
+        _ => drop(bytes.splice(at..at, FRAGMENTS[random.below(FRAGMENTS.len())].bytes())),
     }
 }
 

@@ -74,7 +74,7 @@ fn every_kind_of_axis_agrees_past_one_binding() {
 #[test]
 fn random_jobs_along_any_dimensions_agree_in_tiles() {
     let gpu = Gpu::new("bindings of 4 KiB", options(Tuning { binding_bytes: Some(4 << 10), ..tuning() }));
-    // Only these have no piece that is too long for such a binding.
+    // Only these have no NTT or ranked product that is too long for such a binding.
     let fits =
         |case: &Case| matches!(case.task, Transform(_) | InverseTransform(_) | Convolve(_)) && !case.wide;
     let is_cut = |case: &Case| case.lens[0] > 1024;

@@ -1,6 +1,6 @@
 //! The steps that are one dispatch with a thread for each entry of the target.
 
-use super::copies::Carried;
+use super::copies::FusedCopies;
 use super::{Args, Bound, Effort, Lowering, Shader};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::{Kernel, Mode, Step};
@@ -19,7 +19,7 @@ impl Lowering<'_> {
         let both = || views(target, sources[0]);
         let (shader, args, effort) = match &step.kernel {
             Kernel::Transform(transform) => {
-                return self.transform(transform, target, sources.first().copied(), Carried::default());
+                return self.transform(transform, target, sources.first().copied(), FusedCopies::default());
             }
             Kernel::Reverse => return self.reverse(target),
             Kernel::Ranked => return self.ranked(target, sources[0], sources[1]),

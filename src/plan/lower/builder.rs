@@ -9,9 +9,9 @@ use crate::plan::shortcut::{Overlay, Shortcut};
 use crate::plan::table::Table;
 use crate::plan::view::{INNER, View};
 
-/// How large the pieces may be that no later tiling can cut.
+/// How large a lowering may make the work that no later tiling can cut: one NTT, or one ranked product.
 #[derive(Clone, Copy, Debug)]
-pub struct Pieces {
+pub struct Granularity {
     /// The most low bits in one ranked product. A loop covers the bits above.
     pub ranked_bits: u32,
     /// How many points of that loop have scratch of their own, and so can run side by side.
@@ -24,7 +24,7 @@ pub struct Pieces {
     pub long_blocks: bool,
 }
 
-impl Pieces {
+impl Granularity {
     pub const WHOLE: Self =
         Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0, long_blocks: false };
 }
@@ -37,7 +37,7 @@ impl<T: Into<Domain> + Copy> InDomain for T {}
 #[derive(Clone)]
 pub struct Builder<'a> {
     pub program: Program,
-    pub pieces: Pieces,
+    pub granularity: Granularity,
     /// The methods chosen, for a printed plan.
     pub notes: Vec<String>,
     free: Vec<usize>,
@@ -45,8 +45,8 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(pieces: Pieces, planning: Planning<'a>) -> Self {
-        Self { program: Program::default(), pieces, notes: Vec::new(), free: Vec::new(), planning }
+    pub fn new(granularity: Granularity, planning: Planning<'a>) -> Self {
+        Self { program: Program::default(), granularity, notes: Vec::new(), free: Vec::new(), planning }
     }
 
     /// The next input. All inputs come before any other buffer.

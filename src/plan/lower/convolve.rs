@@ -36,7 +36,7 @@ impl Builder<'_> {
         };
         let awkward = longest(has_large_prime).filter(|_| pads > 0);
         if awkward.is_none() {
-            if let Some(blocks) = spectral.in_blocks(self.pieces) {
+            if let Some(blocks) = spectral.in_blocks(self.granularity) {
                 self.note(format!(
                     "the NTT stops at blocks of {}, which multiply as polynomials",
                     blocks.block_len

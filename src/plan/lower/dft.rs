@@ -18,7 +18,7 @@ impl Builder<'_> {
         let len = dft.len();
         if dft.root.order == 2 {
             Some(LegKind::Stages(Butterfly::Xor, None))
-        } else if split(len, self.pieces.ntt_bits).is_some() || has_large_prime(len) {
+        } else if split(len, self.granularity.ntt_bits).is_some() || has_large_prime(len) {
             None
         } else if is_ntt(len) {
             Some(LegKind::Stages(Butterfly::Ntt, Some(self.table(Recipe::Ntt(dft.root)))))
@@ -29,7 +29,7 @@ impl Builder<'_> {
 
     /// The DFT, or the unscaled DFT by the inverse root, times a factor, in steps of its own.
     pub fn dft(&mut self, dft: Dft, array: View, backward: bool, factor: u128) -> Result<()> {
-        let (ring, len, ntt_bits) = (dft.root.ring, dft.len(), self.pieces.ntt_bits);
+        let (ring, len, ntt_bits) = (dft.root.ring, dft.len(), self.granularity.ntt_bits);
         let digit = array.digit(len, dft.stride);
         if let Some(kind) = self.dft_leg(dft) {
             self.one_leg(ring, digit, kind, backward, factor);
@@ -57,7 +57,7 @@ impl Builder<'_> {
 
     /// Sorts a spectrum by frequency, or with `backward` puts a sorted one in the order that the DFT takes.
     pub fn sort_spectrum(&mut self, dft: Dft, array: View, backward: bool) {
-        let (ring, len, ntt_bits) = (dft.root.ring, dft.len(), self.pieces.ntt_bits);
+        let (ring, len, ntt_bits) = (dft.root.ring, dft.len(), self.granularity.ntt_bits);
         // Sorting moves words, whatever entries they make up.
         let stride = dft.stride * ring.width;
         if is_bit_reversed(len, ntt_bits) {
@@ -74,14 +74,14 @@ impl Builder<'_> {
         self.release(&[copy]);
     }
 
-    /// Reverses the bits of one digit. Where that is too long for one piece, its highest bits trade places with its
+    /// Reverses the bits of one digit. Where that is too long for one step, its highest bits trade places with its
     /// lowest, and those between are a shorter digit.
     pub fn reverse(&mut self, array: View, len: u64, stride: u64) {
         let ring = Ring::of_words(1);
-        if len.ilog2() <= self.pieces.ntt_bits {
+        if len.ilog2() <= self.granularity.ntt_bits {
             return self.step(Kernel::Reverse, ring, array.digit(len, stride), &[]);
         }
-        let edge = 1 << (self.pieces.ntt_bits / 2);
+        let edge = 1 << (self.granularity.ntt_bits / 2);
         let (between, span) = (len / (edge * edge), len * stride);
         let edges = array.with(
             [edge, array.entries() / span, between, edge, stride],

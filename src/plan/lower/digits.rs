@@ -1,6 +1,6 @@
 //! The digits of a row's index, and what transforming them asks of a domain.
 
-use super::builder::{InDomain, Pieces};
+use super::builder::{Granularity, InDomain};
 use super::recipe::Root;
 use super::split::is_ntt;
 use crate::algebra::number::lcm;
@@ -104,7 +104,7 @@ impl Spectral {
     }
 
     /// The lowest digit as a shorter NTT over blocks: where that is faster, or where the ring has only its root.
-    pub fn in_blocks(&self, Pieces { ntt_bits, long_blocks, .. }: Pieces) -> Option<Self> {
+    pub fn in_blocks(&self, Granularity { ntt_bits, long_blocks, .. }: Granularity) -> Option<Self> {
         let ring = self.domain.ring()?;
         let long = (long_blocks && ring.modulus <= LAZY_MODULUS && ring.mask == 0).then_some(8);
         let short = [2, 4].into_iter().filter(|_| !self.has_transform());

@@ -19,7 +19,7 @@ mod subset;
 mod transform;
 mod truncated;
 
-pub use builder::{Builder, Pieces};
+pub use builder::{Builder, Granularity};
 pub use convolve::too_few_primes;
 pub use digits::Spectral;
 pub use poly::product_order;
@@ -41,9 +41,9 @@ pub struct Noted<T> {
 }
 
 /// Most series have a second input: for each line, the function's derivatives at the constant term, from order 0 to n.
-pub fn lower(request: &Request, pieces: Pieces, planning: Planning) -> Result<Noted<Program>> {
+pub fn lower(request: &Request, granularity: Granularity, planning: Planning) -> Result<Noted<Program>> {
     planning.meter.poll()?;
-    let mut builder = Builder::new(pieces, planning);
+    let mut builder = Builder::new(granularity, planning);
     let mut inputs: Vec<View> =
         request.inputs.iter().map(|&(rows, len)| builder.input(request.width(), rows, len)).collect();
     if matches!(&request.job.task, Task::Series(series) if series.takes_derivatives()) {

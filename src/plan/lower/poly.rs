@@ -115,7 +115,7 @@ impl Builder<'_> {
         let [many, few] = if factors[0].rows() == rows { factors } else { [factors[1], factors[0]] };
         let (spectral, within) = (cycle(ring, size), target.range(0, len.min(size)));
         let both_fit = many.row_len().max(few.row_len()) <= size;
-        let has_root = spectral.has_transform() || spectral.in_blocks(self.pieces).is_some();
+        let has_root = spectral.has_transform() || spectral.in_blocks(self.granularity).is_some();
         if let Some(primes) = (both_fit && !has_root).then(|| spectral.primes_for_product(size)).flatten() {
             let (terms, any_words) =
                 (many.row_len().min(few.row_len()), Ring::of_words(many.width.max(few.width)));

@@ -14,7 +14,7 @@ impl Builder<'_> {
     /// Sets entry i of each row of the target to the sum of `weights * array^i`. The weights may have one row for all.
     pub fn project(&mut self, ring: Ring, target: View, array: View, weights: View) {
         let bits = array.row_len().ilog2();
-        let shared = self.pieces.shared_levels.min(bits);
+        let shared = self.granularity.shared_levels.min(bits);
         let turned = self.turned_round(ring, weights, array.rows());
         let mut ends = self.shrink_each_order(ring, array, turned, shared);
         for level in (0..shared).rev() {

@@ -12,7 +12,7 @@ impl Builder<'_> {
     /// With the new element's half of A called A1, the new half of exp(A) is `A1 * exp(A0)`.
     pub fn exp(&mut self, ring: Ring, target: View, array: View) {
         let bits = target.row_len().ilog2();
-        let shared = self.pieces.shared_levels.min(Shortcut::EXP_BITS).min(bits);
+        let shared = self.granularity.shared_levels.min(Shortcut::EXP_BITS).min(bits);
         let start = |builder: &mut Self| {
             builder.fill(ring, target.range(0, 1), 1);
             builder.grow(ring, target, array, target, 0..shared);
@@ -47,7 +47,7 @@ impl Builder<'_> {
     /// `A1 * F'(A0)`, so derivative k is needed on the first `n - k` elements, and nothing is divided.
     pub fn compose(&mut self, ring: Ring, target: View, array: View, derivatives: View) {
         let (rows, bits) = (target.rows(), target.row_len().ilog2());
-        let shared = self.pieces.shared_levels.min(bits);
+        let shared = self.granularity.shared_levels.min(bits);
         // The derivatives on the first `shared` elements, side by side in each row.
         let mut starts = derivatives;
         for level in 0..shared {

@@ -9,7 +9,7 @@ impl Builder<'_> {
     /// Sets `target` to the subset convolution of two arrays, which are left as they are.
     pub fn subset(&mut self, ring: Ring, target: View, first: View, second: View) {
         let len = target.row_len();
-        let top_bits = len.ilog2().saturating_sub(self.pieces.ranked_bits);
+        let top_bits = len.ilog2().saturating_sub(self.granularity.ranked_bits);
         let block = len >> top_bits;
         let ranked = |array: View| array.digit(block, 1);
         if top_bits == 0 {
@@ -23,7 +23,7 @@ impl Builder<'_> {
         let mut tops: Vec<u64> = (0..1 << top_bits).collect();
         // Points that run side by side should cost the same. The empty set stays first, since it sets the target.
         tops.sort_by_key(|top| top.count_ones());
-        let scratch: Vec<[View; 3]> = (0..self.pieces.branches.min(tops.len()))
+        let scratch: Vec<[View; 3]> = (0..self.granularity.branches.min(tops.len()))
             .map(|_| [first, second, target].map(|array| self.planes(ring.width, most, array.rows(), block)))
             .collect();
         for tops in tops.chunks(scratch.len()) {

@@ -41,7 +41,7 @@ impl Builder<'_> {
             for (len, stride) in worked(request, |it| it.result) {
                 // An NTT leaves its spectrum in this very order.
                 let ntt = unsorted.iter().position(|dft| (dft.len(), dft.stride) == (len, stride));
-                match ntt.filter(|_| is_bit_reversed(len, self.pieces.ntt_bits)) {
+                match ntt.filter(|_| is_bit_reversed(len, self.granularity.ntt_bits)) {
                     Some(place) => _ = unsorted.remove(place),
                     None => reversals.push((len, stride)),
                 }
@@ -75,7 +75,7 @@ impl Builder<'_> {
     /// done to the input. The matrix is symmetric, so it is its own inverse up to a factor.
     fn in_sequency_order(&mut self, domain: Domain, array: View, dimensions: &[Extent], factor: u128) {
         self.reverse_each(array, dimensions);
-        let (mut legs, most) = (Vec::new(), 1 << self.pieces.ntt_bits);
+        let (mut legs, most) = (Vec::new(), 1 << self.granularity.ntt_bits);
         for &(mut len, stride) in dimensions {
             while len > most {
                 // The stages below see no bit of a leg above. Where its lowest is set, their first one's results must

@@ -4,7 +4,7 @@ use super::bindings::Bindings;
 use super::placer::Placer;
 use super::rows;
 use crate::Result;
-use crate::plan::lower::{Noted, Pieces, Planning, lower};
+use crate::plan::lower::{Granularity, Noted, Planning, lower};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Route};
@@ -35,12 +35,12 @@ impl Search<'_> {
         for choice in &choices {
             let placer = Placer { memory: placer.memory.min(choice.most_bytes), ..placer };
             if let found @ Some(_) =
-                self.first([choice.pieces], |program| placer.admit(Route::cpu(program)))?
+                self.first([choice.granularity], |program| placer.admit(Route::cpu(program)))?
             {
                 return Ok(found);
             }
         }
-        self.by_rows(Pieces { branches: 1, ..choices[0].pieces }, |rows, part| {
+        self.by_rows(Granularity { branches: 1, ..choices[0].granularity }, |rows, part| {
             Fit::well_if_any(placer.admit(rows::copied(self.request, rows, Route::cpu(part))))
         })
     }
@@ -49,15 +49,15 @@ impl Search<'_> {
         let (placer, request) = (self.placer, self.request);
         let choices = choices::for_tiles(request);
         if request.with_rows(1).least_bytes() <= gpu.limits.budget {
-            for pieces in choices::for_gpu(request, gpu.limits.tiling.per_stage) {
+            for granularity in choices::for_gpu(request, gpu.limits.tiling.per_stage) {
                 let whole = |program| placer.admit(rows::in_one_tile(gpu.whole(&program).any()?));
-                if let found @ Some(_) = self.first([pieces], whole)? {
+                if let found @ Some(_) = self.first([granularity], whole)? {
                     return Ok(found);
                 }
                 let some_rows = |rows, part| {
                     gpu.whole(&part).and_then(|it| placer.admit(rows::uploaded(request, rows, it)))
                 };
-                if let found @ Some(_) = self.by_rows(pieces, some_rows)? {
+                if let found @ Some(_) = self.by_rows(granularity, some_rows)? {
                     return Ok(found);
                 }
             }
@@ -116,11 +116,11 @@ impl Search<'_> {
     /// The first lowering that `place` finds a route for.
     fn first(
         &self,
-        choices: impl IntoIterator<Item = Pieces>,
+        choices: impl IntoIterator<Item = Granularity>,
         place: impl Fn(Program) -> Option<Route>,
     ) -> Found {
-        for pieces in choices {
-            let Noted { value: program, notes } = lower(self.request, pieces, self.planning)?;
+        for granularity in choices {
+            let Noted { value: program, notes } = lower(self.request, granularity, self.planning)?;
             if let Some(route) = place(program) {
                 return Ok(Some(Noted { value: route, notes }));
             }
@@ -129,9 +129,10 @@ impl Search<'_> {
     }
 
     /// One lowering on as many rows at a time as fit. `fit` gets their number and their program.
-    fn by_rows(&self, pieces: Pieces, fit: impl Fn(u64, Program) -> Fit<Route>) -> Found {
+    fn by_rows(&self, granularity: Granularity, fit: impl Fn(u64, Program) -> Fit<Route>) -> Found {
         self.most_rows(|rows| {
-            let Noted { value: part, notes } = lower(&self.request.with_rows(rows), pieces, self.planning)?;
+            let Noted { value: part, notes } =
+                lower(&self.request.with_rows(rows), granularity, self.planning)?;
             Ok(fit(rows, part).and_then(|route| Some(Noted { value: route, notes })))
         })
     }

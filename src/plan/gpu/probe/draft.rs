@@ -4,7 +4,7 @@ use super::data::{Holds, TestData};
 use crate::algebra::{Domain, Ring};
 use crate::plan::Planning;
 use crate::plan::gpu::{Launch, Lowering, Shader, Tiling, Variant};
-use crate::plan::lower::{Builder, Pieces};
+use crate::plan::lower::{Builder, Granularity};
 use crate::plan::program::{Kernel, Program};
 use crate::plan::view::{Dims, View};
 
@@ -46,7 +46,7 @@ impl<'a> Draft<'a> {
             }
             _ => Tiling { per_stage: true, ..Tiling::USUAL },
         };
-        let builder = Builder::new(Pieces::WHOLE, planning);
+        let builder = Builder::new(Granularity::WHOLE, planning);
         Self { variant, data, domain: data.domain, tiling, builder, contents: Vec::new() }
     }
 
