@@ -148,30 +148,34 @@ impl Request {
 
     /// The length to which the caller sees rows padded, if any is.
     pub fn padded_len(&self) -> Option<u64> {
-        self.first_padded().map(|_| self.dimensions.iter().map(|it| self.padded_to(it)).product())
+        let len = self.dimensions.iter().map(|dimension| self.padded_to(dimension)).product();
+        self.padded_dimensions().next().map(|_| len)
     }
 
     /// What to tell the caller, if an input is padded.
     pub fn padding_note(&self) -> Option<String> {
-        let (place, dimension) = self.first_padded()?;
-        let (from, to) = (dimension.inputs[0].min(dimension.inputs[1]), self.padded_to(dimension));
-        let direction = match (&self.job.shapes, self.job.batch) {
-            (Some(_), _) => {
-                format!(" along axis {}", self.result_shape().len() - self.dimensions.len() + place)
-            }
-            (None, Some(_)) => " in each row".into(),
-            (None, None) => String::new(),
+        let describe = |(place, dimension): (usize, &Dimension)| {
+            let (from, to) = (dimension.inputs[0].min(dimension.inputs[1]), self.padded_to(dimension));
+            let direction = match (&self.job.shapes, self.job.batch) {
+                (Some(_), _) => {
+                    format!(" along axis {}", self.result_shape().len() - self.dimensions.len() + place)
+                }
+                (None, Some(_)) => " in each row".into(),
+                (None, None) => String::new(),
+            };
+            format!("from {from} to {to} values{direction}")
         };
-        Some(format!("an input was padded with zeros from {from} to {to} values{direction}"))
+        let each: Vec<String> = self.padded_dimensions().map(describe).collect();
+        (!each.is_empty()).then(|| format!("an input was padded with zeros {}", each.join(", and ")))
     }
 
-    /// The outermost dimension along which an input is padded, and its place in a row. Polynomials of any lengths
-    /// multiply as they are.
-    fn first_padded(&self) -> Option<(usize, &Dimension)> {
+    /// The dimensions along which an input is padded, with their places in a row. Polynomials of any lengths multiply
+    /// as they are.
+    fn padded_dimensions(&self) -> impl Iterator<Item = (usize, &Dimension)> {
         let is_padded =
             |it: &Dimension| it.is_worked && it.inputs.iter().any(|&len| len < self.padded_to(it));
-        let found = self.dimensions.iter().enumerate().find(|(_, dimension)| is_padded(dimension));
-        found.filter(|_| self.job.op() != Some(&Op::Poly))
+        let pads = self.job.op() != Some(&Op::Poly);
+        self.dimensions.iter().enumerate().filter(move |(_, dimension)| pads && is_padded(dimension))
     }
 
     /// Padding that is cropped again makes no difference to the caller, except in a projection.

@@ -49,7 +49,7 @@ fn an_image_keeps_its_shape_in_memory_and_through_the_disk() {
     let folder = Folder::with(&[]);
     folder.output("random 60000 --len 300 -o image.npy");
     let run = folder.run("transform xor image.npy --axis 0,1 --order sequency -o whole.npy");
-    assert!(run.stderr.contains("[256, 512]"), "{run:?}");
+    assert!(run.stderr.contains("200 to 256 values along axis 0, and from 300 to 512"), "{run:?}");
     let run =
         folder.run("transform xor image.npy --axis 0,1 --order sequency -o cut.npy --memory 64K --explain");
     assert!(run.stderr.contains("passes over the disk"), "{run:?}");
