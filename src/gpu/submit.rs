@@ -88,7 +88,8 @@ impl Gpu {
             self.submit_copies_now(Copying { record: &|_| {}, timed: false, log_to: Some(&buffer) }).await?;
         let reader = &mut self.submission_buffers()?.log_reader;
         reader.recall(&context, submitted)?;
-        let log = reader.read(&context).await?;
+        // Reading may have taken the log's last entry. If it is given up, another try would overwrite a marker.
+        let log = reader.read(&context).await.inspect_err(|_| self.write_off())?;
         self.settle(&log, self.markers.last())
     }
 

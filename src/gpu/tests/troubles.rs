@@ -129,3 +129,20 @@ fn cancelling_stops_the_submissions_and_bad_stores_are_refused() {
     assert!(block_on(gpu.request(&stores[1], 60, 10)).is_err());
     assert_eq!(fetch(&mut gpu, &stores[1]).unwrap(), needs[1].table.as_ref().unwrap().words());
 }
+
+#[test]
+fn a_job_that_is_cancelled_while_a_full_log_is_read_fails_no_later_job() {
+    let (mut gpu, (launch, Sample { program, contents })) = (open(Tuning::default()), job());
+    let need = Need { words: 1, table: None, start: 0 };
+    let stores = block_on(gpu.reserve(&[need.clone(), need], CHUNK, BUDGET)).unwrap();
+    for _ in 1..LOG_ENTRIES {
+        block_on(gpu.copy(&stores[0], &stores[1], &mut std::iter::once((0, 0, 1)))).unwrap();
+    }
+    // New buffers for parameters need no wait, so the first wait is the one for the log.
+    gpu.drop_parameters();
+    gpu.stop_waiting_on(Some(std::sync::Arc::new(true.into())));
+    assert_eq!(block_on(gpu.finish()), Err(Trouble::Cancelled));
+    gpu.stop_waiting_on(None);
+    let wanted = model::apply(program.steps().next().unwrap(), &contents);
+    assert_eq!(execute(&mut gpu, &launch, &contents), Ok(wanted));
+}
