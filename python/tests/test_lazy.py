@@ -285,7 +285,7 @@ def test_padding_is_told_once_to_the_caller():
         (lambda a: kv.ntt(a, mod=7), ValueError, "root of unity"),
         (lambda a: kv.convolve("poly", a / 2, a), ValueError, "poly is not offered on floats"),
         (lambda a: kv.convolve("poly", a.reshape(2, 4), np.ones((3, 4), int)), ValueError, r"\(3, 4\)"),
-        (lambda a: kv.power("poly", a, 2**40), MemoryError, r"limit of 2\^40"),
+        (lambda a: kv.power("poly", a, 2**40), MemoryError, r"limit is 2\^40"),
     ],
 )
 def test_a_job_that_cannot_run_is_refused_before_any_task(job, error, cause):
