@@ -97,6 +97,22 @@ fn integers_and_floats_stream_past_the_memory_limit() {
     }
 }
 
+#[test]
+fn the_plan_of_a_job_on_integers_is_the_one_that_their_values_call_for() {
+    let folder = folder();
+    folder.write("ones.i64", [1i64; 1 << 16].map(i64::to_le_bytes).concat());
+    let cases = [
+        ("transform xor ones.i64", "on copies in wrapping words of 32 bits", "in integers of 32 bits"),
+        ("transform xor ones.i64 --memory 64K", "once, in wrapping words of 32 bits", "passes over the disk"),
+        ("power xor ones.i64 6 --memory 128K", "under each of 3 primes", "passes over the disk"),
+    ];
+    for (job, method, run) in cases {
+        let plan = folder.run(&format!("{job} --over int --explain -o out.txt")).stderr;
+        assert!(plan.contains(method) && plan.contains(run), "{job}: {plan}");
+        assert_eq!(plan.matches("device:").count(), 1, "{job}: {plan}");
+    }
+}
+
 /// Past either cap the system would kill the program, which then has no status.
 #[cfg(target_os = "linux")]
 #[test]
