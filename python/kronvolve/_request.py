@@ -42,16 +42,12 @@ class Request:
 
 def request_for(task: Task, shapes: tuple[Shape, ...], dtypes: tuple[DType, ...], *common: Any) -> Request:
     """`common` is `mod`, `axis` and `dtype` as the caller gave them, and perhaps `in_blocks`."""
-    find = _remembered if _is_hashable((task, common)) else _checked
-    return find(task, shapes, dtypes, *common)
-
-
-def _is_hashable(value: object) -> bool:
     try:
-        hash(value)
+        return _remembered(task, shapes, dtypes, *common)
     except TypeError:
-        return False
-    return True
+        # An argument such as a list cannot be remembered. Any other error will be raised again.
+        pass
+    return _checked(task, shapes, dtypes, *common)
 
 
 def _checked(

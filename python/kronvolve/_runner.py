@@ -32,6 +32,8 @@ def is_lazy(values: Any) -> bool:
 
 
 def as_input(values: Any, name: str) -> Any:
+    if type(values) is np.ndarray and values.dtype.kind in "biufc":
+        return values
     if not is_lazy(values):
         return values if isinstance(values, GpuArray) else as_array(values, name)
     if hasattr(values, "expr"):
@@ -140,13 +142,16 @@ class Caller:
         """As `Runner.run`, but a call that is just like a recent one skips the checks."""
         runner = self._runner
         found = _core.repeat(runner.engine, runner.precedents, task, inputs, mod, axis, dtype, out)
+        if type(found) is np.ndarray and not runner.warnings:
+            return found
+        if found is None and type(inputs[0]) is list:
+            return self._run(task, tuple(map(as_input, inputs, task.input_names)), mod, axis, dtype, out)
         if found is None:
             return runner.run(task, inputs, mod, axis, dtype, out)
         if type(found) is _core.Precedent:
             b = inputs[1].astype(found.work) if len(inputs) > 1 else None
             found = found.follow_on_copies(runner.engine, inputs[0].astype(found.work), b)
-        if runner.warnings:
-            issue_warnings(runner.engine)
+        issue_warnings(runner.engine)
         return found
 
     def __getstate__(self) -> Runner:

@@ -1,6 +1,6 @@
 //! Jobs on NumPy's own memory.
 
-use kronvolve::Number;
+use kronvolve::{Engine, Number};
 use numpy::prelude::*;
 use numpy::{
     BorrowError, Element, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyReadwriteArrayDyn, PyUntypedArray,
@@ -81,28 +81,38 @@ pub fn with_inputs<T: Entry, R>(
 }
 
 /// One job on its inputs.
+#[derive(Clone, Copy)]
 pub struct Call<'a, 'py> {
     pub runner: &'a Runner,
     pub job: &'a Job,
     pub a: &'a Array<'py>,
     pub b: Option<&'a Array<'py>>,
+    /// Whether the job is so short that releasing the GIL would be a good part of it.
+    pub is_tiny: bool,
 }
 
-pub fn run<'py, T: Entry>(Call { runner, job, a, b }: Call<'_, 'py>) -> PyResult<Array<'py>> {
-    let result =
-        with_inputs::<T, _>(a, b, |inputs| runner.run(a.py(), |engine| engine.run(&job.job, inputs)));
+impl Call<'_, '_> {
+    fn run<T: Send>(&self, work: impl FnOnce(&Engine) -> kronvolve::Result<T> + Send) -> PyResult<T> {
+        let (runner, py) = (self.runner, self.a.py());
+        if self.is_tiny { runner.finish(py, work(&runner.engine)) } else { runner.run(py, work) }
+    }
+}
+
+pub fn run<'py, T: Entry>(call: Call<'_, 'py>) -> PyResult<Array<'py>> {
+    let Call { job, a, b, .. } = call;
+    let result = with_inputs::<T, _>(a, b, |inputs| call.run(|engine| engine.run(&job.job, inputs)));
     shaped(a.py(), result?, &job.shape)
 }
 
-pub fn run_into<T: Entry>(Call { runner, job, a, b }: Call, out: &Array) -> PyResult<()> {
-    let mut out = writable::<T>(out)?;
+pub fn run_into<T: Entry>(call: Call, out: &Array) -> PyResult<()> {
+    let (Call { job, a, b, .. }, mut out) = (call, writable::<T>(out)?);
     let out = out.as_slice_mut()?;
-    with_inputs(a, b, |inputs| runner.run(a.py(), |engine| engine.run_into(&job.job, inputs, out)))
+    with_inputs(a, b, |inputs| call.run(|engine| engine.run_into(&job.job, inputs, out)))
 }
 
-pub fn run_in_place<T: Entry>(Call { runner, job, a, b }: Call) -> PyResult<()> {
-    let py = a.py();
+pub fn run_in_place<T: Entry>(call: Call) -> PyResult<()> {
+    let Call { job, a, b, .. } = call;
     let (mut a, mut b) = (writable::<T>(a)?, b.map(writable::<T>).transpose()?);
     let (a, b) = (a.as_slice_mut()?, b.as_mut().map(|b| b.as_slice_mut()).transpose()?);
-    runner.run(py, |engine| engine.run_in_place(&job.job, a, b))
+    call.run(|engine| engine.run_in_place(&job.job, a, b))
 }

@@ -68,7 +68,7 @@ impl Engine {
     }
 
     fn run<'py>(&self, job: &Job, a: &Array<'py>, b: Option<&Array<'py>>) -> PyResult<Array<'py>> {
-        by_entry!(a, run(Call { runner: &self.0, job, a, b }))
+        by_entry!(a, run(Call { runner: &self.0, job, a, b, is_tiny: false }))
     }
 
     fn run_into<'py>(
@@ -78,11 +78,11 @@ impl Engine {
         b: Option<&Array<'py>>,
         out: &Array<'py>,
     ) -> PyResult<()> {
-        by_entry!(a, run_into(Call { runner: &self.0, job, a, b }, out))
+        by_entry!(a, run_into(Call { runner: &self.0, job, a, b, is_tiny: false }, out))
     }
 
     fn run_in_place<'py>(&self, job: &Job, a: &Array<'py>, b: Option<&Array<'py>>) -> PyResult<()> {
-        by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b }))
+        by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b, is_tiny: false }))
     }
 
     fn run_exact<'py>(

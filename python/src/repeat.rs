@@ -10,6 +10,9 @@ use crate::engine::Engine;
 use crate::job::Job;
 use crate::runner::Runner;
 
+/// A repeated call on up to this many entries keeps the GIL, as NumPy does for its own small arrays.
+const TINY_ENTRIES: usize = 64;
+
 /// A call that has been checked, and whose result was the engine's answer as it stood.
 #[pyclass(frozen, module = "kronvolve._core")]
 pub struct Precedent {
@@ -24,6 +27,7 @@ pub struct Precedent {
     /// Whether its only input was `out` too. Otherwise it had no `out`.
     in_place: bool,
     job: Py<Job>,
+    is_tiny: bool,
 }
 
 #[pymethods]
@@ -37,7 +41,11 @@ impl Precedent {
         in_place: bool,
         job: Py<Job>,
     ) -> Self {
-        Self { arguments, shapes, held, work, in_place, job }
+        let is_tiny = shapes
+            .iter()
+            .chain([&job.get().shape])
+            .all(|shape| shape.iter().product::<usize>() <= TINY_ENTRIES);
+        Self { arguments, shapes, held, work, in_place, job, is_tiny }
     }
 
     /// Repeats the call on copies of its inputs that have the type `work`, and that it may overwrite.
@@ -82,7 +90,7 @@ impl Precedent {
         b: Option<Array<'py>>,
         in_place: bool,
     ) -> PyResult<Array<'py>> {
-        let call = Call { runner, job: self.job.get(), a: &a, b: b.as_ref() };
+        let call = Call { runner, job: self.job.get(), a: &a, b: b.as_ref(), is_tiny: self.is_tiny };
         if in_place { by_entry!(&a, run_in_place(call)).map(|()| a) } else { by_entry!(&a, run(call)) }
     }
 }

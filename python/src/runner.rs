@@ -39,25 +39,43 @@ impl Watch {
     }
 }
 
+/// The engine leaves its warnings here, since it does not have the GIL.
+#[derive(Default)]
+struct NewWarnings {
+    /// Spares most jobs the lock.
+    may_have_any: AtomicBool,
+    /// The lock is never waited for, since a fork may have left it held.
+    list: Mutex<Vec<String>>,
+}
+
+impl NewWarnings {
+    fn add(&self, warning: &str) {
+        match self.list.try_lock() {
+            Ok(mut list) => list.push(warning.into()),
+            Err(_) => eprintln!("kronvolve: {warning}"),
+        }
+        self.may_have_any.store(true, Relaxed);
+    }
+
+    fn take(&self) -> Vec<String> {
+        let list = self.may_have_any.load(Relaxed).then(|| self.list.try_lock().ok()).flatten();
+        list.map(|mut list| std::mem::take(&mut *list)).unwrap_or_default()
+    }
+}
+
 pub struct Runner {
     pub engine: Engine,
     pub watch: Arc<Watch>,
-    /// The engine leaves its warnings here, since it does not have the GIL.
-    new_warnings: Arc<Mutex<Vec<String>>>,
+    new_warnings: Arc<NewWarnings>,
     /// After each job they move here, for Python code to issue.
     pub warnings: Py<PyList>,
 }
 
 impl Runner {
     pub fn new(py: Python, options: Options) -> Self {
-        let new_warnings: Arc<Mutex<Vec<String>>> = Arc::default();
+        let new_warnings: Arc<NewWarnings> = Arc::default();
         let kept = new_warnings.clone();
-        // The lock is never waited for, since a fork may have left it held.
-        let keep = move |warning: &str| match kept.try_lock() {
-            Ok(mut kept) => kept.push(warning.into()),
-            Err(_) => eprintln!("kronvolve: {warning}"),
-        };
-        let engine = Engine::with_options(options.on_warning(keep));
+        let engine = Engine::with_options(options.on_warning(move |warning| kept.add(warning)));
         Self { engine, watch: Arc::default(), new_warnings, warnings: PyList::empty(py).unbind() }
     }
 
@@ -84,8 +102,12 @@ impl Runner {
             }
             result
         });
-        let warnings = self.new_warnings.try_lock().map(|mut kept| std::mem::take(&mut *kept));
-        for warning in warnings.unwrap_or_default() {
+        self.finish(py, result)
+    }
+
+    /// Passes on a job's warnings and its error.
+    pub fn finish<T>(&self, py: Python, result: kronvolve::Result<T>) -> PyResult<T> {
+        for warning in self.new_warnings.take() {
             self.warnings.bind(py).append(warning)?;
         }
         result.map_err(raised)
