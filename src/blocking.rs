@@ -11,14 +11,14 @@ use std::task::{Context, Poll, Waker};
 pub fn block_on<F: Future>(future: F) -> F::Output {
     let mut future = pin!(future);
     // pollster allocates a waker, which a small job on the CPU would notice and never use.
-    match poll_once(&mut future) {
+    match future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(output) => output,
         Poll::Pending => pollster::block_on(future),
     }
 }
 
 /// Takes a future as far as it can go without waiting.
-#[inline]
+#[cfg(feature = "gpu")]
 pub fn poll_once<F: Future + Unpin>(future: &mut F) -> Poll<F::Output> {
     pin!(future).poll(&mut Context::from_waker(Waker::noop()))
 }

@@ -61,7 +61,8 @@ impl<T> Uninherited<T> {
 
     /// `None` in a child.
     pub fn get(&self) -> Option<&T> {
-        (self.generation == generation()).then_some(&self.value)
+        // Forks have been counted since this value was made.
+        (self.generation == GENERATION.load(Relaxed)).then_some(&self.value)
     }
 }
 
@@ -88,7 +89,15 @@ impl<T> PerProcess<T> {
     }
 
     /// Threads that ask at the same moment may each call `make`, so it should be cheap.
+    #[inline]
     pub fn get_or_init(&self, make: impl Fn() -> T) -> &T {
+        // SAFETY: see the field.
+        let current = unsafe { self.current.load(Acquire).as_ref() };
+        current.and_then(Uninherited::get).unwrap_or_else(|| self.init(make))
+    }
+
+    #[cold]
+    fn init(&self, make: impl Fn() -> T) -> &T {
         loop {
             let current = self.current.load(Acquire);
             // SAFETY: see the field.

@@ -104,7 +104,7 @@ impl Stats {
     }
 
     /// Adds the figures of later work, whose device is `Auto` if it was no job.
-    pub(crate) fn absorb(&mut self, later: Stats) {
+    pub(crate) fn absorb(&mut self, later: &Stats) {
         if later.device != Device::Auto {
             self.device = later.device;
         }

@@ -76,7 +76,7 @@ impl Ring {
     /// The word by which an engine multiplies to multiply by `residue`. Encode twice to make up for one
     /// product of two plain residues as well.
     pub fn encode(&self, residue: u128) -> u128 {
-        self.mul(residue, self.one)
+        if residue == 1 { self.one } else { self.mul(residue, self.one) }
     }
 }
 

@@ -143,7 +143,7 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         &Kernel::Gather { top } => run.gather(top as usize),
         &Kernel::Scatter { top } => run.scatter(top as usize),
     }
-    run.meter.add(run.step.work());
+    run.count(1.0);
 }
 
 /// The buffers for each branch. One that a branch writes is empty for the others, so they cannot race.

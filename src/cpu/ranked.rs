@@ -48,7 +48,7 @@ impl StepRun<'_> {
                 }
                 false => recursion.solve_rows(first..end, workspace),
             }
-            self.meter.add(self.step.work() * (end - first) as f64 / rows as f64);
+            self.count((end - first) as f64 / rows as f64);
         };
         let shares = Shares { workspace, count: layout.workers, words: layout.worker_words as usize };
         // SAFETY: each claim has its own rows of the target, which overlaps no source.

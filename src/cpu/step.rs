@@ -86,6 +86,14 @@ impl<'a> StepRun<'a> {
         Self { step, domain, width, target, sources, ruined, kernels, threads, meter }
     }
 
+    /// Reports that this fraction of the step has been done.
+    pub fn count(&self, fraction: f64) {
+        // Working out the cost would be a good part of a tiny job.
+        if self.meter.is_followed() {
+            self.meter.add(self.step.work() * fraction);
+        }
+    }
+
     /// Runs tasks of `size` entries each. If the job is cancelled, some may be left out.
     ///
     /// # Safety

@@ -60,7 +60,7 @@ impl Descent<'_> {
         if !counted && len <= COUNTED_WORDS {
             if !on.meter.is_cancelled() {
                 self.descend(depth, start, len, true);
-                on.meter.add(on.step.work() * len as f64 / self.target.len() as f64);
+                on.count(len as f64 / self.target.len() as f64);
             }
         } else if len <= block.max(LEAF_WORDS) {
             self.finish(depth, start, len, counted);

@@ -124,7 +124,7 @@ impl Engine {
         self.timed(|stats| {
             let plan = self.likely_plan(job, W::NUMBER_TYPE, lens, Place::Memory, stats)?;
             let array_bytes = 4 * (plan.details.route.program.end_words() + plan.details.scratch_words);
-            self.fit_to_machine(plan, array_bytes, &self.state().scratch)
+            Ok(self.fit_to_machine(&plan, array_bytes, &self.state().scratch)?.unwrap_or(plan))
         })
     }
 
@@ -141,8 +141,9 @@ impl Engine {
         self.in_memory(job, inputs, Output::AnySize(&mut answer)).map(|()| answer)
     }
 
+    #[inline]
     fn in_memory<'a>(&self, job: &Job, inputs: Inputs<'a>, output: Output<'a>) -> Result<()> {
-        self.timed(|stats| inputs.to(output).execute(Execution::new(self, stats), job))
+        self.timed(|stats| inputs.to(output).execute(&mut Execution::new(self, stats), job))
     }
 }
 

@@ -16,12 +16,18 @@ const SETUP_SECONDS: f64 = 0.4;
 const SHORT_SECONDS: f64 = 5e-5;
 
 impl Engine {
-    /// The plan for the better device, given the one for the CPU.
-    pub(super) fn weigh_devices(&self, on_cpu: Plan, stats: &mut Stats) -> Plan {
-        let (slot, forced) = (&self.state().gpu, self.shared.options.tuning.auto_takes_software);
-        if !forced && cpu_seconds(on_cpu.details.totals.work, 1) < SHORT_SECONDS {
-            return self.by_first_estimates(on_cpu, Reason::TooShort);
+    /// Turns the plan for the CPU into the one for the better device.
+    #[inline]
+    pub(super) fn weigh_devices(&self, plan: &mut Plan, stats: &mut Stats) {
+        let forced = self.shared.options.tuning.auto_takes_software;
+        if !forced && cpu_seconds(plan.details.totals.work, 1) < SHORT_SECONDS {
+            return self.give_reason(plan, Reason::TooShort);
         }
+        *plan = self.better_of(plan.clone(), forced, stats);
+    }
+
+    fn better_of(&self, on_cpu: Plan, forced: bool, stats: &mut Stats) -> Plan {
+        let slot = &self.state().gpu;
         let at_best = self.compare(&on_cpu, &on_cpu);
         let stay = |reason| on_cpu.clone().with_verdict(Some(Verdict { reason, ..at_best.verdict }));
         if !forced {
@@ -55,9 +61,10 @@ impl Engine {
     }
 
     /// For a plan whose device does not depend on the estimates.
-    pub(super) fn by_first_estimates(&self, plan: Plan, reason: Reason) -> Plan {
-        let verdict = Verdict { cpu: plan.details.cpu_seconds, gpu: self.first_gpu_estimate(&plan), reason };
-        plan.with_verdict(Some(verdict))
+    #[inline]
+    pub(super) fn give_reason(&self, plan: &mut Plan, reason: Reason) {
+        plan.verdict =
+            Some(Verdict { cpu: plan.details.cpu_seconds, gpu: self.first_gpu_estimate(plan), reason });
     }
 
     /// Takes note of a job that began with this plan, and has finished. Its time leaves out the set-up.
@@ -77,7 +84,7 @@ impl Engine {
 
     /// A GPU that is not open yet is taken to be of the fastest kind.
     fn first_gpu_estimate(&self, plan: &Plan) -> f64 {
-        plan.gpu_load().seconds(self.state().gpu.get().map_or(GpuKind::Discrete, |gpu| gpu.kind()))
+        plan.details.gpu_load.seconds(self.state().gpu.get().map_or(GpuKind::Discrete, |gpu| gpu.kind()))
     }
 
     /// `for_gpu` is the GPU's plan, or the CPU's standing in for the best that one could be.

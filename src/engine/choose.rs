@@ -7,7 +7,7 @@ use crate::algebra::NumberType;
 use crate::exact::{ExactJob, likely_run};
 use crate::memory::{self, Bytes, Pool, SURELY_AVAILABLE};
 use crate::plan::Plan;
-use crate::plan::method::too_large;
+use crate::plan::method::{Method, too_large};
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
 use crate::plan::verdict::Reason;
@@ -18,24 +18,30 @@ use crate::{Device, Error, Job, Result, Stats};
 
 impl Execution<'_> {
     /// The plan of one run, within the memory that the rest of its call leaves.
+    #[inline(always)]
     pub fn plan(&mut self, question: Question) -> Result<Plan> {
         let plan = self.engine.choose(question, self.progress, self.stats)?;
         let (Some(method), Some(limit)) = (self.method, self.engine.shared.options.memory) else {
             return Ok(plan);
         };
+        self.engine.leave_room(plan, method, limit)
+    }
+}
+
+impl Engine {
+    /// The plan, or a smaller one that fits the limit beside what the other runs of a job on integers hold.
+    fn leave_room(&self, plan: Plan, method: &Method, limit: u64) -> Result<Plan> {
         let needed = method.bytes_beside + plan.memory();
         if needed <= limit {
             return Ok(plan);
         }
-        self.engine.shrink(&plan, limit.saturating_sub(method.bytes_beside)).map_err(|_| {
+        self.shrink(&plan, limit.saturating_sub(method.bytes_beside)).map_err(|_| {
             let (needed, limit) = (Bytes(needed), Setting::Memory);
             let why = format_args!("which need {needed} of memory, and so more than {limit} allows");
             too_large(&plan.details.request, method.bits, why)
         })
     }
-}
 
-impl Engine {
     pub(super) fn cpu_limits(&self) -> Limits {
         Limits {
             memory: self.shared.options.memory.unwrap_or(u64::MAX),
@@ -63,22 +69,22 @@ impl Engine {
     }
 
     /// The plan on the device that the options call for, within the engine's own limits.
+    #[inline]
     fn choose(&self, question: Question, progress: Option<&Callback>, stats: &mut Stats) -> Result<Plan> {
-        let (state, limits) = (self.state(), self.cpu_limits());
-        if self.shared.options.device == Device::Gpu {
+        let (state, device, mut limits) = (self.state(), self.shared.options.device, self.cpu_limits());
+        if device == Device::Gpu {
             if state.gpu.get().is_none() {
                 // A malformed job is refused whether or not there is a GPU.
                 question.request()?;
             }
-            let gpu = Some(self.open_gpu(true, stats)?.limits());
-            let on_gpu = state.plans.plan(question, Limits { gpu, ..limits }, progress)?;
-            return Ok(self.by_first_estimates(on_gpu, Reason::Asked));
+            limits.gpu = Some(self.open_gpu(true, stats)?.limits());
         }
-        let on_cpu = state.plans.plan(question, limits, progress)?;
-        Ok(match self.shared.options.device {
-            Device::Auto => self.weigh_devices(on_cpu, stats),
-            _ => self.by_first_estimates(on_cpu, Reason::Asked),
-        })
+        let mut plan = state.plans.plan(question, limits, progress)?;
+        match device {
+            Device::Auto => self.weigh_devices(&mut plan, stats),
+            _ => self.give_reason(&mut plan, Reason::Asked),
+        }
+        Ok(plan)
     }
 
     /// Work on resident arrays cannot be tiled. If it does not fit the usual budget, it may take all that there is.
@@ -129,31 +135,32 @@ impl Engine {
         }
     }
 
-    /// The plan, or a smaller one if the machine cannot give what it lacks: its tables that are not made yet, and
-    /// `array_bytes` for scratch and results.
-    pub(super) fn fit_to_machine(&self, plan: Plan, array_bytes: u64, pool: &Pool) -> Result<Plan> {
+    /// A smaller plan to follow instead, if the machine cannot give what this one lacks: its tables that are not made
+    /// yet, and `array_bytes` for scratch and results.
+    pub(super) fn fit_to_machine(&self, plan: &Plan, array_bytes: u64, pool: &Pool) -> Result<Option<Plan>> {
         let unmade = plan.details.tables.iter().filter(|table| !table.is_made());
         let needed =
             array_bytes + plan.details.scratch_padding + unmade.map(|table| table.bytes()).sum::<u64>();
         let kept = if needed > SURELY_AVAILABLE { pool.kept_bytes() } else { 0 };
         let Some(available) = (needed > SURELY_AVAILABLE + kept).then(memory::available).flatten() else {
-            return Ok(plan);
+            return Ok(None);
         };
         let within = |room: u64| match needed.checked_sub(room + kept) {
             None | Some(0) => Ok(plan.clone()),
-            Some(excess) => self.shrink(&plan, plan.memory().saturating_sub(excess)),
+            Some(excess) => self.shrink(plan, plan.memory().saturating_sub(excess)),
         };
         // Streaming leaves half to the page cache if it can, since that does its reading ahead and writing behind.
         let generous = (plan.details.place == Place::Files).then(|| within(available / 2).ok()).flatten();
-        generous.map_or_else(|| within(available / 16 * 15), Ok)
+        generous.map_or_else(|| within(available / 16 * 15), Ok).map(Some)
     }
 
     fn shrink(&self, plan: &Plan, memory: u64) -> Result<Plan> {
         let limits = Limits { memory, ..plan.details.limits };
         match self.replan(plan, limits) {
             Err(Error::TooLarge(_)) if limits.gpu.is_some() && self.shared.options.device == Device::Auto => {
-                let on_cpu = self.replan(plan, Limits { gpu: None, ..limits })?;
-                Ok(self.by_first_estimates(on_cpu, Reason::DoesNotFit))
+                let mut on_cpu = self.replan(plan, Limits { gpu: None, ..limits })?;
+                self.give_reason(&mut on_cpu, Reason::DoesNotFit);
+                Ok(on_cpu)
             }
             planned => Ok(planned?.with_verdict(plan.verdict)),
         }

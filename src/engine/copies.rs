@@ -48,11 +48,11 @@ impl Execution<'_> {
         let mut copies = self.room_for_copies(run, inputs)?;
         inputs.iter().zip(&mut copies).for_each(|(input, copy)| input.wrap_into(width, copy));
         let words = if exact.shape.fits_in_place() {
-            given_up(&mut copies).to(Output::InPlace).run(self.reborrow(), run).await?;
+            given_up(&mut copies).to(Output::InPlace).run(self, run).await?;
             copies.swap_remove(0)
         } else {
             let mut result = AlignedWords::zeroed((len * width) as usize)?;
-            given_up(&mut copies).to(Output::Given(&mut result)).run(self.reborrow(), run).await?;
+            given_up(&mut copies).to(Output::Given(&mut result)).run(self, run).await?;
             result
         };
         Ok(Integers::from_words(NumberType::signed(width), words, len as usize))
@@ -71,7 +71,7 @@ impl Execution<'_> {
         let reducers =
             inputs.iter().map(|&input| Reducer::new(input, &crt, &meter)).collect::<Result<Vec<_>>>()?;
         let mut planes = AlignedWords::zeroed(primes.len() * len)?;
-        let fill_plane = async |part: Execution<'_>, run: &Run<'_>, place: usize| {
+        let fill_plane = async |part: &mut Execution<'_>, run: &Run<'_>, place: usize| {
             for ((reducer, input), copy) in reducers.iter().zip(&*inputs).zip(&mut copies) {
                 // Counts are exponents, and the bound keeps them far below a word.
                 if job.takes_counts() { input.wrap_into(1, copy) } else { reducer.fill(place, copy) }

@@ -22,16 +22,21 @@ pub trait Arrays {
     fn number(&self) -> NumberType;
 
     /// Plans one run from the inputs to the result, and [follows](Execution::follow) that plan.
-    async fn run(&mut self, execution: Execution<'_>, run: &Run<'_>) -> Result<()>;
+    async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()>;
 
     /// Checks the inputs of a job on integers, and bounds its answer.
-    async fn survey(&mut self, execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)>;
+    async fn survey(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)>;
 
     /// Refuses to hold the answer's residues under this many primes.
     fn admit(&mut self, engine: &Engine, exact: &ExactJob, primes: u64) -> Result<()>;
 
     /// Carries out a method that is not direct. Its runs leave their results apart, and those are then joined.
-    async fn run_apart(&mut self, execution: Execution<'_>, exact: &ExactJob, method: &Method) -> Result<()>;
+    async fn run_apart(
+        &mut self,
+        execution: &mut Execution<'_>,
+        exact: &ExactJob,
+        method: &Method,
+    ) -> Result<()>;
 }
 
 /// All that belongs to one call rather than to its plans.
@@ -60,14 +65,14 @@ impl<'a> Execution<'a> {
     }
 
     /// Runs any job on any arrays.
-    pub async fn execute(mut self, job: &Job, arrays: &mut impl Arrays) -> Result<()> {
+    pub async fn execute(&mut self, job: &Job, arrays: &mut impl Arrays) -> Result<()> {
         if !Domain::is_integers(job.modulus, arrays.number()) {
             return arrays.run(self, &Run::of(job, arrays.number())).await;
         }
-        let (exact, storage) = arrays.survey(self.reborrow(), job).await?;
+        let (exact, storage) = arrays.survey(self, job).await?;
         let method =
             exact.method(storage, |primes| arrays.admit(self.engine, &exact, primes), &self.meter())?;
-        let execution = Execution { method: Some(&method), ..self.reborrow() };
+        let execution = &mut Execution { method: Some(&method), ..self.reborrow() };
         match &method.runs {
             Runs::Direct(run) => arrays.run(execution, run).await,
             Runs::InCopies(_) | Runs::UnderPrimes(_) => {
@@ -81,7 +86,7 @@ impl<'a> Execution<'a> {
         &mut self,
         job: &Job,
         primes: &[u64],
-        mut each: impl AsyncFnMut(Execution<'_>, &Run<'_>, usize) -> Result<()>,
+        mut each: impl AsyncFnMut(&mut Execution<'_>, &Run<'_>, usize) -> Result<()>,
     ) -> Result<()> {
         for (place, &prime) in primes.iter().enumerate() {
             let run = Run::under_prime(job, prime);
@@ -93,7 +98,7 @@ impl<'a> Execution<'a> {
     /// Makes the answer of the runs' results. After primes that may take long, so it can be cancelled.
     pub async fn join(&mut self, method: &Method, join: impl FnOnce(&Meter) -> Result<()>) -> Result<()> {
         let Runs::UnderPrimes(primes) = &method.runs else { return join(&Meter::silent()) };
-        let last_part = async |part: Execution<'_>| {
+        let last_part = async |part: &mut Execution<'_>| {
             let meter = part.meter();
             join(&meter).inspect(|()| meter.finish())
         };
@@ -105,7 +110,7 @@ impl<'a> Execution<'a> {
         &mut self,
         index: usize,
         last: usize,
-        work: impl AsyncFnOnce(Execution<'_>) -> Result<()>,
+        work: impl AsyncFnOnce(&mut Execution<'_>) -> Result<()>,
     ) -> Result<()> {
         // A run ignores the answer to its final report, but here more parts may follow.
         let is_stopped = &AtomicBool::new(false);
@@ -117,7 +122,7 @@ impl<'a> Execution<'a> {
             }
         });
         let progress = scaled.as_ref().map(|scaled| scaled as &Callback);
-        work(Execution { progress, ..self.reborrow() }).await?;
+        work(&mut Execution { progress, ..self.reborrow() }).await?;
         if is_stopped.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
@@ -153,7 +158,9 @@ impl<'a> Execution<'a> {
                 resumes: false,
                 started: false,
             };
-            let outcome = match scheduler.probe(&plan.details.route).await {
+            let uses_gpu = plan.details.limits.gpu.is_some();
+            let probed = if uses_gpu { scheduler.probe(&plan.details.route).await } else { Ok(()) };
+            let outcome = match probed {
                 Ok(()) => attempt(plan, &mut scheduler).await,
                 Err(stop) => Err(stop),
             };

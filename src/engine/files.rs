@@ -92,7 +92,7 @@ impl Engine {
         self.timed(|stats| {
             let plan = self.likely_plan(&job, meaning.number_type(), &lens, Place::Files, stats)?;
             let scratch_bytes = 4 * plan.details.scratch_words;
-            self.fit_to_machine(plan, scratch_bytes, &self.state().scratch)
+            Ok(self.fit_to_machine(&plan, scratch_bytes, &self.state().scratch)?.unwrap_or(plan))
         })
     }
 }

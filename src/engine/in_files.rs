@@ -37,7 +37,7 @@ impl InFiles<'_> {
     /// One run through the disk, whose result has words of the type `held`.
     async fn stream(
         &self,
-        mut execution: Execution<'_>,
+        execution: &mut Execution<'_>,
         run: &Run<'_>,
         held: NumberType,
         create: Create<'_>,
@@ -45,7 +45,7 @@ impl InFiles<'_> {
         let (job, lens, number) = (&*run.job, &self.lens(), run.number);
         let plan = execution.plan(Question { job, lens, number, count_bits: 0, place: Place::Files })?;
         let scratch_bytes = 4 * plan.details.scratch_words;
-        let plan = execution.engine.fit_to_machine(plan, scratch_bytes, execution.pool)?;
+        let plan = execution.engine.fit_to_machine(&plan, scratch_bytes, execution.pool)?.unwrap_or(plan);
         execution
             .follow(&plan, async |plan, scheduler| {
                 let mut sink = create(&plan.shape())?;
@@ -65,7 +65,7 @@ impl Arrays for InFiles<'_> {
         self.number
     }
 
-    async fn run(&mut self, execution: Execution<'_>, run: &Run<'_>) -> Result<()> {
+    async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
         let mut held = run.number;
         if execution.method.is_some() {
             // Integers go in and come out in two's complement.
@@ -76,7 +76,7 @@ impl Arrays for InFiles<'_> {
         Ok(())
     }
 
-    async fn survey(&mut self, execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
+    async fn survey(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
         let shape = shape_of(job, &self.lens())?;
         job.check_streams()?;
         let surveys = self.sources.iter_mut().enumerate().map(|(input, source)| source.survey(job, input));
@@ -97,14 +97,14 @@ impl Arrays for InFiles<'_> {
 
     async fn run_apart(
         &mut self,
-        mut execution: Execution<'_>,
+        execution: &mut Execution<'_>,
         exact: &ExactJob,
         method: &Method,
     ) -> Result<()> {
         let Runs::UnderPrimes(primes) = &method.runs else { unreachable!("files can be read as any words") };
         let crt = Crt::new(primes.to_vec(), &execution.meter())?;
         let planes = PlaneFile::create(self.sink(exact)?.scratch_dir(), crt, exact.shape.output_len())?;
-        let fill_plane = async |part: Execution<'_>, run: &Run<'_>, _| {
+        let fill_plane = async |part: &mut Execution<'_>, run: &Run<'_>, _| {
             self.read_modulo(run.job.modulus);
             self.stream(part, run, run.number, &|_| planes.next_plane()).await.map(drop)
         };

@@ -1,5 +1,7 @@
 //! A call's arrays in RAM.
 
+use std::pin::pin;
+
 use super::Engine;
 use super::execute::{Arrays, Execution};
 use super::plans::Question;
@@ -24,7 +26,7 @@ pub struct InMemory<'a> {
     pub inputs: Inputs<'a>,
     pub output: Output<'a>,
     /// The plan to follow, if a prepared job has one.
-    pub prepared: Option<Plan>,
+    pub prepared: Option<&'a Plan>,
 }
 
 pub enum Inputs<'a> {
@@ -39,7 +41,7 @@ pub enum Output<'a> {
     /// Words of the inputs' type.
     Given(&'a mut [u32]),
     /// It is allocated once the job is known to fit.
-    New(NumberType, &'a mut dyn NewArray),
+    New(NumberType, &'a mut (dyn NewArray + 'static)),
     /// Integers of any size. They stay `None` if the result has replaced A.
     AnySize(&'a mut Option<Integers>),
 }
@@ -77,6 +79,7 @@ impl<'a> Inputs<'a> {
 }
 
 impl Output<'_> {
+    #[inline]
     fn check(&self, request: &Request, number: NumberType) -> Result<()> {
         match self {
             Self::InPlace => request.check_in_place(),
@@ -88,8 +91,9 @@ impl Output<'_> {
 
 impl InMemory<'_> {
     /// It is not generic, so a caller's crate does not compile the whole path again for each type.
-    pub fn execute(&mut self, execution: Execution, job: &Job) -> Result<()> {
-        block_on(execution.execute(job, self))
+    pub fn execute(&mut self, execution: &mut Execution, job: &Job) -> Result<()> {
+        // Pinning it here saves a copy of the future.
+        block_on(pin!(execution.execute(job, self)))
     }
 
     /// Puts an answer that was found apart in its place. If it does not fit, the caller's arrays stay as they are.
@@ -119,15 +123,23 @@ impl Arrays for InMemory<'_> {
         if let Inputs::Words(number, _) = self.inputs { number } else { NumberType::I64 }
     }
 
-    async fn run(&mut self, mut execution: Execution<'_>, run: &Run<'_>) -> Result<()> {
+    async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
         let Inputs::Words(_, inputs) = &mut self.inputs else { unreachable!("a direct run takes words") };
         let (job, number) = (&*run.job, run.number);
-        let plan = match self.prepared.take() {
+        let chosen;
+        let plan = match self.prepared {
             Some(plan) => plan,
             None => {
                 let lens = inputs.words().map(|words| words.len() as u64 / number.width());
                 let count_bits = count_bits(job, number, inputs.a.words())?;
-                execution.plan(Question { job, lens: &lens, number, count_bits, place: Place::Memory })?
+                chosen = execution.plan(Question {
+                    job,
+                    lens: &lens,
+                    number,
+                    count_bits,
+                    place: Place::Memory,
+                })?;
+                &chosen
             }
         };
         self.output.check(&plan.details.request, number)?;
@@ -136,32 +148,33 @@ impl Arrays for InMemory<'_> {
         let new_words = if matches!(self.output, Output::New(..)) { result_words } else { 0 };
         let ownership = inputs.ownership(matches!(self.output, Output::New(..) | Output::Given(_)));
         let words = StandIns::new(&plan.details, ownership).words() + plan.details.scratch_words + new_words;
-        let plan = execution.engine.fit_to_machine(plan, 4 * words, execution.pool)?;
+        let smaller = execution.engine.fit_to_machine(plan, 4 * words, execution.pool)?;
         let mut output = match &mut self.output {
             Output::InPlace | Output::AnySize(_) => None,
             Output::Given(words) => Some(&mut **words),
             Output::New(_, array) => Some(array.allocate(result_words as usize)?),
         };
         execution
-            .follow(&plan, async |plan, scheduler| {
+            .follow(smaller.as_ref().unwrap_or(plan), async |plan, scheduler| {
                 scheduler.run_in_memory(&plan.details, inputs, output.as_deref_mut()).await
             })
             .await?;
         match output {
+            _ if run.shift == 0 => Ok(()),
             Some(result) => shift_down(run, result),
             None => shift_down(run, inputs.a.words_mut())
                 .inspect_err(|_| undo_xor(number.width(), inputs.a.words_mut(), &plan.details.request.axes)),
         }
     }
 
-    async fn survey(&mut self, execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
-        let (inputs, threads, meter) =
-            (self.inputs.integers(), &execution.engine.shared.cpu.threads, execution.meter());
-        let mut exact = None;
+    async fn survey(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
+        let (engine, inputs, meter) = (execution.engine, self.inputs.integers(), execution.meter());
+        let shape = engine.state().plans.shape_of(job, &inputs.map(|input| input.len() as u64))?;
+        let (threads, mut exact) = (&engine.shared.cpu.threads, None);
         if threads.count > 1 && inputs.iter().any(|input| input.len() >= SHARED_SURVEY) {
-            threads.run(|threads| exact = Some(ExactJob::new(job, inputs, threads, &meter)));
+            threads.run(|threads| exact = Some(ExactJob::new(shape.clone(), &inputs, threads, &meter)));
         }
-        let exact = exact.unwrap_or_else(|| ExactJob::new(job, inputs, 1, &meter))?;
+        let exact = exact.unwrap_or_else(|| ExactJob::new(shape, &inputs, 1, &meter))?;
         self.output.check(&exact.shape, self.number())?;
         let storage = match (&self.inputs, &self.output) {
             (Inputs::Integers(_), _) => Storage::AnySize(None),
@@ -179,7 +192,7 @@ impl Arrays for InMemory<'_> {
 
     async fn run_apart(
         &mut self,
-        mut execution: Execution<'_>,
+        execution: &mut Execution<'_>,
         exact: &ExactJob,
         method: &Method,
     ) -> Result<()> {

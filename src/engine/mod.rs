@@ -219,6 +219,7 @@ impl Engine {
         self.progress.as_deref().map(|callback| callback as &Callback)
     }
 
+    #[inline]
     fn state(&self) -> &State {
         self.shared.state.get_or_init(|| {
             let (gpu, plans, timings, stats) = Default::default();
@@ -231,7 +232,7 @@ impl Engine {
         let (start, mut stats) = (Instant::now(), Stats { device: Device::Auto, ..Stats::default() });
         let result = call(&mut stats);
         stats.compute_seconds = (start.elapsed().as_secs_f64() - stats.setup_seconds).max(0.0);
-        crate::lock(&self.state().stats).absorb(stats);
+        crate::lock(&self.state().stats).absorb(&stats);
         result
     }
 }

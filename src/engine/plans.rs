@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::hash::{BuildHasher, RandomState};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use crate::algebra::NumberType;
+use crate::exact::shape_of;
 use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::{Plan, Planning, Tables};
+use crate::plan::{Details, Plan, Planning, Tables};
 use crate::progress::{Callback, Meter};
 use crate::{Job, Result};
 
@@ -33,11 +34,11 @@ impl Question<'_> {
         Request::new(self.job, self.number, self.lens, self.count_bits)
     }
 
-    fn is_answered_by(&self, plan: &Plan, limits: Limits) -> bool {
-        let request = &plan.details.request;
-        (plan.details.place, request.number, request.count_bits) == (self.place, self.number, self.count_bits)
+    fn is_answered_by(&self, plan: &Details, limits: Limits) -> bool {
+        let request = &plan.request;
+        (plan.place, request.number, request.count_bits) == (self.place, self.number, self.count_bits)
             && request.lens().eq(self.lens.iter().copied())
-            && plan.details.limits == limits
+            && plan.limits == limits
             && request.job == *self.job
     }
 }
@@ -45,6 +46,8 @@ impl Question<'_> {
 #[derive(Default)]
 pub struct Cache {
     kept: Mutex<Kept>,
+    /// The shapes of the last job on integers. Its values choose its plan, but its shapes are the same each time.
+    latest_shape: Mutex<Option<Arc<Request>>>,
     tables: Tables,
     hasher: RandomState,
 }
@@ -52,7 +55,7 @@ pub struct Cache {
 #[derive(Default)]
 struct Kept {
     /// The plan that was last asked for, which a loop finds without hashing.
-    latest: Option<Plan>,
+    latest: Option<Arc<Details>>,
     /// By the hash of their question.
     plans: HashMap<u64, Plan>,
     /// Those hashes, oldest first.
@@ -64,15 +67,28 @@ struct Kept {
 }
 
 impl Cache {
-    pub fn plan(&self, question: Question, limits: Limits, progress: Option<&Callback>) -> Result<Plan> {
-        let answers = |plan: &&Plan| question.is_answered_by(plan, limits);
-        let mut kept = crate::lock(&self.kept);
-        if let Some(plan) = kept.latest.as_ref().filter(answers) {
-            return Ok(plan.clone());
+    pub fn shape_of(&self, job: &Job, lens: &[u64]) -> Result<Arc<Request>> {
+        let mut latest = crate::lock(&self.latest_shape);
+        match &*latest {
+            Some(shape) if shape.lens().eq(lens.iter().copied()) && shape.job == *job => Ok(shape.clone()),
+            _ => Ok(latest.insert(shape_of(job, lens)?).clone()),
         }
-        let hash = self.hasher.hash_one((question, limits));
-        if let Some(plan) = kept.plans.get(&hash).filter(answers).cloned() {
-            return Ok(kept.latest.insert(plan).clone());
+    }
+
+    #[inline]
+    pub fn plan(&self, question: Question, limits: Limits, progress: Option<&Callback>) -> Result<Plan> {
+        let latest =
+            crate::lock(&self.kept).latest.clone().filter(|latest| question.is_answered_by(latest, limits));
+        latest.map_or_else(|| self.look_up(question, limits, progress), |details| Ok(Plan::of(details)))
+    }
+
+    fn look_up(&self, question: Question, limits: Limits, progress: Option<&Callback>) -> Result<Plan> {
+        let (hash, mut kept) = (self.hasher.hash_one((question, limits)), crate::lock(&self.kept));
+        if let Some(plan) =
+            kept.plans.get(&hash).filter(|plan| question.is_answered_by(&plan.details, limits)).cloned()
+        {
+            kept.latest = Some(plan.details.clone());
+            return Ok(plan);
         }
         drop(kept);
         let planning = Planning { tables: &self.tables, meter: &Meter::uncounted(progress) };
@@ -85,7 +101,7 @@ impl Cache {
 impl Kept {
     /// The new plan stays whatever its size.
     fn add(&mut self, hash: u64, plan: Plan, most_table_bytes: u64) {
-        self.latest = Some(plan.clone());
+        self.latest = Some(plan.details.clone());
         if self.plans.contains_key(&hash) {
             return;
         }

@@ -1,5 +1,6 @@
 //! A job that is planned once and run many times.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
@@ -14,6 +15,7 @@ use crate::memory::Pool;
 use crate::plan::Plan;
 use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
+use crate::plan::verdict::Reason;
 use crate::progress::{Callback, Meter};
 use crate::{Device, Job, Number, Result, Stats};
 
@@ -41,7 +43,7 @@ pub struct Prepared<W> {
     engine: Engine,
     job: Job,
     plan: Plan,
-    /// Under `auto`, each run is weighed anew, starting from this.
+    /// Under `auto`, each run is weighed anew, starting from this, unless the job is too short for any GPU.
     on_cpu: Option<Plan>,
     scratch: PerProcess<Pool>,
     word: PhantomData<W>,
@@ -62,10 +64,11 @@ impl Engine {
             let plan = self.likely_plan(job, W::NUMBER_TYPE, lens, Place::Memory, stats)?;
             // The caller may hold the inputs and the output already.
             let scratch_bytes = 4 * plan.details.scratch_words;
-            let plan = self.fit_to_machine(plan, scratch_bytes, &Pool::for_one_job())?;
+            let plan = self.fit_to_machine(&plan, scratch_bytes, &Pool::for_one_job())?.unwrap_or(plan);
             let meter = Meter::uncounted(self.progress());
             plan.make_tables(&meter)?;
             let on_cpu = match (self.shared.options.device, plan.device()) {
+                _ if plan.verdict.is_some_and(|verdict| verdict.reason == Reason::TooShort) => None,
                 (Device::Auto, Device::Cpu) => Some(plan.clone()),
                 (Device::Auto, _) => Some(self.replan(&plan, self.cpu_limits())?),
                 _ => None,
@@ -146,11 +149,15 @@ impl<W: Number> Prepared<W> {
         self.execute(Inputs::given_up(a, b).to(Output::InPlace), progress)
     }
 
-    fn execute(&self, mut arrays: InMemory, progress: Option<&Callback>) -> Result<()> {
+    fn execute(&self, arrays: InMemory, progress: Option<&Callback>) -> Result<()> {
         self.engine.timed(|stats| {
-            arrays.prepared = self.plan_for_this_run(stats);
+            let plan = self.plan_for_this_run(stats);
+            let mut arrays = InMemory { prepared: plan.as_deref(), ..arrays };
             let pool = self.scratch.get_or_init(Pool::for_one_job);
-            arrays.execute(Execution { engine: &self.engine, pool, progress, stats, method: None }, &self.job)
+            arrays.execute(
+                &mut Execution { engine: &self.engine, pool, progress, stats, method: None },
+                &self.job,
+            )
         })
     }
 
@@ -164,16 +171,16 @@ impl<W: Number> Prepared<W> {
     }
 
     /// It is `None` where the values decide the plan, and in the child of a `fork` that has lost the plan's GPU.
-    fn plan_for_this_run(&self, stats: &mut Stats) -> Option<Plan> {
+    #[inline]
+    fn plan_for_this_run(&self, stats: &mut Stats) -> Option<Cow<'_, Plan>> {
         let Self { engine, job, .. } = self;
         let lacks_its_gpu = engine.shared.options.device == Device::Gpu && engine.state().gpu.get().is_none();
         if job.takes_counts() || Domain::is_integers(job.modulus, W::NUMBER_TYPE) || lacks_its_gpu {
             return None;
         }
-        Some(match &self.on_cpu {
-            Some(on_cpu) => engine.weigh_devices(on_cpu.clone(), stats),
-            None => self.plan.clone(),
-        })
+        let Some(mut plan) = self.on_cpu.clone() else { return Some(Cow::Borrowed(&self.plan)) };
+        engine.weigh_devices(&mut plan, stats);
+        Some(Cow::Owned(plan))
     }
 }
 

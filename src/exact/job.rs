@@ -1,6 +1,7 @@
 //! A job on integers whose sizes are known.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::bound::AnswerBound;
 use super::crt::Crt;
@@ -13,7 +14,6 @@ use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
 use crate::plan::method::too_large;
-use crate::plan::per_input::PerInput;
 use crate::plan::request::Request;
 use crate::progress::Meter;
 use crate::setting::Setting;
@@ -24,14 +24,14 @@ use crate::{Error, Result};
 const MAX_BITS: f64 = (1 << 26) as f64;
 
 /// The shapes of a job on integers, and the errors that don't depend on their values.
-pub fn shape_of(job: &Job, lens: &[u64]) -> Result<Request> {
-    Request::new(job, NumberType::I64, lens, 0)
+pub fn shape_of(job: &Job, lens: &[u64]) -> Result<Arc<Request>> {
+    Request::new(job, NumberType::I64, lens, 0).map(Arc::new)
 }
 
 /// A job without a modulus, with a bound on its answer.
 #[derive(Debug)]
 pub struct ExactJob {
-    pub shape: Request,
+    pub shape: Arc<Request>,
     pub(super) bound: AnswerBound,
     /// No row of A has a larger sum of absolute values.
     pub(super) sum_of_a: Size,
@@ -39,8 +39,8 @@ pub struct ExactJob {
 
 impl ExactJob {
     /// Checks and surveys the inputs. With several threads, this must run on a worker of their pool.
-    pub fn new(job: &Job, inputs: PerInput<IntegerSlice>, threads: usize, meter: &Meter) -> Result<Self> {
-        let shape = shape_of(job, &inputs.map(|input| input.len() as u64))?;
+    pub fn new(shape: Arc<Request>, inputs: &[IntegerSlice], threads: usize, meter: &Meter) -> Result<Self> {
+        let job = &shape.job;
         check_values(&shape, inputs[0])?;
         // Elsewhere, taking a row of several lines for one costs only a few bits.
         let grows_fast = matches!(job.task, Task::Series(_) | Task::SubsetSums(_) | Task::Power(_, 2..));
@@ -53,7 +53,7 @@ impl ExactJob {
     }
 
     /// For inputs that have been surveyed already, and a job that takes any values.
-    pub fn surveyed(shape: Request, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
+    pub fn surveyed(shape: Arc<Request>, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
         let exact = Self { bound: AnswerBound::new(&shape, inputs, meter)?, sum_of_a: inputs[0].sum, shape };
         if exact.bits() > MAX_BITS {
             return Err(exact.too_large(format_args!("and the limit is 2^{} bits an entry", MAX_BITS.log2())));

@@ -91,7 +91,7 @@ impl ExactJob {
 
     /// The job in wrapping words of this width, if they hold its answer and primes would be no faster.
     fn in_words(&self, width: u64) -> Option<Run<'static>> {
-        let (Request { job, axes, .. }, shift) = (&self.shape, self.shift());
+        let (Request { job, axes, .. }, shift) = (&*self.shape, self.shift());
         let is_one_way = matches!(job.task, Task::Transform { .. }) && shift == 0;
         let gain = if is_one_way { 1 } else { gain(axes) };
         let fits = (self.bound.largest * Size::of(gain as f64)).bits() < 32.0 * width as f64;
@@ -112,7 +112,7 @@ impl ExactJob {
 
     /// An `xor` transform that divides is one that doesn't, and then a division by 2 to this power.
     fn shift(&self) -> u32 {
-        let Request { job, axes, .. } = &self.shape;
+        let Request { job, axes, .. } = &*self.shape;
         let only_xor = || axes.iter().all(|axis| axis.wraps() || axis.is_left_alone());
         if job.divides() && only_xor() { gain(axes).ilog2() } else { 0 }
     }
@@ -121,7 +121,7 @@ impl ExactJob {
 /// The run to plan before any value is known. Integers are taken to fit their own words.
 pub fn likely_run<'a>(job: &'a Job, number: NumberType, lens: &[u64]) -> Result<Run<'a>> {
     Ok(match Domain::is_integers(job.modulus, number) {
-        true => wrapping_run(&shape_of(job, lens)?, number.width()),
+        true => wrapping_run(&*shape_of(job, lens)?, number.width()),
         false => Run::of(job, number),
     })
 }

@@ -18,7 +18,7 @@ impl ExactJob {
     /// The order of the root of unity that saves the job from finding its products under further primes. It is 2 if
     /// the job needs no root.
     pub(super) fn root_order(&self) -> u64 {
-        let Self { shape, .. } = self;
+        let shape = &self.shape;
         if shape.job.op() == Some(&Op::Poly) && shape.work_len > 2 {
             return product_order(shape.work_len.next_power_of_two());
         }

@@ -8,9 +8,6 @@ use crate::plan::method::Run;
 /// Does a run's [shift](Run::shift) on its result, unless that would leave fractions.
 pub fn shift_down(run: &Run, words: &mut [u32]) -> Result<()> {
     let (width, shift) = (run.number.width(), run.shift);
-    if shift == 0 {
-        return Ok(());
-    }
     let all_bits = match width {
         1 => words.iter().fold(0, |bits, word| bits | word).into(),
         _ => words.as_chunks::<2>().0.iter().fold(0, |bits, pair| bits | joined(pair)),

@@ -32,12 +32,23 @@ pub fn entries_to_read(request: &Request) -> u64 {
 }
 
 /// For a series, checks the first entry in each line of `input`, and fills `words` with the derivatives there.
+#[inline]
 pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &Meter) -> Result<()> {
-    let (job, rows) = (&request.job, request.lines() as usize);
-    let Task::Series(series) = &job.task else { return Ok(()) };
-    if let Series::Project(_) = series {
-        return Ok(());
+    match &request.job.task {
+        Task::Series(Series::Project(_)) => Ok(()),
+        Task::Series(series) => derivatives_of(series, request, input, words, meter),
+        _ => Ok(()),
     }
+}
+
+fn derivatives_of(
+    series: &Series,
+    request: &Request,
+    input: &[u32],
+    words: &mut [u32],
+    meter: &Meter,
+) -> Result<()> {
+    let (job, rows) = (&request.job, request.lines() as usize);
     let (ring, bits) = (request.ring(), request.line_len().ilog2());
     let (row_words, mut previous) = (words.len() / rows, None);
     let width = request.width() as usize;

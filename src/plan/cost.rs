@@ -35,7 +35,7 @@ struct Rates {
 }
 
 /// What a job would ask of a GPU.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct GpuLoad {
     pub work: f64,
     /// To it and from it.

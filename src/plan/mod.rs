@@ -82,11 +82,15 @@ pub struct Details {
     pub totals: Totals,
     /// The first estimate for the CPU.
     pub cpu_seconds: f64,
+    /// What it asks of its GPU. For a plan on the CPU, it is the least that any GPU would be asked.
+    pub gpu_load: GpuLoad,
     pub tables: Vec<Arc<Table>>,
     /// What the route takes besides its ends and its tables.
     pub scratch_words: u64,
     /// The bytes that let the scratch lie in whole huge pages, or 0.
     pub scratch_padding: u64,
+    /// The words of the derivatives that a series' program takes as its second input, or 0.
+    pub derivative_words: u64,
     /// Whether the route may change A, and B.
     pub overwrites: [bool; 2],
     /// In bytes.
@@ -121,7 +125,11 @@ impl Plan {
         let scratch_words = place.scratch_words(&route, limits.threads);
         let is_roomy = place == Place::Memory && limits.memory == u64::MAX && limits.gpu.is_none();
         let scratch_padding = if is_roomy && scratch_words >= HUGE_SCRATCH { HUGE_PADDING } else { 0 };
+        let end_bytes = 4 * request.width() * (request.lens().sum::<u64>() + request.output_len());
+        let (bytes, dispatches) =
+            if limits.gpu.is_some() { (totals.transfer_bytes, totals.dispatches) } else { (end_bytes, 1) };
         let details = Details {
+            gpu_load: GpuLoad { work: totals.work, bytes, dispatches },
             place,
             limits,
             totals,
@@ -129,31 +137,22 @@ impl Plan {
             tables: route.tables(),
             scratch_words,
             scratch_padding,
+            derivative_words: constants::derivative_words(&request),
             overwrites: [0, 1].map(|input| input < request.inputs.len() && place.overwrites(&route, input)),
             memory: place.memory(&route, limits.threads).saturating_add(scratch_padding),
             request,
             route,
             notes,
         };
-        Ok(Self { details: Arc::new(details), verdict: None, method: None })
+        Ok(Self::of(Arc::new(details)))
+    }
+
+    pub(crate) fn of(details: Arc<Details>) -> Self {
+        Self { details, verdict: None, method: None }
     }
 
     pub(crate) fn with_verdict(self, verdict: Option<Verdict>) -> Self {
         Self { verdict, ..self }
-    }
-
-    /// What it asks of its GPU. For a plan on the CPU, it is the least that any GPU would be asked.
-    pub(crate) fn gpu_load(&self) -> GpuLoad {
-        let Details { request, totals, limits, .. } = &*self.details;
-        match limits.gpu {
-            Some(_) => {
-                GpuLoad { work: totals.work, bytes: totals.transfer_bytes, dispatches: totals.dispatches }
-            }
-            None => {
-                let entries = request.lens().sum::<u64>() + request.output_len();
-                GpuLoad { work: totals.work, bytes: 4 * request.width() * entries, dispatches: 1 }
-            }
-        }
     }
 
     pub(crate) fn make_tables(&self, meter: &Meter) -> Result<()> {

@@ -23,8 +23,10 @@ impl<T: Copy> PerInput<T> {
         Ok(Self::new(items[0], items.get(1).copied()))
     }
 
-    pub fn map<U>(self, each: impl FnMut(T) -> U) -> PerInput<U> {
-        PerInput { items: self.items.map(each), len: self.len }
+    #[inline]
+    pub fn map<U: Copy>(self, mut each: impl FnMut(T) -> U) -> PerInput<U> {
+        let a = each(self.items[0]);
+        PerInput { items: [a, if self.len == 2 { each(self.items[1]) } else { a }], len: self.len }
     }
 }
 

@@ -1,7 +1,6 @@
 //! The arrays that a call adds to its caller's, so that a program has all of its inputs and its output.
 
 use super::Details;
-use super::constants::derivative_words;
 
 /// Where a call leaves its result, and what may become of its inputs.
 #[derive(Clone, Copy)]
@@ -24,14 +23,15 @@ pub struct StandIns {
 }
 
 impl StandIns {
+    #[inline(always)]
     pub fn new(plan: &Details, Ownership { keeps_inputs, has_output }: Ownership) -> Self {
         let program = &plan.route.program;
         let words_if =
             |is_needed: bool, buffer: usize| if is_needed { program.buffers[buffer].words } else { 0 };
         let needs_copy = |input: usize| keeps_inputs && plan.overwrites[input] && input != program.output;
         Self {
-            copies: [0, 1].map(|input| words_if(needs_copy(input), input)),
-            derivatives: derivative_words(&plan.request),
+            copies: [words_if(needs_copy(0), 0), words_if(needs_copy(1), 1)],
+            derivatives: plan.derivative_words,
             output: words_if(!has_output && program.output != 0, program.output),
         }
     }

@@ -1,6 +1,6 @@
 //! Runs a plan on arrays in RAM.
 
-use super::{Scheduler, Stop};
+use super::{Scheduler, Stop, buffers_of};
 use crate::Number;
 use crate::memory::Region;
 use crate::plan::Details;
@@ -66,7 +66,9 @@ impl Scheduler<'_, '_> {
             Some(b) => Some(copy_of(b.reborrow(), spare.take(stand_ins.copies[1]))),
             None => (stand_ins.derivatives > 0).then_some(Region::ReadOnly(series_input)),
         };
-        self.run(&plan.route, [Some(first), second, last].into_iter().flatten(), spare.reborrow()).await?;
+        let (ends, mut spare) = (std::iter::once(first).chain(second).chain(last), spare.reborrow());
+        let mut buffers = buffers_of(&plan.route.program, ends, &mut spare);
+        self.run(&plan.route, &mut buffers, spare).await?;
         if stand_ins.output > 0 {
             inputs.a.words_mut().copy_from_slice(result);
         }

@@ -66,6 +66,24 @@ impl Home for Vec<Region<'_>> {
     }
 }
 
+/// All of a program's buffers: the [ends](Program::ends) that are given, its tables, and scratch for the others.
+#[inline]
+fn buffers_of<'a>(
+    program: &'a Program,
+    mut ends: impl Iterator<Item = Region<'a>>,
+    spare: &mut Spare<'a>,
+) -> Vec<Region<'a>> {
+    let mut buffers = Vec::with_capacity(program.buffers.len());
+    for (index, buffer) in program.buffers.iter().enumerate() {
+        buffers.push(match &buffer.table {
+            Some(table) => Region::ReadOnly(table.words()),
+            None if program.is_end(index) => ends.next().expect("the caller gives every end"),
+            None => Region::Writable(spare.take(buffer.words)),
+        });
+    }
+    buffers
+}
+
 pub struct Scheduler<'a, 'b> {
     pub cpu: &'a Cpu,
     pub gpu: Option<&'a SharedGpu>,
@@ -96,35 +114,25 @@ impl Scheduler<'_, '_> {
         }
     }
 
-    /// Runs a route on its program's [ends](Program::ends), with its
-    /// [scratch](Route::scratch_words).
-    async fn run<'r>(
+    /// Runs a route on its program's [buffers](buffers_of), with the rest of its [scratch](Route::scratch_words).
+    async fn run(
         &mut self,
-        route: &'r Route,
-        ends: impl IntoIterator<Item = Region<'r>>,
-        mut spare: Spare<'r>,
+        route: &Route,
+        buffers: &mut Vec<Region<'_>>,
+        mut spare: Spare<'_>,
     ) -> Result<(), Stop> {
-        let (program, mut ends) = (&route.program, ends.into_iter());
-        let mut buffers = Vec::with_capacity(program.buffers.len());
-        for (index, buffer) in program.buffers.iter().enumerate() {
-            buffers.push(match &buffer.table {
-                Some(table) => Region::ReadOnly(table.words()),
-                None if program.is_end(index) => ends.next().expect("the caller gives every end"),
-                None => Region::Writable(spare.take(buffer.words)),
-            });
-        }
         let Some(phases) = &route.phases else {
-            self.cpu.run(program, &mut buffers, spare.into_rest(), self.meter);
+            self.cpu.run(&route.program, buffers, spare.into_rest(), self.meter);
             return Ok(self.meter.check()?);
         };
         for phase in phases {
             match phase {
-                Phase::Host(step) => self.cpu.run_step(step, &mut buffers, self.meter),
+                Phase::Host(step) => self.cpu.run_step(step, buffers, self.meter),
                 // Boxing ends the recursion, and keeps the future of a job without phases small.
                 Phase::Copied(Tiled { tiles, work }) => {
-                    Box::pin(self.copied(tiles, work, &mut buffers, 0, spare.reborrow())).await?
+                    Box::pin(self.copied(tiles, work, buffers, 0, spare.reborrow())).await?
                 }
-                Phase::Gpu(tiled) => Box::pin(self.offload(tiled, &mut buffers, spare.reborrow())).await?,
+                Phase::Gpu(tiled) => Box::pin(self.offload(tiled, buffers, spare.reborrow())).await?,
             }
             self.started = true;
             self.meter.check()?;
@@ -151,7 +159,10 @@ impl Scheduler<'_, '_> {
                     }
                 }
             }
-            self.run(route, ends.iter_mut().map(|end| Region::Writable(end)), spare.reborrow()).await?;
+            let mut spare = spare.reborrow();
+            let mut buffers =
+                buffers_of(program, ends.iter_mut().map(|end| Region::Writable(end)), &mut spare);
+            self.run(route, &mut buffers, spare).await?;
             let output = &ends[program.output.min(program.inputs)];
             for (at, offset, len) in tiles.walk(&tiles.output, tile).runs() {
                 home.write(tiles.output.buffer, offset, &output[at as usize..][..len as usize])?;

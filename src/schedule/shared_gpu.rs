@@ -192,7 +192,7 @@ impl SharedGpu {
             Trouble::Failed(reason) => GpuError::Failed(self.failure.get_or_init(|| reason).clone()),
             Trouble::OutOfMemory => GpuError::OutOfMemory,
         });
-        stats.absorb(Stats { device: crate::Device::Gpu, ..std::mem::take(&mut gpu.stats) });
+        stats.absorb(&Stats { device: crate::Device::Gpu, ..std::mem::take(&mut gpu.stats) });
         outcome
     }
 

@@ -75,7 +75,7 @@ impl Arrays for ResidentArrays<'_> {
         self.inputs[0].number
     }
 
-    async fn run(&mut self, mut execution: Execution<'_>, run: &Run<'_>) -> Result<()> {
+    async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
         let (engine, job, number, lens) =
             (execution.engine, &*run.job, run.number, self.inputs.map(|it| it.len as u64));
         let question = Question { job, lens: &lens, number, count_bits: 0, place: Place::Gpu };
@@ -119,7 +119,7 @@ impl Arrays for ResidentArrays<'_> {
         Ok(())
     }
 
-    async fn survey(&mut self, mut execution: Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
+    async fn survey(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
         let (shape, storage) =
             (shape_of(job, &self.inputs.map(|it| it.len as u64))?, Storage::Gpu(self.number()));
         if self.is_in_place {
@@ -139,7 +139,7 @@ impl Arrays for ResidentArrays<'_> {
                     self.downloaded
                         .push(input.download(&mut execution.engine.gpu_call(execution.stats)?).await?);
                 }
-                self.in_memory(&mut Vec::new()).survey(execution.reborrow(), job).await?.0
+                self.in_memory(&mut Vec::new()).survey(execution, job).await?.0
             }
         };
         self.result_bounds = Some(exact.result_magnitudes());
@@ -152,12 +152,12 @@ impl Arrays for ResidentArrays<'_> {
 
     async fn run_apart(
         &mut self,
-        mut execution: Execution<'_>,
+        execution: &mut Execution<'_>,
         exact: &ExactJob,
         method: &Method,
     ) -> Result<()> {
         let (engine, number, mut words) = (execution.engine, self.number(), Vec::new());
-        self.in_memory(&mut words).run_apart(execution.reborrow(), exact, method).await?;
+        self.in_memory(&mut words).run_apart(execution, exact, method).await?;
         self.result_bounds = bounds_on(number, &words);
         let mut call = engine.gpu_call(execution.stats)?;
         if self.is_in_place {
