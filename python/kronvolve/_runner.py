@@ -7,8 +7,10 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy import ndarray
 
 from . import _core, _gpu, _host
+from ._core import repeat
 from ._gpu import GpuArray
 from ._inputs import as_array, is_masked
 from ._messages import issue_warnings, warn
@@ -55,6 +57,7 @@ class Runner:
         self.engine = _core.Engine(settings)
         # A GPU may have to be opened, or to compile shaders, for the smallest job.
         self._watches_all = callable(settings.progress) or settings.device == "gpu"
+        self._unwatched = Native(self.engine)
         self.precedents: list[_core.Precedent] = []
         self.warnings = self.engine.warnings
 
@@ -68,7 +71,7 @@ class Runner:
             dtypes += (OBJECT,)
         shapes = tuple(array.shape for array in arrays)
         held = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
-        in_blocks = any(map(is_lazy, arrays))
+        in_blocks = "dask.array" in sys.modules and any(map(is_lazy, arrays))
         if in_blocks and (held or out is not None):
             raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
         request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out), in_blocks)
@@ -88,8 +91,8 @@ class Runner:
             result = self._run_long(self.engine, lambda native: _host.run(native, request, arrays, out))
         else:
             self._remember(request, (task, mod, axis, dtype), inputs, out)
-            result = _host.run(Native(self.engine), request, arrays, out)
-        if is_masked(out):
+            result = _host.run(self._unwatched, request, arrays, out)
+        if out is not None and is_masked(out):
             # Every entry now holds a value of the result.
             out.mask = False
         return result
@@ -141,8 +144,8 @@ class Caller:
     def _run(self, task: Task, inputs: tuple[Any, ...], mod: Any, axis: Any, dtype: Any, out: Any) -> Result:
         """As `Runner.run`, but a call that is just like a recent one skips the checks."""
         runner = self._runner
-        found = _core.repeat(runner.engine, runner.precedents, task, inputs, mod, axis, dtype, out)
-        if type(found) is np.ndarray and not runner.warnings:
+        found = repeat(runner.engine, runner.precedents, task, inputs, mod, axis, dtype, out)
+        if type(found) is ndarray and not runner.warnings:
             return found
         if found is None and type(inputs[0]) is list:
             return self._run(task, tuple(map(as_input, inputs, task.input_names)), mod, axis, dtype, out)
