@@ -32,12 +32,13 @@ fn parse_factor(term: &str) -> Option<i128> {
 /// A number of bytes above 0, such as `2^30`, `256M` or `1.5 GiB`. K, M, G and T are powers of 1024 in any spelling.
 pub fn parse_size(text: &str) -> Option<u64> {
     let text = text.trim().to_ascii_lowercase();
-    let text = text.strip_suffix('b').unwrap_or(&text);
-    let before_unit = text.strip_suffix('i').unwrap_or(text);
+    let stem = ["ib", "b", "i"].into_iter().find_map(|ending| text.strip_suffix(ending)).unwrap_or(&text);
     let mut units = ['k', 'm', 'g', 't'].into_iter().zip(1..);
-    let (amount, power) = units
-        .find_map(|(unit, power)| Some((before_unit.strip_suffix(unit)?, power)))
-        .unwrap_or((before_unit, 0));
+    let (amount, power) = match units.find_map(|(unit, power)| Some((stem.strip_suffix(unit)?, power))) {
+        Some(with_unit) => with_unit,
+        None if text.ends_with('i') => return None,
+        None => (stem, 0),
+    };
     let amount = amount.trim().parse::<f64>().ok().or(parse_integer(amount).map(|amount| amount as f64))?;
     let bytes = amount * 1024f64.powi(power);
     (1.0..2f64.powi(64)).contains(&bytes).then_some(bytes as u64)
@@ -68,7 +69,7 @@ mod tests {
         for text in ["1.5G", "1.5Gi", "1536m", "1536 MiB", "1536MB", "1572864k", "1610612736", "2^30+2^29"] {
             assert_eq!(parse_size(text), Some(3 << 29), "{text}");
         }
-        for text in ["", "0", "-1G", "G", "nan", "inf", "1e30", "12X"] {
+        for text in ["", "0", "-1G", "G", "nan", "inf", "1e30", "12X", "12i", "1Gii"] {
             assert_eq!(parse_size(text), None, "{text}");
         }
     }
