@@ -14,6 +14,7 @@ use crate::plan::constants::{count_bits, entries_to_read};
 use crate::plan::method::{Method, Run};
 use crate::plan::per_input::PerInput;
 use crate::plan::place::{Limits, Place};
+use crate::plan::request::Request;
 use crate::plan::stand_ins::Ownership;
 use crate::schedule::segments::Segments;
 use crate::{Engine, Job, Result, memory};
@@ -94,8 +95,8 @@ impl Arrays for ResidentArrays<'_> {
             // The plan counts its inputs again, so those that it works in are not counted as taken.
             limits.taken =
                 limits.taken.saturating_sub(self.inputs.iter().map(|input| 4 * input.words()).sum());
-        } else if request.output_len() == 0 {
-            refuse!("{job} of no values has no array to keep on the GPU");
+        } else {
+            check_has_values(&request)?;
         }
         let mut start_of_a = memory::zeroed((entries_to_read(&request) * number.width()) as usize)?;
         if !start_of_a.is_empty() {
@@ -164,9 +165,7 @@ impl Arrays for ResidentArrays<'_> {
             self.has_started = true;
             return call.write(self.segments[0], &words).await;
         }
-        if words.is_empty() {
-            refuse!("{} of no values has no array to keep on the GPU", exact.shape.job);
-        }
+        check_has_values(&exact.shape)?;
         self.result = Some(GpuArray::new(
             engine,
             call.upload(&words).await?,
@@ -175,4 +174,12 @@ impl Arrays for ResidentArrays<'_> {
         ));
         Ok(())
     }
+}
+
+/// A GPU has no buffer of no words.
+fn check_has_values(request: &Request) -> Result<()> {
+    if request.output_len() == 0 {
+        refuse!("{} of no values has no array to keep on the GPU", request.job);
+    }
+    Ok(())
 }
