@@ -100,7 +100,7 @@ impl Axis {
         }
     }
 
-    /// Whether it has a transform under this modulus.
+    /// Whether it has a transform in this domain.
     pub fn has_transform(&self, domain: &Domain) -> bool {
         self.basis().is_some() && domain.has_root(self.root_order())
     }

@@ -25,7 +25,7 @@ fn planes_at(array: View, first_plane: u64, planes: u64, set: u64, len: u64) -> 
     array.slice(PLANE, first_plane, planes).slice(MID, set, len)
 }
 
-fn size_of(set: u64) -> u64 {
+fn elements_in(set: u64) -> u64 {
     set.count_ones().into()
 }
 
@@ -35,7 +35,7 @@ pub fn split(mut draft: Draft) -> Probe {
     let (domain, factor) = (draft.domain, draft.data.factor());
     draft.builder.fill(domain, ranks, 0);
     for set in 0..1 << SET_BITS {
-        let target = planes_at(ranks, size_of(set), 2, set, 1);
+        let target = planes_at(ranks, elements_in(set), 2, set, 1);
         draft.builder.map(domain, Mode::Set, target, factor, source.slice(MID, set, 1));
     }
     draft.finish_with(|lowering| lowering.rank_split(ranks, source, domain.encode(factor)))
@@ -47,7 +47,7 @@ pub fn pick(mut draft: Draft) -> Probe {
         draft.builder.copy(
             draft.domain,
             target.slice(MID, set, 1),
-            planes_at(ranks, size_of(set), 2, set, 1),
+            planes_at(ranks, elements_in(set), 2, set, 1),
         );
     }
     draft.finish_with(|lowering| lowering.rank_pick(target, ranks))
@@ -79,7 +79,7 @@ fn multiply_blocks(draft: &mut Draft, ours: View, theirs: View, block_len: u64) 
     let domain = draft.domain;
     let over_unit = draft.ring().invert(domain.unit()).expect("the unit has an inverse");
     for block in 0..ours.shape[MID] / block_len {
-        let (upper, start) = (size_of(block), block * block_len);
+        let (upper, start) = (elements_in(block), block * block_len);
         let factors = [ours, theirs].map(|factor| planes_at(factor, 0, upper + 2, start, block_len));
         let planes = ours.shape[PLANE] - upper;
         let product = draft.builder.planes(domain.width(), planes, ours.shape[ROW], block_len);
@@ -173,8 +173,8 @@ fn one_pass(mut draft: Draft, stages: Stages, rows: u64, direction: Direction, a
 /// For each run of sets that share their upper bits: the band's planes in its own view, and in an array of all planes.
 fn runs(band: Band, whole: View, upper: &Upper, run_len: u64) -> Vec<(View, View)> {
     let of_run = |set: u64| {
-        let first = size_of(set & upper.bits & !band.lowered);
-        let planes = size_of(set | band.raised) + band.spare + 1 - first;
+        let first = elements_in(set & upper.bits & !band.lowered);
+        let planes = elements_in(set | band.raised) + band.spare + 1 - first;
         let in_band = planes_at(band.view, if band.shifts { 0 } else { first }, planes, set, run_len);
         (in_band, planes_at(whole, first, planes, set, run_len))
     };
