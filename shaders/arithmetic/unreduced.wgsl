@@ -1,4 +1,4 @@
-// Sums of products, for an arithmetic with nothing to reduce. Another file here defines `add`, `sub` and `mul`.
+// Sums of products, for an arithmetic with nothing to reduce. Other files define `add`, `sub` and `mul`.
 
 fn accumulate(sum: Product, x: Entry, y: Entry) -> Product {
     return Product(add(sum.low, mul(x, y)), Entry());

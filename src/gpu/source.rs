@@ -68,8 +68,8 @@ fn ring(arithmetic: Arithmetic, width: u64) -> &'static str {
     match (arithmetic, width) {
         (Arithmetic::Modular, _) => wgsl!("arithmetic/modular"),
         (Arithmetic::Wrapping, _) => wgsl!("arithmetic/wrapping", "arithmetic/unreduced"),
-        (Arithmetic::Float, 1) => wgsl!("arithmetic/f32", "arithmetic/unreduced"),
-        (Arithmetic::Float, _) => wgsl!("arithmetic/f64", "arithmetic/unreduced"),
+        (Arithmetic::Float, 1) => wgsl!("floats/f32", "arithmetic/floats", "arithmetic/unreduced"),
+        (Arithmetic::Float, _) => wgsl!("floats/f64", "arithmetic/floats", "arithmetic/unreduced"),
     }
 }
 

@@ -147,13 +147,7 @@ fn arithmetic_that_is_wrong_only_at_its_edges_fails() {
         (stage, 2, Wrapping, "u32(x.x < y.x)", "u32(x.x <= y.x)"),
         (stage, 4, Modular, "made.z | (open.z & second)", "made.z"),
         // Half of a float's precision, and the range of f32 in place of f64's.
-        (
-            stage,
-            1,
-            Float,
-            "bitcast<f32>(x) + bitcast<f32>(y)",
-            "bitcast<f32>(x & 0xffffe000u) + bitcast<f32>(y)",
-        ),
+        (stage, 1, Float, "to_float(x) + to_float(y)", "to_float(x & 0xffffe000u) + to_float(y)"),
         (stage, 2, Float, "to_float(x) + to_float(y)", "min(to_float(x) + to_float(y), f64(3e38))"),
     ];
     let mut gpu = open(Tuning::default());
