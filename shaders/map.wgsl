@@ -19,7 +19,7 @@ const MULTIPLY = 2u;
 
 fn visit(p: Point) {
     let words = source_words(at(args.source, p));
-    var product = accumulate(Product(), narrow(words), narrow(args.factor));
+    var product = accumulate(Product(zero(), Entry()), narrow(words), narrow(args.factor));
     if (WIDTH == 1u && args.source_width == 2u) {
         product = accumulate(product, Entry(words.y), narrow(args.high_factor));
     }

@@ -20,7 +20,7 @@ const BLOCK = 16u;
 fn sum_block(first: u32, len: u32) {
     let undoes = args.undoes != 0u;
     // The prefix sum so far, which is the output going forward and the input going backward.
-    var sum = Entry();
+    var sum = zero();
     for (var j = 0u; j < len; j++) {
         let place = first + j * args.gap;
         let value = scaled(dest[place]);

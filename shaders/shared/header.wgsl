@@ -8,6 +8,8 @@ struct Header {
     odd_inverse: vec4<u32>,
     mask: vec4<u32>,
     one: vec4<u32>,
+    // What adds nothing to a sum. In a semiring it may be an infinity.
+    zero: vec4<u32>,
     // The range of workgroups in this dispatch, laid out in rows of `columns`. The last row may overshoot.
     first_group: u32,
     end_group: u32,
@@ -26,6 +28,10 @@ struct View {
 
 @group(0) @binding(0) var<uniform> header: Header;
 @group(0) @binding(1) var<uniform> args: Args;
+
+fn zero() -> Entry {
+    return narrow(header.zero);
+}
 
 fn group_number(id: vec3<u32>) -> u32 {
     return header.first_group + id.y * header.columns + id.x;

@@ -13,7 +13,7 @@ fn hold_four(first: u32, four: vec4<u32>) {
 
 fn load_four(first: u32) {
     let place = load_place(place_of(first));
-    var four = Loaded();
+    var four = Loaded(zero());
     if (place.inside) {
         four = fetch(place.index >> 2u);
     }
@@ -22,7 +22,7 @@ fn load_four(first: u32) {
 
 fn load_source_four(first: u32) {
     let place = source_place(place_of(first));
-    var four = Loaded();
+    var four = Loaded(zero());
     if (place.inside) {
         four = source[place.index >> 2u];
     }

@@ -6,7 +6,7 @@ alias Loaded = Entry;
 
 fn load_one(index: u32) {
     let place = load_place(place_of(index));
-    held[index] = Entry();
+    held[index] = zero();
     if (place.inside) {
         held[index] = fetch(place.index);
     }
@@ -18,7 +18,7 @@ fn load_four(first: u32) {
 
 fn load_source_one(index: u32) {
     let place = source_place(place_of(index));
-    held[index] = Entry();
+    held[index] = zero();
     if (place.inside) {
         held[index] = source[place.index];
     }

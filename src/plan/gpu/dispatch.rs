@@ -151,6 +151,7 @@ impl Dispatch {
             .wide("odd_inverse", of_ring(|ring| ring.odd_inverse))
             .wide("mask", of_ring(|ring| ring.mask))
             .wide("one", self.domain.stored(self.domain.unit()))
+            .wide("zero", self.domain.stored(0))
             .word("first_group", groups.start)
             .word("end_group", groups.end)
             .word("columns", columns)
