@@ -18,7 +18,7 @@ pub use crate::reference;
 pub use crate::report::Figure;
 pub use crate::setting::{Term, use_vocabulary};
 pub use crate::tuning::{Fault, Tuning};
-use crate::{Engine, Job, Result, Schedule};
+use crate::{Engine, Job, Op, Result, Schedule};
 
 /// Whether the engine's [`Fault`] has had its chance.
 pub fn fault_has_struck(engine: &Engine) -> bool {
@@ -33,6 +33,11 @@ pub fn wait_for_gpu(engine: &Engine) {
 /// As [`io::abandon_outputs`](crate::io::abandon_outputs), for a thread that may itself be in the middle of creating one.
 pub fn abandon_outputs_without_waiting() {
     crate::io::abandon_outputs_without_waiting();
+}
+
+/// Whether an op's convolution is that of `subset`, by any name.
+pub fn is_subset(op: &Op) -> bool {
+    op.is_subset()
 }
 
 /// A job's shapes on any numbers. In blocks, a product of polynomials may be longer than one machine can take.

@@ -22,6 +22,7 @@
 //! | work on residues, integers or floats | [`Modulus`], [`Number`] |
 //! | get integers of any size | [`Engine::run_exact`] |
 //! | run powers, subset sums, set power series or batches | [`Job`], [`Engine::run`] |
+//! | find the best choice, or add up probabilities | [`Job::semiring`], [`Engine::witnesses`] |
 //! | take another order, scale or root | [`Job::order`], [`Job::norm`], [`Job::root`] |
 //! | work down columns, or over an image | [`Job::along`] |
 //! | work without a copy | [`Engine::run_in_place`] |
@@ -63,7 +64,7 @@ mod schedule;
 mod setting;
 mod tuning;
 
-pub use algebra::{Matrix, Modulus, Number, Op, Word};
+pub use algebra::{Matrix, Modulus, Number, Op, Semiring, Word};
 pub use engine::{Call, Engine, Options, Prepared, Schedule};
 #[cfg(feature = "gpu")]
 pub use engine::{Resident, interop};
@@ -75,6 +76,7 @@ pub use num_bigint::BigInt;
 pub use plan::Plan;
 pub use plan::conventions::{Norm, Order};
 pub use plan::job::Job;
+pub use plan::witness::Witness;
 pub use report::{Adapter, Device, Stats};
 pub use setting::Setting;
 

@@ -44,6 +44,8 @@ pub enum Setting {
     Bits,
     /// `ReadOptions::hex`.
     Hex,
+    /// `Job::semiring`.
+    Semiring,
 }
 
 impl Setting {
@@ -61,6 +63,7 @@ impl Setting {
             Self::Keys => "the keys option",
             Self::Bits => "the bits option",
             Self::Hex => "the hex option",
+            Self::Semiring => "the semiring",
         }
     }
 }

@@ -80,7 +80,7 @@ REFUSALS = [
     (ValueError, "norm must be one of", lambda: kv.fwht(TWO, norm=LONG)),
     (ValueError, "each once, and it is [0, 0", lambda: kv.fwht(TWO, axis=[0] * 10**5)),
     (TypeError, "not an integer", lambda: kv.fwht(np.array([1, LONG], object))),
-    (ValueError, "an integer dtype", lambda: kv.convolve("subset", [1.0, 2], TWO)),
+    (ValueError, "an integer dtype", lambda: kv.convolve("poly", [1.0, 2], TWO)),
     (TypeError, "only transform", lambda: kv.convolve("xor", [1j, 2], TWO)),
     (TypeError, "imaginary", lambda: kv.fwht([1j, 2], dtype=float)),
     (TypeError, "no residues", lambda: kv.fwht([1j, 2], mod=7)),

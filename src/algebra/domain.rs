@@ -8,7 +8,10 @@ use super::modulus::Modulus;
 use super::number::shared_part;
 use super::ring::Ring;
 use super::roots::root_of_unity;
+use super::semiring::Semiring;
 use crate::Result;
+use crate::error::refuse;
+use crate::setting::Setting;
 
 /// What the entries of a job, or of one of its steps, stand for.
 ///
@@ -26,6 +29,9 @@ pub enum Domain {
     Floats {
         width: u64,
     },
+    /// Floats or signed integers, with a sum and a product other than + and *. Its only constants are 0 and 1. A plan
+    /// takes it that integers have room for every finite value on the way, which `exact/` makes sure of.
+    Semiring(Semiring, NumberType),
 }
 
 /// The code that an engine needs for a domain's sums and products.
@@ -35,6 +41,7 @@ pub enum Arithmetic {
     /// The modulus is 2^32 or 2^64, so nothing is ever reduced.
     Wrapping,
     Float,
+    Semiring(Semiring, NumberType),
 }
 
 impl From<Ring> for Domain {
@@ -46,8 +53,17 @@ impl From<Ring> for Domain {
 impl Domain {
     pub const F64: Self = Self::Floats { width: 2 };
 
-    /// The domain of a job with this modulus, on entries of this type. It refuses a type that the modulus doesn't suit.
-    pub fn of(modulus: Modulus, number: NumberType) -> Result<Self> {
+    /// The domain of a job with this modulus and semiring, on entries of this type. It refuses a type that they don't suit.
+    pub fn of(modulus: Modulus, semiring: Semiring, number: NumberType) -> Result<Self> {
+        if semiring != Semiring::PlusTimes {
+            if modulus != Modulus::NONE {
+                refuse!(
+                    "the {semiring} semiring has no residues, so it cannot go {} {modulus}",
+                    Setting::Modulus
+                );
+            }
+            return semiring.check_holds(number).map(|()| Self::Semiring(semiring, number));
+        }
         Ok(match modulus {
             _ if Self::is_integers(modulus, number) => Self::Integers(Ring::of_words(number.width())),
             Modulus::NONE => Self::Floats { width: number.width() },
@@ -58,16 +74,16 @@ impl Domain {
         })
     }
 
-    /// Whether [`of`](Self::of) would give integers. It spares a small job the cost of finding a ring's constants.
+    /// Whether [`of`](Self::of) would give integers for + and *. It spares a small job the cost of finding a ring's constants.
     pub fn is_integers(modulus: Modulus, number: NumberType) -> bool {
         modulus == Modulus::NONE && !number.is_float()
     }
 
-    /// The ring whose arithmetic it has, if it is exact.
+    /// The ring whose arithmetic it has, if it has exact differences.
     pub fn ring(&self) -> Option<&Ring> {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => Some(ring),
-            Self::Floats { .. } => None,
+            Self::Floats { .. } | Self::Semiring(..) => None,
         }
     }
 
@@ -76,7 +92,13 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.width,
             Self::Floats { width } => *width,
+            Self::Semiring(_, number) => number.width(),
         }
+    }
+
+    /// Whether its entries are `f64`, which not every GPU has.
+    pub fn is_on_f64(&self) -> bool {
+        matches!(self, &Self::F64 | Self::Semiring(_, NumberType::F64))
     }
 
     pub fn arithmetic(&self) -> Arithmetic {
@@ -84,6 +106,7 @@ impl Domain {
             Self::Residues(ring) if !ring.wraps() => Arithmetic::Modular,
             Self::Residues(_) | Self::Integers(_) => Arithmetic::Wrapping,
             Self::Floats { .. } => Arithmetic::Float,
+            &Self::Semiring(semiring, number) => Arithmetic::Semiring(semiring, number),
         }
     }
 
@@ -92,6 +115,10 @@ impl Domain {
         match self {
             Self::Residues(_) | Self::Integers(_) => constant,
             Self::Floats { width } => float::stored(*width, constant).into(),
+            Self::Semiring(semiring, number) => {
+                let value = if constant == 0 { semiring.zero() } else { semiring.one() };
+                if value == 0.0 { 0 } else { number.infinity(value < 0.0) }
+            }
         }
     }
 
@@ -104,6 +131,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.mul(x, y),
             Self::Floats { .. } => float::constant(float::value(x) * float::value(y)),
+            Self::Semiring(..) => x.min(y),
         }
     }
 
@@ -111,6 +139,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.minus_one(),
             Self::Floats { .. } => float::constant(-1.0),
+            Self::Semiring(..) => unreachable!("no job that subtracts is offered in a semiring"),
         }
     }
 
@@ -134,6 +163,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => root_of_unity(order, ring.modulus).is_some(),
             Self::Floats { .. } => order <= 2,
+            Self::Semiring(..) => order == 1,
         }
     }
 
@@ -147,6 +177,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.invert(count.into()),
             Self::Floats { .. } => Some(float::constant(1.0 / count as f64)),
+            Self::Semiring(..) => (count == 1).then_some(1),
         }
     }
 }
@@ -157,6 +188,7 @@ impl fmt::Display for Domain {
             Self::Residues(ring) => write!(out, "modulo {}", ring.modulus),
             Self::Integers(ring) => write!(out, "in integers of {} bits", 32 * ring.width),
             Self::Floats { width } => write!(out, "in {}", NumberType::float(*width)),
+            Self::Semiring(semiring, number) => write!(out, "in {number} under {semiring}"),
         }
     }
 }

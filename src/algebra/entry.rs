@@ -13,7 +13,9 @@ use crate::error::refuse;
 /// | type | arithmetic | jobs |
 /// | --- | --- | --- |
 /// | an integer | exact. A result that doesn't fit is an [`Error::Overflow`](crate::Error::Overflow), and changes nothing | all but a transform that needs a root of unity past -1 |
-/// | a float | rounded. On the CPU, NaN and infinity spread as IEEE 754 says. On a GPU, what depends on them may be any value | transforms, convolutions and powers over `Xor`, `Or`, `And`, `Max`, `Min` and `Matrix`, and `multiply` |
+/// | a float | rounded. On the CPU, NaN and infinity spread as IEEE 754 says. On a GPU, what depends on them may be any value | transforms, convolutions and powers over `Xor`, `Or`, `And`, `Max`, `Min` and `Matrix`; `multiply`; convolutions and powers over `Subset`, and every series |
+///
+/// Another [`Semiring`](crate::Semiring) takes `i32`, `i64`, `f32` and `f64`.
 ///
 /// ```
 /// use kronvolve::{Engine, Modulus, Op};
@@ -74,6 +76,8 @@ pub enum NumberType {
     I64,
     F32,
     F64,
+    /// No caller's array has it. A job in another semiring works in it where `i64` might overflow on the way.
+    I128,
 }
 
 impl NumberType {
@@ -82,7 +86,11 @@ impl NumberType {
     }
 
     pub(crate) fn signed(width: u64) -> Self {
-        if width == 1 { Self::I32 } else { Self::I64 }
+        match width {
+            1 => Self::I32,
+            2 => Self::I64,
+            _ => Self::I128,
+        }
     }
 
     pub(crate) fn float(width: u64) -> Self {
@@ -91,7 +99,11 @@ impl NumberType {
 
     /// The 32-bit words in an entry.
     pub(crate) fn width(self) -> u64 {
-        if matches!(self, Self::U32 | Self::I32 | Self::F32) { 1 } else { 2 }
+        match self {
+            Self::U32 | Self::I32 | Self::F32 => 1,
+            Self::U64 | Self::I64 | Self::F64 => 2,
+            Self::I128 => 4,
+        }
     }
 
     pub(crate) fn is_float(self) -> bool {
@@ -99,7 +111,28 @@ impl NumberType {
     }
 
     pub(crate) fn is_signed_integer(self) -> bool {
-        matches!(self, Self::I32 | Self::I64)
+        matches!(self, Self::I32 | Self::I64 | Self::I128)
+    }
+
+    /// For a signed integer type, its largest value. In a semiring that stands for infinity, and its complement for
+    /// minus infinity.
+    pub(crate) fn largest(self) -> i128 {
+        i128::MAX >> (128 - 32 * self.width())
+    }
+
+    /// The bits that a signed type has for an infinity.
+    pub(crate) fn infinity(self, negative: bool) -> u128 {
+        if self.is_float() {
+            return self.rounded(if negative { f64::NEG_INFINITY } else { f64::INFINITY }).into();
+        }
+        self.largest() as u128 + u128::from(negative)
+    }
+
+    /// The value of an entry of a signed integer type.
+    #[inline]
+    pub(crate) fn signed_at(self, words: &[u32], index: usize) -> i128 {
+        let (width, unused) = (self.width() as usize, 128 - 32 * self.width());
+        (joined_wide(&words[index * width..][..width]) as i128) << unused >> unused
     }
 
     /// Refuses a type that is not one for residues under this modulus.
@@ -123,6 +156,7 @@ impl NumberType {
             Self::U64 => u64::try_from(value).ok(),
             Self::I32 => i32::try_from(value).ok().map(|value| value as u64),
             Self::I64 => i64::try_from(value).ok().map(|value| value as u64),
+            Self::I128 => unreachable!("no file and no caller's array has this type"),
             Self::F32 => is_same((value as f32).into()).then(|| (value as f32).to_bits().into()),
             Self::F64 => is_same(value as f64).then(|| (value as f64).to_bits()),
         }
@@ -170,4 +204,16 @@ pub fn split_into(words: &mut [u32], bits: u64) {
     if let Some(high) = words.get_mut(1) {
         *high = (bits >> 32) as u32;
     }
+}
+
+/// The bits of an entry of up to four words.
+#[inline]
+pub fn joined_wide(words: &[u32]) -> u128 {
+    words.iter().rfold(0, |high, &word| high << 32 | u128::from(word))
+}
+
+/// The inverse of [`joined_wide`].
+#[inline]
+pub fn split_wide_into(words: &mut [u32], bits: u128) {
+    words.iter_mut().zip(0..).for_each(|(word, place)| *word = (bits >> (32 * place)) as u32);
 }

@@ -14,12 +14,14 @@ mod op_text;
 mod real_inverse;
 mod ring;
 pub mod roots;
+mod semiring;
 
 pub use axis::{Axis, Basis, Overflow};
 pub use domain::{Arithmetic, Domain};
-pub use entry::{Number, NumberType, Word, joined, split_into};
+pub use entry::{Number, NumberType, Word, joined, joined_wide, split_into, split_wide_into};
 pub use literal::{parse_integer, parse_size};
 pub use matrix::Matrix;
 pub use modulus::Modulus;
 pub use op::{MAX_ENTRIES, Op};
 pub use ring::{LAZY_MODULUS, Ring, wrapping_inverse};
+pub use semiring::Semiring;

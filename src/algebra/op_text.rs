@@ -73,6 +73,11 @@ fn parse_one(text: &str, load: Load) -> Result<Op> {
     let name = name.to_ascii_lowercase();
     let size = || match argument.and_then(parse_integer).map(u64::try_from) {
         Some(Ok(len @ 2..=MAX_ENTRIES)) => Ok(len),
+        None if argument.is_none() && ["max", "min"].contains(&name.as_str()) => refuse!(
+            "`{text}` is not an op. For the {name}imum over each set's subsets, take the op `or` and set {} to \
+             {name}-plus. The op {name}:K is another thing: it adds values, and takes the {name} of their indices' digits",
+            Setting::Semiring
+        ),
         _ => refuse!("`{text}` is malformed; write {name}:K with K from 2 to 2^40, such as {name}:3"),
     };
     if let Some(with_size) = Op::with_size(&name) {

@@ -21,11 +21,9 @@ struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    /// For neighbouring entries. The compiler vectorises it.
+    /// For neighbouring entries.
     fn convert<From: Pod, To: Pod>(&self, target: WordsMut, change: impl Fn(From) -> To) {
-        let (from, to) = (size_of::<From>() / 4, size_of::<To>() / 4);
-        let (target, source) = (target.slice(0, self.count * to), self.source.slice(0, self.count * from));
-        (0..self.count).for_each(|index| target.write(index * to, change(source.read(index * from))));
+        target.convert_from(self.source, self.count, change);
     }
 }
 
@@ -67,8 +65,7 @@ impl StepRun<'_> {
     }
 
     pub(super) fn fill(&self, residue: u64) {
-        let residue = self.domain.stored(residue.into());
-        let entry = [residue as u32, (residue >> 32) as u32, 0, 0];
+        let entry: [u32; 4] = bytemuck::cast(self.domain.stored(residue.into()));
         let width = self.width;
         self.for_each_chunk(&|chunk, _| {
             chunk.target.copy_strided(Words::of(&entry), (chunk.steps.0, 0), chunk.count, width)

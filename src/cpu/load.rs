@@ -3,8 +3,9 @@
 use super::passes::{column_tasks, passes};
 use super::step::TASK;
 use super::{planes, threads_for};
-use crate::plan::cpu::RankedLayout;
+use crate::plan::cpu::{DirectLayout, RankedLayout};
 use crate::plan::program::{Group, Kernel, Program, Step, Transform};
+use crate::plan::sets::SetsOfSize;
 use crate::plan::view::{INNER, MID, PLANE};
 
 /// The work in one entry of a sum of two planes, as for a map.
@@ -35,6 +36,7 @@ fn of_step(step: &Step, threads: usize, lanes: usize) -> Vec<Stretch> {
         _ if threads_for(step, threads) == 1 => whole(1),
         Kernel::Transform(transform) => of_transform(step, transform, lanes),
         Kernel::Ranked => of_ranked(step, threads),
+        Kernel::Direct | Kernel::Recurrence => of_direct_sum(step, threads, lanes),
         Kernel::Gather { .. } | Kernel::Scatter { .. } => whole(planes::parallel_tasks(step)),
         _ => whole(1),
     }
@@ -67,4 +69,19 @@ fn of_ranked(step: &Step, threads: usize) -> Vec<Stretch> {
     let work = step.work() - all.iter().map(|stretch| stretch.work).sum::<f64>();
     all.push(Stretch { work, tasks: workers << forks });
     all
+}
+
+/// A task has one block, or several with few pairs side by side. A recurrence takes each size of set by itself.
+fn of_direct_sum(step: &Step, threads: usize, lanes: usize) -> Vec<Stretch> {
+    let bits = DirectLayout::new(step, threads).top_bits;
+    let of_size = |size: u32| {
+        let pairs = SetsOfSize { bits, size }.count() << size;
+        let tasks = (step.target.rows() * pairs).div_ceil((lanes as u64).max(1 << size)) as usize;
+        Stretch { work: step.work() * pairs as f64 / 3f64.powi(bits as i32), tasks }
+    };
+    let sizes = (0..=bits).map(of_size);
+    match step.kernel {
+        Kernel::Recurrence => sizes.collect(),
+        _ => vec![Stretch { work: step.work(), tasks: sizes.map(|size| size.tasks).sum() }],
+    }
 }

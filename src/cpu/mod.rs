@@ -1,5 +1,6 @@
 //! Runs steps on the CPU, with SIMD and threads.
 
+mod direct;
 mod elementwise;
 mod gray;
 mod kernels;
@@ -103,7 +104,7 @@ impl Workers<'_> {
             let threads = threads_for(step, self.threads);
             kernels::with_kernels(self.instructions, step, &mut |kernels| {
                 run_kernel(
-                    &StepRun::new(step, buffers, kernels, threads, self.meter),
+                    &StepRun::new(step, buffers, self.instructions, kernels, threads, self.meter),
                     WordsMut::new(workspace),
                 );
             });
@@ -129,9 +130,10 @@ fn threads_for(step: &Step, awake: usize) -> usize {
 
 fn run_kernel(run: &StepRun, workspace: WordsMut) {
     match &run.step.kernel {
-        // These two may take long, and count their work as they go.
+        // These may take long, and count their work as they go.
         Kernel::Transform(transform) => return run.transform(transform),
         Kernel::Ranked => return run.ranked(workspace),
+        Kernel::Direct | Kernel::Recurrence => return run.direct_sum(workspace),
         &Kernel::Fill(residue) => run.fill(residue),
         &Kernel::Map { mode, factor } => run.map(mode, factor),
         &Kernel::Divide { divisor, signed } => run.divide(divisor, signed),

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 
 use super::kernels::Lines;
 use super::lanes::Limb;
-use crate::algebra::{Domain, Ring};
+use crate::algebra::{Domain, NumberType, Ring, Semiring};
 
 #[derive(Clone, Copy)]
 pub struct ScalarScan<'a> {
@@ -23,7 +23,26 @@ impl ScalarScan<'_> {
                 2 => self.modulo::<u64>(ring),
                 _ => self.modulo::<u128>(ring),
             },
+            &Domain::Semiring(semiring, number) => match (semiring, number) {
+                (Semiring::LogSumExp, NumberType::F32) => {
+                    self.sums(|x: f32, y| log_sum(x.into(), y.into()) as f32)
+                }
+                (Semiring::LogSumExp, _) => self.sums(log_sum),
+                (_, NumberType::F32) => self.choices::<f32>(semiring),
+                (_, NumberType::F64) => self.choices::<f64>(semiring),
+                (_, NumberType::I32) => self.choices::<i32>(semiring),
+                _ => self.choices::<i64>(semiring),
+            },
         }
+    }
+
+    fn choices<T: Pod + PartialOrd>(&self, semiring: Semiring) {
+        let takes_least = semiring.takes_least();
+        self.sums(|x: T, y| if (y < x) == takes_least { y } else { x });
+    }
+
+    fn sums<T: Pod>(&self, add: impl Fn(T, T) -> T) {
+        self.with(add, |_, _| unreachable!("no job in a semiring subtracts"));
     }
 
     fn modulo<T: Limb>(&self, ring: &Ring) {
@@ -35,10 +54,12 @@ impl ScalarScan<'_> {
         let (Self { lines, reversed, backward }, width) = (*self, size_of::<T>() / 4);
         for block in 0..lines.blocks {
             for column in 0..lines.columns {
-                let mut sum = T::zeroed();
-                for step in 0..lines.len {
+                let place = |step: usize| {
                     let row = if reversed { lines.len - 1 - step } else { step };
-                    let at = ((block * lines.len + row) * lines.stride + column) * width;
+                    ((block * lines.len + row) * lines.stride + column) * width
+                };
+                let mut sum: T = lines.words.read(place(0));
+                for at in (1..lines.len).map(place) {
                     let entry: T = lines.words.read(at);
                     let result = if backward { sub(entry, sum) } else { add(sum, entry) };
                     sum = if backward { entry } else { result };
@@ -47,4 +68,9 @@ impl ScalarScan<'_> {
             }
         }
     }
+}
+
+fn log_sum(x: f64, y: f64) -> f64 {
+    // The gap between two infinities would be NaN.
+    if x == y { x + std::f64::consts::LN_2 } else { x.max(y) + (-(x - y).abs()).exp().ln_1p() }
 }

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::kernels::Kernels;
+use super::lanes::InstructionSet;
 use super::tasks;
 use super::words::{ReadOnly, Words, WordsMut, Writable};
 use crate::algebra::Domain;
@@ -23,7 +24,19 @@ pub struct Window<'a, Access = ReadOnly> {
     buffer: Words<'a, Access>,
 }
 
+impl<A> Clone for Window<'_, A> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<A> Copy for Window<'_, A> {}
+
 impl<'a, A> Window<'a, A> {
+    pub fn read_only(&self) -> Window<'a> {
+        Window { view: self.view, buffer: self.buffer.read_only() }
+    }
+
     /// The buffer, from one of its entries on.
     pub fn at(&self, entry: u64) -> Words<'a, A> {
         self.buffer.from((entry * self.view.width) as usize)
@@ -46,6 +59,7 @@ pub struct StepRun<'a> {
     pub sources: [Window<'a>; 2],
     /// The first source, if the step may ruin it.
     pub ruined: Option<Window<'a, Writable>>,
+    pub instructions: InstructionSet,
     pub kernels: &'a dyn Kernels,
     pub threads: usize,
     pub meter: &'a Meter<'a>,
@@ -55,6 +69,7 @@ impl<'a> StepRun<'a> {
     pub fn new(
         step: &'a Step,
         buffers: &'a mut [Region],
+        instructions: InstructionSet,
         kernels: &'a dyn Kernels,
         threads: usize,
         meter: &'a Meter<'a>,
@@ -83,7 +98,7 @@ impl<'a> StepRun<'a> {
             }
         }
         let (domain, width) = (&step.domain, step.domain.width() as usize);
-        Self { step, domain, width, target, sources, ruined, kernels, threads, meter }
+        Self { step, domain, width, target, sources, ruined, instructions, kernels, threads, meter }
     }
 
     /// Reports that this fraction of the step has been done.

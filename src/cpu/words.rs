@@ -113,6 +113,17 @@ impl<'a> WordsMut<'a> {
         unsafe { self.slice(0, source.len).start.cast_mut().copy_from(source.start, source.len) }
     }
 
+    /// Fills the start of these words with a function of each of the source's first entries. The compiler vectorises it.
+    #[inline(always)]
+    pub fn convert_from<From: Pod, To: Pod>(self, source: Words, count: usize, change: impl Fn(From) -> To) {
+        let to = self.slice(0, count * (size_of::<To>() / 4)).start.cast_mut().cast::<To>();
+        let from = source.slice(0, count * (size_of::<From>() / 4)).start.cast::<From>();
+        for index in 0..count {
+            // SAFETY: `slice` has checked both ranges, any words are a valid `From`, and the target is from a `&mut`.
+            unsafe { to.add(index).write_unaligned(change(from.add(index).read_unaligned())) }
+        }
+    }
+
     /// Exchanges these words with as many others, which are apart from them or the very same.
     #[inline]
     pub fn swap_with(self, other: Self) {

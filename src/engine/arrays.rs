@@ -9,6 +9,8 @@ use crate::plan::padding::MAX_POLY_TERMS;
 use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
 use crate::plan::request::Request;
+use crate::plan::witness::{Witness, witnesses};
+use crate::progress::Meter;
 use crate::schedule::Regions;
 use crate::{Integer, Integers, Job, Modulus, Number, Result};
 
@@ -106,6 +108,36 @@ impl Engine {
             ),
         };
         Ok(self.any_size(job, inputs)?.unwrap_or_else(|| a.in_shape(shape)))
+    }
+
+    /// The choices that attain one entry of a job's result, for each row, or each line of a job [along](Job::along) some
+    /// dimensions. `set` is the entry's index within its line, and `None` is the last: the full set.
+    ///
+    /// The job is a `transform`, `convolve`, `exp` or `tree` in a [semiring](Job::semiring) whose sum is min or max, and
+    /// `result` is what it gave for these inputs. Of equally good choices, any may be given. The search runs on the CPU,
+    /// in about one step for each subset of the set.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Semiring};
+    /// let (engine, job) = (Engine::new(), Job::exp(Modulus::NONE).semiring(Semiring::MaxPlus));
+    /// let worth = [0, 1, 1, 5, 2, 2, 2, 6];
+    /// let best = engine.run::<i64>(&job, &[&worth])?;
+    /// let witness = &engine.witnesses(&job, &[&worth], &best, None)?[0];
+    /// assert_eq!((witness.value, &witness.sets[..]), (7, &[0b011, 0b100][..]));
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn witnesses<W: Number>(
+        &self,
+        job: &Job,
+        inputs: &[&[W]],
+        result: &[W],
+        set: Option<u64>,
+    ) -> Result<Vec<Witness<W>>> {
+        let lens = PerInput::of(job, inputs)?.map(|input| input.len() as u64);
+        let request = Request::new(job, W::NUMBER_TYPE, &lens, 0)?;
+        let set = request.witnessed_set(set)?;
+        request.check_output(result.len())?;
+        witnesses(&request, inputs, result, set, &Meter::uncounted(self.progress()))
     }
 
     /// The plan that a job would follow on inputs of these lengths, in place or not. It allocates nothing large, and

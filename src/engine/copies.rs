@@ -1,12 +1,13 @@
 //! Finds a job's integers by runs on copies of its inputs, which are in other words or reduced by a prime.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::execute::{Arrays, Execution};
 use super::in_memory::{Inputs, Output};
 use super::plans::Question;
 use crate::algebra::NumberType;
-use crate::exact::{Crt, ExactJob, IntegerSlice, Reducer};
+use crate::exact::{Crt, ExactJob, IntegerSlice, Reducer, SemiringJob, convert_keeping_infinities};
 use crate::memory::AlignedWords;
 use crate::plan::method::{Method, Run, Runs};
 use crate::plan::per_input::PerInput;
@@ -34,6 +35,29 @@ impl Execution<'_> {
             Runs::Direct(run) | Runs::InCopies(run) => execution.in_other_words(exact, run, inputs).await,
             Runs::UnderPrimes(primes) => execution.in_residues(exact, primes, inputs).await,
         }
+    }
+
+    /// The result of a job in a semiring, in another type than that of its inputs. Each of its values fits theirs.
+    pub async fn in_other_type(
+        &mut self,
+        job: &SemiringJob,
+        other: NumberType,
+        inputs: Originals<'_>,
+    ) -> Result<AlignedWords> {
+        let run = Run { job: Cow::Owned(job.shape.job.clone()), number: other, shift: 0 };
+        let output_bytes = 4 * job.shape.width() * job.shape.output_len();
+        let bytes_beside = output_bytes + inputs.iter().map(|input| input.bytes()).sum::<u64>();
+        let method = Method { bits: job.bits(), runs: Runs::InCopies(run.clone()), bytes_beside };
+        let execution = &mut Execution { method: Some(&method), ..self.reborrow() };
+
+        let mut copies = execution.room_for_copies(&run, inputs)?;
+        for (input, copy) in inputs.iter().zip(&mut copies) {
+            let IntegerSlice::Words(number, words) = *input else { unreachable!("a semiring takes words") };
+            convert_keeping_infinities(other, copy, number, words);
+        }
+        let mut result = AlignedWords::zeroed((job.shape.output_len() * other.width()) as usize)?;
+        given_up(&mut copies).to(Output::Given(&mut result)).run(execution, &run).await?;
+        job.check_fits(other, &result).map(|()| result)
     }
 
     async fn in_other_words(

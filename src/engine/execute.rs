@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::Engine;
-use crate::algebra::{Domain, NumberType};
-use crate::exact::{ExactJob, Storage};
+use crate::algebra::NumberType;
+use crate::exact::{ExactJob, SemiringJob, Storage};
 use crate::memory::Pool;
 use crate::plan::Plan;
 use crate::plan::method::{Method, Run, Runs};
@@ -18,6 +18,9 @@ use crate::{Device, Error, Job, Result, Stats};
 
 /// The inputs of a call and the place for its result: in RAM, in files or on the GPU.
 pub trait Arrays {
+    /// Whether a copy in another type needs no transfer.
+    const ARE_IN_RAM: bool = false;
+
     /// The type of the inputs' entries.
     fn number(&self) -> NumberType;
 
@@ -36,6 +39,17 @@ pub trait Arrays {
         execution: &mut Execution<'_>,
         exact: &ExactJob,
         method: &Method,
+    ) -> Result<()>;
+
+    /// Checks the inputs of a job in another semiring, and bounds its integers.
+    async fn survey_in_semiring(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<SemiringJob>;
+
+    /// Runs such a job on copies in another type, and checks that its result fits their own.
+    async fn run_converted(
+        &mut self,
+        execution: &mut Execution<'_>,
+        job: &SemiringJob,
+        other: NumberType,
     ) -> Result<()>;
 }
 
@@ -66,7 +80,10 @@ impl<'a> Execution<'a> {
 
     /// Runs any job on any arrays.
     pub async fn execute(&mut self, job: &Job, arrays: &mut impl Arrays) -> Result<()> {
-        if !Domain::is_integers(job.modulus, arrays.number()) {
+        if job.is_in_semiring() {
+            return Box::pin(self.in_semiring(job, arrays)).await;
+        }
+        if !job.is_on_integers(arrays.number()) {
             return arrays.run(self, &Run::of(job, arrays.number())).await;
         }
         let (exact, storage) = arrays.survey(self, job).await?;
@@ -78,6 +95,21 @@ impl<'a> Execution<'a> {
             Runs::InCopies(_) | Runs::UnderPrimes(_) => {
                 Box::pin(arrays.run_apart(execution, &exact, &method)).await
             }
+        }
+    }
+
+    async fn in_semiring<A: Arrays>(&mut self, job: &Job, arrays: &mut A) -> Result<()> {
+        let surveyed = arrays.survey_in_semiring(self, job).await?;
+        if A::ARE_IN_RAM && surveyed.is_faster_in_i32() {
+            match arrays.run_converted(self, &surveyed, NumberType::I32).await {
+                // The job may still fit without the copies.
+                Err(Error::TooLarge(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        match surveyed.wider_type() {
+            None => arrays.run(self, &Run::of(job, arrays.number())).await,
+            Some(wide) => arrays.run_converted(self, &surveyed, wide).await,
         }
     }
 

@@ -24,7 +24,8 @@ impl Engine {
     /// only for its longest axis. A subset convolution needs room for one row. Series and subset sums are refused.
     ///
     /// Without a modulus it works on integers of any size, which an `.npy` output holds as `i64`. That takes one more
-    /// pass over the inputs, and past 64 bits a run and a scratch array for each 30.
+    /// pass over the inputs, and past 64 bits a run and a scratch array for each 30. In another
+    /// [semiring](Job::semiring) the integers are those of `i64`.
     ///
     /// ```
     /// # use kronvolve::{Engine, Job, Modulus, Op, Options};
@@ -38,7 +39,7 @@ impl Engine {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_files(&self, job: &Job, inputs: &[&Path], output: Option<&Path>, signed: bool) -> Result<()> {
-        self.stream_files(job, Meaning::under(job.modulus), inputs, output, signed)
+        self.stream_files(job, Meaning::of_job(job, None)?, inputs, output, signed)
     }
 
     /// As [`run_files`](Engine::run_files) for a job with [`Modulus::NONE`](crate::Modulus::NONE), in floats or in
@@ -55,7 +56,7 @@ impl Engine {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_files_as<N: Number>(&self, job: &Job, inputs: &[&Path], output: Option<&Path>) -> Result<()> {
-        self.stream_files(job, Meaning::of(job.modulus, N::NUMBER_TYPE)?, inputs, output, false)
+        self.stream_files(job, Meaning::of_job(job, Some(N::NUMBER_TYPE))?, inputs, output, false)
     }
 
     fn stream_files(
@@ -78,12 +79,12 @@ impl Engine {
     /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers, and so takes
     /// integers to need 64 bits.
     pub fn plan_files(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
-        self.plan_stream(job, Meaning::under(job.modulus), inputs)
+        self.plan_stream(job, Meaning::of_job(job, None)?, inputs)
     }
 
     /// The same for [`run_files_as`](Engine::run_files_as). Integers are taken to fit their type.
     pub fn plan_files_as<N: Number>(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
-        self.plan_stream(job, Meaning::of(job.modulus, N::NUMBER_TYPE)?, inputs)
+        self.plan_stream(job, Meaning::of_job(job, Some(N::NUMBER_TYPE))?, inputs)
     }
 
     fn plan_stream(&self, job: &Job, meaning: Meaning, inputs: &[&Path]) -> Result<Plan> {

@@ -4,14 +4,16 @@ use super::Engine;
 use super::execute::{Arrays, Execution};
 use super::plans::Question;
 use crate::algebra::NumberType;
-use crate::exact::{Crt, ExactJob, Storage, shape_of};
+use crate::exact::{Crt, ExactJob, Extremes, SemiringJob, Storage, shape_of};
 use crate::io::{Meaning, Sink, Source};
 use crate::memory::Bytes;
 use crate::plan::method::{Method, Run, Runs};
 use crate::plan::place::Place;
+use crate::plan::request::Request;
 use crate::progress::Meter;
 use crate::schedule::{PlaneFile, free_bytes};
-use crate::{Job, Modulus, Result};
+use crate::setting::Setting;
+use crate::{Error, Job, Modulus, Result};
 
 /// Starts an output of some shape. It is called again if a run has to start over.
 type Create<'a> = &'a dyn Fn(&[u64]) -> Result<Sink>;
@@ -118,5 +120,27 @@ impl Arrays for InFiles<'_> {
             planes.for_each_chunk(|chunk| meter.poll().and_then(|()| sink.append_integers(chunk)))
         };
         execution.join(method, join).await
+    }
+
+    /// Values are checked as they are read. So only integers that may overflow take a pass of their own.
+    async fn survey_in_semiring(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<SemiringJob> {
+        let shape = Request::new(job, self.number, &self.lens(), 0)?;
+        job.check_streams()?;
+        let survey = |source: &Source| match SemiringJob::may_overflow(&shape) {
+            true => source.extremes(&execution.meter()),
+            false => Ok(Extremes::default()),
+        };
+        let extremes = self.sources.iter().map(survey).collect::<Result<Vec<_>>>()?;
+        SemiringJob::if_it_fits(shape, &extremes).ok_or_else(|| {
+            Error::TooLarge(format!(
+                "{job} cannot be streamed from files whose integers may add up past {}; raise {}, or use floats",
+                self.number,
+                Setting::Memory
+            ))
+        })
+    }
+
+    async fn run_converted(&mut self, _: &mut Execution<'_>, _: &SemiringJob, _: NumberType) -> Result<()> {
+        unreachable!("the survey has refused that")
     }
 }

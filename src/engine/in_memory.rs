@@ -7,7 +7,10 @@ use super::execute::{Arrays, Execution};
 use super::plans::Question;
 use crate::algebra::NumberType;
 use crate::blocking::block_on;
-use crate::exact::{ExactJob, IntegerSlice, Storage, shift_down, undo_xor};
+use crate::error::refuse;
+use crate::exact::{
+    ExactJob, Extremes, IntegerSlice, SemiringJob, Storage, convert_keeping_infinities, shift_down, undo_xor,
+};
 use crate::plan::Plan;
 use crate::plan::constants::count_bits;
 use crate::plan::method::{Method, Run};
@@ -119,6 +122,8 @@ impl InMemory<'_> {
 }
 
 impl Arrays for InMemory<'_> {
+    const ARE_IN_RAM: bool = true;
+
     fn number(&self) -> NumberType {
         if let Inputs::Words(number, _) = self.inputs { number } else { NumberType::I64 }
     }
@@ -201,5 +206,45 @@ impl Arrays for InMemory<'_> {
             exact.check_whole(&answer, meter).and_then(|()| self.deliver(answer, exact, meter))
         };
         execution.join(method, join).await
+    }
+
+    async fn survey_in_semiring(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<SemiringJob> {
+        let (&Inputs::Words(number, ref regions), false) =
+            (&self.inputs, matches!(self.output, Output::AnySize(_)))
+        else {
+            refuse!("{job}: the {} semiring has no integers of any size; run it on i32 or i64", job.semiring);
+        };
+        let inputs = regions.words();
+        let shape = Request::new(job, number, &inputs.map(|words| words.len() as u64 / number.width()), 0)?;
+        self.output.check(&shape, number)?;
+        let threads = &execution.engine.shared.cpu.threads;
+        let survey = |words: &[u32]| {
+            let mut shared = None;
+            if threads.count > 1 && words.len() >= SHARED_SURVEY {
+                threads.run(|threads| shared = (threads > 1).then(|| Extremes::on_threads(number, words)));
+            }
+            shared.unwrap_or_else(|| Extremes::of(number, words))
+        };
+        SemiringJob::checked(shape, &inputs, &inputs.map(survey))
+    }
+
+    async fn run_converted(
+        &mut self,
+        execution: &mut Execution<'_>,
+        job: &SemiringJob,
+        other: NumberType,
+    ) -> Result<()> {
+        let (result, number) =
+            (execution.in_other_type(job, other, self.inputs.integers()).await?, self.number());
+        let place = match (&mut self.output, &mut self.inputs) {
+            (Output::New(_, array), _) => {
+                array.allocate((job.shape.output_len() * number.width()) as usize)?
+            }
+            (Output::Given(words), _) => &mut **words,
+            (Output::InPlace, Inputs::Words(_, regions)) => regions.a.words_mut(),
+            _ => unreachable!("the survey has refused integers of any size"),
+        };
+        convert_keeping_infinities(number, place, other, &result);
+        Ok(())
     }
 }

@@ -8,7 +8,6 @@ use std::ops::ControlFlow;
 use super::Engine;
 use super::execute::Execution;
 use super::in_memory::{InMemory, Inputs, Output};
-use crate::algebra::Domain;
 use crate::error::refuse;
 use crate::fork::PerProcess;
 use crate::memory::Pool;
@@ -175,7 +174,7 @@ impl<W: Number> Prepared<W> {
     fn plan_for_this_run(&self, stats: &mut Stats) -> Option<Cow<'_, Plan>> {
         let Self { engine, job, .. } = self;
         let lacks_its_gpu = engine.shared.options.device == Device::Gpu && engine.state().gpu.get().is_none();
-        if job.takes_counts() || Domain::is_integers(job.modulus, W::NUMBER_TYPE) || lacks_its_gpu {
+        if job.takes_counts() || job.is_on_integers(W::NUMBER_TYPE) || lacks_its_gpu {
             return None;
         }
         let Some(mut plan) = self.on_cpu.clone() else { return Some(Cow::Borrowed(&self.plan)) };

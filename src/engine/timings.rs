@@ -8,7 +8,7 @@ use std::mem::{Discriminant, discriminant};
 use crate::plan::Plan;
 use crate::plan::job::Task;
 use crate::plan::place::Place;
-use crate::{Device, Op};
+use crate::{Device, Op, Semiring};
 
 /// The slower device is timed again once the faster has worked this many times as long as that would take. Each
 /// loss multiplies the wait, so a slow device gets ever less of the work.
@@ -30,6 +30,8 @@ struct Family {
     op: Option<Discriminant<Op>>,
     is_batch: bool,
     is_wide: bool,
+    sums_directly: bool,
+    semiring: Semiring,
     place: Place,
 }
 
@@ -41,6 +43,8 @@ impl JobClass {
             op: request.job.op().map(discriminant),
             is_batch: request.rows() > 1,
             is_wide: request.domain.width() > 1,
+            sums_directly: request.sums_directly(),
+            semiring: request.job.semiring,
             place: plan.details.place,
         };
         Self { family, size: (request.rows() * request.work_len).ilog2() }

@@ -149,6 +149,7 @@ fn derivatives(
         Series::Project(0) => Size::ZERO,
         // No lower power has a larger derivative, unless the constant is 0.
         &Series::Project(count) => of_power(count - 1, order).max(falling(count - 1, order)),
+        Series::Tree | Series::ComposeFloats(_) => unreachable!("no ring is offered these"),
         Series::Compose(_) | Series::ComposeIntegers(_) => {
             (0..).zip(&coefficients).map(|(exponent, &size)| size * of_power(exponent, order)).sum()
         }

@@ -4,7 +4,7 @@ use super::bound::gain;
 use super::job::{ExactJob, shape_of};
 use super::size::Size;
 use crate::algebra::roots::primes_with_root;
-use crate::algebra::{Axis, Domain, NumberType};
+use crate::algebra::{Axis, NumberType};
 use crate::plan::job::{Job, Task};
 use crate::plan::method::{Method, Run, Runs};
 use crate::plan::request::Request;
@@ -120,7 +120,7 @@ impl ExactJob {
 
 /// The run to plan before any value is known. Integers are taken to fit their own words.
 pub fn likely_run<'a>(job: &'a Job, number: NumberType, lens: &[u64]) -> Result<Run<'a>> {
-    Ok(match Domain::is_integers(job.modulus, number) {
+    Ok(match job.is_on_integers(number) {
         true => wrapping_run(&*shape_of(job, lens)?, number.width()),
         false => Run::of(job, number),
     })

@@ -2,16 +2,20 @@
 //!
 //! A [`survey`] of the inputs gives a [`bound`] on the answer. That chooses the [`method`]: the job in wrapping words,
 //! or under several [`primes`], whose residues [`crt`] puts together. No step knows of any of it.
+//!
+//! In another [`semiring`] nothing may wrap, so the inputs' [`extremes`] choose a type that holds every value on the way.
 
 mod bound;
 mod caveats;
 mod crt;
+mod extremes;
 mod integers;
 mod job;
 mod long;
 mod method;
 mod moduli;
 mod primes;
+mod semiring;
 mod shift;
 mod size;
 mod slice;
@@ -19,10 +23,12 @@ mod survey;
 
 pub use caveats::caveats;
 pub use crt::Crt;
+pub use extremes::Extremes;
 pub use integers::{Integers, shortened};
 pub use job::{ExactJob, shape_of};
 pub use method::{Storage, likely_run};
 pub use moduli::{InputBounds, Moduli};
+pub use semiring::{SemiringJob, convert_keeping_infinities};
 pub use shift::{shift_down, undo_xor};
 pub use slice::{Integer, IntegerSlice, Reducer};
 pub use survey::{Magnitudes, Survey};

@@ -1,7 +1,7 @@
 //! Joins the files in `shaders/` into the text of one pipeline.
 
-use crate::algebra::Arithmetic;
-use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS, Variant};
+use crate::algebra::{Arithmetic, NumberType, Semiring};
+use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS, TermForm, Variant};
 use crate::plan::program::Butterfly;
 
 macro_rules! wgsl {
@@ -14,7 +14,7 @@ pub(super) const MARKER: &str = wgsl!("submission/marker");
 
 pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) -> String {
     // The arithmetic comes first, since it may enable an extension.
-    let mut text = format!("{}const THREADS = {THREADS}u;\n", ring(arithmetic, width));
+    let mut text = format!("{}const THREADS = {THREADS}u;\n", sums_and_products(arithmetic, width));
     if let Shader::Stage(butterfly, direction) | Shader::Pass { butterfly, direction, .. } = shader {
         text += &format!("const BACKWARD = {};\n", direction == Direction::Backward);
         text += wgsl!("butterfly/pair");
@@ -34,6 +34,11 @@ pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) 
         Shader::RankRows { words, .. } | Shader::RankBlock { words } | Shader::RankExp { words } => {
             text += &format!("const CELLS = {}u;\n", words / width);
             text += wgsl!("butterfly/pair", "butterfly/or", "ranks/tile", "ranks/zeta");
+        }
+        Shader::Direct | Shader::Recurrence { .. } => {
+            let form = TermForm::of(arithmetic);
+            text += &format!("const TILE_BITS = {}u;\n", form.tile_bits(width));
+            text += terms(form);
         }
         _ => {}
     }
@@ -64,12 +69,40 @@ fn entries(width: u64) -> &'static str {
     }
 }
 
-fn ring(arithmetic: Arithmetic, width: u64) -> &'static str {
-    match (arithmetic, width) {
-        (Arithmetic::Modular, _) => wgsl!("arithmetic/modular"),
-        (Arithmetic::Wrapping, _) => wgsl!("arithmetic/wrapping", "arithmetic/unreduced"),
-        (Arithmetic::Float, 1) => wgsl!("floats/f32", "arithmetic/floats", "arithmetic/unreduced"),
-        (Arithmetic::Float, _) => wgsl!("floats/f64", "arithmetic/floats", "arithmetic/unreduced"),
+fn sums_and_products(arithmetic: Arithmetic, width: u64) -> String {
+    match arithmetic {
+        Arithmetic::Modular => wgsl!("arithmetic/modular").into(),
+        Arithmetic::Wrapping => wgsl!("arithmetic/wrapping", "arithmetic/unreduced").into(),
+        Arithmetic::Float => [float(width), wgsl!("arithmetic/floats", "arithmetic/unreduced")].concat(),
+        Arithmetic::Semiring(semiring, number) => in_semiring(semiring, number),
+    }
+}
+
+fn float(width: u64) -> &'static str {
+    if width == 1 { wgsl!("floats/f32") } else { wgsl!("floats/f64") }
+}
+
+fn in_semiring(semiring: Semiring, number: NumberType) -> String {
+    let entries = match number.is_float() {
+        true => [float(number.width()), wgsl!("semirings/floats")].concat(),
+        false => wgsl!("semirings/integers").into(),
+    };
+    let operations = match semiring {
+        Semiring::LogSumExp => wgsl!("floats/exp_log", "semirings/sum_logarithms", "semirings/product_total"),
+        _ if semiring.is_bottleneck() => wgsl!("semirings/sum_best", "semirings/product_bottleneck"),
+        _ => wgsl!("semirings/sum_best", "semirings/product_total"),
+    };
+    let shared = wgsl!("semirings/order", "arithmetic/unreduced");
+    format!("{entries}const TAKES_LEAST = {};\n{shared}{operations}", semiring.takes_least())
+}
+
+fn terms(form: TermForm) -> &'static str {
+    match form {
+        TermForm::Entries => wgsl!("direct/terms/entries"),
+        TermForm::KeyBottlenecks => wgsl!("direct/terms/keys", "direct/terms/key_bottlenecks"),
+        TermForm::KeyTotals => wgsl!("direct/terms/keys", "direct/terms/key_totals"),
+        TermForm::Eighths => wgsl!("direct/terms/eighths"),
+        TermForm::Exponentials => wgsl!("direct/terms/exponentials"),
     }
 }
 
@@ -104,6 +137,10 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::RankRows { in_place: true, .. } => wgsl!("source/in_place", "rank_rows"),
         Shader::RankBlock { .. } => wgsl!("rank_block"),
         Shader::RankExp { .. } => wgsl!("rank_exp"),
+        Shader::Direct => wgsl!("direct/sets", "direct/tile", "direct/columns", "direct"),
+        Shader::Fold => wgsl!("shared/grid", "direct/sets", "fold"),
+        Shader::Recurrence { in_place: false } => wgsl!("direct/sets", "source/apart", "recurrence"),
+        Shader::Recurrence { in_place: true } => wgsl!("direct/sets", "source/in_place", "recurrence"),
         Shader::Stage(..) => wgsl!("shared/grid", "shared/scale", "stage"),
         Shader::Pass { direction: Direction::Both { in_blocks: false }, .. } => {
             wgsl!("pass/scale", "product/entries", "pass_product")

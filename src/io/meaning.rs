@@ -1,9 +1,9 @@
 //! What the numbers of a file stand for, and why one may be refused.
 
 use super::limits;
-use crate::algebra::NumberType;
+use crate::algebra::{Domain, NumberType};
 use crate::setting::{Setting, Term};
-use crate::{Modulus, Result};
+use crate::{Job, Modulus, Result, Semiring};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Meaning {
@@ -13,6 +13,8 @@ pub(crate) enum Meaning {
     Counts,
     /// Values of a type, with no modulus.
     Plain(NumberType),
+    /// The same in another semiring, which has infinities. An integer type's extremes stand for those.
+    InSemiring(NumberType, Semiring),
     /// Integers of any size. Where entries have one width they are `i64`.
     Integers,
     /// Only 0 and 1.
@@ -28,8 +30,19 @@ impl Meaning {
             .map_or(Self::Integers, |largest| Self::Residues { largest: largest as u64 })
     }
 
+    /// For the files of a job, on entries of this type or else on any integers.
+    pub(crate) fn of_job(job: &Job, number: Option<NumberType>) -> Result<Self> {
+        match number.or(job.is_in_semiring().then_some(NumberType::I64)) {
+            Some(number) => Self::of(job.modulus, job.semiring, number),
+            None => Ok(Self::under(job.modulus)),
+        }
+    }
+
     /// For entries of a type, if that can hold them.
-    pub(crate) fn of(modulus: Modulus, number: NumberType) -> Result<Self> {
+    pub(crate) fn of(modulus: Modulus, semiring: Semiring, number: NumberType) -> Result<Self> {
+        if semiring != Semiring::PlusTimes {
+            return Domain::of(modulus, semiring, number).map(|_| Self::InSemiring(number, semiring));
+        }
         if modulus == Modulus::NONE {
             return Ok(Self::Plain(number));
         }
@@ -43,13 +56,32 @@ impl Meaning {
             Self::Residues { largest } if largest <= u32::MAX.into() => NumberType::U32,
             Self::Bits => NumberType::U32,
             Self::Residues { .. } | Self::Counts => NumberType::U64,
-            Self::Plain(number) => number,
+            Self::Plain(number) | Self::InSemiring(number, _) => number,
             Self::Integers => NumberType::I64,
         }
     }
 
     pub(super) fn is_float(self) -> bool {
-        matches!(self, Self::Plain(number) if number.is_float())
+        self.number_type().is_float()
+    }
+
+    pub(super) fn semiring(self) -> Option<Semiring> {
+        if let Self::InSemiring(_, semiring) = self { Some(semiring) } else { None }
+    }
+
+    /// The bits of an entry that the file leaves out.
+    pub(super) fn absent(self) -> u64 {
+        self.semiring().map_or(0, |semiring| Domain::Semiring(semiring, self.number_type()).stored(0) as u64)
+    }
+
+    /// The bits of the entry for an infinity.
+    pub(super) fn infinity(self, negative: bool) -> Result<u64, Flaw> {
+        match self {
+            Self::InSemiring(number, semiring) if semiring.has_infinity(negative) => {
+                Ok(number.infinity(negative) as u64)
+            }
+            _ => Err(Flaw::Infinite),
+        }
     }
 
     /// The largest magnitude that is its own signed residue whatever its sign.
@@ -70,9 +102,16 @@ impl Meaning {
             Self::Bits if magnitude > u64::from(!negative) => Err(Flaw::NotABit),
             Self::Bits => Ok(magnitude),
             // Straight to each float, since by way of the other it would be rounded twice.
-            Self::Plain(NumberType::F32) => self.float(negative, (magnitude as f32).into()),
-            Self::Plain(NumberType::F64) => self.float(negative, magnitude as f64),
-            Self::Plain(_) | Self::Integers => {
+            Self::Plain(NumberType::F32) | Self::InSemiring(NumberType::F32, _) => {
+                self.float(negative, (magnitude as f32).into())
+            }
+            Self::Plain(NumberType::F64) | Self::InSemiring(NumberType::F64, _) => {
+                self.float(negative, magnitude as f64)
+            }
+            Self::InSemiring(number, _) if magnitude >= number.largest() as u64 + u64::from(negative) => {
+                Err(Flaw::DoesNotFit(number))
+            }
+            Self::Plain(_) | Self::InSemiring(..) | Self::Integers => {
                 let (number, magnitude) = (self.number_type(), i128::from(magnitude));
                 number.bits_of(if negative { -magnitude } else { magnitude }).ok_or(Flaw::DoesNotFit(number))
             }
@@ -110,10 +149,21 @@ impl Meaning {
                 let (wide, narrow) = (Setting::Floats, Term::Type(NumberType::F32));
                 format!("is a fraction, not {wanted}; use {wide} (or {narrow}), or round the values")
             }
+            Flaw::DoesNotFit(number) if self.semiring().is_some() && number.is_signed_integer() => format!(
+                "does not fit {}, whose extremes stand for the infinities; write inf or -inf for those, or use {}",
+                Term::Type(number),
+                Setting::Floats
+            ),
             Flaw::DoesNotFit(number) => format!("does not fit {}; take a wider type", Term::Type(number)),
             Flaw::Imaginary => format!("has an imaginary part, so it is not {wanted}; save the real part"),
-            Flaw::Missing => format!("marks a missing value (NaN), not {wanted}; put the value or 0 there"),
-            Flaw::Infinite => format!("is infinite, not {wanted}; the program that wrote it overflowed"),
+            Flaw::Missing => {
+                let zero = self.semiring().unwrap_or_default().zero();
+                format!("marks a missing value (NaN), not {wanted}; put the value or {zero} there")
+            }
+            Flaw::Infinite => match self.semiring() {
+                Some(semiring) => semiring.wrong_infinity(),
+                None => format!("is infinite, not {wanted}; the program that wrote it overflowed"),
+            },
             Flaw::Elided => {
                 "stands for values that were left out when the array was printed; save the whole array, \
                              as numpy.save does"

@@ -45,6 +45,8 @@ pub(crate) use output::Sink;
 pub(crate) use output::abandon_outputs_without_waiting;
 pub use output::{abandon_outputs, write_bytes};
 #[doc(hidden)]
+pub use output::{check_witness_output, write_witnesses};
+#[doc(hidden)]
 pub use read::peek_dimensions;
 pub use read::{peek, read, read_counts, read_integers};
 pub use read_options::{ReadOptions, Side};

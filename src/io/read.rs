@@ -23,10 +23,10 @@ use crate::{Integers, Modulus, Number, Result, Word, memory};
 /// # Errors
 ///
 /// [`Error::Invalid`](crate::Error::Invalid) for a file that is empty, damaged or ambiguous, for a value that `W` cannot hold, NaN and
-/// infinity among them, and for `u32` words under a modulus above 2^32.
+/// infinity among them unless a [semiring](ReadOptions::semiring) has it, and for `u32` words under a modulus above 2^32.
 /// [`Error::TooLarge`](crate::Error::TooLarge) if it doesn't fit in memory. [`Error::Io`](crate::Error::Io) if it can't be read.
 pub fn read<W: Number>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadOptions) -> Result<Array<W>> {
-    let meaning = Meaning::of(modulus, W::NUMBER_TYPE)?;
+    let meaning = Meaning::of(modulus, options.semiring, W::NUMBER_TYPE)?;
     if const { size_of::<W>() == 4 } {
         load::<u32>(path.as_ref(), meaning, options).map(Array::cast)
     } else {

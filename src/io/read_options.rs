@@ -1,6 +1,7 @@
 //! How a caller says what an input means.
 
 use super::budget::Budget;
+use crate::Semiring;
 
 /// Choices for [`read`](super::read), [`read_integers`](super::read_integers) and [`read_counts`](super::read_counts).
 ///
@@ -23,6 +24,7 @@ pub struct ReadOptions {
     pub(super) bits: Option<Side>,
     pub(super) notation: Notation,
     pub(super) polar: bool,
+    pub(super) semiring: Semiring,
     pub(super) any_shape: bool,
     pub(super) known_row_len: Option<u64>,
     memory: Option<u64>,
@@ -90,6 +92,15 @@ impl ReadOptions {
     #[must_use]
     pub fn hex(mut self, digits: Option<usize>) -> Self {
         self.notation = digits.map_or(Notation::Hex, Notation::PackedHex);
+        self
+    }
+
+    /// Makes [`read`](super::read) give the values of a semiring. Absent keys hold its zero, and a file may have the
+    /// infinities that it has: as `inf` and `-inf` in text, and as the extremes of a binary array of `i32` or `i64`.
+    #[doc = example!("semiring(kronvolve::Semiring::MinPlus)", "{0: 5, 2: inf}", "[5, i32::MAX, i32::MAX]")]
+    #[must_use]
+    pub fn semiring(mut self, semiring: Semiring) -> Self {
+        self.semiring = semiring;
         self
     }
 

@@ -8,7 +8,7 @@ use super::meaning::Meaning;
 use crate::algebra::NumberType;
 use crate::error::refuse;
 use crate::plan::shape::entries;
-use crate::{Integers, Modulus, Number, Result};
+use crate::{Integers, Modulus, Number, Result, Semiring};
 
 /// Choices for [`write()`] and [`Writer`].
 ///
@@ -24,6 +24,7 @@ use crate::{Integers, Modulus, Number, Result};
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
     signed: bool,
+    semiring: Semiring,
     row_len: Option<u64>,
     shape: Vec<u64>,
 }
@@ -38,6 +39,14 @@ impl WriteOptions {
     #[must_use]
     pub fn signed(mut self, signed: bool) -> Self {
         self.signed = signed;
+        self
+    }
+
+    /// Writes the values of a semiring, in which the extremes of `i32` and `i64` are the infinities. They stay infinite
+    /// in text, and in a file of another type.
+    #[must_use]
+    pub fn semiring(mut self, semiring: Semiring) -> Self {
+        self.semiring = semiring;
         self
     }
 
@@ -144,6 +153,7 @@ pub fn check_output(path: impl AsRef<Path>, modulus: Modulus) -> Result<()> {
 pub struct Writer {
     sink: Sink,
     modulus: Modulus,
+    semiring: Semiring,
 }
 
 impl Writer {
@@ -155,7 +165,8 @@ impl Writer {
         options: &WriteOptions,
     ) -> Result<Self> {
         let (meaning, shape) = (Meaning::under(modulus), options.shape_for(len)?);
-        Ok(Self { sink: Sink::create(Some(path.as_ref()), meaning, options.signed, &shape)?, modulus })
+        let sink = Sink::create(Some(path.as_ref()), meaning, options.signed, &shape)?;
+        Ok(Self { sink, modulus, semiring: options.semiring })
     }
 
     /// Writes the next values. It is an error to pass the length given to [`create`](Self::create).
@@ -163,7 +174,7 @@ impl Writer {
     pub fn append<W: Number>(&mut self, values: &[W]) -> Result<()> {
         // A narrow word is a residue under any modulus.
         if W::NUMBER_TYPE != NumberType::U32 || self.modulus == Modulus::NONE {
-            self.sink.settle(Meaning::of(self.modulus, W::NUMBER_TYPE)?);
+            self.sink.settle(Meaning::of(self.modulus, self.semiring, W::NUMBER_TYPE)?);
         }
         self.sink.append(W::NUMBER_TYPE, bytemuck::cast_slice(values))
     }

@@ -9,6 +9,9 @@ use crate::{Op, Order};
 /// The most top bits that a subset convolution loops over. The loop costs 1.5^bits passes.
 const MAX_TOP_BITS: u32 = 12;
 
+/// The same for a direct sum, whose loop has a step for each of 3^bits pairs of blocks.
+const MAX_DIRECT_TOP_BITS: u32 = 6;
+
 /// Up to this many bits, a ranked product's scratch is too small to be worth that loop.
 const CACHED_BITS: u32 = 16;
 
@@ -26,7 +29,7 @@ const SHARED_LEVELS: u32 = 12;
 
 /// For a GPU that holds whole rows. A series shares dispatches if there is room for the arrays that this takes.
 pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Granularity> {
-    let shares = matches!(request.job.task, Task::Series(_)) && !per_stage;
+    let shares = matches!(request.job.task, Task::Series(_)) && !per_stage && !request.sums_directly();
     let sharing = shares.then_some(Granularity { shared_levels: SHARED_LEVELS, ..Granularity::WHOLE });
     sharing.into_iter().chain(for_tiles(request)).collect()
 }
@@ -34,8 +37,9 @@ pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Granularity> {
 /// For a memory that cuts steps into tiles: the coarsest granularity first.
 pub fn for_tiles(request: &Request) -> Vec<Granularity> {
     let bits = request.line_len().ilog2();
-    if request.job.is_ranked() {
-        let fewest = bits.saturating_sub(MAX_TOP_BITS).max(bits.min(4));
+    if request.job.is_over_subsets() {
+        let top_bits = if request.sums_directly() { MAX_DIRECT_TOP_BITS } else { MAX_TOP_BITS };
+        let fewest = bits.saturating_sub(top_bits).max(bits.min(4));
         return (fewest..=bits)
             .rev()
             .map(|ranked_bits| Granularity { ranked_bits, ..Granularity::WHOLE })
@@ -65,9 +69,9 @@ pub struct CpuChoice {
     pub most_bytes: u64,
 }
 
-/// For the CPU, where only a subset convolution gains from a finer granularity.
+/// For the CPU, where only a ranked product gains from a finer granularity.
 pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
-    if !request.job.is_ranked() {
+    if !request.job.is_over_subsets() || request.sums_directly() {
         return vec![CpuChoice {
             granularity: Granularity { long_blocks: true, ..Granularity::WHOLE },
             most_bytes: u64::MAX,

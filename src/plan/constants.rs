@@ -1,10 +1,11 @@
 //! The linear-time look at its input that a series or a subset sum needs before it starts.
 
+use super::derivatives::derivatives_at;
 use super::job::{Job, Series, Task};
 use super::lines::InputLines;
 use super::request::Request;
 use crate::Result;
-use crate::algebra::{NumberType, Ring, joined};
+use crate::algebra::{Domain, NumberType, joined, joined_wide, split_wide_into};
 use crate::error::refuse;
 use crate::progress::Meter;
 use crate::setting::Term::{InputA, SubsetSums};
@@ -24,7 +25,7 @@ pub fn derivative_words(request: &Request) -> u64 {
 #[cfg(feature = "gpu")]
 pub fn entries_to_read(request: &Request) -> u64 {
     match request.job.task {
-        Task::Series(Series::Project(_)) => 0,
+        Task::Series(ref series) if !looks_at_constants(series, request) => 0,
         Task::Series(_) if request.lines() == 1 => 1,
         Task::Series(_) | Task::SubsetSums(_) => request.rows() * request.inputs[0].1,
         _ => 0,
@@ -35,9 +36,18 @@ pub fn entries_to_read(request: &Request) -> u64 {
 #[inline]
 pub fn derivatives(request: &Request, input: &[u32], words: &mut [u32], meter: &Meter) -> Result<()> {
     match &request.job.task {
-        Task::Series(Series::Project(_)) => Ok(()),
-        Task::Series(series) => derivatives_of(series, request, input, words, meter),
+        Task::Series(series) if looks_at_constants(series, request) => {
+            derivatives_of(series, request, input, words, meter)
+        }
         _ => Ok(()),
+    }
+}
+
+fn looks_at_constants(series: &Series, request: &Request) -> bool {
+    match series {
+        Series::Project(_) | Series::Tree => false,
+        Series::Exp => !request.job.is_in_semiring(),
+        _ => true,
     }
 }
 
@@ -48,82 +58,54 @@ fn derivatives_of(
     words: &mut [u32],
     meter: &Meter,
 ) -> Result<()> {
-    let (job, rows) = (&request.job, request.lines() as usize);
-    let (ring, bits) = (request.ring(), request.line_len().ilog2());
+    let (domain, rows, bits) = (&request.domain, request.lines() as usize, request.line_len().ilog2());
     let (row_words, mut previous) = (words.len() / rows, None);
     let width = request.width() as usize;
     for (row, first) in InputLines::new(request, 0).starts().enumerate() {
-        let constant = u128::from(joined(&input[first * width..][..width])) % ring.modulus;
+        let constant = domain.reduce(joined_wide(&input[first * width..][..width]));
         let start = row * row_words;
         if previous.replace(constant) == Some(constant) {
             words.copy_within(start - row_words..start, start);
             continue;
         }
-        let needed = match series {
-            Series::Exp if constant != 0 => Some("= 0"),
-            Series::Log if constant != 1 % ring.modulus => Some("= 1"),
-            Series::Inverse if ring.invert(constant).is_none() => Some("to be coprime to the modulus"),
-            _ => None,
-        };
-        if let Some(needed) = needed {
+        if let Some(flaw) = flaw_of_constant(series, request, constant) {
             let place = if rows > 1 { format!(" in row {}", row + 1) } else { String::new() };
-            refuse!(
-                "{job} needs {InputA}[0] {needed}, but {InputA}[0] is {constant} modulo {}{place}",
-                job.modulus
-            );
+            refuse!("{} needs {InputA}[0] {flaw}{place}", request.job);
         }
-        let entries = words[start..].chunks_mut(ring.width as usize);
-        for (entry, derivative) in entries.zip(derivatives_at(&ring, series, constant, bits.into(), meter)?) {
-            entry.iter_mut().zip(0..).for_each(|(word, limb)| *word = (derivative >> (32 * limb)) as u32);
+        let entries = words[start..].chunks_mut(domain.width() as usize);
+        for (entry, derivative) in entries.zip(derivatives_at(domain, series, constant, bits.into(), meter)?)
+        {
+            split_wide_into(entry, derivative);
         }
     }
     Ok(())
 }
 
-fn derivatives_at(
-    ring: &Ring,
-    series: &Series,
-    point: u128,
-    highest: u64,
-    meter: &Meter,
-) -> Result<Vec<u128>> {
-    meter.poll()?;
-    let reciprocal = || {
-        let inverse = ring.invert(point).unwrap_or(0);
-        (1..=i128::from(highest) + 1).scan(inverse, move |next, order| {
-            Some(std::mem::replace(next, ring.mul(ring.mul(*next, inverse), ring.residue(-order))))
-        })
-    };
-    Ok(match series {
-        Series::Exp | Series::Log | Series::Project(_) => Vec::new(),
-        Series::ComposeIntegers(_) => unreachable!("a modulus makes residues of the coefficients"),
-        Series::Inverse => reciprocal().collect(),
-        &Series::Power(_, exponent) => {
-            let derivative = |falling: &mut u128, order: u64| {
-                // Past the exponent, the falling factorial is zero.
-                let rest = exponent.saturating_sub(order);
-                let value = ring.mul(*falling, ring.pow(point, rest));
-                *falling = ring.mul(*falling, rest.into());
-                Some(value)
+/// If a series does not take the constant term that has these bits: what it needs, and what the term is.
+fn flaw_of_constant(series: &Series, request: &Request, constant: u128) -> Option<String> {
+    let (needed, found) = match request.domain {
+        Domain::Residues(ring) | Domain::Integers(ring) => {
+            let needed = match series {
+                Series::Exp if constant != 0 => "= 0",
+                Series::Log if constant != 1 % ring.modulus => "= 1",
+                Series::Inverse if ring.invert(constant).is_none() => "to be coprime to the modulus",
+                _ => return None,
             };
-            (0..=highest).scan(1, derivative).collect()
+            (needed, format!("{constant} modulo {}", request.job.modulus))
         }
-        Series::Compose(polynomial) => {
-            // Horner's rule on every derivative at once: (x G + c)^(k) = x G^(k) + k G^(k - 1).
-            let mut values = vec![0; highest as usize + 1];
-            for (degree, &coefficient) in polynomial.iter().enumerate().rev() {
-                if degree.is_multiple_of(1024) {
-                    meter.poll()?;
-                }
-                for order in (0..values.len()).rev() {
-                    let lower =
-                        if order == 0 { coefficient.into() } else { order as u128 * values[order - 1] };
-                    values[order] = (ring.mul(values[order], point) + lower) % ring.modulus;
-                }
-            }
-            values
+        Domain::Floats { .. } => {
+            let value = request.number.float_of(constant as u64);
+            let needed = match series {
+                Series::Exp if value != 0.0 => "= 0",
+                Series::Log if value != 1.0 => "= 1",
+                Series::Inverse if value == 0.0 => "to be invertible, so other than 0",
+                _ => return None,
+            };
+            (needed, format!("{value:?}"))
         }
-    })
+        Domain::Semiring(..) => return None,
+    };
+    Some(format!("{needed}, but {InputA}[0] is {found}"))
 }
 
 /// For subset sums, the bits in the largest total of a line of counts. It is 0 for any other job.

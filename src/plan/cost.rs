@@ -2,6 +2,7 @@
 
 use super::program::{Butterfly, Kernel, LegKind, Middle, Program, Step};
 use super::view::{MID, PLANE};
+use crate::algebra::{Domain, Semiring};
 
 /// One core's seconds for a unit of [work](Step::work), from a Zen 4.
 const CPU_SECONDS_A_UNIT: f64 = 6e-11;
@@ -88,6 +89,11 @@ impl Step {
                     self.sources[0].shape[PLANE] as f64 + planes + f64::from(self.target.shape[MID].ilog2());
                 ranks * ranks / planes
             }
+            Kernel::Direct | Kernel::Recurrence => {
+                let products = 3f64.powi(self.target.shape[MID].ilog2() as i32);
+                let packing = 16.0 * self.target.words() as f64;
+                return self.target.rows() as f64 * products * product_work(&self.domain) + packing;
+            }
             Kernel::Rotate { .. } => 2.0 * self.target.shape[MID] as f64 + 16.0,
             Kernel::Multiply => 2.0 * planes + 8.0,
             Kernel::Gather { top } => 2.0 * f64::from(top.count_ones()).exp2() / planes,
@@ -95,7 +101,23 @@ impl Step {
             Kernel::Fill(_) | Kernel::Map { .. } => 4.0,
             Kernel::Divide { .. } | Kernel::Permute(_) | Kernel::Reverse | Kernel::Binomial { .. } => 12.0,
         };
-        self.target.entries() as f64 * each * self.domain.width().pow(2) as f64
+        self.target.entries() as f64 * each * entry_work(&self.domain)
+    }
+}
+
+/// How much more an entry of this domain costs than a one-word residue.
+fn entry_work(domain: &Domain) -> f64 {
+    match domain {
+        Domain::Semiring(Semiring::LogSumExp, number) => 16.0 * number.width() as f64,
+        _ => domain.width().pow(2) as f64,
+    }
+}
+
+/// The work of one product of a direct sum, and of adding it.
+fn product_work(domain: &Domain) -> f64 {
+    match domain {
+        Domain::Semiring(Semiring::LogSumExp, number) => 4.0 * number.width() as f64,
+        _ => 0.5 * domain.width() as f64,
     }
 }
 

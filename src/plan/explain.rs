@@ -172,6 +172,8 @@ impl fmt::Display for Step {
             Kernel::Gather { top } => write!(out, "gather the subsets of {top:#b}"),
             Kernel::Scatter { top } => write!(out, "scatter to the supersets of {top:#b}"),
             Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
+            Kernel::Direct => write!(out, "direct sum over {} bits", mid.ilog2()),
+            Kernel::Recurrence => write!(out, "recurrence over {} bits", mid.ilog2()),
         }?;
         write!(out, ": {} entries {}", self.target.entries(), self.domain)
     }

@@ -7,9 +7,10 @@ use num_bigint::BigInt;
 
 use super::conventions::{Conventions, Norm, Order};
 use super::shape::{Shapes, entries};
+use crate::algebra::{Domain, NumberType};
 use crate::error::refuse;
 use crate::setting::Term;
-use crate::{Error, Modulus, Op, Result};
+use crate::{Error, Modulus, Op, Result, Semiring};
 
 /// What to compute, and under which modulus. [`Engine::run`](crate::Engine::run) and its kin run it.
 ///
@@ -30,6 +31,7 @@ use crate::{Error, Modulus, Op, Result};
 pub struct Job {
     pub(crate) task: Task,
     pub(crate) modulus: Modulus,
+    pub(crate) semiring: Semiring,
     /// The length of a row of A and of B.
     pub(crate) batch: Option<[u64; 2]>,
     /// If there are any, `batch` follows from them.
@@ -58,14 +60,17 @@ pub enum Series {
     Compose(Arc<[u64]>),
     /// Only a job without a modulus has it.
     ComposeIntegers(Arc<[BigInt]>),
+    /// The bits of each coefficient, as an `f64`. Only a job on floats has it.
+    ComposeFloats(Arc<[u64]>),
     /// This many weighted sums of powers. The weights are a second input.
     Project(u64),
+    Tree,
 }
 
 impl Series {
     /// Whether its program takes the function's derivatives at each constant term, as a second input.
     pub fn takes_derivatives(&self) -> bool {
-        !matches!(self, Series::Exp | Series::Log | Series::Project(_))
+        !matches!(self, Series::Exp | Series::Log | Series::Project(_) | Series::Tree)
     }
 }
 
@@ -87,7 +92,8 @@ macro_rules! example {
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
-        Self { task, modulus, batch: None, shapes: None, conventions: Conventions::default() }
+        let (semiring, conventions) = Default::default();
+        Self { task, modulus, semiring, batch: None, shapes: None, conventions }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
@@ -186,6 +192,38 @@ impl Job {
         Self::new(Task::Series(Series::ComposeIntegers(polynomial)), Modulus::NONE)
     }
 
+    /// As [`compose`](Job::compose), for a job on floats whose coefficients may be fractions.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job};
+    /// let job = Job::compose_floats(&[0.5, 0.0, 0.25]);
+    /// assert_eq!(Engine::new().run(&job, &[&[0.0, 2.0, -3.0, 0.0]])?, [0.5, 0.0, 0.0, -3.0]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn compose_floats(polynomial: &[f64]) -> Self {
+        let polynomial = polynomial.iter().map(|coefficient| coefficient.to_bits()).collect();
+        Self::new(Task::Series(Series::ComposeFloats(polynomial)), Modulus::NONE)
+    }
+
+    /// For each set, the sum over the binary trees whose leaves are its elements, of the product of A on all the nodes.
+    /// Under [`Semiring::MinPlus`] that is the cheapest order in which to join its elements.
+    ///
+    /// With D for the result, `D[S]` is `A[S]` for a single element. For more, it is `A[S]` times the sum of
+    /// `D[T] * D[S - T]` over the unordered splits into two nonempty parts. `A[0]` is ignored, and `D[0]` is the zero.
+    /// It takes floats, or integers in another [semiring](Job::semiring), and costs half a subset convolution.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Semiring};
+    /// // Three tables, where joining the first and the last gives the fewest rows.
+    /// let rows = [0, 0, 0, 500, 0, 20, 900, 7];
+    /// let cost = Engine::new().run::<i64>(&Job::tree().semiring(Semiring::MinPlus), &[&rows])?;
+    /// assert_eq!(cost[0b111], 20 + 7);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn tree() -> Self {
+        Self::new(Task::Series(Series::Tree), Modulus::NONE)
+    }
+
     /// Power projection: for each i below `count`, the sum over the sets S of `w[S] * (A^i)[S]`, under subset
     /// convolution. It takes A and the weights W, which stand for B.
     ///
@@ -193,6 +231,28 @@ impl Job {
     #[doc = example!("project(4, p)", "&[0, 1, 1, 1], &[0, 0, 0, 1]", "[0, 1, 2, 0]")]
     pub fn project(count: usize, modulus: Modulus) -> Self {
         Self::new(Task::Series(Series::Project(count as u64)), modulus)
+    }
+
+    /// The same job with another sum and product. It needs [`Modulus::NONE`], and floats or signed integers.
+    ///
+    /// | job | result at a set S |
+    /// | --- | --- |
+    /// | [`transform`](Job::transform) by `Or`, `And`, `Max`, `Min` and `Same` | the sum over the subsets of S, and so on |
+    /// | [`convolve`](Job::convolve) and [`power`](Job::power) by `Subset` | the sum over the splits of S |
+    /// | [`exp`](Job::exp) | the sum over the partitions of S. `A[0]` is ignored, and entry 0 is the one |
+    /// | [`tree`](Job::tree) | the sum over the binary trees on S |
+    ///
+    /// Any other job is refused. A subset convolution of 2^n entries adds up its 3^n products directly, for n up to 32.
+    /// Integers are exact: a result that does not fit is an [`Error::Overflow`], and changes nothing.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Op, Semiring};
+    /// let job = Job::transform(Op::Or, Modulus::NONE).semiring(Semiring::MaxPlus);
+    /// assert_eq!(Engine::new().run(&job, &[&[1.5, 0.0, 4.0, 2.0]])?, [1.5, 1.5, 4.0, 4.0]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn semiring(self, semiring: Semiring) -> Self {
+        Self { semiring, ..self }
     }
 
     /// For a transform: the order of its spectrum. It costs at most one pass for each dimension that is worked along.
@@ -281,6 +341,16 @@ impl Job {
         Self { task, modulus, shapes: self.shapes.clone(), ..*self }
     }
 
+    /// Whether it has a sum and a product other than + and *.
+    pub(crate) fn is_in_semiring(&self) -> bool {
+        self.semiring != Semiring::PlusTimes
+    }
+
+    /// Whether it adds and multiplies exact integers, given entries of this type.
+    pub(crate) fn is_on_integers(&self, number: NumberType) -> bool {
+        Domain::is_integers(self.modulus, number) && !self.is_in_semiring()
+    }
+
     pub(crate) fn inputs(&self) -> usize {
         if self.commutes() || matches!(self.task, Task::Series(Series::Project(_))) { 2 } else { 1 }
     }
@@ -328,7 +398,7 @@ impl Job {
     }
 
     /// Whether the job is made of subset convolutions.
-    pub(crate) fn is_ranked(&self) -> bool {
+    pub(crate) fn is_over_subsets(&self) -> bool {
         matches!(&self.task, Task::Convolve(op) if op.is_subset()) || matches!(self.task, Task::Series(_))
     }
 
@@ -353,7 +423,10 @@ impl fmt::Display for Job {
             Task::Series(Series::Inverse) => write!(out, "series inverse"),
             Task::Series(Series::Power(op, exponent)) => write!(out, "power {op} by {exponent}"),
             Task::Series(Series::Project(_)) => write!(out, "series project"),
-            Task::Series(Series::Compose(_) | Series::ComposeIntegers(_)) => write!(out, "series compose"),
+            Task::Series(Series::Compose(_) | Series::ComposeIntegers(_) | Series::ComposeFloats(_)) => {
+                write!(out, "series compose")
+            }
+            Task::Series(Series::Tree) => write!(out, "series tree"),
         }
     }
 }

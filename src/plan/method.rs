@@ -63,6 +63,9 @@ impl fmt::Display for Method {
         let bits = |run: &Run| 32 * run.number.width();
         match &self.runs {
             Runs::Direct(run) => write!(out, "once, in wrapping words of {} bits", bits(run)),
+            Runs::InCopies(run) if run.job.is_in_semiring() => {
+                write!(out, "once, on copies in {}", run.number)
+            }
             Runs::InCopies(run) => write!(out, "once, on copies in wrapping words of {} bits", bits(run)),
             Runs::UnderPrimes(primes) => write!(out, "as below under each of {} primes", primes.len()),
         }
@@ -72,5 +75,6 @@ impl fmt::Display for Method {
 /// The refusal of a job whose integers may have this many bits.
 pub fn too_large(request: &Request, bits: f64, why: fmt::Arguments) -> Error {
     let (job, len) = (&request.job, request.output_len());
-    Error::TooLarge(format!("{job} may give {len} integers of up to {bits} bits, {why}; use a modulus"))
+    let remedy = if job.is_in_semiring() { "floats" } else { "a modulus" };
+    Error::TooLarge(format!("{job} may give {len} integers of up to {bits} bits, {why}; use {remedy}"))
 }

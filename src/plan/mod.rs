@@ -9,6 +9,7 @@ pub mod constants;
 pub mod conventions;
 pub mod cost;
 pub mod cpu;
+mod derivatives;
 mod explain;
 pub mod gpu;
 pub mod job;
@@ -23,6 +24,7 @@ pub mod program;
 mod refusal;
 pub mod request;
 pub mod route;
+pub mod sets;
 pub mod shape;
 pub mod shortcut;
 pub mod stand_ins;
@@ -30,12 +32,13 @@ pub mod table;
 pub mod tiles;
 pub mod verdict;
 pub mod view;
+pub mod witness;
 
 use std::sync::Arc;
 
 pub use lower::{Planning, Spectral, Tables, product_order, too_few_primes};
 
-use crate::algebra::{Domain, NumberType};
+use crate::algebra::NumberType;
 use crate::memory::HUGE_PADDING;
 use crate::progress::Meter;
 use crate::setting::Term;
@@ -110,7 +113,7 @@ impl Plan {
         }
         // A GPU has no buffer of no words.
         let limits = if request.output_len() == 0 { Limits { gpu: None, ..limits } } else { limits };
-        if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.domain == Domain::F64 {
+        if limits.gpu.is_some_and(|gpu| !gpu.float64) && request.domain.is_on_f64() {
             let (job, [wide, narrow]) = (request.job, [NumberType::F64, NumberType::F32].map(Term::Type));
             return Err(Error::Gpu(format!(
                 "{job}: this GPU has no {wide} in its shaders; use {narrow}, or the CPU"

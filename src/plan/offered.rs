@@ -1,7 +1,7 @@
 //! Which jobs are offered in each domain, and what to do instead.
 
 use super::conventions::{Norm, ortho_needs_floats};
-use super::job::{Job, Task};
+use super::job::{Job, Series, Task};
 use crate::algebra::{Axis, Domain, NumberType};
 use crate::error::refuse;
 use crate::setting::{Setting, Term};
@@ -10,13 +10,45 @@ use crate::{Op, Result};
 /// Refuses a job over these axes that its domain cannot do.
 pub fn check_offered(job: &Job, domain: &Domain, axes: &[Axis]) -> Result<()> {
     match domain {
-        Domain::Residues(_) => check_matrices(job, axes),
-        Domain::Integers(_) => check_matrices(job, axes).and_then(|()| check_on_integers(job, axes)),
+        Domain::Residues(_) => check_in_ring(job, axes),
+        Domain::Integers(_) => check_in_ring(job, axes).and_then(|()| check_on_integers(job, axes)),
         Domain::Floats { .. } => check_on_floats(job, axes),
+        Domain::Semiring(..) => Ok(()),
     }
 }
 
-fn check_matrices(job: &Job, axes: &[Axis]) -> Result<()> {
+/// Refuses a job that needs more than the sums and products of its semiring, whatever the type of its entries.
+pub fn check_semiring(job: &Job) -> Result<()> {
+    let only_sums = |op: &Op| matches!(op, Op::Or | Op::And | Op::Max(_) | Op::Min(_) | Op::Same(_));
+    let is_offered = match &job.task {
+        Task::Transform { op, inverse } => !inverse && op.parts().iter().all(only_sums),
+        Task::Convolve(op) => op.is_subset(),
+        Task::Series(series) => matches!(series, Series::Exp | Series::Tree | Series::Power(..)),
+        Task::Multiply | Task::Power(..) | Task::SubsetSums(_) => false,
+    };
+    if job.is_in_semiring() && !is_offered {
+        refuse!(
+            "{job} is not offered in the {} semiring, which has no subtraction. The jobs there are the forward \
+             transform by or, and, max:K, min:K and same:K; convolve and power by subset; and series exp and tree",
+            job.semiring
+        );
+    }
+    Ok(())
+}
+
+fn check_in_ring(job: &Job, axes: &[Axis]) -> Result<()> {
+    match job.task {
+        Task::Series(Series::Tree) => refuse!(
+            "{job} does not add and multiply residues or integers. For the best tree, set {} to min-plus or another; \
+             for the sum over all trees, use {}",
+            Setting::Semiring,
+            Setting::Floats
+        ),
+        Task::Series(Series::ComposeFloats(_)) => {
+            refuse!("{job}: the coefficients are floats, so the job needs {}", Setting::Floats)
+        }
+        _ => {}
+    }
     if axes.iter().filter_map(Axis::matrix).any(|matrix| matrix.has_fractions()) {
         refuse!(
             "{job}: the matrix holds fractions, or values past {}, so the job needs {}",
@@ -42,9 +74,7 @@ fn check_on_integers(job: &Job, axes: &[Axis]) -> Result<()> {
 }
 
 fn check_on_floats(job: &Job, axes: &[Axis]) -> Result<()> {
-    let why = if job.is_ranked() {
-        "subset convolution subtracts numbers that are far larger than its answer"
-    } else if job.takes_counts() {
+    let why = if job.takes_counts() {
         "it counts subsets"
     } else if job.op() == Some(&Op::Poly) || axes.iter().any(|axis| axis.root_order() > 2) {
         "that is the work of an FFT library"

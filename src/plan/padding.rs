@@ -12,7 +12,8 @@ pub const MAX_POLY_TERMS: u64 = 1 << 30;
 /// Whether a job works on whole lines, and not digit by digit. Polynomials do if their lines lie together already.
 pub fn takes_lines(job: &Job, dimensions: &[Dimension]) -> bool {
     let mut from_first_worked = dimensions.iter().skip_while(|it| !it.is_worked);
-    job.is_ranked() || job.op() == Some(&Op::Poly) && from_first_worked.all(|it| it.is_worked || it.work == 1)
+    job.is_over_subsets()
+        || job.op() == Some(&Op::Poly) && from_first_worked.all(|it| it.is_worked || it.work == 1)
 }
 
 /// Sets each dimension's length in the work and in the result, and gives a row's axes, least significant first.

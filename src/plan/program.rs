@@ -87,6 +87,13 @@ pub enum Kernel {
     /// of entry s is then rank `k + i + popcount(s)`. With one plane everywhere this is subset convolution.
     /// The target may lie in a source's buffer, but does not overlap the source.
     Ranked,
+    /// The subset convolution of two sources, as the sum of all its products. It needs no subtraction. Views are as for
+    /// `Ranked`, with one plane.
+    Direct,
+    /// In place, from the first entry up: `target[S] = first[S] * (target[S] + sum of second[T] * target[S - T])`, over
+    /// the nonempty subsets T of S. Views are as for `Direct`, and all have the same rows. Only the second source may
+    /// lie in the target's buffer.
+    Recurrence,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -201,7 +208,7 @@ impl Step {
     /// Whether the target's old contents matter.
     pub fn reads_target(&self) -> bool {
         match self.kernel {
-            Kernel::Transform(_) | Kernel::Reverse => true,
+            Kernel::Transform(_) | Kernel::Reverse | Kernel::Recurrence => true,
             Kernel::Map { mode, .. } => mode != Mode::Set,
             Kernel::Scatter { top } => top != 0,
             _ => false,

@@ -2,13 +2,16 @@
 
 use super::conventions::Conventions;
 use super::job::{Job, Task};
-use super::offered::check_offered;
+use super::offered::{check_offered, check_semiring};
 use super::padding::{MAX_POLY_TERMS, pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
 use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
 use crate::setting::Term::{InputA, InputB};
 use crate::{Error, Op, Result};
+
+/// The most elements in the sets of a direct sum.
+const MAX_DIRECT_BITS: u32 = 32;
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -37,8 +40,10 @@ impl Request {
 
     /// The same request on entries of this type, if they are offered its job.
     pub fn on(self, number: NumberType, count_bits: u32) -> Result<Self> {
-        let domain = Domain::of(self.job.modulus, number)?;
-        check_offered(&self.job, &domain, &self.axes).map(|()| Self { domain, number, count_bits, ..self })
+        let domain = Domain::of(self.job.modulus, self.job.semiring, number)?;
+        check_offered(&self.job, &domain, &self.axes)?;
+        let request = Self { domain, number, count_bits, ..self };
+        request.check_can_finish().map(|()| request)
     }
 
     /// Only the shapes, and the checks that hold in every domain. The domain and the type are placeholders.
@@ -51,6 +56,7 @@ impl Request {
             Some(dimensions) => dimensions.of_row,
             None => vec![Dimension::new([inputs[0].1, inputs[inputs.len() - 1].1], true)],
         };
+        check_semiring(job)?;
         check_op(job)?;
         let axes = pad(job, &mut dimensions, most_terms)?;
         let work_len = entries(dimensions.iter().map(|dimension| dimension.work));
@@ -66,6 +72,28 @@ impl Request {
     /// The words in an entry of the inputs and of the result.
     pub fn width(&self) -> u64 {
         self.number.width()
+    }
+
+    /// A domain in which a step copies the finished result's words as they are.
+    pub fn domain_for_copies(&self) -> Domain {
+        if self.number == NumberType::I128 { self.domain } else { Ring::of_words(self.width()).into() }
+    }
+
+    /// Whether its subset convolutions add up all their products, for want of exact differences.
+    pub fn sums_directly(&self) -> bool {
+        self.job.is_over_subsets() && self.domain.ring().is_none()
+    }
+
+    fn check_can_finish(&self) -> Result<()> {
+        let bits = self.line_len().ilog2();
+        if self.sums_directly() && bits > MAX_DIRECT_BITS {
+            return Err(Error::TooLarge(format!(
+                "{} {} adds up 3^{bits} products for 2^{bits} entries, which would never finish; the limit is \
+                 2^{MAX_DIRECT_BITS} entries",
+                self.job, self.domain
+            )));
+        }
+        Ok(())
     }
 
     /// For a job that is offered only in exact domains.
@@ -142,7 +170,7 @@ impl Request {
 
     /// The bytes of the inputs and the result, which may share one array.
     pub fn least_bytes(&self) -> u64 {
-        let in_place = !self.job.is_ranked() && self.fits_in_place();
+        let in_place = !self.job.is_over_subsets() && self.fits_in_place();
         4 * self.width() * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
     }
 
@@ -166,7 +194,11 @@ impl Request {
             format!("from {from} to {to} values{direction}")
         };
         let each: Vec<String> = self.padded_dimensions().map(describe).collect();
-        (!each.is_empty()).then(|| format!("an input was padded with zeros {}", each.join(", and ")))
+        let filler = || match self.job.is_in_semiring() {
+            true => format!("the semiring's zero, {},", self.job.semiring.zero()),
+            false => "zeros".into(),
+        };
+        (!each.is_empty()).then(|| format!("an input was padded with {} {}", filler(), each.join(", and ")))
     }
 
     /// The dimensions along which an input is padded, with their places in a row. Polynomials of any lengths multiply
@@ -180,7 +212,7 @@ impl Request {
 
     /// Padding that is cropped again makes no difference to the caller, except in a projection.
     fn padded_to(&self, dimension: &Dimension) -> u64 {
-        if self.job.is_ranked() { dimension.work } else { dimension.result }
+        if self.job.is_over_subsets() { dimension.work } else { dimension.result }
     }
 }
 

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::along::{Tensor, points};
-use super::{Along, Conventions, Random, Task};
+use super::{Along, Conventions, InSemiring, Random, Task};
 use crate::algebra::NumberType;
-use crate::{Engine, Job, Modulus, Number, Op, Order, Result};
+use crate::{Engine, Job, Modulus, Number, Op, Order, Result, Semiring};
 
 /// One comparison of an engine with the reference. It prints as all that is needed to repeat it.
 #[derive(Clone, Debug)]
@@ -24,7 +24,7 @@ pub struct Case {
     pub wide: bool,
     /// The type for a job with no modulus, on small integers. The case's own modulus is then only the reference's.
     pub plain: Option<NumberType>,
-    /// For a transform.
+    /// For a transform, or a job in a semiring.
     pub conventions: Conventions,
     /// With shapes, `lens` are those of the whole inputs.
     pub along: Option<Along>,
@@ -52,6 +52,12 @@ impl Case {
         Self { plain: Some(number), ..Self::new(task, largest_prime, len) }
     }
 
+    /// Inputs of both signs, some of them the semiring's zero or its one. Under plus-times they are fractions from 0 to 1.
+    pub fn in_semiring(task: Task, semiring: Semiring, number: NumberType, len: usize) -> Self {
+        let conventions = Conventions { semiring: Some(semiring), ..Conventions::default() };
+        Self { conventions, ..Self::plain(task, number, len) }
+    }
+
     /// The type of the entries that an engine is given.
     pub fn number_type(&self) -> NumberType {
         self.plain.unwrap_or(if self.wide { NumberType::U64 } else { NumberType::U32 })
@@ -77,8 +83,9 @@ impl Case {
     /// The job that asks an engine for this case.
     pub fn job(&self) -> Job {
         let modulus = if self.plain.is_some() { Modulus::NONE } else { self.modulus };
-        let Conventions { order, norm, root } = self.conventions;
-        let job = root.into_iter().fold(self.task.job(modulus).order(order).norm(norm), Job::root);
+        let Conventions { order, norm, root, semiring } = self.conventions;
+        let job = self.task.job(modulus).order(order).norm(norm).semiring(semiring.unwrap_or_default());
+        let job = root.into_iter().fold(job, Job::root);
         match &self.along {
             Some(Along { shapes: [a, b], dimensions }) => job.along_of(a, b, dimensions),
             None if self.rows.is_some() => job.batch_of(self.lens[0], self.lens[1]),
@@ -94,6 +101,42 @@ impl Case {
 
     /// The inputs, which suit the task: a series gets the constant term that it needs.
     pub fn inputs(&self) -> Vec<Vec<u64>> {
+        let mut inputs = match self.conventions.semiring {
+            Some(semiring) => self.values_in(InSemiring(semiring)),
+            None => self.residues(),
+        };
+        for start in self.line_starts() {
+            let constant = &mut inputs[0][start];
+            match self.task {
+                // Other semirings ignore the constant term.
+                _ if self.conventions.semiring.is_some_and(|it| it != Semiring::PlusTimes) => {}
+                Task::Exp => *constant = 0,
+                Task::Log => *constant = 1,
+                Task::Inverse => {
+                    while super::inverse(&[*constant], self.modulus).is_none() {
+                        *constant = constant.checked_sub(1).unwrap_or(1);
+                    }
+                }
+                _ => {}
+            }
+        }
+        inputs
+    }
+
+    /// Without a seed all the entries tie.
+    fn values_in(&self, semiring: InSemiring) -> Vec<Vec<u64>> {
+        // For every other power of two, so that wide types meet both narrow values and wide ones.
+        let is_wide = self.number_type().width() > 1 && self.lens[0].ilog2().is_multiple_of(2);
+        let mut random = self.seed.map(Random);
+        let mut entry = |index: u64| {
+            // A zero at a single element would make half of all trees the zero.
+            let may_be_zero = !(index % self.lens[0] as u64).is_power_of_two();
+            semiring.word(random.as_mut().map_or(3.0, |random| semiring.entry(random, may_be_zero, is_wide)))
+        };
+        self.input_lens().into_iter().map(|len| (0..len).map(&mut entry).collect()).collect()
+    }
+
+    fn residues(&self) -> Vec<Vec<u64>> {
         let mut random = self.seed.map(Random);
         let mut entry = || match (&mut random, &self.task) {
             (Some(random), task) if self.plain.is_some() => {
@@ -112,22 +155,7 @@ impl Case {
             },
             (Some(random), _) => random.word() >> if self.wide { 0 } else { 32 },
         };
-        let mut inputs: Vec<Vec<u64>> =
-            self.input_lens().into_iter().map(|len| (0..len).map(|_| entry()).collect()).collect();
-        for start in self.line_starts() {
-            let constant = &mut inputs[0][start];
-            match self.task {
-                Task::Exp => *constant = 0,
-                Task::Log => *constant = 1,
-                Task::Inverse => {
-                    while super::inverse(&[*constant], self.modulus).is_none() {
-                        *constant = constant.checked_sub(1).unwrap_or(1);
-                    }
-                }
-                _ => {}
-            }
-        }
-        inputs
+        self.input_lens().into_iter().map(|len| (0..len).map(|_| entry()).collect()).collect()
     }
 
     /// Where the lines of A begin.
@@ -158,6 +186,9 @@ impl Case {
     /// An engine's answer. It is `inline` so that only its callers compile a run on every type.
     #[inline]
     pub fn run(&self, engine: &Engine) -> Result<Vec<u64>> {
+        if let Some(semiring) = self.conventions.semiring {
+            return self.run_in(InSemiring(semiring), engine);
+        }
         let (modulus, signed) = (self.modulus, |word| self.modulus.signed(word));
         // What is not a number must not pass for 0.
         let rounded =
@@ -171,6 +202,25 @@ impl Case {
             NumberType::I64 => self.run_as(engine, signed, |value| modulus.reduce(value.into())),
             NumberType::F32 => self.run_as(engine, |word| signed(word) as f32, |it| rounded(it.into())),
             NumberType::F64 => self.run_as(engine, |word| signed(word) as f64, rounded),
+            NumberType::I128 => unreachable!("no caller's array has this type"),
+        }
+    }
+
+    /// A cast takes an infinity to an integer type's extreme.
+    #[inline]
+    fn run_in(&self, semiring: InSemiring, engine: &Engine) -> Result<Vec<u64>> {
+        let (value, word) = (|word| semiring.value(word), |value| semiring.word(value));
+        let of_integer = |integer: i64, largest: i64| {
+            let is_infinite = integer == largest || integer == !largest;
+            word(integer as f64 * if is_infinite { f64::INFINITY } else { 1.0 })
+        };
+        match self.number_type() {
+            NumberType::I32 => {
+                self.run_as(engine, |it| value(it) as i32, |it| of_integer(it.into(), i32::MAX.into()))
+            }
+            NumberType::I64 => self.run_as(engine, |it| value(it) as i64, |it| of_integer(it, i64::MAX)),
+            NumberType::F32 => self.run_as(engine, |it| value(it) as f32, |it| word(it.into())),
+            _ => self.run_as(engine, value, word),
         }
     }
 
@@ -187,7 +237,13 @@ impl Case {
     }
 
     /// How an engine's outcome differs from the reference's, if it does.
-    pub fn difference(found: &Result<Vec<u64>>, expected: Option<&[u64]>) -> Option<String> {
+    pub fn difference(&self, found: &Result<Vec<u64>>, expected: Option<&[u64]>) -> Option<String> {
+        let semiring = self.conventions.semiring.map(InSemiring);
+        let agree = |found: u64, expected: u64| match semiring {
+            Some(it) => it.agree(self.number_type(), it.value(found), it.value(expected)),
+            None => found == expected,
+        };
+        let shown = |word: u64| semiring.map_or(word.to_string(), |it| it.value(word).to_string());
         match (found, expected) {
             (Err(crate::Error::Invalid(_)), None) => None,
             (Err(error), _) => Some(error.to_string()),
@@ -196,11 +252,12 @@ impl Case {
                 Some(format!("{} entries instead of {}", found.len(), expected.len()))
             }
             (Ok(found), Some(expected)) => {
-                let mut wrong = (0..found.len()).filter(|&index| found[index] != expected[index]);
+                let mut wrong = (0..found.len()).filter(|&index| !agree(found[index], expected[index]));
                 let (first, more) = (wrong.next()?, wrong.count());
                 Some(format!(
                     "entry {first} is {} instead of {}, and {more} more differ",
-                    found[first], expected[first]
+                    shown(found[first]),
+                    shown(expected[first])
                 ))
             }
         }
@@ -216,7 +273,9 @@ impl fmt::Display for Case {
         };
         let sizes: Vec<String> = (0..self.input_lens().len()).map(size).collect();
         let entries = self.seed.map_or("all M - 1".into(), |seed| format!("seed {seed}"));
-        if self.conventions != Conventions::default() {
+        if let Some(semiring) = self.conventions.semiring {
+            write!(out, " in {semiring}")?;
+        } else if self.conventions != Conventions::default() {
             write!(out, " by {:?}", self.conventions)?;
         }
         if let Some(Along { shapes, dimensions }) = &self.along {

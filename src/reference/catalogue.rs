@@ -4,7 +4,7 @@ use super::case::Case;
 use super::task::Task::*;
 use crate::Op::{self, Add, And, Digits, Max, Min, Nega, Or, Poly, Same, Subset, Trunc, Xor};
 use crate::algebra::NumberType;
-use crate::{Matrix, Modulus, Order};
+use crate::{Matrix, Modulus, Order, Semiring};
 
 /// A prime with roots of order 2^23, 7 and 17.
 const NTT_PRIME: u128 = 998_244_353;
@@ -121,13 +121,39 @@ pub fn plain_catalogue(bits: u32) -> Vec<Case> {
         (Multiply, len),
         (Power(Xor, 3), 64),
         (Power(Min(5), 0), 25),
+        (Convolve(Subset), len),
+        (Exp, 64),
     ];
-    let on_integers = [(Convolve(Subset), len), (Convolve(Poly), len / 4), (Exp, 64)];
+    let on_integers = [(Convolve(Poly), len / 4)];
+    let on_floats = [(Log, 64), (Inverse, 64), (Power(Subset, 3), 64), (Project(4), 64)];
     let types = [NumberType::I32, NumberType::I64, NumberType::F32, NumberType::F64];
     let cases = |number: NumberType| {
-        let tasks = on_any.iter().chain(on_integers.iter().filter(move |_| !number.is_float()));
+        let tasks = on_any.iter().chain(if number.is_float() { &on_floats[..] } else { &on_integers[..] });
         let in_sequency_order = Case::plain(Transform(Xor), number, len).order(Order::Sequency);
         tasks.map(move |(task, len)| Case::plain(task.clone(), number, *len)).chain([in_sequency_order])
     };
     types.into_iter().flat_map(cases).collect()
+}
+
+/// A convolution and a tree in each semiring on each of its types, with the other jobs by turns. For `bits` from 6 to 14.
+pub fn semiring_catalogue(bits: u32) -> Vec<Case> {
+    let len = 1usize << bits;
+    let others = [
+        (Transform(Or), len - 3),
+        (Exp, len / 4),
+        (Transform(And), len),
+        (Power(Subset, 3), len / 16),
+        (Transform(Digits(vec![Min(3), Same(2), Or, Max(len as u64 / 16 + 1)])), len / 2),
+    ];
+    let (mut cases, mut turns) = (Vec::new(), others.iter().cycle());
+    for semiring in Semiring::ALL {
+        let floats = [NumberType::F32, NumberType::F64].into_iter();
+        for number in
+            floats.chain([NumberType::I32, NumberType::I64].into_iter().filter(|_| semiring.chooses()))
+        {
+            let tasks = [(Convolve(Subset), len), (Tree, len / 4)].into_iter().chain(turns.next().cloned());
+            cases.extend(tasks.map(|(task, len)| Case::in_semiring(task, semiring, number, len)));
+        }
+    }
+    cases
 }

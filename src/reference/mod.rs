@@ -12,6 +12,7 @@ mod cyclic;
 mod lines;
 mod random;
 mod residues;
+mod semirings;
 mod series;
 mod task;
 #[cfg(test)]
@@ -19,22 +20,25 @@ mod tests;
 
 pub use along::Along;
 pub use case::Case;
-pub use catalogue::{catalogue, plain_catalogue};
+pub use catalogue::{catalogue, plain_catalogue, semiring_catalogue};
 pub use random::Random;
+pub use semirings::InSemiring;
 pub use series::{compose, exp, inverse, log, project};
 pub use task::Task;
 
-use crate::{Modulus, Norm, Op, Order};
+use crate::{Modulus, Norm, Op, Order, Semiring};
 use axes::{Axes, Axis};
 use residues::Residues;
 
-/// A transform's order, scale and root, in the open. A root must suit the op.
+/// A transform's order, scale and root, and a job's semiring, in the open. A root must suit the op.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each is the method of `Job` with the same name")]
 pub struct Conventions {
     pub order: Order,
     pub norm: Norm,
     pub root: Option<u64>,
+    /// With one, even plus-times, words are those of [`InSemiring`] and not residues.
+    pub semiring: Option<Semiring>,
 }
 
 /// The forward transform.

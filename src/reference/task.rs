@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::along::{Tensor, by_lines};
 use super::axes::Axes;
-use super::{Conventions, directed_transform};
+use super::{Conventions, InSemiring, directed_transform};
 use crate::{Job, Modulus, Op};
 
 /// What a [`Job`] computes, in the open.
@@ -22,6 +22,7 @@ pub enum Task {
     Inverse,
     Compose(Vec<u64>),
     Project(usize),
+    Tree,
 }
 
 impl Task {
@@ -37,6 +38,7 @@ impl Task {
             Task::Log => Job::log(modulus),
             Task::Inverse => Job::inverse(modulus),
             Task::Compose(f) => Job::compose(&f, modulus),
+            Task::Tree => Job::tree(),
             Task::Project(count) => Job::project(count, modulus),
         }
     }
@@ -53,6 +55,9 @@ impl Task {
         modulus: Modulus,
         how: Conventions,
     ) -> Option<Vec<u64>> {
+        if let Some(semiring) = how.semiring {
+            return self.answer_in(InSemiring(semiring), a, b);
+        }
         match self {
             Task::Transform(op) => directed_transform(op, a, modulus, how, false),
             Task::InverseTransform(op) => directed_transform(op, a, modulus, how, true),
@@ -65,7 +70,23 @@ impl Task {
             Task::Inverse => super::inverse(a, modulus),
             Task::Compose(f) => Some(super::compose(f, a, modulus)),
             Task::Project(count) => Some(super::project(a, b, *count, modulus)),
+            Task::Tree => None,
         }
+    }
+
+    /// A convolution or a power is taken to be over subsets.
+    fn answer_in(&self, semiring: InSemiring, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
+        let len = a.len().max(b.len()).next_power_of_two();
+        let [first, second] = [a, b].map(|words| semiring.values(words, len));
+        let values = match self {
+            Task::Transform(op) => return semiring.transform(op, a),
+            Task::Convolve(_) => semiring.convolve(&first, &second),
+            Task::Power(_, exponent) => semiring.power(&first, *exponent),
+            Task::Exp => semiring.exp(&first),
+            Task::Tree => semiring.tree(&first),
+            _ => return None,
+        };
+        Some(values.into_iter().map(|value| semiring.word(value)).collect())
     }
 
     /// The same along the dimensions at these places.
@@ -129,6 +150,7 @@ impl fmt::Display for Task {
             Task::Power(op, exponent) => write!(out, "power {op} by {exponent}"),
             Task::SubsetSums(op) => write!(out, "subset-sums {op}"),
             Task::Exp => write!(out, "series exp"),
+            Task::Tree => write!(out, "series tree"),
             Task::Log => write!(out, "series log"),
             Task::Inverse => write!(out, "series inverse"),
             Task::Compose(f) => write!(out, "series compose with {} coefficients", f.len()),

@@ -190,9 +190,10 @@ fn every_case_of_the_catalogue_has_an_answer() {
 
 #[test]
 fn a_wrong_entry_a_wrong_length_and_a_missing_refusal_are_differences() {
-    assert_eq!(Case::difference(&Ok(vec![1, 2]), Some(&[1, 2])), None);
+    let case = Case::new(Task::Exp, Modulus::new(7).unwrap(), 2);
+    assert_eq!(case.difference(&Ok(vec![1, 2]), Some(&[1, 2])), None);
     for expected in [Some(&[1, 3][..]), Some(&[1]), None] {
-        assert!(Case::difference(&Ok(vec![1, 2]), expected).is_some());
+        assert!(case.difference(&Ok(vec![1, 2]), expected).is_some());
     }
-    assert!(Case::difference(&Err(crate::Error::Gpu("lost".into())), None).is_some());
+    assert!(case.difference(&Err(crate::Error::Gpu("lost".into())), None).is_some());
 }

@@ -48,7 +48,7 @@ pub fn assert_agree<R: Runner>(runners: &[R], cases: impl IntoIterator<Item = Ca
             compared += 1;
             let found = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| runner.answer(&case)));
             let difference =
-                found.map_or(Some("a panic".into()), |found| Case::difference(&found, expected.as_deref()));
+                found.map_or(Some("a panic".into()), |found| case.difference(&found, expected.as_deref()));
             failures
                 .extend(difference.map(|difference| format!("{case} on {}: {difference}", runner.name())));
         }

@@ -26,7 +26,7 @@ pub fn assert_reports_and_cancels(options: Options, case: &Case, run: impl Fn(&E
     let expected = case.expected();
 
     let (found, mut all) = attempt(usize::MAX);
-    assert_eq!(Case::difference(&found, expected.as_deref()), None, "{case}");
+    assert_eq!(case.difference(&found, expected.as_deref()), None, "{case}");
     assert!(
         all.len() >= 3 && all[0] >= 0.0 && all.is_sorted() && all.last() == Some(&1.0),
         "{case}: {all:?}"
@@ -39,7 +39,7 @@ pub fn assert_reports_and_cancels(options: Options, case: &Case, run: impl Fn(&E
         assert!(seen.last() < Some(&1.0), "{case} ran to its end");
     }
     assert_eq!(
-        Case::difference(&attempt(usize::MAX).0, expected.as_deref()),
+        case.difference(&attempt(usize::MAX).0, expected.as_deref()),
         None,
         "{case}, after cancelling"
     );

@@ -98,7 +98,7 @@ fn projections_agree_on_both_sides_of_the_shared_levels() {
 fn every_kind_of_prepared_job_agrees() {
     for case in catalogue(10) {
         let (found, stats) = FUSED.measure(|engine| crate::common::prepared::run_prepared(engine, &case));
-        assert_eq!(Case::difference(&found, case.expected().as_deref()), None, "{case}");
+        assert_eq!(case.difference(&found, case.expected().as_deref()), None, "{case}");
         crate::harness::assert_ran(&stats);
     }
 }

@@ -79,7 +79,7 @@ fn assert_survives(
     for_each_chance(|fault| {
         let (engine, warnings) = listening(faulty(device, fault, setting));
         let found = work(&engine);
-        let (difference, warnings) = (Case::difference(&found, expected.as_deref()), lock(&warnings));
+        let (difference, warnings) = (case.difference(&found, expected.as_deref()), lock(&warnings));
         let place = format!("{fault:?} in {case} with {setting:?}: {difference:?}, {warnings:?}");
         let struck = fault_has_struck(&engine);
         match (device, fault.0) {
@@ -164,7 +164,7 @@ fn a_streamed_job_resumes_under_auto_and_leaves_the_output_under_gpu() {
 fn running_out_of_memory_once_halves_the_budget_and_stays_on_the_gpu() {
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 16);
     let engine = Engine::with_options(faulty(Device::Gpu, (Fault::OutOfMemory, 0), ROOMY));
-    assert_eq!(Case::difference(&case.run(&engine), case.expected().as_deref()), None);
+    assert_eq!(case.difference(&case.run(&engine), case.expected().as_deref()), None);
     assert_ran(&engine.stats());
 }
 
@@ -196,7 +196,7 @@ fn a_prepared_job_goes_on_without_its_gpu_and_warns_once() {
     let case = Case::new(Convolve(Op::Xor), prime(), 8);
     for fault in [Fault::Lost, Fault::Hung, Fault::DroppedPass] {
         let (engine, warnings) = listening(faulty(Device::Auto, (fault, 0), ROOMY));
-        assert_eq!(Case::difference(&run_prepared(&engine, &case), case.expected().as_deref()), None);
+        assert_eq!(case.difference(&run_prepared(&engine, &case), case.expected().as_deref()), None);
         assert_eq!((lock(&warnings).len(), engine.stats().device), (1, Device::Cpu), "{fault:?}");
     }
 }

@@ -104,7 +104,7 @@ impl Gpu {
     #[track_caller]
     pub fn stats(&self, case: &Case) -> Stats {
         let (found, stats) = self.measure(|engine| case.run(engine));
-        assert_eq!(Case::difference(&found, case.expected().as_deref()), None, "{case} on {}", self.name);
+        assert_eq!(case.difference(&found, case.expected().as_deref()), None, "{case} on {}", self.name);
         assert_ran(&stats);
         stats
     }

@@ -49,7 +49,7 @@ impl Solved {
 
     #[track_caller]
     fn check(&self, engine: &Engine) {
-        assert_eq!(Case::difference(&self.case.run(engine), Some(&self.expected)), None, "{}", self.case);
+        assert_eq!(self.case.difference(&self.case.run(engine), Some(&self.expected)), None, "{}", self.case);
     }
 
     /// For a case in `u32` words.

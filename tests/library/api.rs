@@ -75,7 +75,7 @@ fn one_engine_serves_many_threads_and_repeats_its_answers() {
             scope.spawn(move || {
                 for case in catalogue(bits).iter().flat_map(|case| [case, case]) {
                     assert_eq!(
-                        Case::difference(&case.run(engine), case.expected().as_deref()),
+                        case.difference(&case.run(engine), case.expected().as_deref()),
                         None,
                         "{case}"
                     );

@@ -41,6 +41,21 @@ fn an_inverse_gives_fractions_and_an_overflow_is_infinite() {
 }
 
 #[test]
+fn series_take_fractions_and_any_constant_term_that_has_an_inverse() {
+    let run = |job: Job, a: [f64; 4]| engine().run(&job, &[&a]);
+    assert_eq!(run(Job::log(NONE), [1.0, 0.5, 0.25, 0.3]).unwrap(), [0.0, 0.5, 0.25, 0.3 - 0.125]);
+    assert_eq!(run(Job::inverse(NONE), [0.5, 1.0, 2.0, 3.0]).unwrap(), [2.0, -4.0, -8.0, 20.0]);
+    assert_eq!(
+        run(Job::compose_floats(&[0.5, 0.0, 0.25]), [1.0, 1.0, 2.0, 3.0]).unwrap(),
+        [0.75, 0.5, 1.0, 2.5]
+    );
+    assert_eq!(run(Job::compose_integers([7, 0, 1]), [0.0, 0.5, 3.0, 4.0]).unwrap(), [7.0, 0.0, 0.0, 3.0]);
+    for (job, constant) in [(Job::exp(NONE), 0.5), (Job::log(NONE), 0.5), (Job::inverse(NONE), 0.0)] {
+        assert!(matches!(run(job, [constant, 1.0, 1.0, 1.0]), Err(Error::Invalid(_))));
+    }
+}
+
+#[test]
 fn other_jobs_point_to_integers_and_other_matrices_are_refused() {
     let refusal = |job: Job| match engine()
         .run(&job, &vec![&[0.0, 1.0][..]; 1 + usize::from(job.to_string().contains("convolve"))])
@@ -48,13 +63,8 @@ fn other_jobs_point_to_integers_and_other_matrices_are_refused() {
         Err(Error::Invalid(message)) => message,
         other => panic!("{job}: {other:?}"),
     };
-    let products = ["subset", "poly", "add:3", "xor,add:4"].map(|name| Job::convolve(op(name), NONE));
-    let others = [
-        Job::exp(NONE),
-        Job::power(Op::Subset, 2, NONE),
-        Job::subset_sums(Op::Xor, NONE),
-        Job::compose_integers([1]),
-    ];
+    let products = ["poly", "add:3", "xor,add:4"].map(|name| Job::convolve(op(name), NONE));
+    let others = [Job::power(Op::Poly, 2, NONE), Job::subset_sums(Op::Xor, NONE)];
     assert!(products.into_iter().chain(others).all(|job| refusal(job).contains("exact integers")));
     assert!(refusal(Job::transform(Op::Xor, prime())).contains("u32 or u64"));
 

@@ -116,7 +116,7 @@ proptest! {
         let (found, expected) = (case.run(&within(memory)), case.expected());
         match plan_in_ram(&case, memory) {
             Err(Error::TooLarge(_)) => prop_assert!(matches!(found, Err(Error::TooLarge(_)))),
-            _ => prop_assert_eq!(Case::difference(&found, expected.as_deref()), None),
+            _ => prop_assert_eq!(case.difference(&found, expected.as_deref()), None),
         }
     }
 }
@@ -130,7 +130,7 @@ proptest! {
         prop_assume!(case.job().can_stream());
         let Err(Error::TooLarge(message)) = files.plan(&within(1)) else { return Err(TestCaseError::reject("no answer")) };
         let found = files.run(&within(needed(&message)));
-        prop_assert_eq!(Case::difference(&found, case.expected().as_deref()), None);
+        prop_assert_eq!(case.difference(&found, case.expected().as_deref()), None);
     }
 }
 
@@ -153,5 +153,5 @@ fn a_long_ntt_streams_in_the_memory_that_its_refusal_asks_for() {
     let case = Case::new(Transform(Op::Add(1 << 17)), prime(), 1 << 17);
     let files = Files::new(&case);
     let refusal = files.run(&within(256 << 10)).unwrap_err().to_string();
-    assert_eq!(Case::difference(&files.run(&within(needed(&refusal))), case.expected().as_deref()), None);
+    assert_eq!(case.difference(&files.run(&within(needed(&refusal))), case.expected().as_deref()), None);
 }

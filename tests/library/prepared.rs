@@ -84,7 +84,7 @@ fn each_call_has_its_own_progress_and_cancellation() {
         let threads = [1.0, 0.2].map(|last| scope.spawn(move || run_until(last)));
         threads.map(|thread| thread.join().unwrap()).into()
     });
-    assert_eq!(Case::difference(&whole, case.expected().as_deref()), None);
+    assert_eq!(case.difference(&whole, case.expected().as_deref()), None);
     assert!(all.len() > 2 && all.is_sorted() && all.last() == Some(&1.0), "{all:?}");
     assert!(matches!(cancelled, Err(Error::Cancelled)) && some.last() < Some(&1.0), "{some:?}");
 

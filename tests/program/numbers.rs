@@ -48,8 +48,8 @@ fn a_refusal_points_to_the_numbers_that_would_do() {
         ("transform xor halves", 1, &["`0.5`", "--over f64"]),
         ("transform xor table --inverse --over int", 1, &["--over f64"]),
         ("transform matrix:halves pair --over int", 1, &["--over f64"]),
-        ("convolve subset pair pair --over f64", 1, &["--over int"]),
-        ("series compose f pair --over f32", 1, &["--over int"]),
+        ("convolve poly pair pair --over f64", 1, &["--over int"]),
+        ("subset-sums xor pair --over f32", 1, &["--over int"]),
         ("convolve poly two large --over int -o c.npy", 1, &["c.npy", "9223372036854775808", "does not fit"]),
     ];
     for (args, status, words) in refusals {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use kronvolve::internals::reference::{Case, Task, catalogue, plain_catalogue};
+use kronvolve::internals::reference::{Case, Task, catalogue, plain_catalogue, semiring_catalogue};
 use kronvolve::internals::{NumberType, Tuning};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
@@ -17,6 +17,8 @@ fn cases() -> impl Iterator<Item = Case> {
         .chain(catalogue(14))
         .chain(long_rows)
         .chain(plain_catalogue(14))
+        .chain(semiring_catalogue(6).into_iter().map(|case| case.batch(5, 1)))
+        .chain(semiring_catalogue(14))
 }
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.
@@ -41,7 +43,7 @@ pub fn run(options: Options) -> Result<()> {
                 return Err(Error::Cancelled);
             }
             checks += 1;
-            if let Some(difference) = Case::difference(&found, expected.as_deref()) {
+            if let Some(difference) = case.difference(&found, expected.as_deref()) {
                 failures += 1;
                 say(&format!("FAILED  {case}, {schedule}: {difference}"))?;
             }

@@ -53,10 +53,11 @@ macro_rules! specialised {
             };
         }
         match ($stages.butterfly, $stages.backward) {
-            (Butterfly::Xor | Butterfly::Gray, _) => case!(XOR, false),
             (Butterfly::Or, false) => case!(OR, false),
-            (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, false) => case!($and, false),
+            _ if const { !$lanes::SUBTRACTS } => unreachable!("no job in a semiring subtracts"),
+            (Butterfly::Xor | Butterfly::Gray, _) => case!(XOR, false),
+            (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, true) => case!($and, true),
             (Butterfly::Ntt, _) if const { !$lanes::HAS_NTT } => unreachable!("an NTT gets lanes that have one"),
             (Butterfly::Ntt, false) => case!(NTT, false),
@@ -111,6 +112,16 @@ fn by_table<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     )
 }
 
+/// One forward stage of `or` or `and` on eight vectors, for lanes with a slow sum. The two of a pair are `half` apart.
+#[inline(always)]
+fn four_sums<L: Lanes, const KIND: u8>(ring: L, held: &mut [L::Vector], half: usize) {
+    let [a, b, c, d] = [0, 1 / half * half + 1, 2 / half * half + 2, 3 / half * half + 3];
+    let lows = [held[a], held[b], held[c], held[d]];
+    let sums = ring.add_four(lows, [held[a + half], held[b + half], held[c + half], held[d + half]]);
+    let past = if KIND == OR { half } else { 0 };
+    [held[a + past], held[b + past], held[c + past], held[d + past]] = sums;
+}
+
 /// The one, two or three stages of lines of 2, 4 or 8 entries.
 #[inline(always)]
 pub fn across_vectors<L: Lanes>(ring: L, lines: Lines, stages: StageArgs) {
@@ -157,8 +168,11 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
             }
             unrolled!(stage in [0, 1, 2] {
                 let count = R.ilog2() as usize;
+                if const { L::HAS_SLOW_SUM && R == 8 } {
+                    four_sums::<L, KIND>(ring, &mut held, 4 >> stage);
+                }
                 unrolled!(pair in [0, 1, 2, 3] {
-                    if const { stage < R.ilog2() as usize && pair < R / 2 } {
+                    if const { stage < R.ilog2() as usize && pair < R / 2 && !(L::HAS_SLOW_SUM && R == 8) } {
                         let depth = if BACKWARD { count - 1 - stage } else { stage };
                         let half = R >> (depth + 1);
                         let (x, twiddle) = (pair / half * half + pair, twiddles[(1 << depth) + pair / half]);
@@ -211,7 +225,9 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         }
         // These stages commute with the others.
         unrolled!(bit in [1, 2] {
-            if const { KIND != NTT } && bits >> (top + bit) & 1 == 1 {
+            if const { L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
+                four_sums::<L, KIND>(ring, &mut held, 1 << bit);
+            } else if const { KIND != NTT && !L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
                 unrolled!(x < 2 * PAIRS => if const { x >> bit & 1 == 0 } {
                     let both = (held[x], held[x | 1 << bit]);
                     (held[x], held[x | 1 << bit]) = by_table::<L, KIND, BACKWARD>(ring, both, &[], 0, 0);
@@ -227,7 +243,9 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                         (held[2 * pair], held[2 * pair + 1]) = ring.retreat(depth, held[2 * pair], held[2 * pair + 1]);
                     }
                 });
-                if wanted {
+                if const { L::HAS_SLOW_SUM } && wanted {
+                    four_sums::<L, KIND>(ring, &mut held, 1);
+                } else if const { !L::HAS_SLOW_SUM } && wanted {
                     unrolled!(pair in [0, 1, 2, 3] {
                         let number = stages.number_of(first / (2 * L::WORDS) + pair);
                         let both = (held[2 * pair], held[2 * pair + 1]);

@@ -4,21 +4,23 @@
 
 mod blocks;
 mod butterflies;
+mod direct;
 mod lines;
 mod pointwise;
 mod ranked;
 
 pub use blocks::BlockProduct;
 pub use butterflies::StageArgs;
+pub use direct::{DirectKernels, TILE, TermKind, with_direct_kernels};
 pub use lines::Lines;
 pub use pointwise::Scale;
 pub use ranked::Leaf;
 
 #[cfg(target_arch = "x86_64")]
 use super::lanes::{GOLDILOCKS, Goldilocks};
-use super::lanes::{InstructionSet, Isa, Lanes, Narrow, Plain, Wide};
+use super::lanes::{Greatest, InstructionSet, Isa, Lanes, Least, LogSum, Narrow, Ordered, Plain, Wide};
 use super::words::{Words, WordsMut};
-use crate::algebra::{Arithmetic, Domain, LAZY_MODULUS};
+use crate::algebra::{Arithmetic, Domain, LAZY_MODULUS, NumberType, Semiring};
 #[cfg(target_arch = "x86_64")]
 use crate::plan::program::Kernel;
 use crate::plan::program::{Mode, Step};
@@ -52,10 +54,10 @@ kernels! {
     butterflies::across_vectors(lines: Lines, stages: StageArgs);
     butterflies::within_vectors(words: WordsMut, bits: u32, stages: StageArgs);
     lines::scan(lines: Lines, reversed: bool, backward: bool);
-    lines::matrix(lines: Lines, entries: &[u32]);
+    lines::matrix(lines: Lines, entries: &[u32]) if SUBTRACTS;
     lines::transpose(target: WordsMut, source: Words, pitches: (usize, usize)) if HAS_PLANES;
     pointwise::map(target: WordsMut, source: Words, mode: Mode, scale: Scale);
-    pointwise::power(words: WordsMut, exponent: u64, encoder: u128, factor: u128);
+    pointwise::power(words: WordsMut, exponent: u64, encoder: u128, factor: u128) if SUBTRACTS;
     pointwise::sum(target: WordsMut, plus: &[Words], minus: &[Words]) if HAS_PLANES;
     pointwise::multiply_planes(target: &[WordsMut], first: &[Words], second: &[Words], encoder: u128) if HAS_PLANES;
     ranked::ranked_leaf(leaf: Leaf) if HAS_PLANES;
@@ -70,6 +72,9 @@ pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn Fn
     match (instructions, domain) {
         (_, Domain::Residues(ring)) if ring.width == 4 => {
             work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring))
+        }
+        (_, &Domain::Semiring(semiring, NumberType::I128)) => {
+            with_choice::<_, i128>(InstructionSet::baseline(), semiring, work)
         }
         #[cfg(target_arch = "x86_64")]
         (InstructionSet::Avx512(isa), _) if is_goldilocks => work(&Goldilocks { isa }),
@@ -105,5 +110,24 @@ fn with_lanes<S: Isa, const WIDE: usize>(isa: S, domain: &Domain, work: &mut dyn
             1 => work(&Narrow::<_, false>::new(isa, ring)),
             _ => work(&Wide::<_, u64, WIDE>::new(isa, ring)),
         },
+        &Domain::Semiring(semiring, number) => match (semiring, number) {
+            (Semiring::LogSumExp, NumberType::F32) => {
+                work(&Plain::<_, LogSum<f32>>::without_subtraction(isa))
+            }
+            (Semiring::LogSumExp, _) => work(&Plain::<_, LogSum<f64>>::without_subtraction(isa)),
+            (_, NumberType::F32) => with_choice::<_, f32>(isa, semiring, work),
+            (_, NumberType::F64) => with_choice::<_, f64>(isa, semiring, work),
+            (_, NumberType::I32) => with_choice::<_, i32>(isa, semiring, work),
+            _ => with_choice::<_, i64>(isa, semiring, work),
+        },
+    }
+}
+
+/// For a semiring whose sum is the least or the greatest.
+fn with_choice<S: Isa, V: Ordered>(isa: S, semiring: Semiring, work: &mut dyn FnMut(&dyn Kernels)) {
+    if semiring.takes_least() {
+        work(&Plain::<_, Least<V>>::without_subtraction(isa))
+    } else {
+        work(&Plain::<_, Greatest<V>>::without_subtraction(isa))
     }
 }

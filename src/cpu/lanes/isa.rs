@@ -157,6 +157,18 @@ impl InstructionSet {
     pub fn baseline() -> Baseline {
         baseline::token().expect("the target guarantees this instruction set")
     }
+
+    /// Runs plain loops, which must be `#[inline(always)]`, so that the compiler may vectorise them for this set.
+    #[inline(always)]
+    pub fn vectorize(self, loops: impl FnOnce()) {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(isa) => isa.vectorize(loops),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(isa) => isa.vectorize(loops),
+            Self::Baseline => loops(),
+        }
+    }
 }
 
 #[cfg(target_arch = "aarch64")]

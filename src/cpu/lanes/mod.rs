@@ -1,17 +1,23 @@
 //! A ring's arithmetic on a vector of entries. Kernels are written once, against this trait.
 
 #[cfg(target_arch = "x86_64")]
+mod fitted;
 mod goldilocks;
 mod isa;
+mod logarithms;
 mod narrow;
+mod ordered;
 mod plain;
+pub mod terms;
 mod wide;
 
 #[cfg(target_arch = "x86_64")]
 pub use goldilocks::{GOLDILOCKS, Goldilocks};
 pub use isa::{InstructionSet, Isa};
+pub use logarithms::LogSum;
 pub use narrow::Narrow;
-pub use plain::Plain;
+pub use ordered::{Greatest, Least, Ordered};
+pub use plain::{Element, Plain};
 pub use wide::{Limb, Wide};
 
 use super::words::{Words, WordsMut};
@@ -21,7 +27,7 @@ use crate::algebra::{Domain, LAZY_MODULUS};
 ///
 /// An `if const` leaves its dead branch out before the optimiser sees it, which is most of this crate's build time.
 macro_rules! unrolled {
-    ($name:ident in [$($value:literal),*] $body:block) => { $({ #[allow(non_upper_case_globals)] const $name: usize = $value; $body })* };
+    ($name:ident in [$($value:literal),*] $body:block) => {{ $({ #[allow(non_upper_case_globals)] const $name: usize = $value; $body })* }};
     ($name:ident < $count:expr => $body:expr) => {
         unrolled!($name in [0, 1, 2, 3, 4, 5, 6, 7] {
             #[allow(unconditional_panic, clippy::out_of_bounds_indexing, reason = "they don't see that the branch is dead")]
@@ -81,6 +87,10 @@ pub trait Lanes: Copy + Sync {
     const SUMS_LAZILY: bool = false;
     /// Whether it is compiled with the kernels that only ranks and adjoined roots need.
     const HAS_PLANES: bool = true;
+    /// Whether it has more than a sum. If not, it is compiled only with the kernels for forward zeta transforms.
+    const SUBTRACTS: bool = true;
+    /// Whether a sum is such a long chain of steps that [`add_four`](Self::add_four) is faster than four of them.
+    const HAS_SLOW_SUM: bool = false;
 
     /// Runs a kernel, which must be `#[inline(always)]` throughout, with the instruction set enabled.
     fn enable(self, kernel: impl FnOnce());
@@ -93,6 +103,9 @@ pub trait Lanes: Copy + Sync {
     fn repeat(self, table: &[u32], at: usize, period: usize) -> Self::Vector;
 
     fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+    fn add_four(self, _x: [Self::Vector; 4], _y: [Self::Vector; 4]) -> [Self::Vector; 4] {
+        unreachable!("only slow sums are made four at a time")
+    }
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
     /// The product as [`Ring`](crate::algebra::Ring) defines it. One factor may be any words.
     fn mul(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;

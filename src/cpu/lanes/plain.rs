@@ -1,4 +1,4 @@
-//! Arithmetic with nothing to reduce: wrapping words, and floats.
+//! Arithmetic with nothing to reduce: wrapping words, floats, and the sums of other semirings.
 
 use std::marker::PhantomData;
 
@@ -8,16 +8,32 @@ use super::{Factor, Isa, Lanes, shuffles_of_isa};
 use crate::algebra::{Domain, float};
 use crate::cpu::words::{Words, WordsMut};
 
-/// What a vector of words holds.
+/// What a vector of words holds. The defaults are for a semiring, of which a transform needs only the sum.
 pub trait Element: Copy + Sync {
     const WIDTH: usize = size_of::<Self>() / 4;
-    const IS_EXACT: bool;
+    const IS_EXACT: bool = false;
+    const SUBTRACTS: bool = false;
+    const HAS_SLOW_SUM: bool = false;
 
-    /// The words of a plan's constant.
-    fn words(constant: u128) -> u64;
-    fn add<S: Isa>(x: S::u32s, y: S::u32s) -> S::u32s;
-    fn sub<S: Isa>(isa: S, x: S::u32s, y: S::u32s, minus_one: S::u32s) -> S::u32s;
-    fn mul<S: Isa>(isa: S, x: S::u32s, y: S::u32s) -> S::u32s;
+    fn add<S: Isa>(isa: S, x: S::u32s, y: S::u32s) -> S::u32s;
+
+    fn add_four<S: Isa>(_: S, _x: [S::u32s; 4], _y: [S::u32s; 4]) -> [S::u32s; 4] {
+        unreachable!("only slow sums are made four at a time")
+    }
+
+    /// The words of a plan's constant. The kernels of a semiring take none but placeholders.
+    #[inline(always)]
+    fn words(_constant: u128) -> u64 {
+        0
+    }
+
+    fn sub<S: Isa>(_: S, _x: S::u32s, _y: S::u32s, _minus_one: S::u32s) -> S::u32s {
+        unreachable!("no job in a semiring subtracts")
+    }
+
+    fn mul<S: Isa>(_: S, _x: S::u32s, _y: S::u32s) -> S::u32s {
+        unreachable!("only a direct sum multiplies in a semiring")
+    }
 }
 
 macro_rules! element {
@@ -28,13 +44,14 @@ macro_rules! element {
     ($type:ty, $vector:ident, exact: $is_exact:tt, |$constant:ident| $words:expr, |$isa:pat_param, $x:ident, $y:ident| $product:expr) => {
         impl Element for $type {
             const IS_EXACT: bool = $is_exact;
+            const SUBTRACTS: bool = true;
 
             #[inline(always)]
             fn words($constant: u128) -> u64 {
                 $words
             }
             #[inline(always)]
-            fn add<S: Isa>(x: S::u32s, y: S::u32s) -> S::u32s {
+            fn add<S: Isa>(_: S, x: S::u32s, y: S::u32s) -> S::u32s {
                 (x.bitcast::<S::$vector>() + y.bitcast::<S::$vector>()).bitcast()
             }
             #[inline(always)]
@@ -74,6 +91,11 @@ impl<S: Isa, E: Element> Plain<S, E> {
     }
 
     #[inline(always)]
+    pub fn without_subtraction(isa: S) -> Self {
+        Self { isa, minus_one: 0, element: PhantomData }
+    }
+
+    #[inline(always)]
     fn all(self, words: u64) -> S::u32s {
         if E::WIDTH == 1 {
             S::u32s::splat(self.isa, words as u32)
@@ -90,6 +112,8 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     const WIDTH: usize = E::WIDTH;
     const HAS_NTT: bool = false;
     const HAS_PLANES: bool = E::IS_EXACT;
+    const SUBTRACTS: bool = E::SUBTRACTS;
+    const HAS_SLOW_SUM: bool = E::HAS_SLOW_SUM;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {
@@ -118,7 +142,12 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
 
     #[inline(always)]
     fn add(self, x: S::u32s, y: S::u32s) -> S::u32s {
-        E::add::<S>(x, y)
+        E::add(self.isa, x, y)
+    }
+
+    #[inline(always)]
+    fn add_four(self, x: [S::u32s; 4], y: [S::u32s; 4]) -> [S::u32s; 4] {
+        E::add_four(self.isa, x, y)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use crate::algebra::NumberType;
 use crate::error::refuse;
-use crate::exact::{IntegerSlice, Magnitudes};
+use crate::exact::{Extremes, IntegerSlice, Magnitudes};
 use crate::fork::Uninherited;
 use crate::gpu::INHERITED;
 use crate::schedule::resident::GpuCall;
@@ -16,14 +16,34 @@ pub struct GpuArray {
     pub len: usize,
     /// Whether a job stopped halfway through changing it.
     pub is_spoiled: bool,
-    /// For signed integers, bounds on them as a whole, which spare a job from reading them.
+    pub summary: Summary,
+}
+
+/// What is known of an array's values as a whole, which spares a job from reading them.
+#[derive(Clone, Default)]
+pub struct Summary {
+    /// For a job that adds and multiplies signed integers.
     pub bounds: Option<Magnitudes>,
+    /// For a job in another semiring.
+    pub extremes: Option<Extremes>,
+}
+
+impl Summary {
+    pub fn of(number: NumberType, words: &[u32]) -> Self {
+        let is_signed = number != NumberType::unsigned(number.width());
+        Self {
+            bounds: number
+                .is_signed_integer()
+                .then(|| Magnitudes::of_whole(IntegerSlice::Words(number, words))),
+            extremes: is_signed.then(|| Extremes::of(number, words)),
+        }
+    }
 }
 
 impl GpuArray {
     pub fn new(engine: &Engine, segments: Segments, number: NumberType, len: usize) -> Self {
         let (engine, segments) = (engine.clone(), Uninherited::new(segments));
-        Self { engine, segments, number, len, is_spoiled: false, bounds: None }
+        Self { engine, segments, number, len, is_spoiled: false, summary: Summary::default() }
     }
 
     pub async fn download<W: Number>(&self, call: &mut GpuCall<'_>) -> Result<Vec<W>> {
@@ -36,10 +56,10 @@ impl GpuArray {
         self.len as u64 * self.number.width()
     }
 
-    /// Its bounds, unless the caller has had its buffer and so may have changed it.
-    pub fn trusted_bounds(&self) -> Option<Magnitudes> {
-        let is_private = self.segments.get()?.stores.iter().all(|store| !store.is_exposed());
-        self.bounds.clone().filter(|_| is_private)
+    /// Its summary, which is empty if the caller has had its buffer and so may have changed it.
+    pub fn trusted_summary(&self) -> Summary {
+        let is_private = |segments: &Segments| segments.stores.iter().all(|store| !store.is_exposed());
+        if self.segments.get().is_some_and(is_private) { self.summary.clone() } else { Summary::default() }
     }
 
     /// Its buffers, if they are still of use.
@@ -51,8 +71,4 @@ impl GpuArray {
         }
         self.segments.get().ok_or_else(|| Error::Gpu(INHERITED.into()))
     }
-}
-
-pub fn bounds_on(number: NumberType, words: &[u32]) -> Option<Magnitudes> {
-    number.is_signed_integer().then(|| Magnitudes::of_whole(IntegerSlice::Words(number, words)))
 }

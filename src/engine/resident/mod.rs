@@ -6,7 +6,7 @@ mod on_gpu;
 use std::fmt;
 use std::marker::PhantomData;
 
-use array::{GpuArray, bounds_on};
+use array::{GpuArray, Summary};
 use on_gpu::ResidentArrays;
 
 use super::Engine;
@@ -24,6 +24,8 @@ use crate::{Device, Job, Number, Result, Stats};
 ///
 /// Signed integers carry a bound from job to job. Where that doesn't show that an answer fits, the job downloads its
 /// inputs to bound them afresh. If it still may not fit, or may be fractions, it runs as from RAM and is uploaded.
+/// A job in another [semiring](Job::semiring) does the same. It also downloads an input to check its infinities, unless
+/// that was uploaded, or made in a semiring that has no others.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -80,7 +82,7 @@ impl<W: Number> Resident<W> {
             call.check(segments).await?;
             Ok(Self::new(&array.engine, call.duplicate(segments, array.words()).await?, array.len))
         })?;
-        copy.array.bounds = array.trusted_bounds();
+        copy.array.summary = array.trusted_summary();
         Ok(copy)
     }
 }
@@ -100,7 +102,7 @@ impl Engine {
         let words = bytemuck::cast_slice(values);
         self.on_gpu(async |call| {
             let mut uploaded = Resident::new(self, call.upload(words).await?, values.len());
-            uploaded.array.bounds = bounds_on(W::NUMBER_TYPE, words);
+            uploaded.array.summary = Summary::of(W::NUMBER_TYPE, words);
             Ok(uploaded)
         })
     }

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
-use super::array::{GpuArray, bounds_on};
+use super::array::{GpuArray, Summary};
 use crate::algebra::NumberType;
 use crate::blocking::block_on;
 use crate::engine::execute::{Arrays, Execution};
 use crate::engine::in_memory::{InMemory, Inputs, Output};
 use crate::engine::plans::Question;
 use crate::error::refuse;
-use crate::exact::{ExactJob, IntegerSlice, Magnitudes, Storage, shape_of};
+use crate::exact::{ExactJob, Extremes, Magnitudes, SemiringJob, Storage, shape_of};
 use crate::plan::constants::{count_bits, entries_to_read};
 use crate::plan::method::{Method, Run};
 use crate::plan::per_input::PerInput;
 use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
 use crate::plan::stand_ins::Ownership;
+use crate::schedule::Regions;
 use crate::schedule::segments::Segments;
 use crate::{Engine, Job, Result, memory};
 
@@ -28,23 +29,23 @@ pub struct ResidentArrays<'a> {
     /// Whether the job may have changed the inputs.
     has_started: bool,
     result: Option<GpuArray>,
-    result_bounds: Option<Magnitudes>,
+    result_summary: Summary,
 }
 
 impl<'a> ResidentArrays<'a> {
     pub fn new_result(engine: &Engine, job: &Job, inputs: &[&'a GpuArray]) -> Result<GpuArray> {
         let mut arrays = Self::new(engine, PerInput::of(job, inputs)?, false)?;
         arrays.execute(engine, job)?;
-        Ok(GpuArray { bounds: arrays.result_bounds, ..arrays.result.expect("the job has finished") })
+        Ok(GpuArray { summary: arrays.result_summary, ..arrays.result.expect("the job has finished") })
     }
 
     pub fn in_place(engine: &Engine, job: &Job, a: &mut GpuArray, b: Option<&mut GpuArray>) -> Result<()> {
         let mut arrays = ResidentArrays::new(engine, PerInput::new(a, b.as_deref()), true)?;
         let outcome = arrays.execute(engine, job);
-        let ResidentArrays { has_started, result_bounds, .. } = arrays;
+        let ResidentArrays { has_started, result_summary, .. } = arrays;
         if has_started {
-            for (array, bounds) in [a].into_iter().chain(b).zip([result_bounds, None]) {
-                (array.is_spoiled, array.bounds) = (outcome.is_err(), bounds);
+            for (array, summary) in [a].into_iter().chain(b).zip([result_summary, Summary::default()]) {
+                (array.is_spoiled, array.summary) = (outcome.is_err(), summary);
             }
         }
         outcome
@@ -55,8 +56,8 @@ impl<'a> ResidentArrays<'a> {
             refuse!("a resident array belongs to another engine; download it there, and upload it here");
         }
         let segments = inputs.iter().map(|input| input.segments()).collect::<Result<_>>()?;
-        let (downloaded, has_started, result, result_bounds) = Default::default();
-        Ok(Self { inputs, segments, is_in_place, downloaded, has_started, result, result_bounds })
+        let (downloaded, has_started, result, result_summary) = Default::default();
+        Ok(Self { inputs, segments, is_in_place, downloaded, has_started, result, result_summary })
     }
 
     fn execute(&mut self, engine: &Engine, job: &Job) -> Result<()> {
@@ -65,9 +66,30 @@ impl<'a> ResidentArrays<'a> {
 
     /// The same call on the downloaded inputs, which leaves the words of its result in RAM.
     fn in_memory<'b>(&'b self, result: &'b mut Vec<u32>) -> InMemory<'b> {
-        let inputs = PerInput::new(&self.downloaded[0], self.downloaded.get(1));
-        Inputs::Integers(inputs.map(|words| IntegerSlice::Words(self.number(), words)))
-            .to(Output::New(self.number(), result))
+        let inputs = PerInput::new(&self.downloaded[0][..], self.downloaded.get(1).map(Vec::as_slice));
+        Inputs::Words(self.number(), Regions::kept(inputs)).to(Output::New(self.number(), result))
+    }
+
+    async fn download(&mut self, execution: &mut Execution<'_>) -> Result<()> {
+        for input in &*self.inputs {
+            self.downloaded.push(input.download(&mut execution.engine.gpu_call(execution.stats)?).await?);
+        }
+        Ok(())
+    }
+
+    /// Uploads a result that was found in RAM.
+    async fn deliver(&mut self, execution: &mut Execution<'_>, shape: &Request, words: &[u32]) -> Result<()> {
+        let (engine, number) = (execution.engine, self.number());
+        self.result_summary = Summary::of(number, words);
+        let mut call = engine.gpu_call(execution.stats)?;
+        if self.is_in_place {
+            self.has_started = true;
+            return call.write(self.segments[0], words).await;
+        }
+        check_has_values(shape)?;
+        self.result =
+            Some(GpuArray::new(engine, call.upload(words).await?, number, shape.output_len() as usize));
+        Ok(())
     }
 }
 
@@ -126,8 +148,9 @@ impl Arrays for ResidentArrays<'_> {
         if self.is_in_place {
             shape.check_in_place()?;
         }
-        let for_rows =
-            |(input, &(_, len)): (&&GpuArray, &(u64, u64))| Some(input.trusted_bounds()?.for_rows(len));
+        let for_rows = |(input, &(_, len)): (&&GpuArray, &(u64, u64))| {
+            Some(input.trusted_summary().bounds?.for_rows(len))
+        };
         let bounds: Option<Vec<Magnitudes>> = self.inputs.iter().zip(&shape.inputs).map(for_rows).collect();
         // A series and subset sums have values to check.
         let (bounds, meter) = (bounds.filter(|_| job.can_stream()), execution.meter());
@@ -136,14 +159,11 @@ impl Arrays for ResidentArrays<'_> {
         let exact = match by_bounds.filter(|exact| exact.direct_run(storage).is_some()) {
             Some(exact) => exact,
             None => {
-                for input in &*self.inputs {
-                    self.downloaded
-                        .push(input.download(&mut execution.engine.gpu_call(execution.stats)?).await?);
-                }
+                self.download(execution).await?;
                 self.in_memory(&mut Vec::new()).survey(execution, job).await?.0
             }
         };
-        self.result_bounds = Some(exact.result_magnitudes());
+        self.result_summary.bounds = Some(exact.result_magnitudes());
         Ok((exact, storage))
     }
 
@@ -157,22 +177,38 @@ impl Arrays for ResidentArrays<'_> {
         exact: &ExactJob,
         method: &Method,
     ) -> Result<()> {
-        let (engine, number, mut words) = (execution.engine, self.number(), Vec::new());
+        let mut words = Vec::new();
         self.in_memory(&mut words).run_apart(execution, exact, method).await?;
-        self.result_bounds = bounds_on(number, &words);
-        let mut call = engine.gpu_call(execution.stats)?;
+        self.deliver(execution, &exact.shape, &words).await
+    }
+
+    async fn survey_in_semiring(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<SemiringJob> {
+        let shape = Request::new(job, self.number(), &self.inputs.map(|it| it.len as u64), 0)?;
         if self.is_in_place {
-            self.has_started = true;
-            return call.write(self.segments[0], &words).await;
+            shape.check_in_place()?;
         }
-        check_has_values(&exact.shape)?;
-        self.result = Some(GpuArray::new(
-            engine,
-            call.upload(&words).await?,
-            number,
-            exact.shape.output_len() as usize,
-        ));
-        Ok(())
+        let known: Option<Vec<Extremes>> =
+            self.inputs.iter().map(|it| it.trusted_summary().extremes).collect();
+        let surveyed = match known.and_then(|extremes| SemiringJob::if_it_fits(shape, &extremes)) {
+            Some(surveyed) => surveyed,
+            None => {
+                self.download(execution).await?;
+                self.in_memory(&mut Vec::new()).survey_in_semiring(execution, job).await?
+            }
+        };
+        self.result_summary.extremes = Some(surveyed.result_extremes());
+        Ok(surveyed)
+    }
+
+    async fn run_converted(
+        &mut self,
+        execution: &mut Execution<'_>,
+        job: &SemiringJob,
+        other: NumberType,
+    ) -> Result<()> {
+        let mut words = Vec::new();
+        self.in_memory(&mut words).run_converted(execution, job, other).await?;
+        self.deliver(execution, &job.shape, &words).await
     }
 }
 

@@ -99,7 +99,7 @@ fn every_pipeline_passes_its_probes() {
     let mut gpu = open(Tuning::default());
     let (has_f64, tile_bits) = (gpu.adapter().float64, gpu.tiling().tile_bits);
     let fits = |it: &Variant| match it.shader {
-        _ if it.arithmetic == Float && it.width == 2 && !has_f64 => false,
+        _ if a_dispatch_of(*it).domain.is_on_f64() && !has_f64 => false,
         Shader::Pass { tile_bits: bits, .. } => bits == tile_bits,
         _ => true,
     };

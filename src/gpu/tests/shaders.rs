@@ -9,24 +9,27 @@ use naga::{
 };
 
 use super::{every_kind_of_job, fused, launch_of, samples};
-use crate::algebra::{Domain, Ring};
+use crate::algebra::Ring;
 use crate::gpu::source::{MARKER, join};
 use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Tiling, Variant};
-use crate::reference::plain_catalogue;
+use crate::reference::{plain_catalogue, semiring_catalogue};
 
 /// One dispatch of each pipeline that the samples and the catalogue reach.
 pub fn pipelines() -> Vec<Dispatch> {
     let tilings = [false, true].map(|per_stage| Tiling { per_stage, ..fused(12) });
     let samples = [97, 1 << 64, 1 << 100].map(Ring::new).into_iter().flat_map(samples::of_every_kernel);
     let of_samples = samples.flat_map(|sample| tilings.map(|tiling| Launch::new(&sample.program, tiling)));
-    let of_jobs = every_kind_of_job().chain(plain_catalogue(14)).map(|case| launch_of(&case, fused(12)));
+    let of_jobs = every_kind_of_job()
+        .chain(plain_catalogue(14))
+        .chain(semiring_catalogue(14))
+        .map(|case| launch_of(&case, fused(12)));
     let mut seen = HashSet::new();
     let dispatches = of_samples.chain(of_jobs).flat_map(|launch| launch.dispatches);
     dispatches.filter(|it| seen.insert(it.variant())).collect()
 }
 
 fn is_f64(dispatch: &Dispatch) -> bool {
-    dispatch.domain == Domain::F64
+    dispatch.domain.is_on_f64()
 }
 
 fn parse(dispatch: &Dispatch, int64: bool) -> (Module, ModuleInfo) {

@@ -5,7 +5,7 @@ use super::{every_kind_of_job, fused, launch_of, samples};
 use crate::Op;
 use crate::algebra::Ring;
 use crate::plan::gpu::{Launch, Tiling};
-use crate::reference::{Task, catalogue};
+use crate::reference::{Task, catalogue, semiring_catalogue};
 
 #[test]
 fn every_kernel_moves_what_its_formula_says() {
@@ -18,8 +18,14 @@ fn every_kernel_moves_what_its_formula_says() {
     let depends = |task: &Task| matches!(task, Task::Convolve(Op::Subset | Op::Poly) | Task::Exp);
     let in_least = catalogue(13).into_iter().filter(|it| depends(&it.task)).map(|it| launch_of(&it, least));
 
+    // Those of a direct sum depend on the size of a row, and not on the semiring.
+    let sizes = [6, 14].into_iter().flat_map(|bits| semiring_catalogue(bits).into_iter().take(2));
+    let direct_sums = sizes.map(|case| launch_of(&case.batch(3, 1), fused(12)));
+
     let mut watch = Watch::new("summary += bytes;");
-    for dispatch in of_samples.chain(of_jobs).chain(in_least).flat_map(|launch| launch.dispatches) {
+    for dispatch in
+        of_samples.chain(of_jobs).chain(in_least).chain(direct_sums).flat_map(|launch| launch.dispatches)
+    {
         let before = watch.gpu.stats.gpu_traffic_bytes;
         let counted: u64 = watch.summaries(&dispatch).into_iter().map(u64::from).sum();
         let reported = watch.gpu.stats.gpu_traffic_bytes - before;

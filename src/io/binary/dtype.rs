@@ -23,7 +23,7 @@ impl Dtype {
     pub(super) fn raw(number: NumberType) -> Self {
         let kind = match number {
             NumberType::U32 | NumberType::U64 => Kind::Unsigned,
-            NumberType::I32 | NumberType::I64 => Kind::Signed,
+            NumberType::I32 | NumberType::I64 | NumberType::I128 => Kind::Signed,
             NumberType::F32 | NumberType::F64 => Kind::Float,
         };
         Self { kind, size: 4 * number.width() as usize, big_endian: false }
@@ -67,6 +67,24 @@ impl Dtype {
                 Ok((value < 0, value.unsigned_abs()))
             }
             Kind::Float | Kind::Complex => self.real(stored)?.integer(),
+        }
+    }
+
+    /// Whether it is minus infinity, if it is an infinity as a semiring takes them: that of a float, or an extreme of
+    /// `i32` or `i64`.
+    #[inline]
+    pub(super) fn infinity(self, stored: &[u8]) -> Option<bool> {
+        match self.kind {
+            Kind::Signed if self.size >= 4 => {
+                let (value, largest) = (self.signed(stored), i64::MAX >> (64 - 8 * self.size));
+                (value == largest || value == !largest).then_some(value < 0)
+            }
+            Kind::Float | Kind::Complex => self
+                .real(stored)
+                .ok()
+                .filter(|real| real.special == Some(Flaw::Infinite))
+                .map(|real| real.negative),
+            _ => None,
         }
     }
 

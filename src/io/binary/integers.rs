@@ -2,9 +2,10 @@
 
 use super::{CHUNK, Source};
 use crate::algebra::NumberType;
-use crate::exact::{IntegerSlice, Magnitudes, Survey};
+use crate::exact::{Extremes, IntegerSlice, Magnitudes, Survey};
 use crate::io::budget::Budget;
 use crate::io::meaning::Meaning;
+use crate::progress::Meter;
 use crate::{BigInt, Integers, Job, Result, memory};
 
 impl Source {
@@ -40,6 +41,19 @@ impl Source {
             survey.add(IntegerSlice::of(&magnitudes));
         })?;
         Ok(survey.finish())
+    }
+
+    /// Reads all of it, as the values of its semiring.
+    pub(crate) fn extremes(&self, meter: &Meter) -> Result<Extremes> {
+        let (number, mut all) = (self.meaning.number_type(), Extremes::default());
+        let mut chunk = vec![0; CHUNK * number.width() as usize];
+        for first in (0..self.len()).step_by(CHUNK) {
+            meter.poll()?;
+            chunk.truncate(((self.len() - first).min(CHUNK as u64) * number.width()) as usize);
+            self.read_at(first, &mut chunk)?;
+            all = all.join(Extremes::of(number, &chunk));
+        }
+        Ok(all)
     }
 
     fn for_each_chunk(&self, mut each: impl FnMut(&[i128])) -> Result<()> {

@@ -19,6 +19,7 @@ use super::meaning::{Flaw, Meaning};
 use super::message::{cannot_read, input_name, invalid};
 use super::{Array, Shape};
 use crate::algebra::{MAX_ENTRIES, NumberType, joined};
+use crate::exact::Extremes;
 use crate::setting::Setting;
 use crate::{Error, Result, Word};
 
@@ -142,15 +143,33 @@ impl Source {
     fn read<const WORDS: usize>(&self, first: u64, into: &mut [[u32; WORDS]]) -> Result<Reach> {
         let (Layout { dtype, by_columns, .. }, meaning) = (&self.layout, self.meaning);
         let entry = |bits: u64| std::array::from_fn(|word| (bits >> (32 * word)) as u32);
-        let own =
-            if let Meaning::Plain(number) = meaning { number } else { NumberType::unsigned(WORDS as u64) };
+        let own = match meaning {
+            Meaning::Plain(number) | Meaning::InSemiring(number, _) => number,
+            _ => NumberType::unsigned(WORDS as u64),
+        };
         if *dtype == Dtype::raw(own) && !by_columns && meaning != Meaning::Bits {
             self.read_bytes(first, bytemuck::cast_slice_mut(into))?;
             let is_finite = |all, entry: &[u32; WORDS]| all & own.float_of(joined(entry)).is_finite();
+            let is_valid = match meaning.semiring() {
+                Some(semiring) => Extremes::of(own, into.as_flattened()).suit(semiring),
+                None => !own.is_float() || into.iter().fold(true, is_finite),
+            };
             // Otherwise the slow way finds the place.
-            if !own.is_float() || into.iter().fold(true, is_finite) {
+            if is_valid {
                 return Ok(Reach::AsStored);
             }
+        }
+        if meaning.semiring().is_some() {
+            let value = |stored: &[u8]| match dtype.infinity(stored) {
+                Some(negative) => meaning.infinity(negative),
+                None if meaning.is_float() => dtype.rounded(stored, meaning),
+                None => {
+                    dtype.integer(stored).and_then(|(negative, magnitude)| meaning.value(negative, magnitude))
+                }
+            };
+            return self
+                .convert(first, into, &mut |stored| value(stored).map(entry))
+                .map(|()| Reach::AsStored);
         }
         if meaning.is_float() {
             return self
@@ -205,7 +224,13 @@ impl Source {
         };
         let place = self.layout.dimensions.iter().map(along).collect::<Vec<_>>().join(", ");
         let (value, why) = (self.layout.dtype.show(stored), self.meaning.explain(flaw));
-        invalid(&format!("{}, entry [{place}]", self.name), format!("`{value}` {why}"))
+        let stands_for = match self.layout.dtype.infinity(stored) {
+            Some(negative) if flaw == Flaw::Infinite && !value.ends_with("inf") => {
+                format!(", which stands for {}inf,", if negative { "-" } else { "" })
+            }
+            _ => String::new(),
+        };
+        invalid(&format!("{}, entry [{place}]", self.name), format!("`{value}`{stands_for} {why}"))
     }
 }
 

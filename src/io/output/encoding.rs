@@ -106,26 +106,71 @@ impl Encoding {
             return Ok(bytemuck::cast_slice(entries));
         }
         let Some(stored) = self.stored() else {
-            if !held.is_float() {
+            if !held.is_float() && entries.iter().all(|entry| self.infinity(held, joined(entry)).is_none()) {
                 return Ok(self.encode_text(signs, entries, space));
             }
             space.clear();
-            entries.iter().for_each(|entry| self.push_float(held, joined(entry), space));
+            entries.iter().for_each(|entry| self.push_entry(held, joined(entry), space));
             return Ok(space);
         };
         let bytes = 4 * stored.width() as usize;
         space.resize(entries.len() * bytes + 8, 0);
         for (index, entry) in entries.iter().enumerate() {
-            let bits = if held.is_float() {
-                float_bits(held.float_of(joined(entry)), stored)?
-            } else {
-                let (negative, magnitude) = signs.integer(joined(entry));
-                let value = if negative { -i128::from(magnitude) } else { magnitude.into() };
-                stored.bits_of(value).ok_or_else(|| Misfit(value.to_string()))?
-            };
+            let bits = self.stored_bits(held, signs, joined(entry), stored)?;
             space[index * bytes..][..8].copy_from_slice(&bits.to_le_bytes());
         }
         Ok(&space[..entries.len() * bytes])
+    }
+
+    /// In a semiring, whether an entry is minus infinity, if it is an infinity.
+    #[inline]
+    fn infinity(&self, held: NumberType, bits: u64) -> Option<bool> {
+        self.meaning.semiring()?;
+        let own_bits = bits & (u64::MAX >> (64 - 32 * held.width()));
+        [false, true].into_iter().find(|&negative| u128::from(own_bits) == held.infinity(negative))
+    }
+
+    /// An entry in the type of a binary file.
+    #[inline]
+    fn stored_bits(
+        &self,
+        held: NumberType,
+        signs: Signs,
+        bits: u64,
+        stored: NumberType,
+    ) -> Result<u64, Misfit> {
+        if let Some(negative) = self.infinity(held, bits) {
+            let has_infinities = stored.is_float() || stored.is_signed_integer();
+            let misfit = || Misfit(if negative { "-inf" } else { "inf" }.into());
+            return has_infinities.then(|| stored.infinity(negative) as u64).ok_or_else(misfit);
+        }
+        let converted = if held.is_float() {
+            float_bits(held.float_of(bits), stored)?
+        } else {
+            let (negative, magnitude) = signs.integer(bits);
+            let value = if negative { -i128::from(magnitude) } else { magnitude.into() };
+            stored.bits_of(value).ok_or_else(|| Misfit(value.to_string()))?
+        };
+        // A finite value must not pass for an infinity.
+        if stored.is_signed_integer() && self.infinity(stored, converted).is_some() {
+            return Err(Misfit(stored.integer_of(converted).to_string()));
+        }
+        Ok(converted)
+    }
+
+    /// Adds the text of the next entry.
+    fn push_entry(&mut self, held: NumberType, bits: u64, out: &mut Vec<u8>) {
+        match self.infinity(held, bits) {
+            _ if held.is_float() => self.push_float(held, bits, out),
+            Some(negative) => {
+                self.push_float(NumberType::F64, NumberType::F64.infinity(negative) as u64, out)
+            }
+            None => {
+                out.extend(self.gap());
+                self.column += 1;
+                write!(out, "{}", held.integer_of(bits)).expect("a vector takes any bytes");
+            }
+        }
     }
 
     /// Adds the bytes of the next entry.

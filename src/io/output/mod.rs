@@ -5,6 +5,7 @@ mod destination;
 mod durable;
 mod encoding;
 mod temporary;
+mod witnesses;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,8 @@ use destination::Destination;
 use encoding::{Encoding, Misfit};
 pub use temporary::abandon_outputs;
 pub(crate) use temporary::abandon_outputs_without_waiting;
+
+pub use witnesses::{check_witness_output, write_witnesses};
 
 use super::format::Format;
 use super::limits;

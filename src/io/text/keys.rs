@@ -38,10 +38,12 @@ pub(super) fn bytes<W>(text: Text, count: usize) -> u64 {
         as u64
 }
 
+/// An index that no key gives holds `absent`.
 pub(super) fn place<W: Word>(
     text: Text,
     keys: &[Range<usize>],
     values: &[W],
+    absent: W,
     large: &mut LargeValues,
     budget: &Budget,
     notes: &mut Vec<String>,
@@ -83,6 +85,10 @@ pub(super) fn place<W: Word>(
         ))
     })?;
     let mut array = Array::<W>::zeroed(len)?;
+    // Zeros that are never written take no memory.
+    if absent.into() != 0 {
+        array.fill(absent);
+    }
     indices.into_iter().for_each(|(index, row)| array[index as usize] = values[row]);
     Ok(array)
 }

@@ -27,7 +27,7 @@ use header::Start;
 use place::Text;
 use values::Values;
 
-use super::array::{LargeValues, Reach};
+use super::array::{LargeValues, Reach, word};
 use super::budget::Budget;
 use super::meaning::Meaning;
 use super::read_options::Notation;
@@ -73,7 +73,9 @@ pub(super) fn read<W: Word>(
     let (len, mut notes) = values.finish()?;
     array.truncate(len);
     match keys {
-        Some(keys) => array = keys::place(text, &keys, &array, &mut large, budget, &mut notes)?,
+        Some(keys) => {
+            array = keys::place(text, &keys, &array, word(meaning.absent()), &mut large, budget, &mut notes)?
+        }
         None => notes.extend(hints::bits(text, len)),
     }
     array.reach = reach;

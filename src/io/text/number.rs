@@ -51,6 +51,9 @@ pub(super) fn parse(token: &str, decimal_comma: bool, meaning: Meaning) -> Resul
         _ => (word(body), Spelling::Other),
     };
     let negative = token.starts_with('-');
+    if magnitude == Err(Flaw::Infinite) {
+        return Ok((meaning.infinity(negative)?, spelling));
+    }
     let magnitude = magnitude
         .map_err(|flaw| if negative && flaw == Flaw::HugeCount { Flaw::NegativeCount } else { flaw });
     Ok((meaning.value(negative, magnitude?)?, spelling))

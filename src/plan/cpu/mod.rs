@@ -1,8 +1,10 @@
 //! The workspace that the CPU needs beside a program's buffers, which a plan must count.
 
+mod direct;
 mod ranked;
 mod rotate;
 
+pub use direct::DirectLayout;
 pub use ranked::{LEAF_BITS, RankedLayout};
 pub use rotate::RotateLayout;
 
@@ -29,6 +31,10 @@ fn of_step(step: &Step, threads: usize) -> u64 {
         }
         Kernel::Rotate { .. } => {
             let layout = RotateLayout::new(step, threads);
+            layout.workers as u64 * layout.worker_words
+        }
+        Kernel::Direct | Kernel::Recurrence => {
+            let layout = DirectLayout::new(step, threads);
             layout.workers as u64 * layout.worker_words
         }
         _ => 0,

@@ -56,6 +56,12 @@ impl Args {
         &self.words
     }
 
+    /// The first word of a field.
+    #[cfg(test)]
+    pub fn get(&self, name: &str) -> u32 {
+        self.words[self.fields.iter().find(|(field, _)| field == name).expect("it has this field").1 / 4]
+    }
+
     pub fn points(&self) -> u64 {
         self.points
     }

@@ -45,6 +45,12 @@ pub enum Shader {
     RankExp {
         words: u64,
     },
+    Direct,
+    Fold,
+    Recurrence {
+        /// Whether the known factor is in the target's buffer.
+        in_place: bool,
+    },
     Stage(Butterfly, Direction),
     /// Many stages on tiles of `2^tile_bits` entries.
     Pass {
@@ -190,6 +196,9 @@ impl Shader {
             Self::RankRows { .. } => "rank_rows",
             Self::RankBlock { .. } => "rank_block",
             Self::RankExp { .. } => "rank_exp",
+            Self::Direct => "direct",
+            Self::Fold => "fold",
+            Self::Recurrence { .. } => "recurrence",
             Self::Stage(..) => "stage",
             Self::Pass { .. } => "pass",
         }

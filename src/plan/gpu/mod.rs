@@ -5,6 +5,7 @@
 
 mod args;
 mod copies;
+mod direct;
 mod dispatch;
 mod ends;
 mod legs;
@@ -21,6 +22,8 @@ mod tests;
 mod transform;
 
 pub use args::Args;
+#[cfg(feature = "gpu")]
+pub use direct::TermForm;
 #[cfg(feature = "gpu")]
 pub use dispatch::Variant;
 pub use dispatch::{Access, Bound, Direction, Dispatch, Rule, Shader};

@@ -23,6 +23,8 @@ impl Lowering<'_> {
             }
             Kernel::Reverse => return self.reverse(target),
             Kernel::Ranked => return self.ranked(target, sources[0], sources[1]),
+            Kernel::Direct => return self.direct(target, sources[0], sources[1]),
+            Kernel::Recurrence => return self.recurrence(target, sources[0], sources[1]),
             Kernel::Map { mode, factor } => return self.map(target, sources[0], *mode, *factor),
             Kernel::Gather { top } => return self.gather(target, sources[0], *top),
             Kernel::Scatter { top } => return self.scatter(target, sources[0], *top),

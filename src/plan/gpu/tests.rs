@@ -1,9 +1,9 @@
 //! Counts of passes, and the arithmetic that the host does for the shaders.
 
 use super::args::divisor;
-use super::{Launch, Tiling, overhead};
-use crate::algebra::Ring;
-use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Program, Step, Transform};
+use super::{Launch, Shader, THREADS, Tiling, overhead};
+use crate::algebra::{Domain, NumberType, Ring, Semiring};
+use crate::plan::program::{Butterfly, Group, Kernel, Leg, LegKind, Middle, Program, Step, Transform};
 use crate::plan::view::View;
 
 const FUSED: Tiling = Tiling::USUAL;
@@ -67,6 +67,41 @@ fn a_larger_tile_of_ranks_moves_less() {
     };
     assert_eq!([moved(3072, 1024, 10), moved(6144, 1024, 10)], [7.75, 5.5]);
     assert_eq!([moved(3072, 1, 20), moved(6144, 1, 20)], [78.0, 72.0]);
+}
+
+fn min_plus_convolution(bits: u32) -> Launch {
+    let mut program = program(Kernel::Direct, 1, bits);
+    let Group::Alone(step) = &mut program.groups[0] else { panic!("it is one step") };
+    step.domain = Domain::Semiring(Semiring::MinPlus, NumberType::F32);
+    Launch::new(&program, FUSED)
+}
+
+#[test]
+fn a_direct_sum_keeps_many_threads_on_products_that_are_wanted() {
+    /// Of a workgroup's threads, those whose products are wanted.
+    const WORKING: u64 = 243;
+    let launch = min_plus_convolution(20);
+    let (mut stepped, mut on_many_threads) = (0, 0);
+    for dispatch in launch.dispatches.iter().filter(|it| it.shader == Shader::Direct) {
+        // A thread takes 81 products from each pair of blocks.
+        let pairs = 1 << (dispatch.args.get("size") - dispatch.args.get("part_bits"));
+        let products = dispatch.groups * pairs * THREADS * 81;
+        let at_once = dispatch.groups.min(dispatch.groups_within(FUSED.submission_work));
+        stepped += products;
+        on_many_threads += if at_once * WORKING >= 10_000 { products } else { 0 };
+    }
+    assert_eq!(stepped / THREADS * WORKING, 3u64.pow(20));
+    assert_eq!(on_many_threads * 10_000 / stepped, 9998);
+    assert_eq!((launch.passes(), launch.dispatch_count()), (19, 19));
+}
+
+#[test]
+fn a_long_direct_sum_has_short_workgroups_and_one_array_of_scratch() {
+    for bits in [20, 24, 28, 30] {
+        let launch = min_plus_convolution(bits);
+        assert!(launch.dispatches.iter().all(|it| it.group_work * 16 <= FUSED.submission_work), "2^{bits}");
+        assert!(launch.program.bytes() <= 4 * (4 << bits), "2^{bits}");
+    }
 }
 
 #[test]

@@ -9,10 +9,10 @@ use crate::plan::shortcut::{Overlay, Shortcut};
 use crate::plan::table::Table;
 use crate::plan::view::{INNER, View};
 
-/// How large a lowering may make the work that no later tiling can cut: one NTT, or one ranked product.
+/// How large a lowering may make the work that no later tiling can cut: one NTT, or one subset convolution.
 #[derive(Clone, Copy, Debug)]
 pub struct Granularity {
-    /// The most low bits in one ranked product. A loop covers the bits above.
+    /// The most low bits in one ranked product or direct sum. A loop covers the bits above.
     pub ranked_bits: u32,
     /// How many points of that loop have scratch of their own, and so can run side by side.
     pub branches: usize,

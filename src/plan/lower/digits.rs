@@ -142,7 +142,7 @@ impl Spectral {
             Domain::Residues(base) => {
                 Self { domain: Ring::new(base.modulus * u128::from(self.divisor())).into(), ..self.clone() }
             }
-            Domain::Integers(_) | Domain::Floats { .. } => self.clone(),
+            Domain::Integers(_) | Domain::Floats { .. } | Domain::Semiring(..) => self.clone(),
         }
     }
 

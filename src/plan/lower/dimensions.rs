@@ -1,7 +1,7 @@
 //! Copies that pad, repeat, crop or regroup the dimensions of an array.
 
 use super::builder::Builder;
-use crate::algebra::{Domain, Ring};
+use crate::algebra::Domain;
 use crate::plan::request::Request;
 use crate::plan::shortcut::Overlay;
 use crate::plan::view::{MID, View};
@@ -59,7 +59,7 @@ impl Builder<'_> {
     pub fn cropped(&mut self, request: &Request, result: View) -> View {
         let resizes =
             request.dimensions.iter().map(|it| Resize { from: it.work, to: it.result, repeats: false });
-        self.resized(Ring::of_words(request.width()).into(), result, &resizes.collect::<Vec<_>>())
+        self.resized(request.domain_for_copies(), result, &resizes.collect::<Vec<_>>())
     }
 
     /// The array itself if nothing changes, not even its width. Otherwise it is a copy in a buffer of its own, which

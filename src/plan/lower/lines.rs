@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::dimensions::{Exchange, Resize};
-use crate::algebra::Ring;
+use crate::algebra::Domain;
 use crate::plan::job::{Series, Task};
 use crate::plan::request::Request;
 use crate::plan::shape::Dimension;
@@ -12,38 +12,48 @@ use crate::{Op, Result};
 impl Builder<'_> {
     /// It gives the output.
     pub fn by_lines(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
-        let (ring, lines) = (request.ring(), request.lines());
-        let result = self.fresh(ring.width, lines, request.output_len() / lines);
+        // Every method here is right under any modulus, so integers in wrapping words are just residues.
+        let domain = request.domain.ring().map_or(request.domain, |&ring| ring.into());
+        let lines = request.lines();
+        let result = self.fresh(domain.width(), lines, request.output_len() / lines);
         let mut input = |index: usize| match request.job.op() {
             Some(Op::Poly) => self.polynomials(request, inputs[index], index),
-            _ => self.set_functions(request, inputs, index),
+            _ => self.set_functions(domain, request, inputs, index),
         };
         let first = input(0);
         let second = if request.inputs.len() > 1 { input(1) } else { inputs[inputs.len() - 1] };
         match &request.job.task {
-            Task::Convolve(Op::Poly) => self.poly(ring, result, first, second)?,
-            Task::Convolve(_) => self.subset(ring, result, first, second),
-            &Task::Power(_, exponent) => self.poly_power(ring, result, first, exponent)?,
-            Task::Series(Series::Exp) => self.exp(ring, result, first),
-            Task::Series(Series::Log) => self.log(ring, result, first),
-            Task::Series(Series::Project(_)) => self.project(ring, result, first, second),
+            Task::Convolve(Op::Poly) => self.poly(request.ring(), result, first, second)?,
+            Task::Convolve(_) => self.subset(domain, result, first, second),
+            &Task::Power(_, exponent) => self.poly_power(request.ring(), result, first, exponent)?,
+            Task::Series(Series::Exp) => self.exp(domain, result, first),
+            Task::Series(Series::Log) => self.log(domain, result, first),
+            Task::Series(Series::Project(_)) => self.project(domain, result, first, second),
+            Task::Series(Series::Tree) => self.tree(domain, result, first),
+            Task::Series(Series::Inverse) if request.sums_directly() => {
+                self.float_inverse(domain, result, first, second.range(0, 1))
+            }
             Task::Series(
-                Series::Inverse | Series::Power(..) | Series::Compose(_) | Series::ComposeIntegers(_),
-            ) => self.compose(ring, result, first, second),
+                Series::Inverse
+                | Series::Power(..)
+                | Series::Compose(_)
+                | Series::ComposeIntegers(_)
+                | Series::ComposeFloats(_),
+            ) => self.compose(domain, result, first, second),
             Task::Transform { .. } | Task::Multiply | Task::SubsetSums(_) => {
                 unreachable!("these work digit by digit")
             }
         }
-        let words = Ring::of_words(request.width()).into();
+        let words = request.domain_for_copies();
         let result = self.exchanged(words, result, &Exchange::undoing(&gathering(request, |it| it.result)));
         let len = result.row_len();
         Ok(self.resized(words, result, &[Resize { from: len, to: len, repeats: false }]))
     }
 
-    fn set_functions(&mut self, request: &Request, inputs: &[View], index: usize) -> View {
-        let padded = self.padded(request.ring().into(), request, inputs, index);
-        let gathered = self.exchanged(request.ring().into(), padded, &gathering(request, |it| it.work));
-        self.lines_as_rows(request, gathered)
+    fn set_functions(&mut self, domain: Domain, request: &Request, inputs: &[View], index: usize) -> View {
+        let padded = self.padded(domain, request, inputs, index);
+        let gathered = self.exchanged(domain, padded, &gathering(request, |it| it.work));
+        self.lines_as_rows(domain, request, gathered)
     }
 
     /// Kronecker's substitution: with its inner dimensions as long as the product's, a line is a polynomial in one
@@ -60,15 +70,15 @@ impl Builder<'_> {
         }
         let is_unchanged = resizes.iter().all(|resize| resize.from == resize.to);
         let padded = if is_unchanged { input } else { self.resized(request.ring().into(), input, &resizes) };
-        self.lines_as_rows(request, padded).range(0, last_term + 1)
+        self.lines_as_rows(request.ring().into(), request, padded).range(0, last_term + 1)
     }
 
     /// A B of one row serves for all only if that is one line. Otherwise it is repeated.
-    fn lines_as_rows(&mut self, request: &Request, mut array: View) -> View {
+    fn lines_as_rows(&mut self, domain: Domain, request: &Request, mut array: View) -> View {
         let per_row = request.lines() / request.rows();
         if per_row > 1 && array.rows() < request.rows() {
-            let repeated = self.fresh(request.ring().width, request.rows(), array.row_len());
-            self.copy(request.ring(), repeated, array);
+            let repeated = self.fresh(domain.width(), request.rows(), array.row_len());
+            self.copy(domain, repeated, array);
             array = repeated;
         }
         array.reshape([1, array.rows() * per_row, 1, 1, array.row_len() / per_row])

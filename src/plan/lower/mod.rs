@@ -6,6 +6,7 @@ mod convolve;
 mod dft;
 mod digits;
 mod dimensions;
+mod direct;
 mod even;
 mod garner;
 mod lines;

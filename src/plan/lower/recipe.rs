@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
 use crate::Result;
-use crate::algebra::{Domain, Matrix, Ring, joined};
+use crate::algebra::{Domain, Matrix, NumberType, Ring, joined};
 use crate::plan::table::Table;
 use crate::progress::Meter;
 
@@ -64,7 +64,9 @@ pub enum Recipe {
     Grades { ring: Ring, base: u128, lens: Vec<u64> },
     /// The integers from 0 up, so many of them.
     Naturals(u64),
-    /// The same from the largest down, in one word each.
+    /// The same as floats of this many words.
+    FloatNaturals { count: u64, width: u64 },
+    /// The integers from the largest down, in one word each.
     Countdown(u64),
 }
 
@@ -78,6 +80,7 @@ impl Recipe {
             Self::Grades { ring, .. } => ring.width,
             Self::Frequencies { .. } | Self::Positions { .. } | Self::Countdown(_) => 1,
             &Self::Naturals(len) => Ring::new(len.into()).width,
+            &Self::FloatNaturals { width, .. } => width,
         }
     }
 
@@ -88,6 +91,7 @@ impl Recipe {
             Self::Twiddles { len, .. }
             | Self::Powers { len, .. }
             | Self::Naturals(len)
+            | Self::FloatNaturals { count: len, .. }
             | Self::Countdown(len) => *len,
             Self::Grades { lens, .. } => lens.iter().product(),
             Self::Matrix { matrix, .. } => 2 * (matrix.size() as u64).pow(2),
@@ -143,6 +147,10 @@ impl Recipe {
             Self::Powers { root, .. } => fill_from(words, root.ring, powers(root.ring, root.value), meter),
             Self::Grades { ring, base, ref lens } => fill_from(words, ring, grades(ring, base, lens), meter),
             Self::Naturals(len) => fill_from(words, Ring::new(len.into()), 0..len, meter),
+            Self::FloatNaturals { count, width } => {
+                let floats = (0..count).map(|value| NumberType::float(width).rounded(value as f64));
+                fill_from(words, Ring::of_words(width), floats, meter)
+            }
             Self::Countdown(len) => fill_from(words, Ring::of_words(1), (0..len).rev(), meter),
             Self::Chirp(root) => {
                 fill_from(words, root.ring, [1].into_iter().chain(triangular_powers(root)), meter)

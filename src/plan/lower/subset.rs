@@ -1,13 +1,20 @@
-//! Subset convolution, as ranked products.
+//! Subset convolution. It is made of ranked products wherever differences are exact.
 
 use super::builder::Builder;
-use crate::algebra::Ring;
+use crate::algebra::{Domain, Ring};
 use crate::plan::program::{Kernel, Step};
 use crate::plan::view::{PLANE, ROW, View};
 
 impl Builder<'_> {
     /// Sets `target` to the subset convolution of two arrays, which are left as they are.
-    pub fn subset(&mut self, ring: Ring, target: View, first: View, second: View) {
+    pub fn subset(&mut self, domain: Domain, target: View, first: View, second: View) {
+        match domain.ring() {
+            Some(&ring) => self.by_ranks(ring, target, first, second),
+            None => self.direct_sum(domain, target, first, second),
+        }
+    }
+
+    fn by_ranks(&mut self, ring: Ring, target: View, first: View, second: View) {
         let len = target.row_len();
         let top_bits = len.ilog2().saturating_sub(self.granularity.ranked_bits);
         let block = len >> top_bits;

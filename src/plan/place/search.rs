@@ -62,7 +62,7 @@ impl Search<'_> {
                 }
             }
             // Copying every block of a subset convolution for each point of its loop would cost more than streaming.
-            let splittable = choices.iter().copied().filter(|_| !request.job.is_ranked());
+            let splittable = choices.iter().copied().filter(|_| !request.job.is_over_subsets());
             let split = |program| placer.admit(rows::in_one_tile(gpu.split(&program)?));
             if let found @ Some(_) = self.first(splittable, split)? {
                 return Ok(found);
@@ -82,7 +82,7 @@ impl Search<'_> {
                 part.map(|Noted { value, notes }| Noted { value: rows::copied(request, rows, value), notes });
             Ok(Fit::well_if_any(found))
         })?;
-        if whole_rows.is_some() || request.job.is_ranked() {
+        if whole_rows.is_some() || request.job.is_over_subsets() {
             return Ok(whole_rows);
         }
         self.first(choices::for_tiles(request), |program| {

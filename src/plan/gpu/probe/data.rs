@@ -1,6 +1,6 @@
 //! The numbers that probes work on, chosen where a kernel's arithmetic is most likely to break.
 
-use crate::algebra::{Arithmetic, Domain, NumberType, Ring, float, joined};
+use crate::algebra::{Arithmetic, Domain, NumberType, Ring, Semiring, float, joined};
 use crate::plan::gpu::{Shader, Variant};
 use crate::plan::program::Butterfly;
 use crate::reference::Random;
@@ -9,7 +9,7 @@ use crate::reference::Random;
 /// relative to the largest of them.
 const FLOAT_TOLERANCE: f64 = 256.0;
 
-/// A domain, and for floats the size of the entries.
+/// A domain, and for floats and semirings the size of the entries.
 #[derive(Clone, Copy, Debug)]
 pub struct TestData {
     pub domain: Domain,
@@ -40,6 +40,17 @@ impl TestData {
                 let (domain, exponent) = (Domain::Floats { width }, if width == 1 { 30 } else { 200 });
                 [-exponent, exponent].map(|exponent| Self { domain, scale: 2f64.powi(exponent) }).into()
             }
+            Arithmetic::Semiring(semiring, number) => {
+                let scale = match number {
+                    // Near enough to each other for every term to show in a sum.
+                    _ if semiring == Semiring::LogSumExp => 8.0,
+                    NumberType::F32 => 2f64.powi(100),
+                    NumberType::F64 => 2f64.powi(1000),
+                    // Integers leave room for the totals of a recurrence.
+                    _ => number.largest() as f64 / 64.0,
+                };
+                vec![Self { domain: Domain::Semiring(semiring, number), scale }]
+            }
             Arithmetic::Modular => {
                 // The first two primes have the roots of unity that an NTT needs.
                 let (prime, even) = match width {
@@ -58,11 +69,22 @@ impl TestData {
         }
     }
 
+    /// The same domain, with entries of which a product of twenty stays in range.
+    pub fn for_long_products(self) -> Self {
+        if matches!(self.domain, Domain::Floats { .. }) { Self { scale: 0.5, ..self } } else { self }
+    }
+
+    /// Whether the domain has the kernels that go backward, and constants other than 0 and 1.
+    pub fn subtracts(&self) -> bool {
+        !matches!(self.domain, Domain::Semiring(..))
+    }
+
     /// A constant to multiply by, in which every word matters.
     pub fn factor(&self) -> u128 {
         match self.domain {
             Domain::Residues(ring) | Domain::Integers(ring) => ring.modulus - ring.modulus / 7,
             Domain::Floats { .. } => float::constant(-0.7),
+            Domain::Semiring(..) => 1,
         }
     }
 
@@ -86,6 +108,7 @@ impl TestData {
                 let between_ones = random.word() as i64 as f64 / i64::MAX as f64;
                 return self.domain.stored(float::constant(between_ones * self.scale));
             }
+            Domain::Semiring(_, number) => return self.entry_in_semiring(number, random),
         };
         let any = match random.below(8) {
             0 | 1 => modulus - 1,
@@ -103,23 +126,35 @@ impl TestData {
         }
     }
 
+    /// A quarter are the zero or the one. Floats have few enough digits for their totals to be exact in any order.
+    fn entry_in_semiring(&self, number: NumberType, random: &mut Random) -> u128 {
+        let value = (random.below(1 << 17) as f64 / f64::from(1 << 16) - 1.0) * self.scale;
+        match random.below(8) {
+            constant @ (0 | 1) => self.domain.stored(constant.into()),
+            _ if number.is_float() => number.rounded(value).into(),
+            // The noise makes every word matter.
+            _ => value as i128 as u128 ^ u128::from(random.word()) >> (64 - 16 * number.width()),
+        }
+    }
+
     /// Whether a buffer that began as `before` holds the known answer.
     pub fn agree(&self, before: &[u32], known: &[u32], found: &[u32]) -> bool {
-        let (number, precision) = match self.domain {
-            Domain::Residues(_) | Domain::Integers(_) => return known == found,
-            Domain::Floats { width: 1 } => (NumberType::F32, f32::EPSILON.into()),
-            Domain::Floats { .. } => (NumberType::F64, f64::EPSILON),
+        let number = match self.domain {
+            Domain::Floats { width } => NumberType::float(width),
+            Domain::Semiring(Semiring::LogSumExp, number) => number,
+            _ => return known == found,
         };
+        let precision = if number == NumberType::F32 { f32::EPSILON.into() } else { f64::EPSILON };
         let floats = |words: &[u32]| -> Vec<f64> {
             words.chunks(self.domain.width() as usize).map(|entry| number.float_of(joined(entry))).collect()
         };
         let (before, known, found) = (floats(before), floats(known), floats(found));
         // Entries that the probe leaves alone may be far larger than its results.
-        let results = known.iter().zip(&before).filter(|(known, before)| known != before);
+        let results =
+            known.iter().zip(&before).filter(|(known, before)| known != before && known.is_finite());
         let largest = results.map(|(known, _)| known.abs()).fold(0.0, f64::max);
-        known
-            .iter()
-            .zip(&found)
-            .all(|(known, found)| (known - found).abs() <= FLOAT_TOLERANCE * precision * largest)
+        known.iter().zip(&found).all(|(known, found)| {
+            known == found || (known - found).abs() <= FLOAT_TOLERANCE * precision * largest
+        })
     }
 }

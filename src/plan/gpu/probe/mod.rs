@@ -4,6 +4,7 @@
 //! pipeline under test and no other. Like any plan it is plain data, and `src/gpu/probing.rs` runs it.
 
 mod data;
+mod direct;
 mod draft;
 mod ranks;
 mod steps;
@@ -49,6 +50,9 @@ fn probes_from(draft: Draft) -> Vec<Probe> {
             Rule::Padded => transforms::padded_pass(&draft, butterfly, direction, access),
             Rule::Ranks => ranks::pass(&draft, direction, access),
         },
+        Shader::Direct => direct::products(&draft),
+        Shader::Fold => vec![direct::fold(draft)],
+        Shader::Recurrence { in_place } => direct::recurrences(&draft, in_place),
         Shader::RankSplit => vec![ranks::split(draft)],
         Shader::RankProduct => vec![ranks::product(draft)],
         Shader::RankPick => vec![ranks::pick(draft)],

@@ -106,7 +106,7 @@ pub fn rows(draft: &Draft, in_place: bool) -> Vec<Probe> {
 pub fn exp(mut draft: Draft) -> Probe {
     let shape = [1, 3, 1, 1, 1 << Shortcut::EXP_BITS];
     let [target, source] = [(); 2].map(|()| draft.array(shape, draft.any_words()));
-    draft.builder.exp(draft.ring(), target, source);
+    draft.builder.exp(draft.domain, target, source);
     draft.finish_with(|lowering| _ = lowering.short_exp(target, source))
 }
 

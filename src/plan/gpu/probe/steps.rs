@@ -25,17 +25,18 @@ pub fn fill(mut draft: Draft) -> Probe {
 /// Each mode, from a source of each width that the domain takes.
 pub fn map(mut draft: Draft, in_place: bool) -> Probe {
     let domain = draft.domain;
-    let widths = if in_place || domain.arithmetic() == Arithmetic::Float {
-        vec![domain.width()]
-    } else {
-        vec![1, 2, domain.width()]
-    };
+    let widths =
+        if in_place || domain.ring().is_none() { vec![domain.width()] } else { vec![1, 2, domain.width()] };
     let target = draft.array(planes(3 * widths.len() as u64), Holds::Residues);
     let sources: Vec<View> = widths.into_iter().map(|it| draft.array(planes(1), Holds::Words(it))).collect();
-    let uses = sources.iter().flat_map(|&it| [Mode::Set, Mode::Add, Mode::Multiply].map(|mode| (mode, it)));
+    let spare = plane(target, 2);
+    let modes = &[Mode::Set, Mode::Add, Mode::Multiply][..if draft.data.subtracts() { 3 } else { 2 }];
+    let uses = sources.iter().flat_map(|&it| modes.iter().map(move |&mode| (mode, it)));
     for (index, (mode, source)) in (0..).zip(uses) {
         let target = plane(target, index);
-        let source = if in_place { target } else { source };
+        // A semiring has no factor that would change an entry where it is.
+        let own = if draft.data.subtracts() { target } else { spare };
+        let source = if in_place { own } else { source };
         draft.step(Kernel::Map { mode, factor: draft.data.factor() }, target, &[source]);
     }
     draft.finish()

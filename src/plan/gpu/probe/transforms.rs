@@ -75,12 +75,12 @@ pub fn matrix(mut draft: Draft) -> Probe {
 
 /// Both ways, over a digit of several levels and a short one. Going backward, the short one applies the factor.
 pub fn scan(draft: &Draft) -> Vec<Probe> {
-    let one_way = |backward: bool| {
-        let mut draft = draft.clone();
+    let one_way = |reversed: bool| {
+        let (mut draft, backward) = (draft.clone(), reversed && draft.data.subtracts());
         let target = draft.array([1, 5, 1, 1, 900], draft.any_words());
         let legs = vec![
-            Leg { kind: LegKind::Scan { reversed: backward }, len: 300, stride: 3 },
-            Leg { kind: LegKind::Scan { reversed: !backward }, len: 3, stride: 1 },
+            Leg { kind: LegKind::Scan { reversed }, len: 300, stride: 3 },
+            Leg { kind: LegKind::Scan { reversed: !reversed }, len: 3, stride: 1 },
         ];
         let transform = Transform::one_way(legs, backward, draft.data.factor());
         draft.builder.transform_step(draft.domain, transform, target, &[]);
