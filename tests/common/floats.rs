@@ -7,7 +7,7 @@ use super::integers::slices;
 use super::{definitions, op};
 
 /// Every input is a multiple of 2 to minus this power, and so is the difference of any two results that matters.
-const PLACES: i32 = 80;
+pub const PLACES: i32 = 80;
 
 pub trait Float: Number + Into<f64> {
     /// Half the gap from 1 to the next float.
@@ -30,12 +30,12 @@ impl Float for f64 {
 }
 
 /// The value times 2^places, to the integer toward zero.
-fn numerator(value: f64, places: i32) -> BigInt {
+pub fn numerator(value: f64, places: i32) -> BigInt {
     format!("{:.0}", (value * f64::from(places).exp2()).trunc()).parse().unwrap()
 }
 
 /// With all their digits, of both signs, and a million times apart in size.
-fn values<F: Float>(random: &mut Random, len: usize) -> Vec<F> {
+pub fn values<F: Float>(random: &mut Random, len: usize) -> Vec<F> {
     let mut value = || {
         let fraction = 1.0 + (random.word() >> 12) as f64 * f64::EPSILON;
         F::nearest(random.pick(&[-1.0, 1.0, 1.0]) * fraction / f64::from(1 << random.below(20)))

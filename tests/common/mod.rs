@@ -7,6 +7,8 @@ pub mod integers;
 pub mod prepared;
 pub mod progress;
 pub mod random;
+pub mod semirings;
+pub mod set_floats;
 pub mod streaming;
 
 use kronvolve::internals::reference::Case;

@@ -19,4 +19,5 @@ mod numbers;
 mod own_buffers;
 mod probes;
 mod resident;
+mod semirings;
 mod splits;

@@ -7,11 +7,12 @@ use kronvolve::{Engine, Error, Job, Modulus, Op};
 use crate::common::assert_agree;
 use crate::common::floats::assert_error_bounds;
 use crate::common::integers::{Fixed, IntegerCase, around_edges};
+use crate::common::set_floats::assert_error_bounds_over_subsets;
 use crate::harness::{FUSED, Gpu, PER_STAGE, assert_ran, options, tuning};
 
 const NONE: Modulus = Modulus::NONE;
 
-fn has_f64() -> bool {
+pub fn has_f64() -> bool {
     FUSED.measure(|engine| engine.adapter().unwrap().float64).0
 }
 
@@ -38,7 +39,9 @@ fn floats_are_within_the_documented_bound_of_exact_fractions() {
     let has_f64 = has_f64();
     for gpu in [&FUSED, &PER_STAGE] {
         assert_ran(&gpu.measure(assert_error_bounds::<f32>).1);
+        assert_ran(&gpu.measure(assert_error_bounds_over_subsets::<f32>).1);
         if has_f64 {
+            assert_ran(&gpu.measure(assert_error_bounds_over_subsets::<f64>).1);
             assert_ran(&gpu.measure(assert_error_bounds::<f64>).1);
         }
     }

@@ -4,6 +4,7 @@ use kronvolve::internals::reference::plain_catalogue;
 use kronvolve::{Engine, Error, Job, Matrix, Modulus, Op};
 
 use crate::common::floats::assert_error_bounds;
+use crate::common::set_floats::assert_error_bounds_over_subsets;
 use crate::common::{assert_agree, op, prime};
 use crate::{Cpu, engine, options};
 
@@ -21,6 +22,8 @@ fn results_are_within_the_documented_bound_of_exact_fractions() {
     for cpu in Cpu::every_level(&[1]) {
         assert_error_bounds::<f32>(&cpu.engine);
         assert_error_bounds::<f64>(&cpu.engine);
+        assert_error_bounds_over_subsets::<f32>(&cpu.engine);
+        assert_error_bounds_over_subsets::<f64>(&cpu.engine);
     }
 }
 

@@ -18,8 +18,10 @@ mod moduli;
 mod planner;
 mod prepared;
 mod refusals;
+mod semirings;
 mod shapes;
 mod streaming;
+mod witnesses;
 
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::{Tuning, simd_levels};
