@@ -12,6 +12,7 @@ mod fields;
 #[cfg(target_os = "linux")]
 mod memory;
 mod numbers;
+mod semirings;
 mod streaming;
 mod usage;
 

@@ -13,6 +13,7 @@ pub fn name_of(term: Term) -> Option<&'static str> {
         Setting::Integers => "--over int",
         Setting::Floats => "--over f64",
         Setting::Inverse => "--inverse",
+        Setting::Semiring => "--semiring",
         Setting::Modulus => "--mod",
         Setting::Dimensions => "--axis",
         Setting::Keys => "--keys",

@@ -76,6 +76,7 @@ impl<'a, V: FileValues> Loader<'a, V> {
         any_shape: bool,
     ) -> Result<Self> {
         let options = shared.forms.reading().any_shape(any_shape).known_row_len(shared.row_len);
+        let options = options.semiring(shared.semiring);
         let mut loader = Self { inputs: Vec::new(), shared, read, options, held: 0 };
         loader.inputs = paths.iter().map(|path| loader.survey(path)).collect::<Result<_>>()?;
         Ok(loader)

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Once;
 
-use kronvolve::{Engine, Error, Job, Modulus, Op, Result, io};
+use kronvolve::{Engine, Error, Job, Modulus, Op, Result, internals, io};
 
 use crate::console::{self, Progress};
 use crate::inputs::{FileValues, Loader, Reader, refuse_stdin_twice};
 use crate::options::{Over, SharedArgs};
+use crate::parse::WantedSet;
 use crate::rows;
 use crate::runner::{Runner, named};
 
@@ -29,17 +30,21 @@ impl<'a> Invocation<'a> {
     }
 
     /// Runs it on the numbers that the options ask for. Residues take the narrowest words that hold them.
-    pub fn run(self, shared: &SharedArgs) -> Result<()> {
+    pub fn run(mut self, shared: &SharedArgs) -> Result<()> {
         let modulus = shared.modulus();
-        match shared.over {
+        self.job = self.job.semiring(shared.semiring);
+        match shared.over() {
+            Some(Over::Int) if shared.is_in_semiring() => {
+                self.run_with(shared, &|path, how| io::read(path, Modulus::NONE, how), Runner::plain::<i64>)
+            }
             Some(Over::Int) => {
                 self.run_with(shared, &|path, how| io::read_integers(path, how), Runner::integers)
             }
             Some(Over::F32) => {
-                self.run_with(shared, &|path, how| io::read(path, Modulus::NONE, how), Runner::floats::<f32>)
+                self.run_with(shared, &|path, how| io::read(path, Modulus::NONE, how), Runner::plain::<f32>)
             }
             Some(Over::F64) => {
-                self.run_with(shared, &|path, how| io::read(path, Modulus::NONE, how), Runner::floats::<f64>)
+                self.run_with(shared, &|path, how| io::read(path, Modulus::NONE, how), Runner::plain::<f64>)
             }
             None if modulus.get() <= 1 << 32 => {
                 self.run_with(shared, &|path, how| io::read(path, modulus, how), Runner::residues::<u32>)
@@ -71,11 +76,16 @@ impl<'a> Invocation<'a> {
         let title = self.title();
         let job = match self.along {
             [] => rows::as_batch(self.job, self.op.as_ref(), shared.row_len, &mut loader.inputs),
-            dimensions => rows::along(self.job, dimensions, shared.row_len, &loader.inputs[0]),
+            dimensions => rows::along(self.job, dimensions, shared.row_len, &loader.inputs),
         };
         let job = job.map_err(|error| named(&title, error))?;
+        if let Some(WantedSet(set)) = shared.witness {
+            io::check_witness_output(shared.destination())?;
+            let shapes = internals::shapes(&job, &loader.lens(), false);
+            shapes.and_then(|shapes| shapes.witnessed_set(set)).map_err(|error| named(&title, error))?;
+        }
         let paths: Vec<&Path> = loader.inputs.iter().map(|input| input.path).collect();
-        let can_stream = job.can_stream() && loader.are_all_on_disk();
+        let can_stream = job.can_stream() && loader.are_all_on_disk() && shared.witness.is_none();
 
         let has_large_constants = self.has_large_constants;
         let runner = Runner { title, job, shared: shared.clone(), engine, progress, has_large_constants };

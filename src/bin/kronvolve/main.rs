@@ -44,6 +44,7 @@ const EXAMPLES: &str = "\
 Examples:
   echo 1 2 3 4 | kronvolve transform xor - --over int
   kronvolve convolve subset a.npy b.npy -o c.npy --mod 1e9+7
+  echo 0 1 1 5 2 2 2 6 | kronvolve series exp - --semiring max-plus --witness all
 
 An input is text, CSV, a JSON list, .npy, or raw words such as .u32, .i64 or .f32; - is stdin.
 `kronvolve COMMAND --help` has the ops and an example of each command.";

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use kronvolve::io::{ReadOptions, WriteOptions};
-use kronvolve::{Engine, Modulus, Options, Result};
+use kronvolve::{Engine, Modulus, Options, Result, Semiring};
 
 use crate::forms::FormArgs;
-use crate::parse;
+use crate::parse::{self, WantedSet};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Shared options")]
@@ -17,7 +17,13 @@ pub struct SharedArgs {
     modulus: Option<Modulus>,
     /// No modulus: exact integers of any size, or floats
     #[arg(long, global = true, value_enum, ignore_case = true, value_name = "NUMBERS")]
-    pub over: Option<Over>,
+    over: Option<Over>,
+    /// Another sum and product: min-plus, max-plus, min-max, max-min or logsumexp, over f64 unless --over is given
+    #[arg(long, global = true, value_name = "NAME", default_value = "plus-times")]
+    pub semiring: Semiring,
+    /// Write each row's value at SET and the sets that attain it, in place of the array. SET is an index, or all
+    #[arg(long, global = true, value_name = "SET", value_parser = parse::set)]
+    pub witness: Option<WantedSet>,
     /// Write there, whole or not at all, in the format that the name ends in [default: stdout]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -78,7 +84,16 @@ enum ScheduleName {
 impl SharedArgs {
     pub fn modulus(&self) -> Modulus {
         let usual = || Modulus::new(998_244_353).expect("it is not 0");
-        if self.over.is_some() { Modulus::NONE } else { self.modulus.unwrap_or_else(usual) }
+        if self.over().is_some() { Modulus::NONE } else { self.modulus.unwrap_or_else(usual) }
+    }
+
+    pub fn is_in_semiring(&self) -> bool {
+        self.semiring != Semiring::PlusTimes
+    }
+
+    /// The numbers that the job works on, unless they are residues.
+    pub fn over(&self) -> Option<Over> {
+        self.over.or(self.is_in_semiring().then_some(Over::F64))
     }
 
     pub fn is_over_integers(&self) -> bool {
@@ -87,6 +102,14 @@ impl SharedArgs {
 
     /// Which options don't go together, if any. clap would miss a conflict across the command's name.
     pub fn conflict(&self, only_residues: bool) -> Option<&'static str> {
+        if only_residues && (self.is_in_semiring() || self.witness.is_some()) {
+            return Some("this command works only on residues, so it takes neither --semiring nor --witness");
+        }
+        if self.is_in_semiring() && self.modulus.is_some() {
+            return Some(
+                "only the plus-times semiring has residues, so --semiring cannot go with --mod; for exact integers, give --over int",
+            );
+        }
         if self.over.is_none() || self.forms.conflict().is_some() {
             return self.forms.conflict();
         }
@@ -141,10 +164,18 @@ impl SharedArgs {
     }
 
     pub fn writing(&self) -> WriteOptions {
-        WriteOptions::new().signed(self.signed)
+        WriteOptions::new().signed(self.signed).semiring(self.semiring)
     }
 
     pub fn destination(&self) -> &Path {
         self.output.as_deref().unwrap_or(Path::new("-"))
     }
+}
+
+/// The option of the commands that can work along any dimensions.
+#[derive(clap::Args)]
+pub struct AxisArgs {
+    /// The dimensions to work along, such as 0 or -2,-1: of an .npy, or of the rows and columns of --len
+    #[arg(long, global = true, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
+    pub axis: Vec<isize>,
 }

@@ -35,6 +35,19 @@ pub fn signed(text: &str) -> Result<i128, &'static str> {
     Ok(if text.starts_with('-') { -magnitude } else { magnitude })
 }
 
+/// The set whose witnesses are wanted, where `None` is the last.
+#[derive(Clone, Copy)]
+pub struct WantedSet(pub Option<u64>);
+
+pub fn set(text: &str) -> Result<WantedSet, &'static str> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(WantedSet(None));
+    }
+    let bits = text.strip_prefix("0b").or(text.strip_prefix("0B"));
+    let index = bits.map_or_else(|| integer(text), |bits| u64::from_str_radix(bits, 2).ok());
+    index.map(|index| WantedSet(Some(index))).ok_or("expected all, or an index such as 11, 0b1011 or 0xb")
+}
+
 pub fn length(text: &str) -> Result<u64, &'static str> {
     let length = integer(text).filter(|length| (1..=1 << 40).contains(length));
     length.ok_or("expected a length from 1 to the limit of 2^40, such as 1000 or 2^28")

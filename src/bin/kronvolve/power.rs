@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use kronvolve::{Job, Result, io};
 
 use crate::job::Invocation;
-use crate::options::SharedArgs;
+use crate::options::{AxisArgs, SharedArgs};
 use crate::parse;
 
 /// Convolve an array with itself, EXPONENT factors in all
@@ -20,10 +20,17 @@ pub struct Args {
     /// From 0 to 2^64 - 1, such as 5, 1e18 or 2^40
     #[arg(value_parser = parse::word, allow_negative_numbers = true)]
     exponent: u64,
+    #[command(flatten)]
+    along: AxisArgs,
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let op = io::parse_op(&args.op, shared.modulus())?;
     let job = Job::power(op.clone(), args.exponent, shared.modulus());
-    Invocation { op: Some(op), ..Invocation::new(format!("power {}", args.op), job, &args.a) }.run(shared)
+    Invocation {
+        op: Some(op),
+        along: &args.along.axis,
+        ..Invocation::new(format!("power {}", args.op), job, &args.a)
+    }
+    .run(shared)
 }

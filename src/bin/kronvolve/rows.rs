@@ -39,17 +39,23 @@ pub fn as_batch<V>(job: Job, op: Option<&Op>, asked: Option<u64>, inputs: &mut [
     Ok(job)
 }
 
-/// The job along some dimensions of its one input, or of the rows and columns that `--len` makes of that.
-pub fn along<V>(job: Job, dimensions: &[isize], asked: Option<u64>, input: &Input<V>) -> Result<Job> {
-    let Some(row_len) = asked else { return Ok(job.along(&input.dimensions, dimensions)) };
+/// The job along some dimensions of its inputs, or of the rows and columns that `--len` makes of them.
+pub fn along<V>(job: Job, dimensions: &[isize], asked: Option<u64>, inputs: &[Input<V>]) -> Result<Job> {
+    let shapes = inputs.iter().map(|input| dimensions_of(input, asked)).collect::<Result<Vec<_>>>()?;
+    Ok(job.along_of(&shapes[0], &shapes[shapes.len() - 1], dimensions))
+}
+
+fn dimensions_of<V>(input: &Input<V>, asked: Option<u64>) -> Result<Vec<usize>> {
+    let Some(row_len) = asked else { return Ok(input.dimensions.clone()) };
     let len = input.shape().len;
     if !len.is_multiple_of(row_len) {
         return Err(Error::Invalid(format!(
-            "it has {len} values, which is not a whole number of rows of {row_len}"
+            "{} has {len} values, which is not a whole number of rows of {row_len}",
+            input.path.display()
         )));
     }
     note_other_rows(input, row_len, true);
-    Ok(job.along(&[(len / row_len) as usize, row_len as usize], dimensions))
+    Ok(vec![(len / row_len) as usize, row_len as usize])
 }
 
 fn note_other_rows<V>(input: &Input<V>, used: u64, was_asked: bool) {

@@ -9,6 +9,7 @@ use kronvolve::{Engine, Error, Integers, Job, Number, Plan, Result, Word};
 use crate::console::{self, Progress};
 use crate::inputs::Loader;
 use crate::options::{Over, SharedArgs};
+use crate::parse::WantedSet;
 
 pub struct Runner {
     /// The command, its op and its files, as errors name the job.
@@ -37,8 +38,17 @@ impl Runner {
         self.write(&plan, result)
     }
 
-    pub fn floats<N: Number>(&self, loader: Loader<Array<N>>) -> Result<()> {
+    /// For floats, and for the integers of a semiring.
+    pub fn plain<N: Number>(&self, loader: Loader<Array<N>>) -> Result<()> {
         let (plan, mut arrays) = self.plan_and_load(loader)?;
+        if let Some(WantedSet(set)) = self.shared.witness {
+            let inputs: Vec<&[N]> = arrays.iter().map(|array| &**array).collect();
+            let witnesses = self.named(self.progress.during(|| {
+                let result = self.engine.run(&self.job, &inputs)?;
+                self.engine.witnesses(&self.job, &inputs, &result, set)
+            }))?;
+            return io::write_witnesses(self.shared.destination(), &witnesses, self.shared.semiring);
+        }
         let result = self.compute(&plan, &mut arrays)?;
         self.write(&plan, result.as_deref().unwrap_or(&arrays[0]))
     }
@@ -59,19 +69,19 @@ impl Runner {
 
     pub fn streamed(&self, paths: &[&Path]) -> Result<()> {
         let Self { job, shared, engine, .. } = self;
-        let plan = self.named(match shared.over {
+        let plan = self.named(match shared.over() {
             Some(Over::F32) => engine.plan_files_as::<f32>(job, paths),
             Some(Over::F64) => engine.plan_files_as::<f64>(job, paths),
             Some(Over::Int) | None => engine.plan_files(job, paths),
         })?;
         self.announce(&plan);
-        if shared.signed && shared.over.is_none() {
+        if shared.signed && shared.over().is_none() {
             let survey = |(input, path): (usize, &&Path)| file_magnitudes(path, job, input);
             let inputs = paths.iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
             caveats(&plan, Some(&inputs), &|| None).iter().for_each(console::note);
         }
         let output = shared.output.as_deref();
-        self.named(self.progress.during(|| match shared.over {
+        self.named(self.progress.during(|| match shared.over() {
             Some(Over::F32) => engine.run_files_as::<f32>(job, paths, output),
             Some(Over::F64) => engine.run_files_as::<f64>(job, paths, output),
             Some(Over::Int) | None => engine.run_files(job, paths, output, shared.signed),

@@ -6,21 +6,25 @@ use kronvolve::{Job, Result, io};
 
 use crate::inputs::{FileValues, refuse_stdin_twice};
 use crate::job::Invocation;
-use crate::options::{Over, SharedArgs};
+use crate::options::{AxisArgs, Over, SharedArgs};
 use crate::{console, parse};
 
-/// Set power series under subset convolution: exp, log, inverse, compose and project
+/// Set power series under subset convolution: exp, log, inverse, compose, project and tree
 #[derive(clap::Args)]
 #[command(after_help = "Example, the Bell numbers:\n  echo 0 1 1 1 1 1 1 1 | kronvolve series exp -")]
 pub struct Args {
     #[command(subcommand)]
     function: Function,
+    #[command(flatten)]
+    along: AxisArgs,
 }
 
 #[derive(clap::Subcommand)]
 enum Function {
-    /// Sum over the partitions of each set the product of A on the parts; A must start with 0
-    #[command(after_help = "Example:\n  echo 0 1 1 1 1 1 1 1 | kronvolve series exp -")]
+    /// Sum over the partitions of each set the product of A on the parts; A must start with 0, except in another semiring
+    #[command(after_help = "Examples, the Bell numbers and the best partition:\n  \
+                            echo 0 1 1 1 1 1 1 1 | kronvolve series exp -\n  \
+                            echo 0 1 1 5 2 2 2 6 | kronvolve series exp - --semiring max-plus --witness all")]
     Exp(SeriesFile),
     /// The series whose exp is A; A must start with 1
     #[command(after_help = "Example:\n  echo 1 1 1 2 1 2 2 5 | kronvolve series log -")]
@@ -48,6 +52,10 @@ enum Function {
         #[arg(value_parser = parse::word)]
         count: u64,
     },
+    /// Sum over the binary trees on each set the product of A on the nodes; it needs --semiring or floats
+    #[command(after_help = "Example, the cheapest order of joins:\n  \
+                            echo 0 0 0 50 0 9 20 7 | kronvolve series tree - --semiring min-plus --witness all")]
+    Tree(SeriesFile),
 }
 
 #[derive(clap::Args)]
@@ -57,40 +65,48 @@ struct SeriesFile {
 }
 
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
-    let modulus = shared.modulus();
+    let (modulus, along) = (shared.modulus(), &args.along.axis[..]);
     let (name, job, series) = match &args.function {
         Function::Exp(series) => ("exp", Job::exp(modulus), series),
         Function::Log(series) => ("log", Job::log(modulus), series),
         Function::Inverse(series) => ("inverse", Job::inverse(modulus), series),
-        Function::Compose { f, series } => return compose(f, &series.a, shared),
+        Function::Tree(series) => ("tree", Job::tree(), series),
+        Function::Compose { f, series } => return compose(f, &series.a, along, shared),
         Function::Project { series, w, count } => {
             let job = Job::project(usize::try_from(*count).unwrap_or(usize::MAX), modulus);
             let invocation = Invocation::new("series project".into(), job, &series.a);
-            return Invocation { inputs: vec![&series.a, w], ..invocation }.run(shared);
+            return Invocation { inputs: vec![&series.a, w], along, ..invocation }.run(shared);
         }
     };
-    Invocation::new(format!("series {name}"), job, &series.a).run(shared)
+    Invocation { along, ..Invocation::new(format!("series {name}"), job, &series.a) }.run(shared)
 }
 
-fn compose(f: &Path, a: &Path, shared: &SharedArgs) -> Result<()> {
+fn compose(f: &Path, a: &Path, along: &[isize], shared: &SharedArgs) -> Result<()> {
     refuse_stdin_twice(&[f, a]);
     let reading = shared.within_memory(shared.forms.plainly(), 0);
-    let (job, has_large_constants) = match shared.over {
+    let (job, has_large_constants) = match shared.over() {
         Some(Over::Int) => {
             let coefficients = io::read_integers(f, &reading)?;
             give_notes(f, &coefficients);
             (Job::compose_integers(coefficients.iter()), false)
         }
-        // The library says why it has no such job.
-        Some(Over::F32 | Over::F64) => (Job::compose(&[], shared.modulus()), false),
+        Some(Over::F32 | Over::F64) => {
+            let coefficients = io::read::<f64>(f, shared.modulus(), &reading)?;
+            give_notes(f, &coefficients);
+            (Job::compose_floats(&coefficients), false)
+        }
         None => {
             let coefficients = io::read::<u64>(f, shared.modulus(), &reading)?;
             give_notes(f, &coefficients);
             (Job::compose(&coefficients, shared.modulus()), coefficients.has_large_values(shared.modulus()))
         }
     };
-    Invocation { has_large_constants, ..Invocation::new(format!("series compose {}", f.display()), job, a) }
-        .run(shared)
+    Invocation {
+        has_large_constants,
+        along,
+        ..Invocation::new(format!("series compose {}", f.display()), job, a)
+    }
+    .run(shared)
 }
 
 fn give_notes(f: &Path, coefficients: &impl FileValues) {

@@ -23,7 +23,7 @@ pub struct Args {
 pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let job = Job::subset_sums(io::parse_op(&args.op, shared.modulus())?, shared.modulus());
     let invocation = Invocation::new(format!("subset-sums {}", args.op), job, &args.counts);
-    match shared.over {
+    match shared.over() {
         Some(_) => invocation.run(shared),
         None => {
             invocation.run_with(shared, &|path, options| io::read_counts(path, options), Runner::residues)

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use kronvolve::{Job, Norm, Order, Result, io};
 
 use crate::job::Invocation;
-use crate::options::SharedArgs;
+use crate::options::{AxisArgs, SharedArgs};
 use crate::parse;
 
 /// Transform an array: Walsh-Hadamard, subset sums, DFT, prefix sums or your own matrix
@@ -30,9 +30,8 @@ pub struct Args {
     /// The root of add:K, of order K, or of nega:K, of order 2K [default: from the smallest primitive root]
     #[arg(long, value_name = "W", value_parser = parse::signed, allow_negative_numbers = true)]
     root: Option<i128>,
-    /// The dimensions to transform along, such as 0 or -2,-1: of an .npy, or of the rows and columns of --len
-    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
-    axis: Vec<isize>,
+    #[command(flatten)]
+    along: AxisArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -60,6 +59,7 @@ Examples:
   echo 1 2 3 4 | kronvolve transform xor - --over int
   echo 1 0 1 1 | kronvolve transform xor - --order sequency --norm forward --over f64
   echo 00100100 | kronvolve transform xor - --bits left --polar --over int
+  echo 3 1 4 1 | kronvolve transform or - --semiring max-plus
   kronvolve transform xor image.npy --axis 0,1 --over f32 -o spectrum.npy
   kronvolve transform or a.u32 --inverse --memory 256M -o a.u32";
 
@@ -81,5 +81,5 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
         job = job.root(if root < 0 { modulus.reduce(root) } else { root as u64 });
     }
     let name = format!("transform {}", args.op);
-    Invocation { op: Some(op), along: &args.axis, ..Invocation::new(name, job, &args.a) }.run(shared)
+    Invocation { op: Some(op), along: &args.along.axis, ..Invocation::new(name, job, &args.a) }.run(shared)
 }
