@@ -20,7 +20,17 @@ dtype
 out
     An array for the result, which then has its type. It may be an input.
 
-Given one of Dask's arrays, a job returns a lazy one. `transform`, `convolve` and `power` take any chunks.
+`transform`, `zeta`, `convolve`, `power`, `series.exp` and `series.tree` also take these:
+
+semiring
+    Another sum and product: "min-plus", "max-plus", "min-max", "max-min" or "logsumexp". In int32 and int64
+    the two extremes stand for the infinities.
+witness
+    True for the full set, or a set's index. The call then returns the values and a list of the sets that
+    attain that entry, or for a batch nested lists of them. `power` and "logsumexp" have none.
+
+Given one of Dask's arrays, a job returns a lazy one. `transform`, `convolve` and `power` take any chunks,
+except in another semiring, or by "subset" on floats.
 """
 
 import importlib

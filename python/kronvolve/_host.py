@@ -9,6 +9,7 @@ import numpy as np
 
 from ._numbers import OBJECT, UINT64, answer_kind, as_integers, as_result, as_work
 from ._request import Request, request_for
+from ._semirings import as_work_in_semiring
 from ._types import Array
 from ._watch import Native
 
@@ -47,6 +48,8 @@ def _run_in_c_order(native: Native, request: Request, arrays: Sequence[Array], o
 
 def converted(request: Request, array: Array, name: str) -> Array:
     """An input as the engine takes it."""
+    if request.task.is_in_semiring and request.modulus is None:
+        return as_work_in_semiring(array, request.work, name)
     if request.task.name != "subset_sums" or request.modulus is None or array.dtype.kind in "bu":
         return as_work(array, request.work, request.modulus, name)
     # Counts are exponents, so they are never reduced.

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike, DTypeLike
 from ._request import as_axes
 from ._runner import Caller, Out, as_input
 from ._task import Task, as_op, as_root, word
-from ._types import Axis, Mod, Norm, OpLike, Order, Result
+from ._types import Axis, Mod, Norm, OpLike, Order, Result, Semiring, Witness
 
 #: Making a task takes a fifth of the time of a small call.
 FWHT = Task("transform", "xor")
 
 
 class Jobs(Caller):
-    """The package's docstring describes `op`, `mod`, `axis`, `dtype` and `out`."""
+    """The package's docstring describes `op`, `semiring`, `witness`, `mod`, `axis`, `dtype` and `out`."""
 
     def transform(
         self,
@@ -25,6 +25,8 @@ class Jobs(Caller):
         order: Order = "natural",
         norm: Norm = "backward",
         root: SupportsIndex | None = None,
+        semiring: Semiring = "plus-times",
+        witness: Witness = None,
         mod: Mod = None,
         axis: Axis = -1,
         dtype: DTypeLike | None = None,
@@ -41,8 +43,10 @@ class Jobs(Caller):
         >>> kv.transform([[1, 0], [2, 1]], [1, 4, 5, 18], inverse=True).tolist()
         [1, 2, 3, 4]
         """
-        task = Task("transform", as_op(op, mod), bool(inverse), order, norm, as_root(root, mod))
-        return self._run(task, (a,), mod, axis, dtype, out)
+        task = Task(
+            "transform", as_op(op, mod), bool(inverse), order, norm, as_root(root, mod), semiring=semiring
+        )
+        return self._run_choosing(task, (a,), witness, mod, axis, dtype, out)
 
     def convolve(
         self,
@@ -50,6 +54,8 @@ class Jobs(Caller):
         a: ArrayLike,
         b: ArrayLike,
         *,
+        semiring: Semiring = "plus-times",
+        witness: Witness = None,
         mod: Mod = None,
         axis: Axis = -1,
         dtype: DTypeLike | None = None,
@@ -63,8 +69,11 @@ class Jobs(Caller):
         [70, 68, 62, 60]
         >>> kv.convolve("poly", [[1], [2]], [[1, 10]], axis=(0, 1), mod=7).tolist()
         [[1, 3], [2, 6]]
+        >>> kv.convolve("subset", [0, 4, 1, 9], [0, 2, 6, 7], semiring="min-plus", witness=True)
+        (array([0, 2, 1, 3]), [2, 1])
         """
-        return self._run(Task("convolve", as_op(op, mod)), (a, b), mod, axis, dtype, out)
+        task = Task("convolve", as_op(op, mod), semiring=semiring)
+        return self._run_choosing(task, (a, b), witness, mod, axis, dtype, out)
 
     def power(
         self,
@@ -72,6 +81,7 @@ class Jobs(Caller):
         a: ArrayLike,
         exponent: SupportsIndex,
         *,
+        semiring: Semiring = "plus-times",
         mod: Mod = None,
         axis: Axis = -1,
         dtype: DTypeLike | None = None,
@@ -84,7 +94,7 @@ class Jobs(Caller):
         >>> kv.power("xor", [1, 1], 70, dtype=object).tolist() == [2**69, 2**69]
         True
         """
-        task = Task("power", as_op(op, mod), exponent=word(exponent, "exponent"))
+        task = Task("power", as_op(op, mod), exponent=word(exponent, "exponent"), semiring=semiring)
         return self._run(task, (a,), mod, axis, dtype, out)
 
     def subset_sums(
@@ -158,6 +168,8 @@ class Jobs(Caller):
         superset: bool = False,
         order: Order = "natural",
         norm: Norm = "backward",
+        semiring: Semiring = "plus-times",
+        witness: Witness = None,
         mod: Mod = None,
         axis: Axis = -1,
         dtype: DTypeLike | None = None,
@@ -171,10 +183,11 @@ class Jobs(Caller):
         [1, 3, 4, 10]
         >>> kv.zeta([1, 2, 3, 4], superset=True).tolist()
         [10, 6, 7, 4]
+        >>> kv.zeta([3, 1, 4, 1], semiring="max-plus").tolist()
+        [3, 3, 4, 4]
         """
-        return self._run(
-            Task("transform", "and" if superset else "or", False, order, norm), (a,), mod, axis, dtype, out
-        )
+        task = Task("transform", "and" if superset else "or", False, order, norm, semiring=semiring)
+        return self._run_choosing(task, (a,), witness, mod, axis, dtype, out)
 
     def mobius(
         self,

@@ -80,7 +80,7 @@ def as_work(array: Array, work: DType, modulus: int | None, name: str) -> Array:
     if array.flags.c_contiguous and array.flags.aligned and _has_the_bits(array, work, modulus):
         return array if work == OBJECT else array.view(work)
     result = np.empty(array.shape, work)
-    for index in _slabs(array.shape):
+    for index in slabs(array.shape):
         result[index] = _ready_to_cast(array[index], work, modulus, name)
     return result
 
@@ -91,14 +91,14 @@ def _has_the_bits(array: Array, work: DType, modulus: int | None) -> bool:
     return array.dtype == work or (is_signed_twin and array.min(initial=0) >= 0)
 
 
-def _slabs(shape: Shape) -> Iterator[tuple[Any, ...]]:
+def slabs(shape: Shape) -> Iterator[tuple[Any, ...]]:
     """Indices that cut an array into parts of at most `SLAB` entries."""
     if math.prod(shape) <= SLAB:
         yield (...,)
     elif (rows := SLAB // math.prod(shape[1:])) > 0:
         yield from ((slice(first, first + rows),) for first in range(0, shape[0], rows))
     else:
-        yield from ((row, *rest) for row in range(shape[0]) for rest in _slabs(shape[1:]))
+        yield from ((row, *rest) for row in range(shape[0]) for rest in slabs(shape[1:]))
 
 
 def _ready_to_cast(array: Array, work: DType, modulus: int | None, name: str) -> Array:
@@ -144,14 +144,22 @@ def _integer(value: Any, name: str) -> int:
         ) from None
 
 
-def _check_whole(array: Array, name: str) -> None:
+def _largest_whole(floats: DType) -> int:
     # A larger float may be another integer, rounded.
-    limit = min(whole_range(array.dtype)[1], 2**63 - 1)
-    is_wrong = ~((np.abs(array) <= limit) & (array == np.floor(array)))
+    return min(whole_range(floats)[1], 2**63 - 1)
+
+
+def are_whole(floats: Array) -> Array:
+    """Which of them stand for one integer."""
+    return np.asarray((np.abs(floats) <= _largest_whole(floats.dtype)) & (floats == np.floor(floats)))
+
+
+def _check_whole(array: Array, name: str) -> None:
+    is_wrong = ~are_whole(array)
     if is_wrong.any():
         raise ValueError(
             f"{name} holds {array[is_wrong].flat[0]}, and this job takes integers; as {array.dtype} "
-            f"those are the whole numbers up to {limit}"
+            f"those are the whole numbers up to {_largest_whole(array.dtype)}"
         )
 
 

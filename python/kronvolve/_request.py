@@ -10,11 +10,15 @@ import numpy as np
 from . import _core
 from ._messages import shown
 from ._numbers import OBJECT, UINT32, UINT64, result_type, work_type
+from ._semirings import native, result_type_in
 from ._task import Task, as_modulus, integer, parsed
 from ._types import DType, Shape
 
 #: The most entries of a brief job, for those that may have more than the others.
 BRIEF_ENTRIES = {"transform": 2**22, "convolve": 2**20}
+
+#: The most for a subset convolution that adds up all of its products.
+BRIEF_DIRECT_SUM = 2**14
 
 #: As many as NumPy can broadcast.
 MAX_DIMENSIONS = 32
@@ -59,15 +63,20 @@ def _checked(
     asked: Any,
     in_blocks: bool = False,
 ) -> Request:
-    for name in "order", "norm":
+    for name in "order", "norm", "semiring":
         if not isinstance(getattr(task, name), str):
             raise TypeError(f"{name} must be a string, not {shown(getattr(task, name))}")
     modulus, shapes = as_modulus(mod), _aligned(shapes)
     ndim = len(shapes[0])
     axes = as_axes(axis, ndim)
 
-    dtype = result_type(dtypes, modulus, None if asked is None else np.dtype(asked))
-    work = work_type(dtypes, modulus, dtype)
+    asked = None if asked is None else np.dtype(asked)
+    if task.is_in_semiring and modulus is None:
+        dtype = result_type_in(task.semiring, dtypes, asked)
+        work = native(dtype)
+    else:
+        dtype = result_type(dtypes, modulus, asked)
+        work = work_type(dtypes, modulus, dtype)
     if task.name == "subset_sums" and modulus is not None and not np.can_cast(dtypes[0], UINT32):
         work = UINT64
     if work.kind == "c" and task.name != "transform":
@@ -130,12 +139,20 @@ def _broadcast_batch(shapes: tuple[Shape, ...], axes: tuple[int, ...]) -> Shape:
         ) from None
 
 
+def sums_directly(task: Task, work: DType) -> bool:
+    """Whether it is a product over subsets that cannot go by transforms."""
+    is_inexact = task.is_in_semiring or work.kind == "f"
+    return is_inexact and task.name != "transform" and parsed(task.op, None).is_subset
+
+
 def _is_brief(task: Task, modulus: int | None, work: DType, entries: int) -> bool:
     """Whether the job surely ends long before anyone would interrupt it."""
     if work == OBJECT or task.name == "subset_sums" or not isinstance(task.op, str):
         return False
+    if sums_directly(task, work) and entries > BRIEF_DIRECT_SUM:
+        return False
     # Each term of a polynomial or a projection is more work. Without a modulus, integers also grow.
-    terms = max(task.terms, len(task.polynomial))
+    terms = max(task.terms, len(task.polynomial), len(task.fractions))
     factors = max(task.exponent, task.terms, sum(term.bit_length() + 1 for term in task.polynomial))
     is_small = entries <= BRIEF_ENTRIES.get(task.name, 2**10) and terms <= 2**10
     return is_small and (modulus is not None or factors <= 64)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy import ndarray
 
-from . import _core, _gpu, _host
+from . import _core, _gpu, _host, _witness
 from ._core import repeat
 from ._gpu import GpuArray
 from ._inputs import as_array, is_masked
@@ -19,7 +19,7 @@ from ._progress import Bar
 from ._request import Request, request_for
 from ._settings import Settings
 from ._task import Task
-from ._types import Array, Result
+from ._types import Array, Result, Witness
 from ._watch import Native
 
 Out: TypeAlias = Array | GpuArray | None
@@ -97,6 +97,20 @@ class Runner:
             out.mask = False
         return result
 
+    def run_with_witness(
+        self, task: Task, inputs: tuple[Any, ...], witness: Witness, mod: Any, axis: Any, dtype: Any, out: Any
+    ) -> tuple[Result, list[Any]]:
+        arrays = tuple(map(as_input, inputs, task.input_names))
+        if any(map(is_lazy, arrays)):
+            raise TypeError("a witness is not lazy, so it takes none of Dask's arrays; compute them first")
+        shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
+        request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out))
+        index = _witness.wanted_set(request, witness)
+        kept = _witness.kept_inputs(request, arrays, has_out=out is not None)
+        values = self.run(task, arrays, mod, axis, dtype, out)
+        native = Native(self.engine, is_long=not request.is_brief)
+        return values, _witness.search(native, request, kept, values, index)
+
     def _run_long(self, engine: _core.Engine, job: Callable[[Native], Result]) -> Result:
         progress = self.settings.progress
         if progress is False:
@@ -121,7 +135,8 @@ class Runner:
             and inputs[-1].dtype is held
             and work == request.dtype
             and work.kind != "c"
-            and np.can_cast(held, work)
+            # A plain cast would make the infinities of a narrower integer finite.
+            and (held is work if request.task.is_in_semiring else np.can_cast(held, work))
             and _is_plain(arguments)
         ):
             shapes = [array.shape for array in inputs]
@@ -156,6 +171,12 @@ class Caller:
             found = found.follow_on_copies(runner.engine, inputs[0].astype(found.work), b)
         issue_warnings(runner.engine)
         return found
+
+    def _run_choosing(self, task: Task, inputs: tuple[Any, ...], witness: Witness, *common: Any) -> Result:
+        """For a job that may have a witness. `common` is `mod`, `axis`, `dtype` and `out`."""
+        if _witness.is_wanted(witness):
+            return self._runner.run_with_witness(task, inputs, witness, *common)
+        return self._run(task, inputs, *common)
 
     def __getstate__(self) -> Runner:
         return self._runner

@@ -5,10 +5,10 @@ from typing import SupportsIndex
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._inputs import as_array
-from ._numbers import OBJECT, as_integers
+from ._numbers import OBJECT, are_whole, as_integers
 from ._runner import Caller, Out
 from ._task import Task, word
-from ._types import Axis, Mod, Result
+from ._types import Axis, Mod, Result, Semiring, Witness
 
 
 class Series(Caller):
@@ -18,6 +18,8 @@ class Series(Caller):
         self,
         a: ArrayLike,
         *,
+        semiring: Semiring = "plus-times",
+        witness: Witness = None,
         mod: Mod = None,
         axis: Axis = -1,
         dtype: DTypeLike | None = None,
@@ -25,12 +27,36 @@ class Series(Caller):
     ) -> Result:
         """out[S] is the sum, over the partitions of S, of the product of `a` on the blocks.
 
-        It needs a[0] = 0.
+        It needs a[0] = 0, except in another semiring, where a[0] is ignored. A witness is the blocks.
 
         >>> kv.series.exp([0, 1, 1, 1, 1, 1, 1, 1]).tolist()
         [1, 1, 1, 2, 1, 2, 2, 5]
+        >>> kv.series.exp([0, 1, 1, 5, 2, 2, 2, 6], semiring="max-plus", witness=True)
+        (array([0, 1, 1, 5, 2, 3, 3, 7]), [3, 4])
         """
-        return self._run(Task("exp"), (a,), mod, axis, dtype, out)
+        return self._run_choosing(Task("exp", semiring=semiring), (a,), witness, mod, axis, dtype, out)
+
+    def tree(
+        self,
+        a: ArrayLike,
+        *,
+        semiring: Semiring = "plus-times",
+        witness: Witness = None,
+        mod: Mod = None,
+        axis: Axis = -1,
+        dtype: DTypeLike | None = None,
+        out: Out = None,
+    ) -> Result:
+        """out[S] is the sum, over the binary trees whose leaves are S, of the product of `a` on all nodes.
+
+        A node is the set of the leaves below it, and its children have no order. a[0] is ignored. It needs a
+        semiring or floats. A witness is every node.
+
+        >>> costs, nodes = kv.series.tree([0, 0, 0, 50, 0, 9, 20, 7], semiring="min-plus", witness=True)
+        >>> int(costs[-1]), nodes
+        (16, [1, 2, 4, 5, 7])
+        """
+        return self._run_choosing(Task("tree", semiring=semiring), (a,), witness, mod, axis, dtype, out)
 
     def log(
         self,
@@ -57,7 +83,9 @@ class Series(Caller):
         dtype: DTypeLike | None = None,
         out: Out = None,
     ) -> Result:
-        """The b with a * b = 1. It needs an a[0] that is coprime to `mod`, and without that 1 or -1.
+        """The b with a * b = 1. It needs an a[0] that is coprime to `mod`.
+
+        Without `mod`, a[0] is 1 or -1 in integers, and anything but 0 in floats.
 
         >>> kv.series.inverse([1, -1, -1, -1]).tolist()
         [1, 1, 1, 3]
@@ -74,7 +102,7 @@ class Series(Caller):
         dtype: DTypeLike | None = None,
         out: Out = None,
     ) -> Result:
-        """The sum of f[i] * a^i, for one polynomial `f` of any length.
+        """The sum of f[i] * a^i, for one polynomial `f` of any length. On floats it may have fractions.
 
         >>> kv.series.compose([7, 0, 1], [0, 2, 3, 4]).tolist()
         [7, 0, 0, 12]
@@ -82,6 +110,8 @@ class Series(Caller):
         given = as_array(f, "f")
         if given.ndim != 1:
             raise ValueError(f"f must be one list of coefficients, and it has the shape {given.shape}")
+        if mod is None and given.dtype.kind == "f" and not are_whole(given).all():
+            return self._run(Task("compose", fractions=tuple(given.tolist())), (a,), mod, axis, dtype, out)
         polynomial = tuple(as_integers(given, "f").tolist())
         task = Task("compose", polynomial=polynomial, has_objects=given.dtype == OBJECT)
         return self._run(task, (a,), mod, axis, dtype, out)

@@ -27,6 +27,13 @@ class Task(NamedTuple):
     has_objects: bool = False
     #: The number of values of a projection.
     terms: int = 0
+    #: A polynomial whose coefficients are not all whole.
+    fractions: tuple[float, ...] = ()
+    semiring: str = "plus-times"
+
+    @property
+    def is_in_semiring(self) -> bool:
+        return self.semiring.lower() != "plus-times"
 
     @property
     def is_poly(self) -> bool:

@@ -18,6 +18,10 @@ Mod: TypeAlias = SupportsIndex | str | None
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 Order: TypeAlias = Literal["natural", "reversed", "sequency"]
 Norm: TypeAlias = Literal["backward", "forward", "ortho"]
+Semiring: TypeAlias = Literal["plus-times", "min-plus", "max-plus", "min-max", "max-min", "logsumexp"]
+
+#: True for the full set, or the index of a set. None and False ask for no witness.
+Witness: TypeAlias = SupportsIndex | None
 
 #: A function of the fraction of a job that is done.
 Watcher: TypeAlias = Callable[[float], object]

@@ -3,7 +3,7 @@
 from ._runner import DEFAULT
 from ._series import Series
 
-__all__ = ["compose", "exp", "inverse", "log", "project"]
+__all__ = ["compose", "exp", "inverse", "log", "project", "tree"]
 
 _series = Series(DEFAULT)
 
@@ -12,3 +12,4 @@ log = _series.log
 inverse = _series.inverse
 compose = _series.compose
 project = _series.project
+tree = _series.tree

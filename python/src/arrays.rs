@@ -116,3 +116,12 @@ pub fn run_in_place<T: Entry>(call: Call) -> PyResult<()> {
     let (a, b) = (a.as_slice_mut()?, b.as_mut().map(|b| b.as_slice_mut()).transpose()?);
     call.run(|engine| engine.run_in_place(&job.job, a, b))
 }
+
+/// The sets that attain an entry of each line of the job's result.
+pub fn witnesses<T: Entry>(call: Call, result: &Array, set: Option<u64>) -> PyResult<Vec<Vec<u64>>> {
+    let (Call { job, a, b, .. }, result) = (call, readable::<T>(result)?);
+    let result = result.as_slice()?;
+    let found =
+        with_inputs(a, b, |inputs| call.run(|engine| engine.witnesses(&job.job, inputs, result, set)))?;
+    Ok(found.into_iter().map(|witness| witness.sets).collect())
+}

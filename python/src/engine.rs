@@ -5,7 +5,7 @@ use kronvolve::{Adapter, Device, Error, Options, Schedule};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into};
+use crate::arrays::{Array, Call, by_entry, run, run_in_place, run_into, witnesses};
 use crate::errors::{choice, raised};
 use crate::job::Job;
 use crate::resident::{Resident, upload};
@@ -83,6 +83,17 @@ impl Engine {
 
     fn run_in_place<'py>(&self, job: &Job, a: &Array<'py>, b: Option<&Array<'py>>) -> PyResult<()> {
         by_entry!(a, run_in_place(Call { runner: &self.0, job, a, b, is_tiny: false }))
+    }
+
+    fn witnesses<'py>(
+        &self,
+        job: &Job,
+        a: &Array<'py>,
+        b: Option<&Array<'py>>,
+        result: &Array<'py>,
+        set: Option<u64>,
+    ) -> PyResult<Vec<Vec<u64>>> {
+        by_entry!(a, witnesses(Call { runner: &self.0, job, a, b, is_tiny: false }, result, set))
     }
 
     fn run_exact<'py>(

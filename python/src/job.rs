@@ -24,13 +24,15 @@ struct Task {
     root: Option<u64>,
     exponent: u64,
     polynomial: Vec<BigInt>,
+    fractions: Vec<f64>,
     terms: usize,
+    semiring: String,
 }
 
 impl Task {
     fn job(self, op: kronvolve::Op, modulus: Modulus) -> PyResult<kronvolve::Job> {
         use kronvolve::Job;
-        Ok(match self.name.as_str() {
+        let job = match self.name.as_str() {
             "transform" => {
                 let job = if self.inverse { Job::inverse_transform } else { Job::transform }(op, modulus)
                     .order(choice("order", &self.order, &ORDERS)?)
@@ -43,6 +45,13 @@ impl Task {
             "exp" => Job::exp(modulus),
             "log" => Job::log(modulus),
             "inverse" => Job::inverse(modulus),
+            "tree" if modulus != Modulus::NONE => {
+                return Err(PyValueError::new_err(
+                    "series tree has no residues; leave out mod, and give a semiring or floats",
+                ));
+            }
+            "tree" => Job::tree(),
+            "compose" if !self.fractions.is_empty() => Job::compose_floats(&self.fractions),
             "compose" if modulus == Modulus::NONE => Job::compose_integers(self.polynomial),
             "compose" => {
                 let residue = |coefficient: &BigInt| {
@@ -52,7 +61,8 @@ impl Task {
             }
             "project" => Job::project(self.terms, modulus),
             name => return Err(PyValueError::new_err(format!("there is no job named {name}"))),
-        })
+        };
+        Ok(job.semiring(self.semiring.parse().map_err(raised)?))
     }
 }
 
@@ -92,6 +102,12 @@ impl Job {
         let checked = internals::shapes(&job, &lens, in_blocks).map_err(raised)?;
         let shape = checked.result_shape().into_iter().map(|len| len as usize).collect();
         Ok(Self { job, lens, shape, padding_note: checked.padding_note(), root })
+    }
+
+    /// Raises an error unless the job has witnesses for this set, where `None` is the last.
+    fn check_witness(&self, set: Option<u64>) -> PyResult<()> {
+        let shapes = internals::shapes(&self.job, &self.lens, false);
+        shapes.and_then(|shapes| shapes.witnessed_set(set)).map(drop).map_err(raised)
     }
 
     /// Those that cover this many entries of the result along one axis, least significant first.

@@ -44,6 +44,11 @@ impl Op {
         self.0 == kronvolve::Op::Poly
     }
 
+    #[getter]
+    fn is_subset(&self) -> bool {
+        kronvolve::internals::is_subset(&self.0)
+    }
+
     /// The modulus reduces the entries of a `matrix:FILE`.
     #[staticmethod]
     fn parse(text: &str, modulus: Option<u128>) -> PyResult<Self> {

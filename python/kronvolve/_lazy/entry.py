@@ -13,7 +13,7 @@ from dask.task_spec import TaskRef
 
 from .._core import op_of
 from .._numbers import as_result
-from .._request import Request
+from .._request import Request, sums_directly
 from .._task import Task
 from .._types import Array, DType
 from . import jobs, poly
@@ -42,10 +42,18 @@ def run(engine: TaskEngine, request: Request, arrays: Sequence[Any]) -> Any:
     cut = [axis for axis in request.axes if any(array.numblocks[axis] > 1 for array in lazy)]
     if not cut:
         return _block_by_block(engine, request, arrays)
-    if request.task.name not in JOBS_ACROSS_BLOCKS:
+    task = request.task
+    if task.name not in JOBS_ACROSS_BLOCKS or task.is_in_semiring or sums_directly(task, request.work):
         whole = dict.fromkeys(cut, -1)
+        how = (
+            f" in {task.semiring}"
+            if task.is_in_semiring
+            else " on floats"
+            if request.work.kind == "f"
+            else ""
+        )
         raise ValueError(
-            f"{request.task.name} needs its axis in one chunk, and axis {cut[0]} is in several; "
+            f"{task.name}{how} needs its axis in one chunk, and axis {cut[0]} is in several; "
             f"give it array.rechunk({whole})"
         )
     return _across_blocks(engine, request, arrays, Layout(request, [array.chunks for array in lazy]))
