@@ -6,6 +6,7 @@ mod jobs;
 mod numbers;
 mod peers;
 mod scaling;
+mod semirings;
 mod support;
 
 use std::time::Duration;
@@ -18,7 +19,7 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
-    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, numbers::numbers,
+    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, numbers::numbers, semirings::semirings,
         peers::poly, peers::negacyclic, peers::ntts,
         conventions::transforms, conventions::products,
         scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
