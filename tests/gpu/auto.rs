@@ -3,7 +3,7 @@
 use kronvolve::internals::reference::Case;
 use kronvolve::internals::reference::Task::Convolve;
 use kronvolve::internals::{Fault, GpuKind, Tuning};
-use kronvolve::{Device, Engine, Op, Options, Schedule};
+use kronvolve::{Device, Engine, Job, Modulus, Op, Options, Schedule, Semiring};
 
 use crate::common::{narrow, prime, widen};
 use crate::harness::{listening, lock};
@@ -83,4 +83,12 @@ fn a_gpu_that_never_has_room_is_soon_left_alone() {
     assert!(!run_loop(&engine, 13, 100, false).contains(&true));
     let warnings = lock(&warnings);
     assert!((1..=3).contains(&warnings.len()), "{warnings:?}");
+}
+
+#[test]
+fn a_direct_sum_opens_the_gpu_once_its_products_repay_the_set_up() {
+    let engine = with_clock(|_| 1.0);
+    let direct = Job::convolve(Op::Subset, Modulus::NONE).semiring(Semiring::MinPlus);
+    let device = |bits: u32| engine.plan::<f32>(&direct, &[1 << bits; 2]).unwrap().device();
+    assert_eq!([16, 22].map(device), [Device::Cpu, Device::Gpu]);
 }

@@ -86,8 +86,9 @@ fn integers_near_overflow_are_exact_or_refused() {
 
 #[test]
 fn small_values_in_i64_take_narrow_copies_only_if_there_is_room_and_they_fit() {
-    let (job, len) = (convolution(Semiring::MaxMin), 1 << 16);
-    let tight = engine().plan::<i64>(&job, &[len as u64; 2]).unwrap().memory();
+    let (job, len) = (convolution(Semiring::MaxMin), 1 << 20);
+    // The three arrays take 24 MiB, and their copies would take 12 more.
+    let tight = 30 << 20;
     let edge = i64::from(i32::MAX);
     for (value, memory, number) in
         [(edge - 1, 1 << 30, "i32"), (edge, 1 << 30, "i64"), (-edge - 1, 1 << 30, "i64"), (5, tight, "i64")]
@@ -97,7 +98,7 @@ fn small_values_in_i64_take_narrow_copies_only_if_there_is_room_and_they_fit() {
         let b: Vec<i64> = (0..len).map(|set| if set == 0 { i64::MAX } else { i64::MIN }).collect();
         let (sender, plans) = std::sync::mpsc::channel();
         let engine = Engine::with_options(
-            options().memory(memory).on_plan(move |plan| sender.send(plan.to_string()).unwrap()),
+            options().threads(1).memory(memory).on_plan(move |plan| sender.send(plan.to_string()).unwrap()),
         );
         assert!(engine.run(&job, &[&a, &b]).unwrap() == a);
         assert!(plans.recv().unwrap().contains(&format!("in {number} under")), "{value} in {memory} bytes");
