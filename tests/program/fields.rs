@@ -34,6 +34,7 @@ fn each_fields_input_gives_its_answer() {
         ("convolve nega:4 edge all --over int", "-1 -1 0 1\n"),
         ("convolve trunc:4 edge edge", "1 2 3 2\n"),
         ("series project edge all 4 --over int", "0 0 2 6\n"),
+        ("series project edge all 4 --over f32", "0 0 2 6\n"),
         ("series project edge all 0", "\n"),
         ("series compose f table --bits right --over int", "0 0 2 0 0 2 0 0\n"),
     ];
@@ -103,7 +104,6 @@ fn refusals_give_our_name_and_our_flag() {
         ("transform xor table --bits left --keys 1", 2, "--keys"),
         ("transform xor table --hex=0", 2, "--hex"),
         ("convolve trunc:3 six six --over f64", 1, "--over int"),
-        ("series project edge all 3 --over f32", 1, "--over int"),
     ];
     let folder = folder();
     for (args, status, words) in cases {
