@@ -3,6 +3,7 @@
 use super::step::{StepRun, TASK, Window};
 use super::words::{ReadOnly, Words, Writable};
 use crate::plan::program::Step;
+use crate::plan::sets;
 use crate::plan::view::{PLANE, ROW};
 
 /// The most entries of each plane in one task.
@@ -124,5 +125,5 @@ impl StepRun<'_> {
 }
 
 fn subsets(set: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(set), move |&subset| subset.checked_sub(1).map(|below| below & set))
+    sets::subsets(set as u64).map(|subset| subset as usize)
 }

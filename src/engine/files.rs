@@ -21,7 +21,7 @@ impl Engine {
     /// may be one of the inputs. Scratch files lie beside it.
     ///
     /// A job over digits goes through the disk once for each group of axes that fits in memory, and so needs room
-    /// only for its longest axis. A subset convolution needs room for one row. Series and subset sums are refused.
+    /// only for its longest axis. A subset convolution stores its ranks on the disk. Series and subset sums are refused.
     ///
     /// Without a modulus it works on integers of any size, which an `.npy` output holds as `i64`. That takes one more
     /// pass over the inputs, and past 64 bits a run and a scratch array for each 30. In another

@@ -62,6 +62,11 @@ pub fn for_tiles(request: &Request) -> Vec<Granularity> {
         .collect()
 }
 
+/// For a row that is too long for RAM, so that each step goes through the disk.
+pub fn for_disk(request: &Request) -> impl Iterator<Item = Granularity> {
+    for_tiles(request).into_iter().map(|granularity| Granularity { stores_ranks: true, ..granularity })
+}
+
 /// A lowering for the CPU.
 pub struct CpuChoice {
     pub granularity: Granularity,

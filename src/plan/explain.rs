@@ -11,6 +11,7 @@ use super::tiles::Tiles;
 use super::view::{MID, PLANE};
 use crate::algebra::Domain;
 use crate::memory::Bytes;
+use crate::setting::Term;
 
 const MAX_LINES: usize = 48;
 
@@ -37,6 +38,7 @@ impl fmt::Display for Plan {
         }
         if self.details.place == Place::Files {
             write!(out, "; passes over the disk: {}", self.disk_passes())?;
+            self.explain_files(out)?;
         }
         if totals.gpu_bytes > 0 {
             let traffic = totals.traffic_bytes;
@@ -57,6 +59,18 @@ impl fmt::Display for Plan {
         lines.route(&self.details.route, 1);
         lines.shown.iter().try_for_each(|line| write!(out, "\n{line}"))?;
         if lines.hidden > 0 { write!(out, "\n  and {} more lines", lines.hidden) } else { Ok(()) }
+    }
+}
+
+impl Plan {
+    fn explain_files(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let route = &self.details.route;
+        write!(out, "\ndisk space: {}", Bytes(4 * route.written_words()))?;
+        for (input, name) in (0..route.program.inputs).zip([Term::InputA, Term::InputB]) {
+            let times = route.words_read_of(input).div_ceil(route.program.buffers[input].words);
+            write!(out, "; {name} is read {times} time{}", if times == 1 { "" } else { "s" })?;
+        }
+        if self.method.is_some() { write!(out, " in each run, after one look for a bound") } else { Ok(()) }
     }
 }
 

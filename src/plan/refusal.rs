@@ -42,11 +42,13 @@ pub fn refusal(request: &Request, place: Place, limits: Limits, planning: Planni
         // What the route holds is the exact figure, unless finding that route took more room.
         let held = place.memory(&fitted, limits.threads);
         let needed = if route(Limits { memory: held, ..granted }).is_some() { held } else { enough };
-        let streaming =
-            match place == Place::Memory && request.job.can_stream() && !request.job.is_over_subsets() {
-                true => ". From .npy or raw files, a job over axes needs room only for its longest axis",
-                false => "",
-            };
+        let streaming = match place == Place::Memory && request.job.can_stream() {
+            true if request.job.is_over_subsets() => {
+                ". From .npy or raw files, it can stream through the disk"
+            }
+            true => ". From .npy or raw files, a job over axes needs room only for its longest axis",
+            false => "",
+        };
         lacks.push(format!(
             "needs {} of memory at once, but may use {}; raise {}, or free some{streaming}",
             Bytes(needed),

@@ -184,6 +184,29 @@ impl Route {
         })
     }
 
+    /// For a route on files, the words that it reads of an input. Once a phase has written that buffer, the next ones read
+    /// a scratch file instead.
+    pub fn words_read_of(&self, input: usize) -> u64 {
+        let mut words = 0;
+        for phase in self.phases.iter().flatten() {
+            let Phase::Copied(Tiled { tiles, work }) = phase else { continue };
+            for (index, view) in tiles.inputs.iter().enumerate().filter(|(_, view)| view.buffer == input) {
+                let is_kept = tiles.is_fixed(view) && !work.writes(index);
+                words += view.words() * if is_kept { 1 } else { tiles.visits(view) };
+            }
+            if tiles.output.buffer == input {
+                break;
+            }
+        }
+        words
+    }
+
+    /// The words of the program's buffers that the route writes. For a route on files, they take that much of the disk.
+    pub fn written_words(&self) -> u64 {
+        let written = self.program.buffers.iter().enumerate().filter(|&(index, _)| self.writes(index));
+        written.map(|(_, buffer)| buffer.words).sum()
+    }
+
     /// Each table once.
     pub fn tables(&self) -> Vec<Arc<Table>> {
         let mut tables = self.program.tables();

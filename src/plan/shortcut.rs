@@ -1,6 +1,6 @@
-//! What some steps come to together, which lets a GPU do them in fewer dispatches.
+//! What some steps come to together, which lets a GPU do them in fewer dispatches, or a tile take them all at once.
 //!
-//! The steps remain the definition. The CPU, tiles and the per-stage schedule run them one by one.
+//! The steps remain the definition. The CPU and the per-stage schedule run them one by one.
 
 use super::view::{INNER, MID, ROW, View};
 
@@ -14,6 +14,9 @@ pub enum Shortcut {
     Exp { target: View, source: View },
     /// Subset convolutions along `MID`, for each row and each `OUTER`.
     Products { target: View, first: View, second: View },
+    /// Each step makes some planes of the target from some of the source, and no two columns ever meet. Together they
+    /// set all of the target, which has several planes, as the source does.
+    AcrossPlanes { target: View, source: View },
 }
 
 impl Shortcut {

@@ -67,8 +67,7 @@ impl Scheduler<'_, '_> {
 
 impl Disk<'_> {
     fn check_room(&self, route: &Route) -> Result<()> {
-        let written = self.program.buffers.iter().enumerate().filter(|&(index, _)| route.writes(index));
-        let needed: u64 = written.map(|(_, buffer)| 4 * buffer.words).sum();
+        let needed = 4 * route.written_words();
         match free_bytes(&self.folder) {
             Some(free) if free < needed => Err(Error::TooLarge(format!(
                 "streaming this job needs {} of disk space in {}, which has {} free; write the output elsewhere",

@@ -84,9 +84,23 @@ fn a_job_of_three_or_more_passes_agrees() {
 }
 
 #[test]
+fn a_subset_convolution_streams_under_any_modulus_and_reads_each_input_once() {
+    for name in ["998244353", "1000000000", "2^32", "2^61-1", "2^64"] {
+        let alone = Case::new(Convolve(Op::Subset), modulus(name), 1 << 16);
+        let padded_rows = Case::new(Convolve(Op::Subset), modulus(name), (1 << 16) - 5).batch(2, 1);
+        let memory = if alone.wide { 8 << 16 } else { 4 << 16 };
+        for case in [&alone, &padded_rows] {
+            let plan = Files::new(case).plan(&Engine::with_options(options().memory(memory))).unwrap();
+            assert!(plan.to_string().contains("A is read 1 time; B is read 1 time"), "{plan}");
+        }
+        assert_agree(&[Memory(Some(memory))], [alone, padded_rows]);
+    }
+}
+
+#[test]
 fn a_job_that_cannot_be_cut_is_refused_and_leaves_the_output() {
     let engine = Engine::with_options(options().memory(64 << 10));
-    for task in [Transform(Op::Max(1 << 16)), Convolve(Op::Subset), Exp] {
+    for task in [Transform(Op::Max(1 << 16)), Exp] {
         let case = Case::new(task, prime(), 1 << 16);
         assert!(matches!(Files::new(&case).run(&engine), Err(Error::TooLarge(_))), "{case}");
     }

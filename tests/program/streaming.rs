@@ -90,7 +90,7 @@ fn what_can_neither_fit_nor_stream_is_refused() {
 fn the_memory_that_a_refusal_asks_for_is_enough() {
     let folder = folder();
     folder.write("counts.u32", vec![0; 4 << 18]);
-    for job in ["transform add:2^19 a.u32", "convolve subset a.u32 b.npy", "subset-sums xor counts.u32"] {
+    for job in ["transform add:2^19 a.u32", "series inverse a.u32", "subset-sums xor counts.u32"] {
         let refusal = folder.run(&format!("{job} --memory 1M -o out.u32"));
         refusal.assert_fails(1, &["needs", "raise --memory"]);
         let needed = refusal.stderr.split_once("needs ").unwrap().1.split_once(" MiB").unwrap().0;

@@ -191,6 +191,7 @@ impl<'a> Lowering<'a> {
             }
             // A transform that can fuse it has taken it already.
             Shortcut::Store(_) => false,
+            Shortcut::AcrossPlanes { .. } => false,
             Shortcut::Exp { target, source } => self.short_exp(target, source),
             Shortcut::Products { target, first, second } => self.short_rows(target, first, second),
         };

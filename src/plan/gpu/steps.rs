@@ -4,6 +4,7 @@ use super::copies::FusedCopies;
 use super::{Args, Bound, Effort, Lowering, Shader};
 use crate::algebra::wrapping_inverse;
 use crate::plan::program::{Kernel, Mode, Step};
+use crate::plan::sets::{SetsOfSize, subsets};
 use crate::plan::view::{MID, PLANE, View};
 
 /// The bits of `top` whose subsets one gather runs over. llvmpipe cuts a loop off after 65535 turns.
@@ -100,14 +101,13 @@ impl Lowering<'_> {
     fn gather(&mut self, target: View, source: View, top: u64) {
         let high = (0..GATHER_BITS).fold(top, |rest, _| rest & rest.wrapping_sub(1));
         let low = top ^ high;
-        let subsets = std::iter::successors(Some(high), |&it| (it > 0).then(|| (it - 1) & high));
         let planes = target.shape[PLANE];
-        for fixed in subsets {
+        for fixed in subsets(high) {
             let args =
-                views(target, source).word("fixed", fixed).word("varied", low).word("adds", fixed != high);
+                views(target, source).word("fixed", fixed).word("varied", low).word("adds", fixed != 0);
             let work = self.product_work() << low.count_ones();
             let terms = subsets_smaller_than(planes.saturating_sub(fixed.count_ones().into()), low);
-            let sums = if fixed == high { planes } else { 2 * planes };
+            let sums = if fixed == 0 { planes } else { 2 * planes };
             let effort = self.effort(work, (terms + sums) * (target.entries() / planes));
             self.push_grid(Shader::Gather, Bound::of(&[target.buffer, source.buffer]), args, effort);
         }
@@ -129,13 +129,8 @@ impl Lowering<'_> {
 
 /// How many subsets of a set have fewer elements than `size`.
 fn subsets_smaller_than(size: u64, set: u64) -> u64 {
-    let elements = u64::from(set.count_ones());
-    let (mut total, mut of_this_size) = (0, 1);
-    for taken in 0..size.min(elements + 1) {
-        total += of_this_size;
-        of_this_size = of_this_size * (elements - taken) / (taken + 1);
-    }
-    total
+    let bits = set.count_ones();
+    (0..(bits + 1).min(size as u32)).map(|size| SetsOfSize { bits, size }.count()).sum()
 }
 
 fn reads_in_place(target: View, source: View) -> bool {

@@ -22,11 +22,19 @@ pub struct Granularity {
     pub shared_levels: u32,
     /// Whether a product's NTT stops at blocks of 8 where that is faster. Only the CPU can multiply those.
     pub long_blocks: bool,
+    /// Whether a subset convolution keeps the ranks of all its blocks at once, which suits a disk.
+    pub stores_ranks: bool,
 }
 
 impl Granularity {
-    pub const WHOLE: Self =
-        Self { ranked_bits: u32::MAX, branches: 1, ntt_bits: 32, shared_levels: 0, long_blocks: false };
+    pub const WHOLE: Self = Self {
+        ranked_bits: u32::MAX,
+        branches: 1,
+        ntt_bits: 32,
+        shared_levels: 0,
+        long_blocks: false,
+        stores_ranks: false,
+    };
 }
 
 /// A [`Domain`], or the ring of a method that only residues take.

@@ -16,6 +16,7 @@ mod recipe;
 mod series;
 mod spectrum;
 mod split;
+mod stored_ranks;
 mod subset;
 mod transform;
 mod truncated;

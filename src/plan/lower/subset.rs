@@ -22,10 +22,13 @@ impl Builder<'_> {
         if top_bits == 0 {
             return self.step(Kernel::Ranked, ring, ranked(target), &[ranked(first), ranked(second)]);
         }
-        self.note(format!("a subset convolution of 2^{} loops over its top {top_bits} bits", len.ilog2()));
         let blocks = |array: View| {
             array.with([1 << top_bits, array.rows(), 1, 1, block], [block, array.strides[ROW], 0, 0, 1])
         };
+        if self.granularity.stores_ranks {
+            return self.by_stored_ranks(ring, blocks(target), [first, second].map(blocks));
+        }
+        self.note(format!("a subset convolution of 2^{} loops over its top {top_bits} bits", len.ilog2()));
         let most = u64::from(top_bits) + 1;
         let mut tops: Vec<u64> = (0..1 << top_bits).collect();
         // Points that run side by side should cost the same. The empty set stays first, since it sets the target.

@@ -3,7 +3,7 @@
 use crate::plan::gpu::{Launch, Tiling, overhead};
 use crate::plan::program::{Buffer, Kernel, Mode, Program, Step};
 use crate::plan::route::{OnGpu, Phase, Placement, Route};
-use crate::plan::tiles::{Fit, Tiled, Tiles, tile_step};
+use crate::plan::tiles::{Bundle, Fit, Tiled, Tiles, bundles, tile_step};
 
 /// The largest staging buffer, in bytes. Larger ones would only delay the first dispatch.
 const MAX_CHUNK: u64 = 32 << 20;
@@ -124,11 +124,10 @@ impl Bindings {
             self.whole(&tile).and_then(|it| (4 * it.landing_words() <= landing_bytes).then_some(it))
         };
         let mut phases = Vec::new();
-        for step in program.steps() {
-            if stays_on_host(step) {
-                phases.push(Phase::Host(step.clone()));
-            } else {
-                phases.extend(tile_step(step, &fit)?.into_iter().map(Phase::Gpu));
+        for bundle in bundles(&program) {
+            match bundle {
+                Bundle::Alone(step) if stays_on_host(step) => phases.push(Phase::Host(step.clone())),
+                _ => phases.extend(bundle.tiled(&fit)?.into_iter().map(Phase::Gpu)),
             }
         }
         Some(Route { program, phases: Some(phases) })

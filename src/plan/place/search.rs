@@ -8,7 +8,7 @@ use crate::plan::lower::{Granularity, Noted, Planning, lower};
 use crate::plan::program::Program;
 use crate::plan::request::Request;
 use crate::plan::route::{Phase, Route};
-use crate::plan::tiles::{Fit, Tiles, largest, tile_step};
+use crate::plan::tiles::{Fit, Tiles, bundles, largest};
 use crate::plan::view::ROW;
 use crate::plan::{choices, table};
 
@@ -82,10 +82,10 @@ impl Search<'_> {
                 part.map(|Noted { value, notes }| Noted { value: rows::copied(request, rows, value), notes });
             Ok(Fit::well_if_any(found))
         })?;
-        if whole_rows.is_some() || request.job.is_over_subsets() {
+        if whole_rows.is_some() {
             return Ok(whole_rows);
         }
-        self.first(choices::for_tiles(request), |program| {
+        self.first(choices::for_disk(request), |program| {
             // Every table stays in memory throughout.
             let table_bytes = table::bytes(&program.tables());
             let fit = |_: &Tiles, tile: Program| {
@@ -95,8 +95,8 @@ impl Search<'_> {
                 Fit::well_if_any(placer.route(tile, spare).filter(fits))
             };
             let mut phases = Vec::new();
-            for step in program.steps() {
-                phases.extend(tile_step(step, &fit)?.into_iter().map(Phase::Copied));
+            for bundle in bundles(&program) {
+                phases.extend(bundle.tiled(&fit)?.into_iter().map(Phase::Copied));
             }
             Some(Route { program, phases: Some(phases) })
         })

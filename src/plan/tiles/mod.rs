@@ -1,13 +1,13 @@
 //! Cuts a step into tiles that fit a smaller memory. The same code serves a binding, a GPU and RAM.
 
-use super::program::{Kernel, Leg, Middle, Program, Step, Transform};
-use super::view::{Dims, INNER, MID, OUTER, ROW, View, Walk, point_of};
+mod bundles;
+mod legs;
 
-/// The shortest run for which the lowest group of legs must leave room: a cache line.
-const LEAST_RUN: u64 = 16;
+pub use bundles::{Bundle, bundles};
 
-/// The longest run worth asking for in a strided tile: a page of a file, or an efficient GPU copy.
-const RUN: u64 = 1024;
+use super::program::{Kernel, Program, Step};
+use super::view::{Dims, INNER, OUTER, ROW, View, Walk, point_of};
+use legs::split_by_legs;
 
 /// How a tile's program suits a memory.
 pub enum Fit<T> {
@@ -80,6 +80,11 @@ impl Tiles {
     /// Whether a window shows the same entries in every tile.
     pub fn is_fixed(&self, view: &View) -> bool {
         (0..5).all(|dim| !self.cuts(view, dim))
+    }
+
+    /// How many tiles show each entry of a window.
+    pub fn visits(&self, view: &View) -> u64 {
+        (0..5).filter(|&dim| !self.cuts(view, dim)).map(|dim| self.counts()[dim]).product()
     }
 
     /// A window's tile, without gaps, in a buffer of the tile's program.
@@ -158,101 +163,11 @@ fn try_tile<T>(step: &Step, tile: Dims, fit: &Judge<T>) -> Fit<T> {
 
 /// The tiled work that carries out a step, if it can be cut to fit.
 pub fn tile_step<T>(step: &Step, fit: &Judge<T>) -> Option<Vec<Tiled<T>>> {
-    let parts = match &step.kernel {
-        Kernel::Transform(transform) => LegGroups { step, transform, fit }.steps(),
-        _ => vec![step.clone()],
-    };
-    parts.iter().map(|part| in_largest_tiles(part, fit)).collect()
+    split_by_legs(step, fit).iter().map(|part| in_largest_tiles(part, fit)).collect()
 }
 
 fn in_largest_tiles<T>(step: &Step, fit: &Judge<T>) -> Option<Tiled<T>> {
     let tiles = tiles_of(step);
     let (tile, work) = largest(tiles.extent, |tile| try_tile(step, tile, fit))?;
     Some(Tiled { tiles: Tiles { tile, ..tiles }, work })
-}
-
-/// Splits a transform into steps whose lines fit a tile. Axes commute, so each step may take any group of the legs.
-///
-/// The group with the lowest strides keeps the product or the power. So it is visited once, and each group above it is
-/// visited on the way there and on the way back.
-struct LegGroups<'a, T> {
-    step: &'a Step,
-    transform: &'a Transform,
-    fit: &'a Judge<'a, T>,
-}
-
-impl<T> LegGroups<'_, T> {
-    fn steps(&self) -> Vec<Step> {
-        let (Transform { legs, forward, backward, middle, .. }, target) = (self.transform, self.step.target);
-        let (mut upper_legs, lowest_legs) =
-            self.split_off_group(legs, LEAST_RUN, |legs| self.with_middle(legs));
-        let lowest = self.with_middle(lowest_legs);
-        // An upper group's tile is strided. It trades legs for runs that are long enough to copy well.
-        let run = lowest.target.shape[MID].isqrt().min(RUN);
-        let (mut before, mut after) = (Vec::new(), Vec::new());
-        while !upper_legs.is_empty() {
-            let group;
-            (upper_legs, group) =
-                self.split_off_group(upper_legs, run, |legs| self.one_way(legs, target, !forward));
-            if *middle == Middle::Convolve {
-                before.push(self.one_way(group, self.step.sources[0], false));
-            }
-            match (forward, backward) {
-                (true, true) => {
-                    before.push(self.one_way(group, target, false));
-                    after.push(self.one_way(group, target, true));
-                }
-                // With no middle to prepare for, the lowest group may come first, since it reads in order.
-                (true, false) | (false, true) => after.push(self.one_way(group, target, *backward)),
-                (false, false) => {}
-            }
-        }
-        before.into_iter().chain([lowest]).chain(after).collect()
-    }
-
-    /// Splits the legs before the largest group at their end whose step fits a tile, with runs of this length. If none
-    /// fits, the group is the last leg alone.
-    fn split_off_group<'l>(
-        &self,
-        legs: &'l [Leg],
-        run: u64,
-        step_of: impl Fn(&[Leg]) -> Step,
-    ) -> (&'l [Leg], &'l [Leg]) {
-        for first in 0..legs.len() {
-            let step = step_of(&legs[first..]);
-            let tile = [1, 1, 1, 1, run.min(step.target.shape[INNER])];
-            if matches!(try_tile(&step, tile, self.fit), Fit::Well(_)) {
-                return legs.split_at(first);
-            }
-        }
-        legs.split_at(legs.len().saturating_sub(1))
-    }
-
-    /// The whole step, with its middle and its factor, along only these legs.
-    fn with_middle(&self, legs: &[Leg]) -> Step {
-        let kernel = Kernel::Transform(Transform { legs: legs.to_vec(), ..self.transform.clone() });
-        over_own_legs(Step { kernel, ..self.step.clone() })
-    }
-
-    /// A plain transform of one array along these legs.
-    fn one_way(&self, legs: &[Leg], target: View, backward: bool) -> Step {
-        let kernel = Kernel::Transform(Transform::one_way(legs.to_vec(), backward, 1));
-        over_own_legs(Step { kernel, domain: self.step.domain, target, sources: Vec::new() })
-    }
-}
-
-/// The same transform with `MID` narrowed to its legs, so that tiles may cut everything else.
-fn over_own_legs(mut step: Step) -> Step {
-    let Kernel::Transform(Transform { legs, block_len, .. }) = &mut step.kernel else { return step };
-    let mid = step.target.shape[MID];
-    let (span, base) = legs
-        .first()
-        .zip(legs.last())
-        .map_or((1, 1), |(first, last)| (first.span(), last.stride / *block_len));
-    legs.iter_mut().for_each(|leg| leg.stride /= base);
-    for view in step.sources.iter_mut().chain([&mut step.target]) {
-        let [_, rows, outer, _, inner] = view.shape;
-        *view = view.reshape([1, rows, outer * mid / span, span / base, base * inner]);
-    }
-    step
 }
