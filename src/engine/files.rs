@@ -6,13 +6,13 @@ use super::Engine;
 use super::execute::Execution;
 use super::in_files::InFiles;
 use crate::blocking::block_on;
-use crate::io::{Meaning, Sink, Source, open_inputs};
+use crate::io::{Meaning, Sink, Source, Streaming, open_inputs};
 use crate::plan::Plan;
 use crate::plan::place::Place;
 use crate::{Job, Number, Result};
 
 impl Engine {
-    /// Runs a job from `.npy` or raw files to a file, within [`Options::memory`](crate::Options::memory)
+    /// Runs a job from `.npy`, raw or `.bitset` files to a file, within [`Options::memory`](crate::Options::memory)
     /// or the RAM that is free. Unless the job is a batch already, a 2-D `.npy` makes it one, and a single row in
     /// the other input serves for all. Only a job [along](Job::along) some dimensions takes a file that has more.
     ///
@@ -39,7 +39,7 @@ impl Engine {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_files(&self, job: &Job, inputs: &[&Path], output: Option<&Path>, signed: bool) -> Result<()> {
-        self.stream_files(job, Meaning::of_job(job, None)?, inputs, output, signed)
+        self.stream_files(job, inputs, output, Streaming { signed, ..Streaming::default() })
     }
 
     /// As [`run_files`](Engine::run_files) for a job with [`Modulus::NONE`](crate::Modulus::NONE), in floats or in
@@ -56,19 +56,25 @@ impl Engine {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn run_files_as<N: Number>(&self, job: &Job, inputs: &[&Path], output: Option<&Path>) -> Result<()> {
-        self.stream_files(job, Meaning::of_job(job, Some(N::NUMBER_TYPE))?, inputs, output, false)
+        self.stream_files(
+            job,
+            inputs,
+            output,
+            Streaming { number: Some(N::NUMBER_TYPE), ..Streaming::default() },
+        )
     }
 
-    fn stream_files(
+    #[doc(hidden)]
+    pub fn stream_files(
         &self,
         job: &Job,
-        meaning: Meaning,
         inputs: &[&Path],
         output: Option<&Path>,
-        signed: bool,
+        how: Streaming,
     ) -> Result<()> {
-        let (job, sources) = open_inputs(job, inputs, meaning)?;
-        let create = |shape: &[u64]| Sink::create(output, meaning, signed, shape);
+        let meaning = Meaning::of_job(job, how.number)?;
+        let (job, sources) = open_inputs(job, inputs, how)?;
+        let create = |shape: &[u64]| Sink::create(output, meaning, how.signed, shape);
         let mut files = InFiles { number: meaning.number_type(), sources, create: &create, sink: None };
         self.timed(|stats| block_on(Execution::new(self, stats).execute(&job, &mut files)))?;
         // Some systems cannot replace a file that is open.
@@ -79,16 +85,18 @@ impl Engine {
     /// The plan that [`run_files`](Engine::run_files) would follow. It reads only the files' headers, and so takes
     /// integers to need 64 bits.
     pub fn plan_files(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
-        self.plan_stream(job, Meaning::of_job(job, None)?, inputs)
+        self.plan_stream(job, inputs, Streaming::default())
     }
 
     /// The same for [`run_files_as`](Engine::run_files_as). Integers are taken to fit their type.
     pub fn plan_files_as<N: Number>(&self, job: &Job, inputs: &[&Path]) -> Result<Plan> {
-        self.plan_stream(job, Meaning::of_job(job, Some(N::NUMBER_TYPE))?, inputs)
+        self.plan_stream(job, inputs, Streaming { number: Some(N::NUMBER_TYPE), ..Streaming::default() })
     }
 
-    fn plan_stream(&self, job: &Job, meaning: Meaning, inputs: &[&Path]) -> Result<Plan> {
-        let (job, sources) = open_inputs(job, inputs, meaning)?;
+    #[doc(hidden)]
+    pub fn plan_stream(&self, job: &Job, inputs: &[&Path], how: Streaming) -> Result<Plan> {
+        let meaning = Meaning::of_job(job, how.number)?;
+        let (job, sources) = open_inputs(job, inputs, how)?;
         let lens: Vec<u64> = sources.iter().map(Source::len).collect();
         self.timed(|stats| {
             let plan = self.likely_plan(&job, meaning.number_type(), &lens, Place::Files, stats)?;

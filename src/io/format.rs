@@ -13,6 +13,8 @@ pub(super) enum Format {
     Npy,
     /// Little-endian values, and nothing else.
     Raw(NumberType),
+    /// Entry i is bit i mod 8 of byte i / 8, counting from the lowest.
+    Bitset,
 }
 
 impl Format {
@@ -23,6 +25,7 @@ impl Format {
             Some("tsv") => Self::Tsv,
             Some("json") => Self::Json,
             Some("npy") => Self::Npy,
+            Some("bitset") => Self::Bitset,
             Some("u32") => Self::Raw(NumberType::U32),
             Some("u64") => Self::Raw(NumberType::U64),
             Some("i32") => Self::Raw(NumberType::I32),
@@ -31,5 +34,9 @@ impl Format {
             Some("f64") => Self::Raw(NumberType::F64),
             _ => Self::Text,
         }
+    }
+
+    pub(super) fn is_binary(self) -> bool {
+        matches!(self, Self::Npy | Self::Raw(_) | Self::Bitset)
     }
 }

@@ -1,4 +1,5 @@
-//! Arrays in files: text, CSV, JSON lists, NumPy `.npy`, and raw words in files named for their type, such as `.u32`.
+//! Arrays in files: text, CSV, JSON lists, NumPy `.npy`, raw words in files named for their type, such as `.u32`, and
+//! packed bits in files named `.bitset`.
 //!
 //! One array gives the same values however it was saved. What is damaged or ambiguous is an error that
 //! names the file, the place and the cause. A file is written whole or not at all.
@@ -38,6 +39,8 @@ mod write;
 pub use crate::plan::batch::Shape;
 pub use array::Array;
 pub(crate) use binary::Source;
+#[doc(hidden)]
+pub use inputs::Streaming;
 pub(crate) use inputs::open_inputs;
 pub use matrix::parse_op;
 pub(crate) use meaning::Meaning;

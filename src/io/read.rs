@@ -100,14 +100,24 @@ pub fn read_counts(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Arra
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn peek(path: impl AsRef<Path>) -> Result<Option<Shape>> {
-    let source = Source::open_if_binary(path.as_ref(), Meaning::Counts)?;
+    let source = Source::open_if_binary(path.as_ref(), Format::of(path.as_ref()), Meaning::Counts)?;
     source.map(|source| source.check_is_rows().map(|()| source.shape())).transpose()
 }
 
 /// As [`peek`], for a file that is to be read with these options.
 pub fn peek_dimensions(path: &Path, options: &ReadOptions) -> Result<Option<Vec<usize>>> {
-    let Some(source) = Source::open_if_binary(path, Meaning::Counts)? else { return Ok(None) };
+    let Some(source) = Source::open_if_binary(path, format_of(path, options), Meaning::Counts)? else {
+        return Ok(None);
+    };
     check_shape(&source, options).map(|()| Some(source.dimensions()))
+}
+
+/// A file of bit strings is text, even if it is named as packed bits are.
+fn format_of(path: &Path, options: &ReadOptions) -> Format {
+    match Format::of(path) {
+        Format::Bitset if options.bits.is_some() => Format::Text,
+        format => format,
+    }
 }
 
 fn check_shape(source: &Source, options: &ReadOptions) -> Result<()> {
@@ -133,10 +143,10 @@ pub(super) enum OpenInput {
 impl OpenInput {
     pub(super) fn open(path: &Path, budget: &Budget, options: &ReadOptions) -> Result<Self> {
         let binary = |source, held| check_shape(&source, options).map(|()| Self::Binary { source, held });
-        if let Some(source) = Source::open_if_binary(path, Meaning::Integers)? {
+        let format = format_of(path, options);
+        if let Some(source) = Source::open_if_binary(path, format, Meaning::Integers)? {
             return binary(source, 0);
         }
-        let format = Format::of(path);
         let bytes = slurp(path, format, budget)?;
         if !is_binary(format, &bytes) {
             return Ok(Self::Text(bytes));
@@ -166,7 +176,7 @@ impl OpenInput {
 }
 
 fn is_binary(format: Format, start: &[u8]) -> bool {
-    matches!(format, Format::Npy | Format::Raw(_)) || start.starts_with(NPY_MAGIC)
+    format.is_binary() || start.starts_with(NPY_MAGIC)
 }
 
 /// All the bytes of a text file or a pipe.

@@ -38,6 +38,8 @@ pub fn signed_magnitudes<W: Word>(residues: &[W], job: &Job, input: usize) -> Ma
 }
 
 /// Those of a binary file's integers. It reads all of them.
-pub fn file_magnitudes(path: &Path, job: &Job, input: usize) -> Result<Magnitudes> {
-    Source::open(path, Meaning::Integers)?.survey(job, input)
+pub fn file_magnitudes(path: &Path, job: &Job, input: usize, polar: bool) -> Result<Magnitudes> {
+    let mut source = Source::open(path, Meaning::Integers)?;
+    source.is_polar = polar;
+    source.survey(job, input)
 }

@@ -79,8 +79,8 @@ impl WriteOptions {
 /// Writes the residues of `values` to a file, whole or not at all, or to stdout if `path` is `-`. With
 /// [`Modulus::NONE`] it writes the values themselves, and an `.npy` file has their type.
 ///
-/// The name chooses the format: `.npy`, a raw type such as `.u32` or `.f64`, `.csv`, `.tsv`, `.json`, or else text with spaces.
-/// It takes linear time and constant memory. The [module](super) has an example.
+/// The name chooses the format: `.npy`, a raw type such as `.u32` or `.f64`, `.bitset`, `.csv`, `.tsv`, `.json`, or
+/// else text with spaces. It takes linear time and constant memory. The [module](super) has an example.
 ///
 /// # Errors
 ///

@@ -62,9 +62,16 @@ fn an_image_keeps_its_shape_in_memory_and_through_the_disk() {
 fn polar_form_is_never_lost_by_streaming() {
     let folder = Folder::with(&[]);
     folder.output("random 2^16 --mod 2 -o bits.npy");
-    folder
-        .run("transform xor bits.npy --polar --memory 64K -o out.npy")
-        .assert_fails(1, &["--memory", "--polar"]);
+    folder.output("random 2^16 --mod 3 -o trits.npy");
+    for numbers in ["--mod 97", "--over int", "--over f32"] {
+        let job = format!("transform xor bits.npy --polar {numbers}");
+        let streamed = folder.run(&format!("{job} --memory 64K --explain"));
+        assert!(streamed.stderr.contains("passes over the disk"), "{}", streamed.stderr);
+        assert!(streamed.stdout == folder.output(&job), "{job}");
+        folder
+            .run(&format!("transform xor trits.npy --polar {numbers} --memory 64K"))
+            .assert_fails(1, &["`2`", "neither 0 nor 1"]);
+    }
 }
 
 #[test]

@@ -90,11 +90,6 @@ impl<'a> Invocation<'a> {
         let has_large_constants = self.has_large_constants;
         let runner = Runner { title, job, shared: shared.clone(), engine, progress, has_large_constants };
         match in_memory(&runner, loader) {
-            Err(Error::TooLarge(cause)) if can_stream && shared.forms.polar => {
-                return Err(Error::TooLarge(format!(
-                    "{cause}. With --polar no file streams, so save the signs themselves"
-                )));
-            }
             Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
             outcome => outcome?,
         }

@@ -46,7 +46,7 @@ Examples:
   kronvolve convolve subset a.npy b.npy -o c.npy --mod 1e9+7
   echo 0 1 1 5 2 2 2 6 | kronvolve series exp - --semiring max-plus --witness all
 
-An input is text, CSV, a JSON list, .npy, or raw words such as .u32, .i64 or .f32; - is stdin.
+An input is text, CSV, a JSON list, .npy, raw words such as .u32, .i64 or .f32, or packed bits in a .bitset; - is stdin.
 `kronvolve COMMAND --help` has the ops and an example of each command.";
 
 #[derive(Subcommand)]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use kronvolve::internals::{Magnitudes, caveats, file_magnitudes, shape_of, signed_magnitudes};
-use kronvolve::io::{self, Array};
+use kronvolve::internals::{Magnitudes, NumberType, caveats, file_magnitudes, shape_of, signed_magnitudes};
+use kronvolve::io::{self, Array, Streaming};
 use kronvolve::{Engine, Error, Integers, Job, Number, Plan, Result, Word};
 
 use crate::console::{self, Progress};
@@ -69,23 +69,21 @@ impl Runner {
 
     pub fn streamed(&self, paths: &[&Path]) -> Result<()> {
         let Self { job, shared, engine, .. } = self;
-        let plan = self.named(match shared.over() {
-            Some(Over::F32) => engine.plan_files_as::<f32>(job, paths),
-            Some(Over::F64) => engine.plan_files_as::<f64>(job, paths),
-            Some(Over::Int) | None => engine.plan_files(job, paths),
-        })?;
+        let number = match shared.over() {
+            Some(Over::F32) => Some(NumberType::F32),
+            Some(Over::F64) => Some(NumberType::F64),
+            Some(Over::Int) | None => None,
+        };
+        let how = Streaming { number, signed: shared.signed, polar: shared.forms.polar };
+        let plan = self.named(engine.plan_stream(job, paths, how))?;
         self.announce(&plan);
         if shared.signed && shared.over().is_none() {
-            let survey = |(input, path): (usize, &&Path)| file_magnitudes(path, job, input);
+            let survey = |(input, path): (usize, &&Path)| file_magnitudes(path, job, input, how.polar);
             let inputs = paths.iter().enumerate().map(survey).collect::<Result<Vec<_>>>()?;
             caveats(&plan, Some(&inputs), &|| None).iter().for_each(console::note);
         }
         let output = shared.output.as_deref();
-        self.named(self.progress.during(|| match shared.over() {
-            Some(Over::F32) => engine.run_files_as::<f32>(job, paths, output),
-            Some(Over::F64) => engine.run_files_as::<f64>(job, paths, output),
-            Some(Over::Int) | None => engine.run_files(job, paths, output, shared.signed),
-        }))
+        self.named(self.progress.during(|| engine.stream_files(job, paths, output, how)))
     }
 
     fn plan_and_load<N: Number>(&self, loader: Loader<Array<N>>) -> Result<(Plan, Vec<Array<N>>)> {

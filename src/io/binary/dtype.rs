@@ -20,6 +20,9 @@ pub(super) struct Dtype {
 }
 
 impl Dtype {
+    pub(super) const BOOL: Self = Self { kind: Kind::Bool, size: 1, big_endian: false };
+    pub(super) const SIGNED_BYTE: Self = Self { kind: Kind::Signed, ..Self::BOOL };
+
     pub(super) fn raw(number: NumberType) -> Self {
         let kind = match number {
             NumberType::U32 | NumberType::U64 => Kind::Unsigned,
@@ -67,6 +70,16 @@ impl Dtype {
                 Ok((value < 0, value.unsigned_abs()))
             }
             Kind::Float | Kind::Complex => self.real(stored)?.integer(),
+        }
+    }
+
+    /// 1 for a 0, and -1 for a 1.
+    #[inline]
+    pub(super) fn polar(self, stored: &[u8]) -> Result<i8, Flaw> {
+        match self.integer(stored) {
+            Ok((_, 0)) => Ok(1),
+            Ok((false, 1)) => Ok(-1),
+            _ => Err(Flaw::NotABit),
         }
     }
 

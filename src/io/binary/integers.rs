@@ -57,7 +57,7 @@ impl Source {
     }
 
     fn for_each_chunk(&self, mut each: impl FnMut(&[i128])) -> Result<()> {
-        let (dtype, mut chunk) = (self.layout.dtype, vec![0; CHUNK]);
+        let (dtype, mut chunk) = (self.dtype(), vec![0; CHUNK]);
         let mut integer = |stored: &[u8]| {
             let (negative, magnitude) = dtype.integer(stored)?;
             Ok(if negative { -i128::from(magnitude) } else { magnitude.into() })

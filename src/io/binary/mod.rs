@@ -1,6 +1,7 @@
 //! Binary inputs, which can be read in any order and a part at a time.
 
 mod backing;
+mod bitset;
 mod dtype;
 mod fortran;
 mod integers;
@@ -35,6 +36,8 @@ struct Layout {
     dimensions: Vec<u64>,
     /// Whether it is in Fortran's order, and that differs from C's.
     by_columns: bool,
+    /// Whether the entries are bits, eight to a byte. They are read as booleans of a byte each.
+    is_packed: bool,
 }
 
 /// An open `.npy` or raw input whose size agrees with its header.
@@ -43,11 +46,13 @@ pub(crate) struct Source {
     backing: Backing,
     layout: Layout,
     pub(crate) meaning: Meaning,
+    /// Whether it gives 1 for each 0 in the file, and -1 for each 1.
+    pub(crate) is_polar: bool,
 }
 
 impl Source {
     pub(crate) fn open(path: &Path, meaning: Meaning) -> Result<Self> {
-        Self::open_if_binary(path, meaning)?.ok_or_else(|| {
+        Self::open_if_binary(path, Format::of(path), meaning)?.ok_or_else(|| {
             invalid(
                 &input_name(path),
                 "text and pipes can't be streamed; save it as .npy, or as raw words such as .u32",
@@ -56,7 +61,7 @@ impl Source {
     }
 
     /// `None` for text, and for pipes and devices, which are not even opened: a FIFO can be opened only once.
-    pub(super) fn open_if_binary(path: &Path, meaning: Meaning) -> Result<Option<Self>> {
+    pub(super) fn open_if_binary(path: &Path, format: Format, meaning: Meaning) -> Result<Option<Self>> {
         let name = input_name(path);
         let failed = |source| cannot_read(&name, source);
         if path == Path::new("-") {
@@ -70,8 +75,7 @@ impl Source {
             return Ok(None);
         }
         let backing = Backing::File(File::open(path).map_err(failed)?, metadata.len());
-        let format = Format::of(path);
-        if !matches!(format, Format::Npy | Format::Raw(_)) && !npy::has_magic(&backing) {
+        if !format.is_binary() && !npy::has_magic(&backing) {
             return Ok(None);
         }
         Self::new(backing, &name, format, meaning).map(Some)
@@ -85,13 +89,14 @@ impl Source {
         let layout = match format {
             _ if backing.len() == 0 => Err("the file is empty".into()),
             Format::Raw(number) => raw_layout(&backing, number),
+            Format::Bitset => Ok(bitset::layout(&backing)),
             _ => npy::layout(&backing),
         };
         let layout = layout.map_err(|cause| invalid(name, cause))?;
         if layout.len > MAX_ENTRIES {
             return Err(invalid(name, format!("it has {} entries, and the limit is 2^40", layout.len)));
         }
-        Ok(Self { name: name.into(), backing, layout, meaning })
+        Ok(Self { name: name.into(), backing, layout, meaning, is_polar: false })
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -141,13 +146,13 @@ impl Source {
     }
 
     fn read<const WORDS: usize>(&self, first: u64, into: &mut [[u32; WORDS]]) -> Result<Reach> {
-        let (Layout { dtype, by_columns, .. }, meaning) = (&self.layout, self.meaning);
+        let (dtype, by_columns, meaning) = (self.dtype(), self.layout.by_columns, self.meaning);
         let entry = |bits: u64| std::array::from_fn(|word| (bits >> (32 * word)) as u32);
         let own = match meaning {
             Meaning::Plain(number) | Meaning::InSemiring(number, _) => number,
             _ => NumberType::unsigned(WORDS as u64),
         };
-        if *dtype == Dtype::raw(own) && !by_columns && meaning != Meaning::Bits {
+        if dtype == Dtype::raw(own) && !by_columns && meaning != Meaning::Bits {
             self.read_bytes(first, bytemuck::cast_slice_mut(into))?;
             let is_finite = |all, entry: &[u32; WORDS]| all & own.float_of(joined(entry)).is_finite();
             let is_valid = match meaning.semiring() {
@@ -185,6 +190,11 @@ impl Source {
         Ok(Reach::UpTo(largest))
     }
 
+    /// The type of the bytes that [`convert`](Self::convert) hands on.
+    fn dtype(&self) -> Dtype {
+        if self.is_polar { Dtype::SIGNED_BYTE } else { self.layout.dtype }
+    }
+
     /// Fills `into` with a function of the bytes of each entry from `first` on, in row order.
     fn convert<T>(
         &self,
@@ -193,8 +203,14 @@ impl Source {
         value: &mut impl FnMut(&[u8]) -> Result<T, Flaw>,
     ) -> Result<()> {
         let Layout { dtype, by_columns, .. } = self.layout;
-        let mut convert =
-            |stored: &[u8], index| value(stored).map_err(|flaw| self.refuse(stored, index, flaw));
+        let mut convert = |stored: &[u8], index| {
+            let entry = if self.is_polar {
+                dtype.polar(stored).and_then(|sign| value(&[sign as u8]))
+            } else {
+                value(stored)
+            };
+            entry.map_err(|flaw| self.refuse(stored, index, flaw))
+        };
         if by_columns {
             return self.read_transposed(first, into, &mut convert);
         }
@@ -211,6 +227,9 @@ impl Source {
     }
 
     fn read_bytes(&self, position: u64, into: &mut [u8]) -> Result<()> {
+        if self.layout.is_packed {
+            return self.read_bits(position, into);
+        }
         let offset = self.layout.offset + position * self.layout.dtype.size as u64;
         self.backing.read_at(offset, into).map_err(|source| cannot_read(&self.name, source))
     }
@@ -245,5 +264,12 @@ fn raw_layout(backing: &Backing, number: NumberType) -> Result<Layout, String> {
         ));
     }
     let len = bytes / width;
-    Ok(Layout { offset: 0, dtype: Dtype::raw(number), len, dimensions: vec![len], by_columns: false })
+    Ok(Layout {
+        offset: 0,
+        dtype: Dtype::raw(number),
+        len,
+        dimensions: vec![len],
+        by_columns: false,
+        is_packed: false,
+    })
 }

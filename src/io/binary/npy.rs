@@ -57,7 +57,8 @@ pub(super) fn layout(backing: &Backing) -> Result<Layout, String> {
         ));
     }
     let dimensions = if shape.is_empty() { vec![1] } else { shape.iter().map(|&len| len as u64).collect() };
-    Ok(Layout { offset, dtype, len: len as u64, by_columns: by_columns && shape.len() > 1, dimensions })
+    let by_columns = by_columns && shape.len() > 1;
+    Ok(Layout { offset, dtype, len: len as u64, dimensions, by_columns, is_packed: false })
 }
 
 /// The text of the dict, and the offset of the data after it.

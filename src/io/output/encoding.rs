@@ -23,6 +23,8 @@ pub(super) struct Encoding {
     column: u64,
     /// The brackets around the last break between rows of JSON.
     brackets: Vec<u8>,
+    /// For packed bits, the byte that is not full yet. `column` counts its bits.
+    open_byte: u8,
 }
 
 /// A value, as a message quotes it, that the file's type does not have.
@@ -47,10 +49,20 @@ impl Signs {
 impl Encoding {
     pub(super) fn new(format: Format, meaning: Meaning, signed: bool, shape: &[u64]) -> Self {
         let (shape, row_len) = (shape.to_vec(), shape[shape.len() - 1]);
-        Self { format, meaning, signed, shape, row_len, row: 0, column: 0, brackets: Vec::new() }
+        Self {
+            format,
+            meaning,
+            signed,
+            shape,
+            row_len,
+            row: 0,
+            column: 0,
+            brackets: Vec::new(),
+            open_byte: 0,
+        }
     }
 
-    /// The type of the values in the file, unless it is text.
+    /// The type of the values in the file, unless it is text or packed bits.
     pub(super) fn stored(&self) -> Option<NumberType> {
         let number = match self.format {
             Format::Npy => self.meaning.number_type(),
@@ -86,7 +98,7 @@ impl Encoding {
 
     pub(super) fn closing(&self) -> Vec<u8> {
         match self.format {
-            Format::Npy | Format::Raw(_) => Vec::new(),
+            format if format.is_binary() => Vec::new(),
             Format::Json => [&b"]".repeat(self.shape.len())[..], b"\n"].concat(),
             _ => b"\n".into(),
         }
@@ -104,6 +116,13 @@ impl Encoding {
             && entries.iter().fold(true, |all, entry| all & (joined(entry) <= signs.largest))
         {
             return Ok(bytemuck::cast_slice(entries));
+        }
+        if self.format == Format::Bitset {
+            space.clear();
+            for entry in entries {
+                self.push_bit(self.stored_bits(held, signs, joined(entry), NumberType::U64)?, space)?;
+            }
+            return Ok(space);
         }
         let Some(stored) = self.stored() else {
             if !held.is_float() && entries.iter().all(|entry| self.infinity(held, joined(entry)).is_none()) {
@@ -175,6 +194,9 @@ impl Encoding {
 
     /// Adds the bytes of the next entry.
     pub(super) fn push_integer(&mut self, value: &BigInt, out: &mut Vec<u8>) -> Result<(), Misfit> {
+        if self.format == Format::Bitset {
+            return self.push_bit(u64::try_from(value).map_err(|_| Misfit(shortened(value)))?, out);
+        }
         let Some(stored) = self.stored() else {
             out.extend(self.gap());
             self.column += 1;
@@ -184,6 +206,19 @@ impl Encoding {
         let bits = i128::try_from(value).ok().and_then(|value| stored.bits_of(value));
         let bits = bits.ok_or_else(|| Misfit(shortened(value)))?;
         out.extend(&bits.to_le_bytes()[..4 * stored.width() as usize]);
+        Ok(())
+    }
+
+    /// Adds the next entry of packed bits, and gives out their byte once it is full.
+    fn push_bit(&mut self, value: u64, out: &mut Vec<u8>) -> Result<(), Misfit> {
+        if value > 1 {
+            return Err(Misfit(value.to_string()));
+        }
+        self.open_byte |= (value as u8) << self.column;
+        self.column = (self.column + 1) % 8;
+        if self.column == 0 {
+            out.push(std::mem::take(&mut self.open_byte));
+        }
         Ok(())
     }
 

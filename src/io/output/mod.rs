@@ -53,9 +53,15 @@ impl Sink {
                 format!("the result has {} dimensions, and the limit is {}", shape.len(), limits::DIMENSIONS);
             return Err(invalid(&name, cause));
         }
-        let encoding = Encoding::new(format_for(path, meaning)?, meaning, signed, shape);
+        let (format, len) = (format_for(path, meaning)?, entries(shape.iter().copied()));
+        if format == Format::Bitset && !len.is_multiple_of(8) {
+            return Err(Error::Overflow(format!(
+                "{name}: a result of {len} values does not fit the whole bytes of packed bits; write it as text"
+            )));
+        }
+        let encoding = Encoding::new(format, meaning, signed, shape);
         let destination = Destination::open(path).map_err(|source| cannot_write(&name, source))?;
-        Ok(Self::new(name, destination, encoding, entries(shape.iter().copied())))
+        Ok(Self::new(name, destination, encoding, len))
     }
 
     /// Raw words, from the position that an open file is at.

@@ -12,7 +12,7 @@ use crate::{Modulus, Number, Result, Semiring, Witness};
 /// Refuses a file whose format cannot hold witnesses.
 pub fn check_witness_output(path: &Path) -> Result<()> {
     match Format::of(path) {
-        Format::Npy | Format::Raw(_) => Err(invalid(
+        format if format.is_binary() => Err(invalid(
             &output_name(path),
             "witnesses are rows of different lengths, which a binary file cannot hold; name it .txt, .csv or .json",
         )),
