@@ -1,11 +1,11 @@
 // Signed integers of any width, whose two extremes stand for the infinities.
 
 fn rising_key(x: Entry) -> Entry {
-    return x ^ sign_bit();
+    return x ^ top_bit();
 }
 
 fn of_rising_key(key: Entry) -> Entry {
-    return key ^ sign_bit();
+    return key ^ top_bit();
 }
 
 fn plus(x: Entry, y: Entry) -> Entry {

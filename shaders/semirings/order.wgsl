@@ -2,10 +2,6 @@
 //
 // WGSL lets a compiler assume that no float is infinite. So entries are compared as words, and the zero is found by its bits.
 
-fn sign_bit() -> Entry {
-    return shift_in(Entry(), 0x80000000u);
-}
-
 fn is_zero(x: Entry) -> bool {
     return all(x == zero());
 }

@@ -41,3 +41,8 @@ fn divide(n: u32, by: Divisor) -> Division {
     let quotient = mul_wide(n << 1u, by.multiplier).y >> by.shift;
     return Division(quotient, n - quotient * by.value);
 }
+
+// The sign of an integer or of a float.
+fn top_bit() -> Entry {
+    return shift_in(Entry(), 0x80000000u);
+}

@@ -1,4 +1,4 @@
-// The source of a map, in a buffer of its own and of any width.
+// The source of a map or a conversion, in a buffer of its own and of any width.
 
 @group(0) @binding(3) var<storage, read> source: array<u32>;
 

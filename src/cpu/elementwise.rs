@@ -5,7 +5,7 @@ use bytemuck::Pod;
 use super::kernels::Scale;
 use super::step::{StepRun, TASK};
 use super::words::{Words, WordsMut};
-use crate::algebra::wrapping_inverse;
+use crate::algebra::{NumberType, wrapping_inverse};
 use crate::plan::program::Mode;
 use crate::plan::view::{INNER, MID, Walk, point_of};
 
@@ -146,6 +146,29 @@ impl StepRun<'_> {
                     chunk.target.write(to, quotient)
                 }
             }
+        });
+    }
+
+    pub(super) fn abs(&self) {
+        let (is_float, width) = (self.domain.ring().is_none(), self.width);
+        self.for_each_chunk(&|chunk, _| match (is_float, width) {
+            (true, 1) => chunk.convert(chunk.target, f32::abs),
+            (true, _) => chunk.convert(chunk.target, f64::abs),
+            (false, 1) => chunk.convert(chunk.target, i32::unsigned_abs),
+            (false, _) => chunk.convert(chunk.target, i64::unsigned_abs),
+        });
+    }
+
+    pub(super) fn widen(&self, from: NumberType) {
+        let is_float = self.domain.ring().is_none();
+        self.for_each_chunk(&|chunk, _| match (from, is_float) {
+            (NumberType::I32, false) => chunk.convert::<i32, i64>(chunk.target, i64::from),
+            (_, false) => chunk.convert::<u32, u64>(chunk.target, u64::from),
+            (NumberType::I32, true) => chunk.convert::<i32, f64>(chunk.target, f64::from),
+            (NumberType::U32, true) => chunk.convert::<u32, f64>(chunk.target, f64::from),
+            (NumberType::I64, true) => chunk.convert(chunk.target, |entry: i64| entry as f64),
+            (NumberType::U64, true) => chunk.convert(chunk.target, |entry: u64| entry as f64),
+            (_, true) => chunk.convert::<f32, f64>(chunk.target, f64::from),
         });
     }
 

@@ -4,12 +4,14 @@ mod direct;
 mod elementwise;
 mod gray;
 mod kernels;
+mod keys;
 mod lanes;
 mod load;
 mod pack;
 mod passes;
 mod planes;
 mod ranked;
+mod reduce;
 mod reverse;
 mod rotate;
 mod scan;
@@ -144,6 +146,9 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         &Kernel::Binomial { shift, bit } => run.binomial(shift as usize, bit),
         &Kernel::Gather { top } => run.gather(top as usize),
         &Kernel::Scatter { top } => run.scatter(top as usize),
+        Kernel::Abs => run.abs(),
+        &Kernel::Widen(from) => run.widen(from),
+        &Kernel::Reduce { reduction, number } => run.reduce(reduction, number),
     }
     run.count(1.0);
 }

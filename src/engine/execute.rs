@@ -24,6 +24,11 @@ pub trait Arrays {
     /// The type of the inputs' entries.
     fn number(&self) -> NumberType;
 
+    /// Whether the inputs or the result are integers of any size, and not of that type.
+    fn are_of_any_size(&self) -> bool {
+        false
+    }
+
     /// Plans one run from the inputs to the result, and [follows](Execution::follow) that plan.
     async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()>;
 
@@ -83,7 +88,7 @@ impl<'a> Execution<'a> {
         if job.is_in_semiring() {
             return Box::pin(self.in_semiring(job, arrays)).await;
         }
-        if !job.is_on_integers(arrays.number()) {
+        if !job.is_on_integers(arrays.number()) && !arrays.are_of_any_size() {
             return arrays.run(self, &Run::of(job, arrays.number())).await;
         }
         let (exact, storage) = arrays.survey(self, job).await?;

@@ -7,6 +7,7 @@ use crate::algebra::NumberType;
 use crate::exact::{Crt, ExactJob, Extremes, SemiringJob, Storage, shape_of};
 use crate::io::{Meaning, Sink, Source};
 use crate::memory::Bytes;
+use crate::plan::job::ArrayTask;
 use crate::plan::method::{Method, Run, Runs};
 use crate::plan::place::Place;
 use crate::plan::request::Request;
@@ -104,6 +105,9 @@ impl Arrays for InFiles<'_> {
         method: &Method,
     ) -> Result<()> {
         let Runs::UnderPrimes(primes) = &method.runs else { unreachable!("files can be read as any words") };
+        if exact.shape.job.array_task().is_some_and(ArrayTask::compares) {
+            return Err(exact.too_large(format_args!("which are too long to compare in files")));
+        }
         let crt = Crt::new(primes.to_vec(), &execution.meter())?;
         let planes = PlaneFile::create(self.sink(exact)?.scratch_dir(), crt, exact.shape.output_len())?;
         let fill_plane = async |part: &mut Execution<'_>, run: &Run<'_>, _| {

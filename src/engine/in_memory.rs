@@ -9,11 +9,13 @@ use crate::algebra::NumberType;
 use crate::blocking::block_on;
 use crate::error::refuse;
 use crate::exact::{
-    ExactJob, Extremes, IntegerSlice, SemiringJob, Storage, convert_keeping_infinities, shift_down, undo_xor,
+    ExactJob, Extremes, IntegerSlice, SemiringJob, Storage, by_comparing, convert_keeping_infinities,
+    shift_down, undo_xor,
 };
 use crate::plan::Plan;
 use crate::plan::constants::count_bits;
-use crate::plan::method::{Method, Run};
+use crate::plan::job::ArrayTask;
+use crate::plan::method::{Method, Run, Runs};
 use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
 use crate::plan::request::Request;
@@ -128,6 +130,10 @@ impl Arrays for InMemory<'_> {
         if let Inputs::Words(number, _) = self.inputs { number } else { NumberType::I64 }
     }
 
+    fn are_of_any_size(&self) -> bool {
+        matches!(self.output, Output::AnySize(_))
+    }
+
     async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
         let Inputs::Words(_, inputs) = &mut self.inputs else { unreachable!("a direct run takes words") };
         let (job, number) = (&*run.job, run.number);
@@ -135,7 +141,7 @@ impl Arrays for InMemory<'_> {
         let plan = match self.prepared {
             Some(plan) => plan,
             None => {
-                let lens = inputs.words().map(|words| words.len() as u64 / number.width());
+                let lens = inputs.words().map(|words| job.entries_in(words.len() as u64, number));
                 let count_bits = count_bits(job, number, inputs.a.words())?;
                 chosen = execution.plan(Question {
                     job,
@@ -149,7 +155,7 @@ impl Arrays for InMemory<'_> {
         };
         self.output.check(&plan.details.request, number)?;
 
-        let result_words = plan.details.request.output_len() * number.width();
+        let result_words = plan.details.request.output_words();
         let new_words = if matches!(self.output, Output::New(..)) { result_words } else { 0 };
         let ownership = inputs.ownership(matches!(self.output, Output::New(..) | Output::Given(_)));
         let words = StandIns::new(&plan.details, ownership).words() + plan.details.scratch_words + new_words;
@@ -201,7 +207,13 @@ impl Arrays for InMemory<'_> {
         exact: &ExactJob,
         method: &Method,
     ) -> Result<()> {
-        let answer = execution.in_copies(exact, method, self.inputs.integers()).await?;
+        let inputs = self.inputs.integers();
+        let answer = match method.runs {
+            Runs::UnderPrimes(_) if exact.shape.job.array_task().is_some_and(ArrayTask::compares) => {
+                by_comparing(&exact.shape, inputs[0], &execution.meter())?
+            }
+            _ => execution.in_copies(exact, method, inputs).await?,
+        };
         let join = |meter: &Meter| {
             exact.check_whole(&answer, meter).and_then(|()| self.deliver(answer, exact, meter))
         };

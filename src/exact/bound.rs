@@ -4,7 +4,8 @@ use super::size::Size;
 use super::survey::Magnitudes;
 use crate::Result;
 use crate::algebra::{Axis, Domain, Matrix, float};
-use crate::plan::job::{Job, Series, Task};
+use crate::plan::job::{ArrayTask, Job, Series, Task};
+use crate::plan::program::Reduction;
 use crate::plan::request::Request;
 use crate::progress::Meter;
 
@@ -50,6 +51,9 @@ impl AnswerBound {
             }
             Task::Transform { .. } => divided(undone(a.sum)?),
             Task::Multiply => whole(a.largest * b.largest),
+            Task::Array(ArrayTask::Add | ArrayTask::Subtract) => whole(a.largest + b.largest),
+            Task::Array(ArrayTask::Reduce(Reduction::Sum)) => whole(a.sum),
+            Task::Array(_) => whole(a.largest),
             Task::Convolve(_) if cancels => whole((a.sum * b.largest).min(a.largest * b.sum)),
             Task::Convolve(_) => undone(spectrum(a) * spectrum(b))?,
             &Task::Power(_, exponent @ 1..) if cancels => {

@@ -7,6 +7,7 @@
 
 mod bound;
 mod caveats;
+mod compare;
 mod crt;
 mod extremes;
 mod integers;
@@ -22,6 +23,7 @@ mod slice;
 mod survey;
 
 pub use caveats::caveats;
+pub use compare::by_comparing;
 pub use crt::Crt;
 pub use extremes::Extremes;
 pub use integers::{Integers, shortened};

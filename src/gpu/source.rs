@@ -40,6 +40,7 @@ pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) 
             text += &format!("const TILE_BITS = {}u;\n", form.tile_bits(width));
             text += terms(form);
         }
+        Shader::Convert | Shader::Reduce => text += order(arithmetic),
         _ => {}
     }
     text + entries(width) + mul_wide(int64) + kernel(shader, width)
@@ -96,6 +97,10 @@ fn in_semiring(semiring: Semiring, number: NumberType) -> String {
     format!("{entries}const TAKES_LEAST = {};\n{shared}{operations}", semiring.takes_least())
 }
 
+fn order(arithmetic: Arithmetic) -> &'static str {
+    if arithmetic == Arithmetic::Float { wgsl!("order/floats") } else { wgsl!("order/integers") }
+}
+
 fn terms(form: TermForm) -> &'static str {
     match form {
         TermForm::Entries => wgsl!("direct/terms/entries"),
@@ -117,6 +122,8 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::Map { in_place: true } => wgsl!("shared/grid", "source/map_in_place", "map"),
         Shader::Divide { in_place: false } => wgsl!("shared/grid", "source/divide_apart", "divide"),
         Shader::Divide { in_place: true } => wgsl!("shared/grid", "source/divide_in_place", "divide"),
+        Shader::Convert => wgsl!("shared/grid", "source/map_apart", "convert"),
+        Shader::Reduce => wgsl!("shared/grid", "reduce"),
         Shader::Power => wgsl!("shared/grid", "power"),
         Shader::BlockProduct => {
             wgsl!("shared/grid", "butterfly/pair", "butterfly/ntt", "product/blocks", "block_product")

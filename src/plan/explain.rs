@@ -42,7 +42,7 @@ impl fmt::Display for Plan {
         }
         if totals.gpu_bytes > 0 {
             let traffic = totals.traffic_bytes;
-            let inputs = traffic as f64 / (4 * request.width() * request.lens().next().unwrap_or(1)) as f64;
+            let inputs = traffic as f64 / (4 * request.input_words(0)) as f64;
             write!(out, "\ngpu_traffic_bytes: {traffic} ({}, or {inputs:.1} times A)", Bytes(traffic))?;
         }
         if let Some(gpu) = self.details.limits.gpu {
@@ -188,6 +188,11 @@ impl fmt::Display for Step {
             Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
             Kernel::Direct => write!(out, "direct sum over {} bits", mid.ilog2()),
             Kernel::Recurrence => write!(out, "recurrence over {} bits", mid.ilog2()),
+            Kernel::Abs => write!(out, "absolute values"),
+            Kernel::Widen(from) => write!(out, "widen from {from}"),
+            Kernel::Reduce { reduction, .. } => {
+                write!(out, "{} of each {}", reduction.name(), self.sources[0].shape[MID])
+            }
         }?;
         write!(out, ": {} entries {}", self.target.entries(), self.domain)
     }

@@ -128,9 +128,11 @@ impl Plan {
         let scratch_words = place.scratch_words(&route, limits.threads);
         let is_roomy = place == Place::Memory && limits.memory == u64::MAX && limits.gpu.is_none();
         let scratch_padding = if is_roomy && scratch_words >= HUGE_SCRATCH { HUGE_PADDING } else { 0 };
-        let end_bytes = 4 * request.width() * (request.lens().sum::<u64>() + request.output_len());
-        let (bytes, dispatches) =
-            if limits.gpu.is_some() { (totals.transfer_bytes, totals.dispatches) } else { (end_bytes, 1) };
+        let (bytes, dispatches) = if limits.gpu.is_some() {
+            (totals.transfer_bytes, totals.dispatches)
+        } else {
+            (request.end_bytes(), 1)
+        };
         let details = Details {
             gpu_load: GpuLoad { work: totals.work, bytes, dispatches },
             place,

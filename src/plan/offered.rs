@@ -24,7 +24,7 @@ pub fn check_semiring(job: &Job) -> Result<()> {
         Task::Transform { op, inverse } => !inverse && op.parts().iter().all(only_sums),
         Task::Convolve(op) => op.is_subset(),
         Task::Series(series) => matches!(series, Series::Exp | Series::Tree | Series::Power(..)),
-        Task::Multiply | Task::Power(..) | Task::SubsetSums(_) => false,
+        Task::Multiply | Task::Power(..) | Task::SubsetSums(_) | Task::Array(_) => false,
     };
     if job.is_in_semiring() && !is_offered {
         refuse!(

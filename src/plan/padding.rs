@@ -1,6 +1,6 @@
 //! How far a job pads each dimension, and the digits that this gives a row.
 
-use super::job::{Job, Series, Task};
+use super::job::{ArrayTask, Job, Series, Task};
 use super::shape::{Dimension, entries};
 use crate::algebra::Axis;
 use crate::error::refuse;
@@ -31,10 +31,12 @@ pub fn pad(job: &Job, dimensions: &mut [Dimension], most_terms: u64) -> Result<V
     if job.op() == Some(&Op::Poly) {
         poly_terms(job, entries(worked().map(|it| it.result)).into(), most_terms)?;
     }
-    if matches!(job.task, Task::Series(Series::Project(_))) && worked().count() > 1 {
+    let takes_one =
+        matches!(job.task, Task::Series(Series::Project(_)) | Task::Array(ArrayTask::Slice { .. }));
+    if takes_one && worked().count() > 1 {
         refuse!("{job} works along one dimension, and was given {}", worked().count());
     }
-    Ok(if by_lines { Vec::new() } else { axes })
+    Ok(if by_lines || job.array_task().is_some() { Vec::new() } else { axes })
 }
 
 fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool, most_terms: u64) -> Result<Vec<Axis>> {
@@ -45,7 +47,7 @@ fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool, most_terms: u64
         (&Task::Power(Op::Poly, exponent), _) => {
             poly_terms(job, u128::from(a - 1) * u128::from(exponent) + 1, most_terms)?
         }
-        (Task::Multiply, _) => longer,
+        (Task::Multiply | Task::Array(_), _) => longer,
         (_, None | Some(Op::Subset)) => longer.next_power_of_two(),
         (_, Some(_)) => {
             axes = digits(job, longer)?;
@@ -54,6 +56,11 @@ fn pad_one(job: &Job, dimension: &mut Dimension, by_lines: bool, most_terms: u64
     };
     dimension.result = match job.task {
         Task::Series(Series::Project(count)) => count,
+        Task::Array(ArrayTask::Reduce(_)) => 1,
+        Task::Array(ArrayTask::Slice { start, end }) => match end.unwrap_or(longer) {
+            end if start <= end && end <= longer => end - start,
+            end => refuse!("{job}: {start}..{end} is no range within {longer} values"),
+        },
         _ if keeps_length(job) => longer,
         _ => dimension.work,
     };

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::shortcut::Shortcut;
 use super::table::{self, Table};
 use super::view::View;
-use crate::algebra::Domain;
+use crate::algebra::{Domain, NumberType};
 use crate::memory::LINE_WORDS;
 
 /// Steps over numbered buffers. Buffers `0..inputs` hold the inputs, which steps may overwrite.
@@ -94,6 +94,47 @@ pub enum Kernel {
     /// the nonempty subsets T of S. Views are as for `Direct`, and all have the same rows. Only the second source may
     /// lie in the target's buffer.
     Recurrence,
+    /// The absolute value of each float or signed integer, into another buffer. Both views are dense.
+    Abs,
+    /// The same values as the source, whose entries have this type, into another buffer. Both views are dense.
+    Widen(NumberType),
+    /// Joins the source's entries along `MID`, which the target lacks, into another buffer. `INNER` is contiguous in both.
+    /// The entries have the type `number`, and residues may be any words.
+    Reduce { reduction: Reduction, number: NumberType },
+}
+
+/// How a line of entries becomes one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+pub enum Reduction {
+    Sum,
+    /// For these two, NaN wins over any number.
+    Greatest,
+    Least,
+    /// The absolute values of integers, joined by `|`. The result is unsigned.
+    MagnitudeBits,
+    /// The sum of those absolute values. It is unsigned too, and stops at the largest word.
+    MagnitudeSum,
+}
+
+impl Reduction {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sum => "sum",
+            Self::Greatest => "max",
+            Self::Least => "min",
+            Self::MagnitudeBits => "bits of magnitudes",
+            Self::MagnitudeSum => "sum of magnitudes",
+        }
+    }
+
+    /// The type of its results, for entries of this type.
+    pub fn result_type(self, number: NumberType) -> NumberType {
+        match self {
+            Self::Sum | Self::Greatest | Self::Least => number,
+            Self::MagnitudeBits | Self::MagnitudeSum => NumberType::unsigned(number.width()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -144,8 +144,24 @@ impl Request {
         self.rows() * self.row_len
     }
 
+    /// The words in all rows of one input.
+    pub fn input_words(&self, input: usize) -> u64 {
+        let (rows, len) = self.inputs[input];
+        rows * len * self.job.input_type(self.number).width()
+    }
+
+    pub fn output_words(&self) -> u64 {
+        self.output_len() * self.width()
+    }
+
+    /// The bytes of the inputs and of the result, each in an array of its own.
+    pub fn end_bytes(&self) -> u64 {
+        4 * ((0..self.inputs.len()).map(|input| self.input_words(input)).sum::<u64>() + self.output_words())
+    }
+
+    /// `len` counts entries of the request's type.
     pub fn check_output(&self, len: usize) -> Result<()> {
-        let (job, needed) = (&self.job, self.output_len());
+        let (job, needed) = (&self.job, self.output_words() / self.width());
         if len as u64 != needed {
             refuse!("{job} gives {needed} values, but the output has room for {len}");
         }
@@ -154,7 +170,7 @@ impl Request {
 
     /// Whether the result is as long as A.
     pub fn fits_in_place(&self) -> bool {
-        self.row_len == self.inputs[0].1
+        self.output_words() == self.input_words(0)
     }
 
     pub fn check_in_place(&self) -> Result<()> {
@@ -171,7 +187,7 @@ impl Request {
     /// The bytes of the inputs and the result, which may share one array.
     pub fn least_bytes(&self) -> u64 {
         let in_place = !self.job.is_over_subsets() && self.fits_in_place();
-        4 * self.width() * (self.lens().sum::<u64>() + if in_place { 0 } else { self.output_len() })
+        self.end_bytes() - if in_place { 4 * self.output_words() } else { 0 }
     }
 
     /// The length to which the caller sees rows padded, if any is.

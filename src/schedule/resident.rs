@@ -115,7 +115,7 @@ impl Scheduler<'_, '_> {
         }
         let mut output = None;
         if ownership.has_output {
-            let words = plan.request.output_len() * plan.request.width();
+            let words = plan.request.output_words();
             output = Some(GpuCall { gpu: shared, stats: self.stats }.allocate(words).await?);
             given[program.output].clone_from(&output);
         }

@@ -11,12 +11,12 @@ const OVERFLOW_TERM = -0.3125 * LARGEST;
 
 fn term_of(x: Entry) -> Term {
     let finite = to_float(x) * select(Float(-0.125), Float(0.125), TAKES_LEAST);
-    return select(select(finite, OVERFLOW_TERM, all(x == (zero() ^ sign_bit()))), ZERO_TERM, is_zero(x));
+    return select(select(finite, OVERFLOW_TERM, all(x == (zero() ^ top_bit()))), ZERO_TERM, is_zero(x));
 }
 
 fn entry_of(term: Term) -> Entry {
     if (abs(term) > LARGEST_TERM) {
-        return select(zero(), zero() ^ sign_bit(), term < 0.0);
+        return select(zero(), zero() ^ top_bit(), term < 0.0);
     }
     // The change of sign must not leave -0.
     return select(to_entry(term * select(Float(-8.0), Float(8.0), TAKES_LEAST)), Entry(), term == 0.0);

@@ -23,6 +23,11 @@ impl Args {
         Self { points, ..Self::default() }.field("grid", &words)
     }
 
+    /// How the arguments of most shaders begin: a grid over the target, and both views.
+    pub fn between(target: View, source: View) -> Self {
+        Self::grid(target.shape).view("dest", target).view("source", source)
+    }
+
     pub fn word(self, name: &'static str, value: impl Into<u64>) -> Self {
         self.field(name, &[value.into() as u32])
     }

@@ -19,6 +19,8 @@ pub enum Shader {
     Divide {
         in_place: bool,
     },
+    Convert,
+    Reduce,
     Power,
     BlockProduct,
     Permute,
@@ -179,6 +181,8 @@ impl Shader {
             Self::Fill => "fill",
             Self::Map { .. } => "map",
             Self::Divide { .. } => "divide",
+            Self::Convert => "convert",
+            Self::Reduce => "reduce",
             Self::Power => "power",
             Self::BlockProduct => "block_product",
             Self::Permute => "permute",

@@ -1,7 +1,6 @@
 //! The legs that are not butterflies: scans and matrices. They serve both schedules.
 
 use super::pending::PendingArray;
-use super::steps::views;
 use super::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::view::{INNER, MID, OUTER, View};
 
@@ -61,7 +60,7 @@ impl Lowering<'_> {
         target: View,
     ) {
         let first = if direction == Direction::Backward { len * len } else { 0 };
-        let args = views(lines(target, len, stride), lines(data.view, len, stride));
+        let args = Args::between(lines(target, len, stride), lines(data.view, len, stride));
         let args = self.with_pending_factor(args.word("first", first).word("len", len), data);
         let effort = self.effort(len * self.product_work(), (2 * len + 1) * target.entries());
         self.push_grid(Shader::Matrix, Bound::of(&[target.buffer, data.view.buffer, table]), args, effort);

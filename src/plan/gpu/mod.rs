@@ -4,6 +4,7 @@
 #![cfg_attr(not(feature = "gpu"), allow(dead_code))]
 
 mod args;
+mod arrays;
 mod copies;
 mod direct;
 mod dispatch;

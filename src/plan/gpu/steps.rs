@@ -17,7 +17,7 @@ impl Lowering<'_> {
         self.domain = *domain;
         let mut buffers: Vec<usize> = [target].iter().chain(sources).map(|view| view.buffer).collect();
         let (planes, entries) = (target.shape[PLANE], target.entries());
-        let both = || views(target, sources[0]);
+        let both = || Args::between(target, sources[0]);
         let (shader, args, effort) = match &step.kernel {
             Kernel::Transform(transform) => {
                 return self.transform(transform, target, sources.first().copied(), FusedCopies::default());
@@ -29,6 +29,11 @@ impl Lowering<'_> {
             Kernel::Map { mode, factor } => return self.map(target, sources[0], *mode, *factor),
             Kernel::Gather { top } => return self.gather(target, sources[0], *top),
             Kernel::Scatter { top } => return self.scatter(target, sources[0], *top),
+            Kernel::Abs => return self.convert(target, sources[0], None),
+            &Kernel::Widen(from) => return self.convert(target, sources[0], Some(from)),
+            &Kernel::Reduce { reduction, number } => {
+                return self.reduce(target, sources[0], reduction, number);
+            }
             Kernel::Fill(value) => {
                 let args = Args::grid(target.shape).view("dest", target);
                 (
@@ -82,7 +87,7 @@ impl Lowering<'_> {
             Mode::Add => 1,
             Mode::Multiply => 2,
         };
-        let args = views(target, source)
+        let args = Args::between(target, source)
             .wide("factor", domain.stored(factor))
             .wide("high_factor", domain.mul(factor, domain.reduce(1 << 32)))
             .word("source_width", source.width)
@@ -103,8 +108,10 @@ impl Lowering<'_> {
         let low = top ^ high;
         let planes = target.shape[PLANE];
         for fixed in subsets(high) {
-            let args =
-                views(target, source).word("fixed", fixed).word("varied", low).word("adds", fixed != 0);
+            let args = Args::between(target, source)
+                .word("fixed", fixed)
+                .word("varied", low)
+                .word("adds", fixed != 0);
             let work = self.product_work() << low.count_ones();
             let terms = subsets_smaller_than(planes.saturating_sub(fixed.count_ones().into()), low);
             let sums = if fixed == 0 { planes } else { 2 * planes };
@@ -137,9 +144,4 @@ fn reads_in_place(target: View, source: View) -> bool {
     let in_place = target.buffer == source.buffer;
     assert!(!in_place || target.width == source.width, "a buffer holds entries of one width at a time");
     in_place
-}
-
-/// How the arguments of most shaders begin.
-pub(super) fn views(target: View, source: View) -> Args {
-    Args::grid(target.shape).view("dest", target).view("source", source)
 }

@@ -62,6 +62,12 @@ impl Builder<'_> {
         self.resized(request.domain_for_copies(), result, &resizes.collect::<Vec<_>>())
     }
 
+    /// The array itself if its entries are as wide as the domain's, and otherwise a copy.
+    pub fn in_width_of(&mut self, domain: Domain, array: View) -> View {
+        let len = array.row_len();
+        self.resized(domain, array, &[Resize { from: len, to: len, repeats: false }])
+    }
+
     /// The array itself if nothing changes, not even its width. Otherwise it is a copy in a buffer of its own, which
     /// takes a pass for each dimension that changes. They come outermost first.
     pub fn resized(&mut self, domain: Domain, array: View, resizes: &[Resize]) -> View {

@@ -40,14 +40,13 @@ impl Builder<'_> {
                 | Series::ComposeIntegers(_)
                 | Series::ComposeFloats(_),
             ) => self.compose(domain, result, first, second),
-            Task::Transform { .. } | Task::Multiply | Task::SubsetSums(_) => {
-                unreachable!("these work digit by digit")
+            Task::Transform { .. } | Task::Multiply | Task::SubsetSums(_) | Task::Array(_) => {
+                unreachable!("these do not work on whole lines")
             }
         }
         let words = request.domain_for_copies();
         let result = self.exchanged(words, result, &Exchange::undoing(&gathering(request, |it| it.result)));
-        let len = result.row_len();
-        Ok(self.resized(words, result, &[Resize { from: len, to: len, repeats: false }]))
+        Ok(self.in_width_of(words, result))
     }
 
     fn set_functions(&mut self, domain: Domain, request: &Request, inputs: &[View], index: usize) -> View {

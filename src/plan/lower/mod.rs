@@ -1,6 +1,7 @@
 //! Lowers a job to a program: chooses the method that its op and its modulus call for.
 
 mod adjoined;
+mod arrays;
 mod builder;
 mod convolve;
 mod dft;
@@ -13,6 +14,7 @@ mod lines;
 mod poly;
 mod project;
 mod recipe;
+mod reduce;
 mod series;
 mod spectrum;
 mod split;
@@ -46,8 +48,9 @@ pub struct Noted<T> {
 pub fn lower(request: &Request, granularity: Granularity, planning: Planning) -> Result<Noted<Program>> {
     planning.meter.poll()?;
     let mut builder = Builder::new(granularity, planning);
+    let width = request.job.input_type(request.number).width();
     let mut inputs: Vec<View> =
-        request.inputs.iter().map(|&(rows, len)| builder.input(request.width(), rows, len)).collect();
+        request.inputs.iter().map(|&(rows, len)| builder.input(width, rows, len)).collect();
     if matches!(&request.job.task, Task::Series(series) if series.takes_derivatives()) {
         let orders = u64::from(request.line_len().ilog2()) + 1;
         inputs.push(builder.input(request.domain.width(), request.lines(), orders));
@@ -55,6 +58,7 @@ pub fn lower(request: &Request, granularity: Granularity, planning: Planning) ->
     let output = match request.job.task {
         _ if request.output_len() == 0 => builder.fresh(request.width(), 1, 0),
         Task::Transform { inverse, .. } => builder.transform(request, inputs[0], inverse)?,
+        Task::Array(task) => builder.array_job(request, task, &inputs),
         _ if request.takes_lines() => builder.by_lines(request, &inputs)?,
         _ => builder.by_digits(request, &inputs)?,
     };
@@ -85,7 +89,9 @@ impl Builder<'_> {
                 let counts = self.padded(Ring::of_words(request.width()).into(), request, inputs, 0);
                 self.subset_sums(&spectral, result, counts, request.count_bits)?;
             }
-            Task::Transform { .. } | Task::Series(_) => unreachable!("these are lowered elsewhere"),
+            Task::Transform { .. } | Task::Series(_) | Task::Array(_) => {
+                unreachable!("these are lowered elsewhere")
+            }
         }
         Ok(self.cropped(request, result))
     }

@@ -145,5 +145,7 @@ fn stays_on_host(step: &Step) -> bool {
             | Kernel::Reverse
             | Kernel::Gather { .. }
             | Kernel::Scatter { .. }
+            | Kernel::Abs
+            | Kernel::Reduce { .. }
     )
 }

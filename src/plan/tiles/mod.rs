@@ -145,7 +145,9 @@ pub fn largest<T>(extent: Dims, mut fit: impl FnMut(Dims) -> Fit<T>) -> Option<(
 
 fn tiles_of(step: &Step) -> Tiles {
     let free: &[usize] = match step.kernel {
-        Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Divide { .. } => &[0, 1, 2, 3, 4],
+        Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Divide { .. } | Kernel::Abs | Kernel::Widen(_) => {
+            &[0, 1, 2, 3, 4]
+        }
         _ => &[ROW, OUTER, INNER],
     };
     let extent = std::array::from_fn(|dim| if free.contains(&dim) { step.target.shape[dim] } else { 1 });

@@ -31,6 +31,16 @@ impl TestData {
         Self { domain: Ring::new(modulus).into(), scale: 1.0 }
     }
 
+    /// Any integers of a type, or floats from -1 to 1.
+    pub fn of_type(number: NumberType) -> Self {
+        let width = number.width();
+        if number.is_float() {
+            Self { domain: Domain::Floats { width }, scale: 1.0 }
+        } else {
+            Self::modulo(1 << (32 * width))
+        }
+    }
+
     /// One pipeline serves every modulus of its width. These are so near the top that sums overflow their words, and
     /// the even one takes the second step of a reduction. Floats are tiny and huge, and for `f64` outside `f32`'s range.
     pub fn extremes(Variant { shader, width, arithmetic }: Variant) -> Vec<Self> {

@@ -16,12 +16,18 @@ pub struct Probe {
     pub launch: Launch,
     /// The words with which the first buffers start. The others are tables and scratch.
     pub contents: Vec<Vec<u32>>,
-    data: TestData,
+    /// What says how far answers may differ, or `None` if they must be the same.
+    rounding: Option<TestData>,
 }
 
 impl Probe {
     pub fn agrees(&self, known: &[u32], found: &[u32]) -> bool {
-        self.data.agree(&self.contents[0], known, found)
+        self.rounding.map_or(known == found, |data| data.agree(&self.contents[0], known, found))
+    }
+
+    /// For a kernel whose floats have only one right answer.
+    pub(super) fn exactly(self) -> Self {
+        Self { rounding: None, ..self }
     }
 }
 
@@ -59,10 +65,16 @@ impl<'a> Draft<'a> {
     /// The same, starting so many entries into its buffer.
     pub fn array_at(&mut self, offset: u64, shape: Dims, holds: Holds) -> View {
         let (width, entries) = (self.data.width(holds), offset + shape.iter().product::<u64>() + MARGIN);
-        let buffer = self.builder.program.add_buffer(entries * width);
+        let words = self.data.entries(holds, entries, self.contents.len() as u64);
+        View { offset, ..self.array_of(shape, width, words) }
+    }
+
+    /// A dense array that starts as these words.
+    pub fn array_of(&mut self, shape: Dims, width: u64, words: Vec<u32>) -> View {
+        let buffer = self.builder.program.add_buffer(words.len() as u64);
         assert_eq!(buffer, self.contents.len(), "a probe's arrays come before its other buffers");
-        self.contents.push(self.data.entries(holds, entries, buffer as u64));
-        View { offset, ..View::dense(buffer, width, shape) }
+        self.contents.push(words);
+        View::dense(buffer, width, shape)
     }
 
     /// Entries as wide as the domain's, which need not be reduced.
@@ -105,6 +117,6 @@ impl<'a> Draft<'a> {
 
     fn with_launch(self, mut launch: Launch) -> Probe {
         launch.dispatches.retain(|dispatch| dispatch.variant() == self.variant);
-        Probe { launch, contents: self.contents, data: self.data }
+        Probe { launch, contents: self.contents, rounding: Some(self.data) }
     }
 }

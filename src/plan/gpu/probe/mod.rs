@@ -3,6 +3,7 @@
 //! A probe is one computation written twice: as steps, which the CPU runs to find the answer, and as dispatches of the
 //! pipeline under test and no other. Like any plan it is plain data, and `src/gpu/probing.rs` runs it.
 
+mod arrays;
 mod data;
 mod direct;
 mod draft;
@@ -33,6 +34,8 @@ fn probes_from(draft: Draft) -> Vec<Probe> {
         Shader::Fill => vec![steps::fill(draft)],
         Shader::Map { in_place } => vec![steps::map(draft, in_place)],
         Shader::Divide { in_place } => vec![steps::divide(draft, in_place)],
+        Shader::Convert => arrays::convert(&draft),
+        Shader::Reduce => arrays::reduce(&draft),
         Shader::Permute => vec![steps::permute(draft)],
         Shader::Reverse => steps::reverse(&draft),
         Shader::Rotate => vec![steps::rotate(draft)],

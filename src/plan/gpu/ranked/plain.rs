@@ -2,7 +2,6 @@
 
 use crate::plan::gpu::pending::PendingArray;
 use crate::plan::gpu::stages::Stages;
-use crate::plan::gpu::steps::views;
 use crate::plan::gpu::{Args, Bound, Direction, Lowering, Shader};
 use crate::plan::program::Butterfly;
 use crate::plan::view::{MID, PLANE, View};
@@ -60,7 +59,7 @@ impl Lowering<'_> {
     pub fn rank_pick(&mut self, target: View, ranks: View) {
         let (buffers, effort) =
             (Bound::of(&[target.buffer, ranks.buffer]), self.effort(8, 2 * target.entries()));
-        self.push_grid(Shader::RankPick, buffers, views(target, ranks), effort);
+        self.push_grid(Shader::RankPick, buffers, Args::between(target, ranks), effort);
     }
 
     /// Spreads a source over its ranks, and multiplies it by a factor that is encoded already.

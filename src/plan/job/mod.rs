@@ -1,9 +1,30 @@
 //! A description of work, apart from its data and its device.
 
+/// Appends an example to a constructor's doc: the job, its inputs and its result under modulus 97.
+macro_rules! example {
+    ($job:literal, $inputs:literal, $result:literal) => {
+        concat!(
+            "\n```\n# use kronvolve::{Engine, Job, Modulus, Norm, Op, Order};\n",
+            "let (engine, p) = (Engine::new(), Modulus::new(97)?);\nlet job = Job::",
+            $job,
+            ";\nassert_eq!(engine.run::<u32>(&job, &[",
+            $inputs,
+            "])?, ",
+            $result,
+            ");\n# Ok::<(), kronvolve::Error>(())\n```"
+        )
+    };
+}
+
+mod arrays;
+mod task;
+
 use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+
+pub use task::{ArrayTask, Series, Task};
 
 use super::conventions::{Conventions, Norm, Order};
 use super::shape::{Shapes, entries};
@@ -37,57 +58,6 @@ pub struct Job {
     /// If there are any, `batch` follows from them.
     pub(crate) shapes: Option<Arc<Shapes>>,
     pub(crate) conventions: Conventions,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Task {
-    Transform { op: Op, inverse: bool },
-    Convolve(Op),
-    Multiply,
-    Power(Op, u64),
-    SubsetSums(Op),
-    Series(Series),
-}
-
-/// A function of a set power series.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Series {
-    Exp,
-    Log,
-    Inverse,
-    /// The op [is subset convolution](Op::is_subset), and says how to pad.
-    Power(Op, u64),
-    Compose(Arc<[u64]>),
-    /// Only a job without a modulus has it.
-    ComposeIntegers(Arc<[BigInt]>),
-    /// The bits of each coefficient, as an `f64`. Only a job on floats has it.
-    ComposeFloats(Arc<[u64]>),
-    /// This many weighted sums of powers. The weights are a second input.
-    Project(u64),
-    Tree,
-}
-
-impl Series {
-    /// Whether its program takes the function's derivatives at each constant term, as a second input.
-    pub fn takes_derivatives(&self) -> bool {
-        !matches!(self, Series::Exp | Series::Log | Series::Project(_) | Series::Tree)
-    }
-}
-
-/// Appends an example to a constructor's doc: the job, its inputs and its result under modulus 97.
-macro_rules! example {
-    ($job:literal, $inputs:literal, $result:literal) => {
-        concat!(
-            "\n```\n# use kronvolve::{Engine, Job, Modulus, Norm, Op, Order};\n",
-            "let (engine, p) = (Engine::new(), Modulus::new(97)?);\nlet job = Job::",
-            $job,
-            ";\nassert_eq!(engine.run::<u32>(&job, &[",
-            $inputs,
-            "])?, ",
-            $result,
-            ");\n# Ok::<(), kronvolve::Error>(())\n```"
-        )
-    };
 }
 
 impl Job {
@@ -346,13 +316,21 @@ impl Job {
         self.semiring != Semiring::PlusTimes
     }
 
-    /// Whether it adds and multiplies exact integers, given entries of this type.
+    /// Whether it adds and multiplies exact integers, given entries of this type, so that its answer needs a bound.
     pub(crate) fn is_on_integers(&self, number: NumberType) -> bool {
-        Domain::is_integers(self.modulus, number) && !self.is_in_semiring()
+        let always_fits = self.array_task().is_some_and(ArrayTask::needs_no_bound);
+        Domain::is_integers(self.modulus, number) && !self.is_in_semiring() && !always_fits
+    }
+
+    /// The entries in an input of so many words, where the result's have this type.
+    pub(crate) fn entries_in(&self, words: u64, number: NumberType) -> u64 {
+        words / self.input_type(number).width()
     }
 
     pub(crate) fn inputs(&self) -> usize {
-        if self.commutes() || matches!(self.task, Task::Series(Series::Project(_))) { 2 } else { 1 }
+        let is_ordered_pair =
+            matches!(self.task, Task::Series(Series::Project(_)) | Task::Array(ArrayTask::Subtract));
+        if self.commutes() || is_ordered_pair { 2 } else { 1 }
     }
 
     pub(crate) fn check_input_count(&self, given: usize) -> Result<()> {
@@ -364,7 +342,7 @@ impl Job {
 
     /// Whether it has two inputs that may change places.
     pub(crate) fn commutes(&self) -> bool {
-        matches!(self.task, Task::Convolve(_) | Task::Multiply)
+        matches!(self.task, Task::Convolve(_) | Task::Multiply | Task::Array(ArrayTask::Add))
     }
 
     /// Whether the job can work on arrays in files.
@@ -388,7 +366,7 @@ impl Job {
                 Some(op)
             }
             Task::Series(Series::Power(op, _)) => Some(op),
-            Task::Multiply | Task::Series(_) => None,
+            Task::Multiply | Task::Series(_) | Task::Array(_) => None,
         }
     }
 
@@ -427,6 +405,7 @@ impl fmt::Display for Job {
                 write!(out, "series compose")
             }
             Task::Series(Series::Tree) => write!(out, "series tree"),
+            Task::Array(task) => task.fmt(out),
         }
     }
 }
