@@ -25,6 +25,8 @@
 //! | find the best choice, or add up probabilities | [`Job::semiring`], [`Engine::witnesses`] |
 //! | take another order, scale or root | [`Job::order`], [`Job::norm`], [`Job::root`] |
 //! | work down columns, or over an image | [`Job::along`] |
+//! | keep only the greatest entries of a result | [`Job::top`] |
+//! | add, reduce or slice arrays between other jobs | [`Job::add`], [`Job::sum`], [`Job::maximum`], [`Job::slice`] |
 //! | work without a copy | [`Engine::run_in_place`] |
 //! | run one job many times, from any threads, with no large allocation | [`Prepared`] |
 //! | work on arrays larger than RAM | [`Engine::run_files`] |
@@ -76,6 +78,7 @@ pub use num_bigint::BigInt;
 pub use plan::Plan;
 pub use plan::conventions::{Norm, Order};
 pub use plan::job::Job;
+pub use plan::top::TopEntry;
 pub use plan::witness::Witness;
 pub use report::{Adapter, Device, Stats};
 pub use setting::Setting;

@@ -23,3 +23,11 @@ fn of_integer(words: vec2<u32>, is_signed: bool) -> Entry {
 fn of_f32(bits: u32) -> Entry {
     return to_entry(Float(bitcast<f32>(bits)));
 }
+
+fn of_count(count: u32) -> Entry {
+    return to_entry(Float(count));
+}
+
+fn count_of(x: Entry) -> u32 {
+    return u32(to_float(x));
+}

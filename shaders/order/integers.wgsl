@@ -27,3 +27,12 @@ fn of_integer(words: vec2<u32>, is_signed: bool) -> Entry {
 fn of_f32(bits: u32) -> Entry {
     return Entry();
 }
+
+// For a number below 2^24, which every type holds, and its inverse.
+fn of_count(count: u32) -> Entry {
+    return narrow(vec4(count, 0u, 0u, 0u));
+}
+
+fn count_of(x: Entry) -> u32 {
+    return widen(x).x;
+}

@@ -18,6 +18,7 @@ mod scan;
 mod step;
 mod tasks;
 mod threads;
+mod top;
 mod transform;
 mod words;
 
@@ -146,6 +147,8 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         &Kernel::Binomial { shift, bit } => run.binomial(shift as usize, bit),
         &Kernel::Gather { top } => run.gather(top as usize),
         &Kernel::Scatter { top } => run.scatter(top as usize),
+        &Kernel::Select(number) => run.select(number),
+        &Kernel::Merge { number, list_len, span } => run.merge(number, list_len as usize, span),
         Kernel::Abs => run.abs(),
         &Kernel::Widen(from) => run.widen(from),
         &Kernel::Reduce { reduction, number } => run.reduce(reduction, number),

@@ -17,7 +17,8 @@ use crate::{Integers, Result};
 type Originals<'a> = PerInput<IntegerSlice<'a>>;
 
 impl Execution<'_> {
-    /// The answer in wrapping words, or as residues that have yet to be joined.
+    /// The answer in wrapping words, or as residues that have yet to be joined. Residues hold all of the result, even
+    /// if only its top is wanted.
     pub async fn in_copies(
         &mut self,
         exact: &ExactJob,
@@ -27,7 +28,7 @@ impl Execution<'_> {
         // The plan of each run counts its copies and its own result.
         let mut bytes_beside = inputs.iter().map(|input| input.bytes()).sum();
         if let Runs::UnderPrimes(primes) = &method.runs {
-            bytes_beside += exact.residue_bytes(&inputs, primes.len() as u64) - 4 * exact.shape.output_len();
+            bytes_beside += exact.residue_bytes(&inputs, primes.len() as u64) - 4 * exact.shape.whole_len();
         }
         let method = Method { bytes_beside, ..method.clone() };
         let mut execution = Execution { method: Some(&method), ..self.reborrow() };
@@ -88,7 +89,8 @@ impl Execution<'_> {
         primes: &[u64],
         inputs: Originals<'_>,
     ) -> Result<Integers> {
-        let (job, len, meter) = (&exact.shape.job, exact.shape.output_len() as usize, self.meter());
+        let (job, len, meter) =
+            (&exact.shape.job.without_top(), exact.shape.whole_len() as usize, self.meter());
         // Every prime's plan is much like the first's.
         let mut copies = self.room_for_copies(&Run::under_prime(job, primes[0]), inputs)?;
         let crt = Arc::new(Crt::new(primes.to_vec(), &meter)?);

@@ -6,7 +6,7 @@ use super::Engine;
 use super::execute::Execution;
 use super::in_files::InFiles;
 use crate::blocking::block_on;
-use crate::io::{Meaning, Sink, Source, Streaming, open_inputs};
+use crate::io::{Meaning, ResultForm, Sink, Source, Streaming, open_inputs};
 use crate::plan::Plan;
 use crate::plan::place::Place;
 use crate::{Job, Number, Result};
@@ -22,6 +22,8 @@ impl Engine {
     ///
     /// A job over digits goes through the disk once for each group of axes that fits in memory, and so needs room
     /// only for its longest axis. A subset convolution stores its ranks on the disk. Series and subset sums are refused.
+    ///
+    /// A job with a [top](Job::top) writes a row of two numbers for each entry that it keeps: its index and its value.
     ///
     /// Without a modulus it works on integers of any size, which an `.npy` output holds as `i64`. That takes one more
     /// pass over the inputs, and past 64 bits a run and a scratch array for each 30. In another
@@ -74,7 +76,7 @@ impl Engine {
     ) -> Result<()> {
         let meaning = Meaning::of_job(job, how.number)?;
         let (job, sources) = open_inputs(job, inputs, how)?;
-        let create = |shape: &[u64]| Sink::create(output, meaning, how.signed, shape);
+        let create = |shape: &[u64]| Sink::create(output, meaning, how.signed, ResultForm::of(&job), shape);
         let mut files = InFiles { number: meaning.number_type(), sources, create: &create, sink: None };
         self.timed(|stats| block_on(Execution::new(self, stats).execute(&job, &mut files)))?;
         // Some systems cannot replace a file that is open.

@@ -4,7 +4,7 @@ use super::Engine;
 use super::execute::{Arrays, Execution};
 use super::plans::Question;
 use crate::algebra::NumberType;
-use crate::exact::{Crt, ExactJob, Extremes, SemiringJob, Storage, shape_of};
+use crate::exact::{Crt, ExactJob, Extremes, LongTop, SemiringJob, Storage, shape_of};
 use crate::io::{Meaning, Sink, Source};
 use crate::memory::Bytes;
 use crate::plan::job::ArrayTask;
@@ -89,7 +89,7 @@ impl Arrays for InFiles<'_> {
 
     fn admit(&mut self, engine: &Engine, exact: &ExactJob, primes: u64) -> Result<()> {
         let (folder, needed) =
-            (self.sink(exact)?.scratch_dir(), primes.saturating_mul(4 * exact.shape.output_len()));
+            (self.sink(exact)?.scratch_dir(), primes.saturating_mul(4 * exact.shape.whole_len()));
         if let Some(free) = free_bytes(&folder).filter(|&free| free < needed) {
             let (needed, free, folder) = (Bytes(needed), Bytes(free), folder.display());
             let why = format_args!("which need {needed} of disk space in {folder}, and there is {free}");
@@ -109,19 +109,26 @@ impl Arrays for InFiles<'_> {
             return Err(exact.too_large(format_args!("which are too long to compare in files")));
         }
         let crt = Crt::new(primes.to_vec(), &execution.meter())?;
-        let planes = PlaneFile::create(self.sink(exact)?.scratch_dir(), crt, exact.shape.output_len())?;
+        let planes = PlaneFile::create(self.sink(exact)?.scratch_dir(), crt, exact.shape.whole_len())?;
         let fill_plane = async |part: &mut Execution<'_>, run: &Run<'_>, _| {
             self.read_modulo(run.job.modulus);
             self.stream(part, run, run.number, &|_| planes.next_plane()).await.map(drop)
         };
-        execution.under_primes(&exact.shape.job, primes, fill_plane).await?;
+        execution.under_primes(&exact.shape.job.without_top(), primes, fill_plane).await?;
         let sink = self.sink(exact)?;
         let join = |meter: &Meter| {
             // Text may be on its way to a reader, so fractions are refused before any is written.
             if exact.may_give_fractions() {
                 planes.for_each_chunk(|chunk| exact.check_whole(chunk, meter))?;
             }
-            planes.for_each_chunk(|chunk| meter.poll().and_then(|()| sink.append_integers(chunk)))
+            let mut top = LongTop::of(&exact.shape);
+            planes.for_each_chunk(|chunk| {
+                meter.poll()?;
+                match &mut top {
+                    Some(top) => sink.append_integers(&top.take(chunk, meter)?),
+                    None => sink.append_integers(chunk),
+                }
+            })
         };
         execution.join(method, join).await
     }

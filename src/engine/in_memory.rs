@@ -9,8 +9,8 @@ use crate::algebra::NumberType;
 use crate::blocking::block_on;
 use crate::error::refuse;
 use crate::exact::{
-    ExactJob, Extremes, IntegerSlice, SemiringJob, Storage, by_comparing, convert_keeping_infinities,
-    shift_down, undo_xor,
+    ExactJob, Extremes, IntegerSlice, LongTop, SemiringJob, Storage, by_comparing,
+    convert_keeping_infinities, shift_down, undo_xor,
 };
 use crate::plan::Plan;
 use crate::plan::constants::count_bits;
@@ -215,7 +215,11 @@ impl Arrays for InMemory<'_> {
             _ => execution.in_copies(exact, method, inputs).await?,
         };
         let join = |meter: &Meter| {
-            exact.check_whole(&answer, meter).and_then(|()| self.deliver(answer, exact, meter))
+            exact.check_whole(&answer, meter)?;
+            match LongTop::of(&exact.shape).filter(|_| matches!(method.runs, Runs::UnderPrimes(_))) {
+                Some(mut top) => self.deliver(top.take(&answer, meter)?, exact, meter),
+                None => self.deliver(answer, exact, meter),
+            }
         };
         execution.join(method, join).await
     }

@@ -15,6 +15,8 @@ use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
 use crate::plan::method::too_large;
 use crate::plan::request::Request;
+#[cfg(feature = "gpu")]
+use crate::plan::top::INDEX_BITS;
 use crate::progress::Meter;
 use crate::setting::Setting;
 use crate::setting::Term::InputA;
@@ -73,13 +75,14 @@ impl ExactJob {
     /// What is known of the answer as an input of another job.
     #[cfg(feature = "gpu")]
     pub fn result_magnitudes(&self) -> Magnitudes {
-        let largest = self.bound.largest.with_margin();
+        let index_part = self.shape.job.top.map_or(Size::ZERO, |_| Size::two_to(INDEX_BITS.into()));
+        let largest = self.bound.largest.max(index_part).with_margin();
         Magnitudes { sum: largest * Size::of(self.shape.output_len() as f64), largest, by_size: Vec::new() }
     }
 
     /// The bytes that it takes to hold the answer in RAM, as its residues under so many primes.
     pub fn residue_bytes(&self, inputs: &[IntegerSlice], primes: u64) -> u64 {
-        let words = self.shape.output_len() + inputs.iter().copied().map(Reducer::words_a_prime).sum::<u64>();
+        let words = self.shape.whole_len() + inputs.iter().copied().map(Reducer::words_a_prime).sum::<u64>();
         primes.saturating_mul(4 * words).saturating_add(Crt::bytes(primes))
     }
 

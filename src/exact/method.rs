@@ -95,7 +95,9 @@ impl ExactJob {
         let is_one_way = matches!(job.task, Task::Transform { .. }) && shift == 0;
         let gain = if is_one_way { 1 } else { gain(axes) };
         let fits = (self.bound.largest * Size::of(gain as f64)).bits() < 32.0 * width as f64;
-        let needs_primes = self.root_order() > 2 || (self.may_give_fractions() && shift == 0);
+        // A shift finds fractions only if it sees every entry.
+        let finds_fractions = shift > 0 && job.top.is_none();
+        let needs_primes = self.root_order() > 2 || (self.may_give_fractions() && !finds_fractions);
         (fits && !needs_primes).then(|| Run { shift, ..wrapping_run(&self.shape, width) })
     }
 

@@ -23,7 +23,7 @@ mod slice;
 mod survey;
 
 pub use caveats::caveats;
-pub use compare::by_comparing;
+pub use compare::{LongTop, by_comparing};
 pub use crt::Crt;
 pub use extremes::Extremes;
 pub use integers::{Integers, shortened};

@@ -3,6 +3,7 @@
 use crate::algebra::{Arithmetic, NumberType, Semiring};
 use crate::plan::gpu::{Access, Direction, Rule, Shader, THREADS, TermForm, Variant};
 use crate::plan::program::Butterfly;
+use crate::plan::top::{GPU_SELECT_BITS, INDEX_BITS};
 
 macro_rules! wgsl {
     ($($name:literal),+) => {
@@ -41,6 +42,10 @@ pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) 
             text += terms(form);
         }
         Shader::Convert | Shader::Reduce => text += order(arithmetic),
+        Shader::Select | Shader::Merge => {
+            text += &format!("const SLOT_BITS = {GPU_SELECT_BITS}u;\nconst INDEX_BITS = {INDEX_BITS}u;\n");
+            text += order(arithmetic);
+        }
         _ => {}
     }
     text + entries(width) + mul_wide(int64) + kernel(shader, width)
@@ -124,6 +129,8 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::Divide { in_place: true } => wgsl!("shared/grid", "source/divide_in_place", "divide"),
         Shader::Convert => wgsl!("shared/grid", "source/map_apart", "convert"),
         Shader::Reduce => wgsl!("shared/grid", "reduce"),
+        Shader::Select => wgsl!("select"),
+        Shader::Merge => wgsl!("shared/grid", "merge"),
         Shader::Power => wgsl!("shared/grid", "power"),
         Shader::BlockProduct => {
             wgsl!("shared/grid", "butterfly/pair", "butterfly/ntt", "product/blocks", "block_product")

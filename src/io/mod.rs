@@ -44,8 +44,8 @@ pub use inputs::Streaming;
 pub(crate) use inputs::open_inputs;
 pub use matrix::parse_op;
 pub(crate) use meaning::Meaning;
-pub(crate) use output::Sink;
 pub(crate) use output::abandon_outputs_without_waiting;
+pub(crate) use output::{ResultForm, Sink};
 pub use output::{abandon_outputs, write_bytes};
 #[doc(hidden)]
 pub use output::{check_witness_output, write_witnesses};

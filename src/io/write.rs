@@ -3,12 +3,12 @@
 use std::fmt;
 use std::path::Path;
 
-use super::Sink;
 use super::meaning::Meaning;
+use super::{ResultForm, Sink};
 use crate::algebra::NumberType;
 use crate::error::refuse;
 use crate::plan::shape::entries;
-use crate::{Integers, Modulus, Number, Result, Semiring};
+use crate::{Integers, Job, Modulus, Number, Result, Semiring};
 
 /// Choices for [`write()`] and [`Writer`].
 ///
@@ -27,6 +27,7 @@ pub struct WriteOptions {
     semiring: Semiring,
     row_len: Option<u64>,
     shape: Vec<u64>,
+    form: ResultForm,
 }
 
 impl WriteOptions {
@@ -62,6 +63,15 @@ impl WriteOptions {
     #[must_use]
     pub fn shape(mut self, dimensions: &[u64]) -> Self {
         self.shape = dimensions.to_vec();
+        self
+    }
+
+    /// Writes the result of this job as [`Engine::run_files`](crate::Engine::run_files) would. It needs the result's
+    /// [shape](Self::shape) too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn result_of(mut self, job: &Job) -> Self {
+        self.form = ResultForm::of(job);
         self
     }
 
@@ -165,7 +175,7 @@ impl Writer {
         options: &WriteOptions,
     ) -> Result<Self> {
         let (meaning, shape) = (Meaning::under(modulus), options.shape_for(len)?);
-        let sink = Sink::create(Some(path.as_ref()), meaning, options.signed, &shape)?;
+        let sink = Sink::create(Some(path.as_ref()), meaning, options.signed, options.form, &shape)?;
         Ok(Self { sink, modulus, semiring: options.semiring })
     }
 

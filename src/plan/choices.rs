@@ -27,6 +27,12 @@ const MAX_BRANCHES: usize = 4;
 /// Up to this many levels, a series' products are short enough for one dispatch to take all of a level's.
 const SHARED_LEVELS: u32 = 12;
 
+/// The entries of a result that each thread makes before their top is taken, which stay in its cache until then.
+const CACHED_ENTRIES: u64 = 1 << 18;
+
+/// The same for a GPU, which needs more to be worth a trip.
+const GPU_ENTRIES: u64 = 1 << 24;
+
 /// For a GPU that holds whole rows. A series shares dispatches if there is room for the arrays that this takes.
 pub fn for_gpu(request: &Request, per_stage: bool) -> Vec<Granularity> {
     let shares = matches!(request.job.task, Task::Series(_)) && !per_stage && !request.sums_directly();
@@ -63,8 +69,26 @@ pub fn for_tiles(request: &Request) -> Vec<Granularity> {
 }
 
 /// For a row that is too long for RAM, so that each step goes through the disk.
-pub fn for_disk(request: &Request) -> impl Iterator<Item = Granularity> {
-    for_tiles(request).into_iter().map(|granularity| Granularity { stores_ranks: true, ..granularity })
+pub fn for_disk(request: &Request, on_cpu: bool) -> impl Iterator<Item = Granularity> {
+    let long_spans = (on_cpu && request.job.top.is_some()).then(|| cpu_select_bits(request));
+    for_tiles(request).into_iter().flat_map(move |usual| {
+        let select_bits = long_spans.into_iter().chain([usual.select_bits]);
+        select_bits.map(move |select_bits| Granularity { stores_ranks: true, select_bits, ..usual })
+    })
+}
+
+/// The CPU selects from spans so long that few of their entries are candidates, and that fit a cache if they can.
+fn cpu_select_bits(request: &Request) -> u32 {
+    (request.top_count().unwrap_or(1).next_power_of_two().ilog2() + 8).clamp(16, 31)
+}
+
+/// The most rows to compute at once. It is all of them, unless only their greatest entries are wanted.
+pub fn rows_at_once(request: &Request, threads: usize, on_cpu: bool) -> u64 {
+    if request.job.top.is_none() || request.is_top_alone() || request.output_len() == 0 {
+        return request.rows();
+    }
+    let entries = if on_cpu { CACHED_ENTRIES * threads as u64 } else { GPU_ENTRIES };
+    (entries / request.work_len).clamp(1, request.rows())
 }
 
 /// A lowering for the CPU.
@@ -76,9 +100,10 @@ pub struct CpuChoice {
 
 /// For the CPU, where only a ranked product gains from a finer granularity.
 pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
+    let select_bits = cpu_select_bits(request);
     if !request.job.is_over_subsets() || request.sums_directly() {
         return vec![CpuChoice {
-            granularity: Granularity { long_blocks: true, ..Granularity::WHOLE },
+            granularity: Granularity { long_blocks: true, select_bits, ..Granularity::WHOLE },
             most_bytes: u64::MAX,
         }];
     }
@@ -89,7 +114,7 @@ pub fn for_cpu(request: &Request, threads: usize) -> Vec<CpuChoice> {
     let thrifty = 4 * request.width() * request.rows() * request.work_len * 19 / 4 + (32 << 20);
     let optional = THRIFTY_TOP_BITS.min(all.len() - 1);
     let choice = |(index, granularity): (usize, Granularity)| CpuChoice {
-        granularity: Granularity { branches: threads.min(MAX_BRANCHES), ..granularity },
+        granularity: Granularity { branches: threads.min(MAX_BRANCHES), select_bits, ..granularity },
         most_bytes: if index < optional { thrifty } else { u64::MAX },
     };
     all.into_iter().enumerate().map(choice).collect()

@@ -100,6 +100,9 @@ impl Step {
             Kernel::Scatter { top } => 3.0 / f64::from(top.count_ones()).exp2(),
             Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Abs | Kernel::Widen(_) => 4.0,
             Kernel::Reduce { .. } => return 3.0 * self.sources[0].words() as f64,
+            Kernel::Select(_) | Kernel::Merge { .. } => {
+                return 3.0 * self.sources[0].words() as f64 + 100.0 * self.target.entries() as f64;
+            }
             Kernel::Divide { .. } | Kernel::Permute(_) | Kernel::Reverse | Kernel::Binomial { .. } => 12.0,
         };
         self.target.entries() as f64 * each * entry_work(&self.domain)

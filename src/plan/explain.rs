@@ -8,6 +8,7 @@ use super::place::Place;
 use super::program::{Butterfly, Kernel, Leg, LegKind, Middle, Step};
 use super::route::{OnGpu, Phase, Placement, Route};
 use super::tiles::Tiles;
+use super::top::RECORD;
 use super::view::{MID, PLANE};
 use crate::algebra::Domain;
 use crate::memory::Bytes;
@@ -188,6 +189,10 @@ impl fmt::Display for Step {
             Kernel::Ranked => write!(out, "ranked product over {} bits", mid.ilog2()),
             Kernel::Direct => write!(out, "direct sum over {} bits", mid.ilog2()),
             Kernel::Recurrence => write!(out, "recurrence over {} bits", mid.ilog2()),
+            Kernel::Select(_) => {
+                write!(out, "the greatest {} of each {}", mid / RECORD, self.sources[0].shape[MID])
+            }
+            Kernel::Merge { .. } => write!(out, "merge lists into the greatest {}", mid / RECORD),
             Kernel::Abs => write!(out, "absolute values"),
             Kernel::Widen(from) => write!(out, "widen from {from}"),
             Kernel::Reduce { reduction, .. } => {

@@ -30,6 +30,7 @@ pub mod shortcut;
 pub mod stand_ins;
 pub mod table;
 pub mod tiles;
+pub mod top;
 pub mod verdict;
 pub mod view;
 pub mod witness;
@@ -171,11 +172,12 @@ impl Plan {
 
     /// The entries in each row of the result.
     pub fn row_len(&self) -> u64 {
-        self.details.request.row_len
+        self.details.request.output_row_len()
     }
 
     /// The result's length along each dimension, outermost first. A batch has two dimensions, and a job
-    /// [along](crate::Job::along) some has those of its inputs.
+    /// [along](crate::Job::along) some has those of its inputs. With a [top](crate::Job::top), the last gives way to
+    /// two: the entries that are kept, and the three numbers of each.
     pub fn shape(&self) -> Vec<u64> {
         self.details.request.result_shape()
     }

@@ -5,7 +5,7 @@ use super::job::{Job, Series, Task};
 use crate::algebra::{Axis, Domain, NumberType};
 use crate::error::refuse;
 use crate::setting::{Setting, Term};
-use crate::{Op, Result};
+use crate::{Modulus, Op, Result};
 
 /// Refuses a job over these axes that its domain cannot do.
 pub fn check_offered(job: &Job, domain: &Domain, axes: &[Axis]) -> Result<()> {
@@ -32,6 +32,22 @@ pub fn check_semiring(job: &Job) -> Result<()> {
              transform by or, and, max:K, min:K and same:K; convolve and power by subset; and series exp and tree",
             job.semiring
         );
+    }
+    Ok(())
+}
+
+/// Refuses a top of values that have no magnitude.
+pub fn check_top(job: &Job) -> Result<()> {
+    let Some(top) = job.top else { return Ok(()) };
+    if job.is_in_semiring() {
+        refuse!(
+            "{job}: the greatest entries go by magnitude, which means nothing in the {} semiring; take the whole result, \
+             or a witness",
+            job.semiring
+        );
+    }
+    if job.modulus != Modulus::NONE && !top.of_integers {
+        refuse!("{job}: residues have no magnitude, so none is the greatest; use {}", Setting::Integers);
     }
     Ok(())
 }

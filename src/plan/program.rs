@@ -101,6 +101,12 @@ pub enum Kernel {
     /// Joins the source's entries along `MID`, which the target lacks, into another buffer. `INNER` is contiguous in both.
     /// The entries have the type `number`, and residues may be any words.
     Reduce { reduction: Reduction, number: NumberType },
+    /// For each line of the source along `MID`, the [records](super::top) of its entries of the greatest magnitude, best
+    /// first, as many as the target's line holds. Both are contiguous, in different buffers, and have this type.
+    Select(NumberType),
+    /// The same, where the source's line holds up to [`MERGED_LISTS`](super::top::MERGED_LISTS) such lists. All but the last
+    /// have `list_len` records. The indices of list j count from `j * span`.
+    Merge { number: NumberType, list_len: u64, span: u64 },
 }
 
 /// How a line of entries becomes one.

@@ -1,10 +1,11 @@
 //! A job with the sizes of its inputs, checked: everything that a plan depends on.
 
 use super::conventions::Conventions;
-use super::job::{Job, Task};
-use super::offered::{check_offered, check_semiring};
+use super::job::{ArrayTask, Job, Task};
+use super::offered::{check_offered, check_semiring, check_top};
 use super::padding::{MAX_POLY_TERMS, pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
+use super::top::RECORD;
 use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
 use crate::setting::Term::{InputA, InputB};
@@ -27,7 +28,7 @@ pub struct Request {
     pub axes: Vec<Axis>,
     /// The length to which rows are padded for the work.
     pub work_len: u64,
-    /// The length of a row of the result.
+    /// The length of a row of the result, before any [top](Job::top) is taken of it.
     pub row_len: u64,
     /// For subset sums, each line's counts total less than 2 to this power.
     pub count_bits: u32,
@@ -57,6 +58,7 @@ impl Request {
             None => vec![Dimension::new([inputs[0].1, inputs[inputs.len() - 1].1], true)],
         };
         check_semiring(job)?;
+        check_top(job)?;
         check_op(job)?;
         let axes = pad(job, &mut dimensions, most_terms)?;
         let work_len = entries(dimensions.iter().map(|dimension| dimension.work));
@@ -126,6 +128,10 @@ impl Request {
             _ => self.job.batch.iter().map(|_| self.rows()).collect(),
         };
         shape.extend(self.dimensions.iter().map(|dimension| dimension.result));
+        if let Some(count) = self.top_count() {
+            shape.pop();
+            shape.extend([count, RECORD]);
+        }
         shape
     }
 
@@ -140,8 +146,38 @@ impl Request {
         self.inputs.iter().map(|(rows, len)| rows * len)
     }
 
-    pub fn output_len(&self) -> u64 {
+    /// The result's length along its last dimension, before any top is taken along that.
+    pub fn last_len(&self) -> u64 {
+        self.dimensions[self.dimensions.len() - 1].result
+    }
+
+    /// How many entries a top keeps along that dimension.
+    pub fn top_count(&self) -> Option<u64> {
+        self.job.top.map(|top| top.count.min(self.last_len()))
+    }
+
+    /// Whether it only takes the top of its input, and so has no result to compute first.
+    pub fn is_top_alone(&self) -> bool {
+        let is_slice = matches!(self.job.array_task(), Some(ArrayTask::Slice { .. }));
+        self.job.top.is_some() && is_slice && self.row_len == self.inputs[0].1
+    }
+
+    /// The same request for all of its result.
+    pub fn without_top(&self) -> Self {
+        Self { job: self.job.without_top(), ..self.clone() }
+    }
+
+    /// The entries of the result, before any top is taken of it.
+    pub fn whole_len(&self) -> u64 {
         self.rows() * self.row_len
+    }
+
+    pub fn output_row_len(&self) -> u64 {
+        self.top_count().map_or(self.row_len, |count| self.row_len / self.last_len().max(1) * count * RECORD)
+    }
+
+    pub fn output_len(&self) -> u64 {
+        self.rows() * self.output_row_len()
     }
 
     /// The words in all rows of one input.
@@ -170,11 +206,16 @@ impl Request {
 
     /// Whether the result is as long as A.
     pub fn fits_in_place(&self) -> bool {
-        self.output_words() == self.input_words(0)
+        self.output_words() == self.input_words(0) && self.job.top.is_none()
     }
 
     pub fn check_in_place(&self) -> Result<()> {
         let (job, needed, len) = (&self.job, self.output_len(), self.rows() * self.inputs[0].1);
+        if job.top.is_some() {
+            refuse!(
+                "the greatest entries of {job} cannot replace its input; give them an array of their own"
+            );
+        }
         if !self.fits_in_place() {
             refuse!(
                 "{job} gives {needed} values, which cannot replace an input of {len}; pad the input, or give the \
@@ -202,7 +243,8 @@ impl Request {
             let (from, to) = (dimension.inputs[0].min(dimension.inputs[1]), self.padded_to(dimension));
             let direction = match (&self.job.shapes, self.job.batch) {
                 (Some(_), _) => {
-                    format!(" along axis {}", self.result_shape().len() - self.dimensions.len() + place)
+                    let count = self.without_top().result_shape().len();
+                    format!(" along axis {}", count - self.dimensions.len() + place)
                 }
                 (None, Some(_)) => " in each row".into(),
                 (None, None) => String::new(),

@@ -10,10 +10,11 @@ use crate::memory::Bytes;
 use crate::plan::Details;
 use crate::plan::program::Program;
 use crate::plan::route::{Phase, Route};
+use crate::plan::top::RECORD;
 use crate::{Error, Result};
 
-/// The words in each chunk of a copy from one file to another.
-const CHUNK: u64 = 1 << 14;
+/// The words in each chunk of a copy from one file to another. They make whole records of the greatest entries.
+const CHUNK: u64 = RECORD << 12;
 
 struct Disk<'a> {
     program: &'a Program,

@@ -4,6 +4,7 @@ mod decimal;
 mod destination;
 mod durable;
 mod encoding;
+mod form;
 mod temporary;
 mod witnesses;
 
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use destination::Destination;
 use encoding::{Encoding, Misfit};
+pub(crate) use form::ResultForm;
 pub use temporary::abandon_outputs;
 pub(crate) use temporary::abandon_outputs_without_waiting;
 
@@ -34,6 +36,7 @@ pub(crate) struct Sink {
     name: String,
     destination: Destination,
     encoding: Encoding,
+    form: ResultForm,
     /// The entries not written yet.
     left: u64,
     /// The type for which [`direct`](Self::direct) handed the file out. The entries may be there without `append`.
@@ -45,8 +48,15 @@ pub(crate) struct Sink {
 
 impl Sink {
     /// `path` is `None` for stdout. The shape has at least one dimension.
-    pub(crate) fn create(path: Option<&Path>, meaning: Meaning, signed: bool, shape: &[u64]) -> Result<Self> {
-        let path = path.unwrap_or(Path::new("-"));
+    pub(crate) fn create(
+        path: Option<&Path>,
+        meaning: Meaning,
+        signed: bool,
+        form: ResultForm,
+        shape: &[u64],
+    ) -> Result<Self> {
+        let (path, meaning, shape) =
+            (path.unwrap_or(Path::new("-")), form.meaning(meaning), &form.shape(shape));
         let name = output_name(path);
         if shape.len() > limits::DIMENSIONS {
             let cause =
@@ -61,7 +71,7 @@ impl Sink {
         }
         let encoding = Encoding::new(format, meaning, signed, shape);
         let destination = Destination::open(path).map_err(|source| cannot_write(&name, source))?;
-        Ok(Self::new(name, destination, encoding, len))
+        Ok(Self { form, ..Self::new(name, destination, encoding, len) })
     }
 
     /// Raw words, from the position that an open file is at.
@@ -73,7 +83,8 @@ impl Sink {
     }
 
     fn new(name: String, destination: Destination, encoding: Encoding, left: u64) -> Self {
-        Self { name, destination, encoding, left, lent: None, is_opened: false, bytes: Vec::new() }
+        let form = ResultForm::Entries;
+        Self { name, destination, encoding, form, left, lent: None, is_opened: false, bytes: Vec::new() }
     }
 
     pub(super) fn check(path: &Path, meaning: Meaning) -> Result<()> {
@@ -84,15 +95,17 @@ impl Sink {
     /// Changes the meaning, unless something has been written.
     pub(super) fn settle(&mut self, meaning: Meaning) {
         if !self.is_opened {
-            self.encoding.meaning = meaning;
+            self.encoding.meaning = self.form.meaning(meaning);
         }
     }
 
     /// Writes the next entries, which have this type.
     pub(crate) fn append(&mut self, held: NumberType, words: &[u32]) -> Result<()> {
-        match held.width() {
-            1 => self.append_entries::<1>(held, words.as_chunks().0),
-            _ => self.append_entries::<2>(held, words.as_chunks().0),
+        match (self.form, held.width()) {
+            (ResultForm::Entries, 1) => self.append_entries::<1>(held, words.as_chunks().0),
+            (ResultForm::Entries, _) => self.append_entries::<2>(held, words.as_chunks().0),
+            (ResultForm::Top, 1) => self.append_records::<1>(held, words.as_chunks().0),
+            (ResultForm::Top, _) => self.append_records::<2>(held, words.as_chunks().0),
         }
     }
 
@@ -115,6 +128,8 @@ impl Sink {
         if let Some(IntegerSlice::Words(held, words)) = values.slice() {
             return self.append(held, words);
         }
+        let pairs = (self.form == ResultForm::Top).then(|| form::as_pairs(values));
+        let values = pairs.as_ref().unwrap_or(values);
         let left = self.begin(values.len())?;
         self.bytes.clear();
         for (index, value) in values.iter().enumerate() {
@@ -141,7 +156,8 @@ impl Sink {
     /// The unfinished file and the offset of entry 0, if it takes entries of this type just as they lie in memory.
     /// The caller may then write them all at their offsets instead of appending.
     pub(crate) fn direct(&mut self, held: NumberType) -> Option<(&File, u64)> {
-        let file = self.destination.temporary_file().filter(|_| self.encoding.is_verbatim(held))?;
+        let is_verbatim = self.form == ResultForm::Entries && self.encoding.is_verbatim(held);
+        let file = self.destination.temporary_file().filter(|_| is_verbatim)?;
         self.lent = Some(held);
         Some((file, self.encoding.opening().len() as u64))
     }

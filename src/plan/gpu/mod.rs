@@ -20,6 +20,7 @@ mod stages;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod top;
 mod transform;
 
 pub use args::Args;

@@ -29,6 +29,10 @@ impl Lowering<'_> {
             Kernel::Map { mode, factor } => return self.map(target, sources[0], *mode, *factor),
             Kernel::Gather { top } => return self.gather(target, sources[0], *top),
             Kernel::Scatter { top } => return self.scatter(target, sources[0], *top),
+            &Kernel::Select(number) => return self.select(target, sources[0], number),
+            &Kernel::Merge { number, list_len, span } => {
+                return self.merge(target, sources[0], number, list_len, span);
+            }
             Kernel::Abs => return self.convert(target, sources[0], None),
             &Kernel::Widen(from) => return self.convert(target, sources[0], Some(from)),
             &Kernel::Reduce { reduction, number } => {

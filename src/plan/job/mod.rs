@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-pub use task::{ArrayTask, Series, Task};
+pub use task::{ArrayTask, Series, Task, Top};
 
 use super::conventions::{Conventions, Norm, Order};
 use super::shape::{Shapes, entries};
@@ -58,12 +58,13 @@ pub struct Job {
     /// If there are any, `batch` follows from them.
     pub(crate) shapes: Option<Arc<Shapes>>,
     pub(crate) conventions: Conventions,
+    pub(crate) top: Option<Top>,
 }
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
         let (semiring, conventions) = Default::default();
-        Self { task, modulus, semiring, batch: None, shapes: None, conventions }
+        Self { task, modulus, semiring, batch: None, shapes: None, conventions, top: None }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
@@ -291,6 +292,30 @@ impl Job {
         Self { batch: Some([len_a as u64, len_b as u64]), shapes: None, ..self }
     }
 
+    /// The same job, keeping only the `count` entries of the greatest magnitude in each row of its result, or all of
+    /// them if it has fewer. The greatest comes first, and among equals the lower index. For a job
+    /// [along](Job::along) some dimensions, a row is along the last one. It takes integers or floats.
+    ///
+    /// Each entry comes as three numbers, which [`TopEntry::list`](crate::TopEntry::list) reads. They are found where
+    /// the result lies, so little comes back from a GPU, and a batch holds only a few rows of its result at a time. For the
+    /// greatest entries of an array itself, take `Job::slice(..).top(count)`.
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Op, TopEntry};
+    /// let result = Engine::new().run(&Job::transform(Op::Xor, Modulus::NONE).top(2), &[&[1, -4, 0, 2]])?;
+    /// let entries: Vec<(u64, i32)> = TopEntry::list(&result).iter().map(|it| (it.index, it.value)).collect();
+    /// assert_eq!(entries, [(3, 7), (2, -5)]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn top(self, count: usize) -> Self {
+        Self { top: Some(Top { count: count as u64, of_integers: false }), ..self }
+    }
+
+    /// The same job with all of its result.
+    pub(crate) fn without_top(&self) -> Self {
+        Self { top: None, ..self.clone() }
+    }
+
     /// The job's modulus.
     pub fn modulus(&self) -> Modulus {
         self.modulus
@@ -308,7 +333,8 @@ impl Job {
             }
             task => task.clone(),
         };
-        Self { task, modulus, shapes: self.shapes.clone(), ..*self }
+        let top = self.top.map(|top| Top { of_integers: true, ..top });
+        Self { task, modulus, top, shapes: self.shapes.clone(), ..*self }
     }
 
     /// Whether it has a sum and a product other than + and *.

@@ -7,9 +7,11 @@ use crate::algebra::Domain;
 use crate::plan::program::{Group, Kernel, Mode, Program, Step};
 use crate::plan::shortcut::{Overlay, Shortcut};
 use crate::plan::table::Table;
+use crate::plan::top::GPU_SELECT_BITS;
 use crate::plan::view::{INNER, View};
 
-/// How large a lowering may make the work that no later tiling can cut: one NTT, or one subset convolution.
+/// How large a lowering may make the work that no later tiling can cut: one NTT, one subset convolution, or one
+/// selection of the greatest entries.
 #[derive(Clone, Copy, Debug)]
 pub struct Granularity {
     /// The most low bits in one ranked product or direct sum. A loop covers the bits above.
@@ -24,6 +26,8 @@ pub struct Granularity {
     pub long_blocks: bool,
     /// Whether a subset convolution keeps the ranks of all its blocks at once, which suits a disk.
     pub stores_ranks: bool,
+    /// log2 of the most entries from which one list of the greatest is selected.
+    pub select_bits: u32,
 }
 
 impl Granularity {
@@ -34,6 +38,7 @@ impl Granularity {
         shared_levels: 0,
         long_blocks: false,
         stores_ranks: false,
+        select_bits: GPU_SELECT_BITS,
     };
 }
 

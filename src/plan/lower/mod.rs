@@ -20,6 +20,7 @@ mod spectrum;
 mod split;
 mod stored_ranks;
 mod subset;
+mod top;
 mod transform;
 mod truncated;
 
@@ -55,12 +56,14 @@ pub fn lower(request: &Request, granularity: Granularity, planning: Planning) ->
         let orders = u64::from(request.line_len().ilog2()) + 1;
         inputs.push(builder.input(request.domain.width(), request.lines(), orders));
     }
-    let output = match request.job.task {
+    let output = match request.job.top {
         _ if request.output_len() == 0 => builder.fresh(request.width(), 1, 0),
-        Task::Transform { inverse, .. } => builder.transform(request, inputs[0], inverse)?,
-        Task::Array(task) => builder.array_job(request, task, &inputs),
-        _ if request.takes_lines() => builder.by_lines(request, &inputs)?,
-        _ => builder.by_digits(request, &inputs)?,
+        None => builder.whole_result(request, &inputs)?,
+        Some(_) if request.is_top_alone() => builder.top(request, inputs[0]),
+        Some(_) => {
+            let whole = builder.whole_result(&request.without_top(), &inputs)?;
+            builder.top(request, whole)
+        }
     };
     builder.program.output = output.buffer;
     builder.program.groups.shrink_to_fit();
@@ -68,6 +71,15 @@ pub fn lower(request: &Request, granularity: Granularity, planning: Planning) ->
 }
 
 impl Builder<'_> {
+    fn whole_result(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
+        match request.job.task {
+            Task::Transform { inverse, .. } => self.transform(request, inputs[0], inverse),
+            Task::Array(task) => Ok(self.array_job(request, task, inputs)),
+            _ if request.takes_lines() => self.by_lines(request, inputs),
+            _ => self.by_digits(request, inputs),
+        }
+    }
+
     /// A product, a power or subset sums over axes. It gives the output.
     fn by_digits(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
         let (domain, spectral) = (request.domain, Spectral::new(request.domain, &request.axes));

@@ -147,5 +147,7 @@ fn stays_on_host(step: &Step) -> bool {
             | Kernel::Scatter { .. }
             | Kernel::Abs
             | Kernel::Reduce { .. }
+            | Kernel::Select(_)
+            | Kernel::Merge { .. }
     )
 }

@@ -24,10 +24,35 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     pub fn in_memory(&self) -> Found {
+        if let found @ Some(_) = self.a_few_rows_at_a_time()? {
+            return Ok(found);
+        }
         match &self.placer.gpu {
             None => self.on_cpu(),
             Some(gpu) => self.through_gpu(gpu),
         }
+    }
+
+    /// For a batch of which only the greatest entries are wanted, so that it need never hold all of its result.
+    fn a_few_rows_at_a_time(&self) -> Found {
+        let (placer, request) = (self.placer, self.request);
+        let most = choices::rows_at_once(request, placer.threads, placer.gpu.is_none());
+        if most == request.rows() {
+            return Ok(None);
+        }
+        let memory = placer.memory.saturating_sub(request.end_bytes());
+        Search { placer: Placer { memory, spares_inputs: false, ..placer }, ..*self }.in_copied_rows(most)
+    }
+
+    /// Copies as many rows as fit to RAM of their own, up to `most`, where they take their best route.
+    fn in_copied_rows(&self, most: u64) -> Found {
+        let request = self.request;
+        self.most_rows(most, |rows| {
+            let part = Search { request: &request.with_rows(rows), ..*self }.in_memory()?;
+            let found =
+                part.map(|Noted { value, notes }| Noted { value: rows::copied(request, rows, value), notes });
+            Ok(Fit::well_if_any(found))
+        })
     }
 
     fn on_cpu(&self) -> Found {
@@ -76,16 +101,11 @@ impl Search<'_> {
 
     pub fn on_disk(&self) -> Found {
         let (placer, request) = (self.placer, self.request);
-        let whole_rows = self.most_rows(|rows| {
-            let part = Search { request: &request.with_rows(rows), ..*self }.in_memory()?;
-            let found =
-                part.map(|Noted { value, notes }| Noted { value: rows::copied(request, rows, value), notes });
-            Ok(Fit::well_if_any(found))
-        })?;
+        let whole_rows = self.in_copied_rows(request.rows())?;
         if whole_rows.is_some() {
             return Ok(whole_rows);
         }
-        self.first(choices::for_disk(request), |program| {
+        self.first(choices::for_disk(request, placer.gpu.is_none()), |program| {
             // Every table stays in memory throughout.
             let table_bytes = table::bytes(&program.tables());
             let fit = |_: &Tiles, tile: Program| {
@@ -130,16 +150,16 @@ impl Search<'_> {
 
     /// One lowering on as many rows at a time as fit. `fit` gets their number and their program.
     fn by_rows(&self, granularity: Granularity, fit: impl Fn(u64, Program) -> Fit<Route>) -> Found {
-        self.most_rows(|rows| {
+        self.most_rows(self.request.rows(), |rows| {
             let Noted { value: part, notes } =
                 lower(&self.request.with_rows(rows), granularity, self.planning)?;
             Ok(fit(rows, part).and_then(|route| Some(Noted { value: route, notes })))
         })
     }
 
-    fn most_rows(&self, fit: impl Fn(u64) -> Result<Fit<Noted<Route>>>) -> Found {
+    fn most_rows(&self, most: u64, fit: impl Fn(u64) -> Result<Fit<Noted<Route>>>) -> Found {
         let mut failure = None;
-        let found = largest([1, self.request.rows(), 1, 1, 1], |tile| {
+        let found = largest([1, most, 1, 1, 1], |tile| {
             fit(tile[ROW]).unwrap_or_else(|error| {
                 failure = Some(error);
                 Fit::No

@@ -9,6 +9,7 @@ mod direct;
 mod draft;
 mod ranks;
 mod steps;
+mod top;
 mod transforms;
 
 #[cfg(test)]
@@ -36,6 +37,8 @@ fn probes_from(draft: Draft) -> Vec<Probe> {
         Shader::Divide { in_place } => vec![steps::divide(draft, in_place)],
         Shader::Convert => arrays::convert(&draft),
         Shader::Reduce => arrays::reduce(&draft),
+        Shader::Select => top::select(&draft),
+        Shader::Merge => top::merge(&draft),
         Shader::Permute => vec![steps::permute(draft)],
         Shader::Reverse => steps::reverse(&draft),
         Shader::Rotate => vec![steps::rotate(draft)],
