@@ -25,6 +25,7 @@
 //! | find the best choice, or add up probabilities | [`Job::semiring`], [`Engine::witnesses`] |
 //! | take another order, scale or root | [`Job::order`], [`Job::norm`], [`Job::root`] |
 //! | work down columns, or over an image | [`Job::along`] |
+//! | work on truth tables as packed bits | [`Job::packed_transform`], [`Job::walsh`] |
 //! | keep only the greatest entries of a result | [`Job::top`] |
 //! | add, reduce or slice arrays between other jobs | [`Job::add`], [`Job::sum`], [`Job::maximum`], [`Job::slice`] |
 //! | work without a copy | [`Engine::run_in_place`] |

@@ -32,6 +32,8 @@ pub enum Domain {
     /// Floats or signed integers, with a sum and a product other than + and *. Its only constants are 0 and 1. A plan
     /// takes it that integers have room for every finite value on the way, which `exact/` makes sure of.
     Semiring(Semiring, NumberType),
+    /// Each entry is a word of 32 residues modulo 2, side by side. So a sum is XOR, and a product is AND.
+    PackedBits,
 }
 
 /// The code that an engine needs for a domain's sums and products.
@@ -42,6 +44,7 @@ pub enum Arithmetic {
     Wrapping,
     Float,
     Semiring(Semiring, NumberType),
+    PackedBits,
 }
 
 impl From<Ring> for Domain {
@@ -83,7 +86,7 @@ impl Domain {
     pub fn ring(&self) -> Option<&Ring> {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => Some(ring),
-            Self::Floats { .. } | Self::Semiring(..) => None,
+            Self::Floats { .. } | Self::Semiring(..) | Self::PackedBits => None,
         }
     }
 
@@ -93,6 +96,7 @@ impl Domain {
             Self::Residues(ring) | Self::Integers(ring) => ring.width,
             Self::Floats { width } => *width,
             Self::Semiring(_, number) => number.width(),
+            Self::PackedBits => 1,
         }
     }
 
@@ -107,6 +111,7 @@ impl Domain {
             Self::Residues(_) | Self::Integers(_) => Arithmetic::Wrapping,
             Self::Floats { .. } => Arithmetic::Float,
             &Self::Semiring(semiring, number) => Arithmetic::Semiring(semiring, number),
+            Self::PackedBits => Arithmetic::PackedBits,
         }
     }
 
@@ -119,6 +124,7 @@ impl Domain {
                 let value = if constant == 0 { semiring.zero() } else { semiring.one() };
                 if value == 0.0 { 0 } else { number.infinity(value < 0.0) }
             }
+            Self::PackedBits => constant * u128::from(u32::MAX),
         }
     }
 
@@ -131,7 +137,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.mul(x, y),
             Self::Floats { .. } => float::constant(float::value(x) * float::value(y)),
-            Self::Semiring(..) => x.min(y),
+            Self::Semiring(..) | Self::PackedBits => x.min(y),
         }
     }
 
@@ -140,6 +146,7 @@ impl Domain {
             Self::Residues(ring) | Self::Integers(ring) => ring.minus_one(),
             Self::Floats { .. } => float::constant(-1.0),
             Self::Semiring(..) => unreachable!("no job that subtracts is offered in a semiring"),
+            Self::PackedBits => 1,
         }
     }
 
@@ -163,7 +170,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => root_of_unity(order, ring.modulus).is_some(),
             Self::Floats { .. } => order <= 2,
-            Self::Semiring(..) => order == 1,
+            Self::Semiring(..) | Self::PackedBits => order == 1,
         }
     }
 
@@ -177,7 +184,7 @@ impl Domain {
         match self {
             Self::Residues(ring) | Self::Integers(ring) => ring.invert(count.into()),
             Self::Floats { .. } => Some(float::constant(1.0 / count as f64)),
-            Self::Semiring(..) => (count == 1).then_some(1),
+            Self::Semiring(..) | Self::PackedBits => (count == 1).then_some(1),
         }
     }
 }
@@ -189,6 +196,7 @@ impl fmt::Display for Domain {
             Self::Integers(ring) => write!(out, "in integers of {} bits", 32 * ring.width),
             Self::Floats { width } => write!(out, "in {}", NumberType::float(*width)),
             Self::Semiring(semiring, number) => write!(out, "in {number} under {semiring}"),
+            Self::PackedBits => write!(out, "in words of packed bits"),
         }
     }
 }

@@ -39,6 +39,9 @@ impl Modulus {
     /// ```
     pub const NONE: Self = Self { value: 0 };
 
+    /// The modulus of packed bits.
+    pub(crate) const TWO: Self = Self { value: 2 };
+
     /// The modulus `value`, or an error if it is 0.
     pub fn new(value: u64) -> Result<Self> {
         Self::checked(Some(value.into()), &value)

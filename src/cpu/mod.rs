@@ -1,5 +1,6 @@
 //! Runs steps on the CPU, with SIMD and threads.
 
+mod bits;
 mod direct;
 mod elementwise;
 mod gray;
@@ -149,6 +150,7 @@ fn run_kernel(run: &StepRun, workspace: WordsMut) {
         &Kernel::Scatter { top } => run.scatter(top as usize),
         &Kernel::Select(number) => run.select(number),
         &Kernel::Merge { number, list_len, span } => run.merge(number, list_len as usize, span),
+        Kernel::Signs => run.signs(),
         Kernel::Abs => run.abs(),
         &Kernel::Widen(from) => run.widen(from),
         &Kernel::Reduce { reduction, number } => run.reduce(reduction, number),

@@ -16,6 +16,7 @@ pub struct ScalarScan<'a> {
 impl ScalarScan<'_> {
     pub fn run(&self, domain: &Domain) {
         match domain {
+            Domain::PackedBits => self.sums(|x: u32, y| x ^ y),
             Domain::Floats { width: 1 } => self.with::<f32>(|x, y| x + y, |x, y| x - y),
             Domain::Floats { .. } => self.with::<f64>(|x, y| x + y, |x, y| x - y),
             Domain::Residues(ring) | Domain::Integers(ring) => match ring.width {

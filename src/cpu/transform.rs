@@ -107,6 +107,7 @@ impl Descent<'_> {
             Middle::Power(exponent) => {
                 kernels.power(words, exponent, domain.encoder(), domain.reduce(self.transform.factor))
             }
+            Middle::WithinWords { stages, reversed } => self.on.within_words(words, stages, reversed),
             Middle::Convolve | Middle::Multiply => {
                 if !reduced {
                     kernels.map(words, words.read_only(), Mode::Set, Scale::ONE);

@@ -169,6 +169,11 @@ impl Engine {
         if job.modulus != Modulus::NONE {
             refuse!("{job} has the modulus {}, and an exact answer needs `Modulus::NONE`", job.modulus);
         }
+        if job.packing.is_some() {
+            refuse!(
+                "{job} on packed bits takes words, and no integers of any size; its spectrum always fits i64"
+            );
+        }
         let mut answer = None;
         self.in_memory(job, inputs, Output::AnySize(&mut answer)).map(|()| answer)
     }

@@ -6,7 +6,7 @@ use super::Engine;
 use super::execute::Execution;
 use super::in_files::InFiles;
 use crate::blocking::block_on;
-use crate::io::{Meaning, ResultForm, Sink, Source, Streaming, open_inputs};
+use crate::io::{OpenFiles, ResultForm, Sink, Source, Streaming};
 use crate::plan::Plan;
 use crate::plan::place::Place;
 use crate::{Job, Number, Result};
@@ -74,10 +74,9 @@ impl Engine {
         output: Option<&Path>,
         how: Streaming,
     ) -> Result<()> {
-        let meaning = Meaning::of_job(job, how.number)?;
-        let (job, sources) = open_inputs(job, inputs, how)?;
+        let OpenFiles { job, sources, meaning, number } = OpenFiles::new(job, inputs, how)?;
         let create = |shape: &[u64]| Sink::create(output, meaning, how.signed, ResultForm::of(&job), shape);
-        let mut files = InFiles { number: meaning.number_type(), sources, create: &create, sink: None };
+        let mut files = InFiles { number, sources, create: &create, sink: None };
         self.timed(|stats| block_on(Execution::new(self, stats).execute(&job, &mut files)))?;
         // Some systems cannot replace a file that is open.
         drop(files.sources);
@@ -97,11 +96,10 @@ impl Engine {
 
     #[doc(hidden)]
     pub fn plan_stream(&self, job: &Job, inputs: &[&Path], how: Streaming) -> Result<Plan> {
-        let meaning = Meaning::of_job(job, how.number)?;
-        let (job, sources) = open_inputs(job, inputs, how)?;
+        let OpenFiles { job, sources, number, .. } = OpenFiles::new(job, inputs, how)?;
         let lens: Vec<u64> = sources.iter().map(Source::len).collect();
         self.timed(|stats| {
-            let plan = self.likely_plan(&job, meaning.number_type(), &lens, Place::Files, stats)?;
+            let plan = self.likely_plan(&job, number, &lens, Place::Files, stats)?;
             let scratch_bytes = 4 * plan.details.scratch_words;
             Ok(self.fit_to_machine(&plan, scratch_bytes, &self.state().scratch)?.unwrap_or(plan))
         })

@@ -86,9 +86,9 @@ impl<W: Number> Prepared<W> {
         &self.plan
     }
 
-    /// The entries in the result, over all rows.
+    /// The entries in the result, over all rows. For a result of packed bits, it counts their words.
     pub fn output_len(&self) -> usize {
-        self.plan.details.request.output_len() as usize
+        (self.plan.details.request.output_words() / W::NUMBER_TYPE.width()) as usize
     }
 
     /// Writes the result to `output`, which has [`output_len`](Self::output_len) entries of any value. The inputs
@@ -161,7 +161,8 @@ impl<W: Number> Prepared<W> {
     }
 
     fn check_lens(&self, inputs: &[&[W]]) -> Result<()> {
-        let (request, lens) = (&self.plan.details.request, || inputs.iter().map(|input| input.len() as u64));
+        let len = |input: &&[W]| self.job.entries_in(size_of_val(*input) as u64 / 4, W::NUMBER_TYPE);
+        let (request, lens) = (&self.plan.details.request, || inputs.iter().map(len));
         if !request.lens().eq(lens()) {
             let (wanted, given): (Vec<u64>, Vec<u64>) = (request.lens().collect(), lens().collect());
             refuse!("{} was prepared for inputs of lengths {wanted:?}, but was given {given:?}", self.job);

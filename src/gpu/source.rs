@@ -79,6 +79,7 @@ fn sums_and_products(arithmetic: Arithmetic, width: u64) -> String {
     match arithmetic {
         Arithmetic::Modular => wgsl!("arithmetic/modular").into(),
         Arithmetic::Wrapping => wgsl!("arithmetic/wrapping", "arithmetic/unreduced").into(),
+        Arithmetic::PackedBits => wgsl!("arithmetic/packed_bits", "arithmetic/unreduced").into(),
         Arithmetic::Float => [float(width), wgsl!("arithmetic/floats", "arithmetic/unreduced")].concat(),
         Arithmetic::Semiring(semiring, number) => in_semiring(semiring, number),
     }
@@ -131,6 +132,8 @@ fn kernel(shader: Shader, width: u64) -> &'static str {
         Shader::Reduce => wgsl!("shared/grid", "reduce"),
         Shader::Select => wgsl!("select"),
         Shader::Merge => wgsl!("shared/grid", "merge"),
+        Shader::Signs => wgsl!("shared/grid", "signs"),
+        Shader::WithinWords => wgsl!("shared/grid", "within_words"),
         Shader::Power => wgsl!("shared/grid", "power"),
         Shader::BlockProduct => {
             wgsl!("shared/grid", "butterfly/pair", "butterfly/ntt", "product/blocks", "block_product")

@@ -29,6 +29,7 @@ mod matrix;
 mod meaning;
 mod message;
 mod output;
+mod packed;
 mod polar;
 mod read;
 mod read_options;
@@ -39,9 +40,9 @@ mod write;
 pub use crate::plan::batch::Shape;
 pub use array::Array;
 pub(crate) use binary::Source;
+pub(crate) use inputs::OpenFiles;
 #[doc(hidden)]
 pub use inputs::Streaming;
-pub(crate) use inputs::open_inputs;
 pub use matrix::parse_op;
 pub(crate) use meaning::Meaning;
 pub(crate) use output::abandon_outputs_without_waiting;
@@ -49,6 +50,8 @@ pub(crate) use output::{ResultForm, Sink};
 pub use output::{abandon_outputs, write_bytes};
 #[doc(hidden)]
 pub use output::{check_witness_output, write_witnesses};
+#[doc(hidden)]
+pub use packed::{PackedJob, holds_packed_bits, read_packed};
 #[doc(hidden)]
 pub use read::peek_dimensions;
 pub use read::{peek, read, read_counts, read_integers};

@@ -103,7 +103,7 @@ fn flaw_of_constant(series: &Series, request: &Request, constant: u128) -> Optio
             };
             (needed, format!("{value:?}"))
         }
-        Domain::Semiring(..) => return None,
+        Domain::Semiring(..) | Domain::PackedBits => return None,
     };
     Some(format!("{needed}, but {InputA}[0] is {found}"))
 }

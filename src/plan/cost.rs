@@ -76,6 +76,7 @@ impl Step {
                 let (middle, more) = match transform.middle {
                     Middle::Nothing => (2.0, 0),
                     Middle::Multiply => (8.0, 0),
+                    Middle::WithinWords { stages, .. } => (f64::from(stages), 0),
                     Middle::Convolve => (8.0, 1),
                     Middle::Power(exponent) => (6.0 * f64::from(exponent.ilog2() + 2), 0),
                 };
@@ -98,7 +99,7 @@ impl Step {
             Kernel::Multiply => 2.0 * planes + 8.0,
             Kernel::Gather { top } => 2.0 * f64::from(top.count_ones()).exp2() / planes,
             Kernel::Scatter { top } => 3.0 / f64::from(top.count_ones()).exp2(),
-            Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Abs | Kernel::Widen(_) => 4.0,
+            Kernel::Fill(_) | Kernel::Map { .. } | Kernel::Signs | Kernel::Abs | Kernel::Widen(_) => 4.0,
             Kernel::Reduce { .. } => return 3.0 * self.sources[0].words() as f64,
             Kernel::Select(_) | Kernel::Merge { .. } => {
                 return 3.0 * self.sources[0].words() as f64 + 100.0 * self.target.entries() as f64;

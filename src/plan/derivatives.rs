@@ -27,7 +27,7 @@ pub fn derivatives_at(
         (&Domain::Semiring(semiring, number), &Series::Power(_, exponent)) => Ok((0..=highest)
             .map(|order| of_semiring_power(semiring, number, point, exponent, order))
             .collect()),
-        (Domain::Semiring(..), _) => Ok(Vec::new()),
+        (Domain::Semiring(..) | Domain::PackedBits, _) => Ok(Vec::new()),
     }
 }
 

@@ -160,6 +160,7 @@ impl fmt::Display for Step {
                     Middle::Nothing => None,
                     Middle::Convolve | Middle::Multiply => Some("product"),
                     Middle::Power(_) => Some("power"),
+                    Middle::WithinWords { .. } => Some("stages within words"),
                 };
                 let parts = [
                     transform.forward.then_some("forward"),
@@ -193,6 +194,7 @@ impl fmt::Display for Step {
                 write!(out, "the greatest {} of each {}", mid / RECORD, self.sources[0].shape[MID])
             }
             Kernel::Merge { .. } => write!(out, "merge lists into the greatest {}", mid / RECORD),
+            Kernel::Signs => write!(out, "unpack bits as signs"),
             Kernel::Abs => write!(out, "absolute values"),
             Kernel::Widen(from) => write!(out, "widen from {from}"),
             Kernel::Reduce { reduction, .. } => {

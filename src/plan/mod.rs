@@ -17,6 +17,7 @@ pub mod lines;
 mod lower;
 pub mod method;
 mod offered;
+pub mod packing;
 pub mod padding;
 pub mod per_input;
 pub mod place;
@@ -167,12 +168,12 @@ impl Plan {
 
     /// The rows of the result: 1, unless the job is a batch.
     pub fn rows(&self) -> u64 {
-        self.details.request.rows()
+        self.details.request.rows() * self.details.request.rows_in_a_word()
     }
 
     /// The entries in each row of the result.
     pub fn row_len(&self) -> u64 {
-        self.details.request.output_row_len()
+        self.details.request.output_row_len() / self.details.request.rows_in_a_word()
     }
 
     /// The result's length along each dimension, outermost first. A batch has two dimensions, and a job

@@ -13,7 +13,7 @@ pub fn check_offered(job: &Job, domain: &Domain, axes: &[Axis]) -> Result<()> {
         Domain::Residues(_) => check_in_ring(job, axes),
         Domain::Integers(_) => check_in_ring(job, axes).and_then(|()| check_on_integers(job, axes)),
         Domain::Floats { .. } => check_on_floats(job, axes),
-        Domain::Semiring(..) => Ok(()),
+        Domain::Semiring(..) | Domain::PackedBits => Ok(()),
     }
 }
 
@@ -26,7 +26,7 @@ pub fn check_semiring(job: &Job) -> Result<()> {
         Task::Series(series) => matches!(series, Series::Exp | Series::Tree | Series::Power(..)),
         Task::Multiply | Task::Power(..) | Task::SubsetSums(_) | Task::Array(_) => false,
     };
-    if job.is_in_semiring() && !is_offered {
+    if job.is_in_semiring() && (!is_offered || job.packing.is_some()) {
         refuse!(
             "{job} is not offered in the {} semiring, which has no subtraction. The jobs there are the forward \
              transform by or, and, max:K, min:K and same:K; convolve and power by subset; and series exp and tree",

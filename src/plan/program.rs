@@ -94,6 +94,9 @@ pub enum Kernel {
     /// the nonempty subsets T of S. Views are as for `Direct`, and all have the same rows. Only the second source may
     /// lie in the target's buffer.
     Recurrence,
+    /// Each bit b of the source's words becomes (-1)^b, in another buffer. Both views are dense, and the target's `MID` is
+    /// 32 times as long.
+    Signs,
     /// The absolute value of each float or signed integer, into another buffer. Both views are dense.
     Abs,
     /// The same values as the source, whose entries have this type, into another buffer. Both views are dense.
@@ -182,6 +185,11 @@ pub enum Middle {
     Multiply,
     /// Raise to a positive power.
     Power(u64),
+    /// For packed bits: the lowest stages of `Or`, or if `reversed` of `And`, whose pairs lie within one word.
+    WithinWords {
+        stages: u32,
+        reversed: bool,
+    },
 }
 
 /// One digit of the index along `MID`. Its neighbours are `stride * shape[INNER]` entries apart.

@@ -1,8 +1,9 @@
 //! A job with the sizes of its inputs, checked: everything that a plan depends on.
 
 use super::conventions::Conventions;
-use super::job::{ArrayTask, Job, Task};
+use super::job::{ArrayTask, Job, Packing, Task};
 use super::offered::{check_offered, check_semiring, check_top};
+use super::packing::{WORD_BITS, check_holds_spectrum, whole_words};
 use super::padding::{MAX_POLY_TERMS, pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
 use super::top::RECORD;
@@ -41,7 +42,12 @@ impl Request {
 
     /// The same request on entries of this type, if they are offered its job.
     pub fn on(self, number: NumberType, count_bits: u32) -> Result<Self> {
-        let domain = Domain::of(self.job.modulus, self.job.semiring, number)?;
+        let mut domain = Domain::of(self.job.modulus, self.job.semiring, number)?;
+        match self.job.packing {
+            Some(Packing::Bits) => domain = Domain::PackedBits,
+            Some(Packing::Signs) => check_holds_spectrum(&self.job, number, self.line_len())?,
+            None => {}
+        }
         check_offered(&self.job, &domain, &self.axes)?;
         let request = Self { domain, number, count_bits, ..self };
         request.check_can_finish().map(|()| request)
@@ -52,8 +58,13 @@ impl Request {
     pub fn on_any_numbers(job: &Job, lens: &[u64], most_terms: u64) -> Result<Self> {
         check_lens(job, lens)?;
         let shaped = dimensions_of(job)?;
-        let inputs = rows_of(job, lens)?;
+        let mut inputs = rows_of(job, lens)?;
         let mut dimensions = match shaped {
+            _ if job.packing.is_some() => {
+                let dimensions;
+                (inputs[0], dimensions) = whole_words(job, inputs[0])?;
+                dimensions
+            }
             Some(dimensions) => dimensions.of_row,
             None => vec![Dimension::new([inputs[0].1, inputs[inputs.len() - 1].1], true)],
         };
@@ -107,6 +118,11 @@ impl Request {
         self.inputs[0].0
     }
 
+    /// How many of the caller's rows make one of these. It is 1 unless they are packed bits, and shorter than a word.
+    pub fn rows_in_a_word(&self) -> u64 {
+        if self.job.packing.is_some() { self.work_len / self.line_len() } else { 1 }
+    }
+
     /// The padded length of a line: of the entries that differ only along the dimensions that are worked along.
     pub fn line_len(&self) -> u64 {
         self.dimensions.iter().filter(|it| it.is_worked).map(|it| it.work).product()
@@ -128,6 +144,9 @@ impl Request {
             _ => self.job.batch.iter().map(|_| self.rows()).collect(),
         };
         shape.extend(self.dimensions.iter().map(|dimension| dimension.result));
+        if self.rows_in_a_word() > 1 {
+            shape = vec![self.lines(), self.last_len()];
+        }
         if let Some(count) = self.top_count() {
             shape.pop();
             shape.extend([count, RECORD]);
@@ -183,11 +202,17 @@ impl Request {
     /// The words in all rows of one input.
     pub fn input_words(&self, input: usize) -> u64 {
         let (rows, len) = self.inputs[input];
-        rows * len * self.job.input_type(self.number).width()
+        match self.job.packing {
+            Some(_) => rows * len / WORD_BITS,
+            None => rows * len * self.job.input_type(self.number).width(),
+        }
     }
 
     pub fn output_words(&self) -> u64 {
-        self.output_len() * self.width()
+        match self.job.packing {
+            Some(Packing::Bits) => self.output_len() / WORD_BITS,
+            _ => self.output_len() * self.width(),
+        }
     }
 
     /// The bytes of the inputs and of the result, each in an array of its own.

@@ -139,6 +139,9 @@ impl Home for Disk<'_> {
 
 /// A step that only moves words may cut a tile in the middle of an entry, which a source gives only whole.
 fn read_words(source: &Source, width: u64, offset: u64, into: &mut [u32]) -> Result<()> {
+    if source.stays_packed {
+        return source.read_packed(offset, into);
+    }
     let skipped = (offset % width) as usize;
     if skipped == 0 && into.len().is_multiple_of(width as usize) {
         return source.read_at(offset / width, into);

@@ -18,7 +18,9 @@ pub use ranked::Leaf;
 
 #[cfg(target_arch = "x86_64")]
 use super::lanes::{GOLDILOCKS, Goldilocks};
-use super::lanes::{Greatest, InstructionSet, Isa, Lanes, Least, LogSum, Narrow, Ordered, Plain, Wide};
+use super::lanes::{
+    Greatest, InstructionSet, Isa, Lanes, Least, LogSum, Narrow, Ordered, Parities, Plain, Wide,
+};
 use super::words::{Words, WordsMut};
 use crate::algebra::{Arithmetic, Domain, LAZY_MODULUS, NumberType, Semiring};
 #[cfg(target_arch = "x86_64")]
@@ -103,6 +105,7 @@ fn with_lanes<S: Isa, const WIDE: usize>(isa: S, domain: &Domain, work: &mut dyn
         };
     }
     match domain {
+        Domain::PackedBits => work(&Plain::<_, Parities>::without_subtraction(isa)),
         Domain::Floats { width: 1 } => work(&Plain::<_, f32>::new(isa, domain)),
         Domain::Floats { .. } => work(&Plain::<_, f64>::new(isa, domain)),
         Domain::Residues(ring) | Domain::Integers(ring) => match ring.width {

@@ -17,7 +17,7 @@ pub use isa::{InstructionSet, Isa};
 pub use logarithms::LogSum;
 pub use narrow::Narrow;
 pub use ordered::{Greatest, Least, Ordered};
-pub use plain::{Element, Plain};
+pub use plain::{Element, Parities, Plain};
 pub use wide::{Limb, Wide};
 
 use super::words::{Words, WordsMut};

@@ -1,4 +1,4 @@
-//! Arithmetic with nothing to reduce: wrapping words, floats, and the sums of other semirings.
+//! Arithmetic with nothing to reduce: wrapping words, floats, packed bits, and the sums of other semirings.
 
 use std::marker::PhantomData;
 
@@ -76,6 +76,19 @@ element!(u64, u64s, exact: true, |constant| constant as u64, |isa, x, y| {
 });
 element!(f32, f32s, exact: false, |constant| float::stored(1, constant), |_, x, y| x * y);
 element!(f64, f64s, exact: false, |constant| float::stored(2, constant), |_, x, y| x * y);
+
+/// A word of packed bits, which are residues modulo 2.
+#[derive(Clone, Copy)]
+pub struct Parities;
+
+impl Element for Parities {
+    const WIDTH: usize = 1;
+
+    #[inline(always)]
+    fn add<S: Isa>(_: S, x: S::u32s, y: S::u32s) -> S::u32s {
+        x ^ y
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Plain<S, E> {

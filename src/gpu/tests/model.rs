@@ -97,7 +97,12 @@ pub fn apply(step: &Step, buffers: &[Vec<u32>]) -> Vec<u32> {
             sum(ring, terms)
         }
         Kernel::Direct | Kernel::Recurrence => unreachable!("no job on residues has these steps"),
-        Kernel::Abs | Kernel::Widen(_) | Kernel::Reduce { .. } | Kernel::Select(_) | Kernel::Merge { .. } => {
+        Kernel::Signs
+        | Kernel::Abs
+        | Kernel::Widen(_)
+        | Kernel::Reduce { .. }
+        | Kernel::Select(_)
+        | Kernel::Merge { .. } => {
             unreachable!("whole jobs test these steps")
         }
         Kernel::Transform(_) => unreachable!("a transform is not computed point by point"),

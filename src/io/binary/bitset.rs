@@ -12,6 +12,17 @@ pub(super) fn layout(backing: &Backing) -> Layout {
 }
 
 impl Source {
+    pub(crate) fn is_packed(&self) -> bool {
+        self.layout.is_packed
+    }
+
+    /// Fills `into` with words of packed bits, from the word `first` on.
+    pub(crate) fn read_packed(&self, first: u64, into: &mut [u32]) -> Result<()> {
+        self.backing
+            .read_at(4 * first, bytemuck::cast_slice_mut(into))
+            .map_err(|source| cannot_read(&self.name, source))
+    }
+
     /// Fills each byte with one bit, from the entry `first` on.
     pub(super) fn read_bits(&self, first: u64, into: &mut [u8]) -> Result<()> {
         let skipped = (first % 8) as usize;

@@ -48,6 +48,8 @@ pub(crate) struct Source {
     pub(crate) meaning: Meaning,
     /// Whether it gives 1 for each 0 in the file, and -1 for each 1.
     pub(crate) is_polar: bool,
+    /// Whether the job takes its packed bits as they are, and so reads it by [words](Self::read_packed).
+    pub(crate) stays_packed: bool,
 }
 
 impl Source {
@@ -96,7 +98,7 @@ impl Source {
         if layout.len > MAX_ENTRIES {
             return Err(invalid(name, format!("it has {} entries, and the limit is 2^40", layout.len)));
         }
-        Ok(Self { name: name.into(), backing, layout, meaning, is_polar: false })
+        Ok(Self { name: name.into(), backing, layout, meaning, is_polar: false, stays_packed: false })
     }
 
     pub(crate) fn len(&self) -> u64 {

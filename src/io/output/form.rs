@@ -6,6 +6,7 @@ use super::{CHUNK, Sink, does_not_fit};
 use crate::algebra::{NumberType, joined};
 use crate::io::meaning::Meaning;
 use crate::io::message::cannot_write;
+use crate::plan::job::Packing;
 use crate::plan::top::{INDEX_BITS, RECORD, index_of};
 use crate::{Integers, Job, Result};
 
@@ -16,11 +17,17 @@ pub(crate) enum ResultForm {
     Entries,
     /// Records of the greatest entries. Each is written as a row with its index and its value.
     Top,
+    /// Words of packed bits, each of which is 32 entries.
+    Packed,
 }
 
 impl ResultForm {
     pub(crate) fn of(job: &Job) -> Self {
-        if job.top.is_some() { Self::Top } else { Self::Entries }
+        match (job.top, job.packing) {
+            (Some(_), _) => Self::Top,
+            (None, Some(Packing::Bits)) => Self::Packed,
+            (None, _) => Self::Entries,
+        }
     }
 
     /// The shape of the file, for a result of this one.
@@ -37,12 +44,23 @@ impl ResultForm {
         match self {
             Self::Top if of_result.is_float() => Meaning::Plain(NumberType::F64),
             Self::Top => Meaning::Integers,
-            Self::Entries => of_result,
+            Self::Entries | Self::Packed => of_result,
         }
     }
 }
 
 impl Sink {
+    /// For a file that has an entry for each bit.
+    pub(super) fn append_unpacked(&mut self, words: &[u32]) -> Result<()> {
+        let mut bits = Vec::with_capacity(CHUNK);
+        for words in words.chunks(CHUNK / u32::BITS as usize) {
+            bits.clear();
+            bits.extend(words.iter().flat_map(|word| (0..u32::BITS).map(move |bit| [word >> bit & 1])));
+            self.append_entries(NumberType::U32, &bits)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn append_records<const WORDS: usize>(
         &mut self,
         held: NumberType,

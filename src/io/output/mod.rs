@@ -69,17 +69,24 @@ impl Sink {
                 "{name}: a result of {len} values does not fit the whole bytes of packed bits; write it as text"
             )));
         }
-        let encoding = Encoding::new(format, meaning, signed, shape);
         let destination = Destination::open(path).map_err(|source| cannot_write(&name, source))?;
+        if (format, form) == (Format::Bitset, ResultForm::Packed) {
+            return Ok(Self::of_words(name, destination, len / u64::from(u32::BITS)));
+        }
+        let encoding = Encoding::new(format, meaning, signed, shape);
         Ok(Self { form, ..Self::new(name, destination, encoding, len) })
     }
 
     /// Raw words, from the position that an open file is at.
     pub(crate) fn scratch(file: File, folder: &Path, len: u64) -> Self {
+        let name = format!("a temporary file in {}", folder.display());
+        Self::of_words(name, Destination::Scratch(file, folder.into()), len)
+    }
+
+    fn of_words(name: String, destination: Destination, len: u64) -> Self {
         let encoding =
             Encoding::new(Format::Raw(NumberType::U32), Meaning::Plain(NumberType::U32), false, &[len]);
-        let name = format!("a temporary file in {}", folder.display());
-        Self::new(name, Destination::Scratch(file, folder.into()), encoding, len)
+        Self::new(name, destination, encoding, len)
     }
 
     fn new(name: String, destination: Destination, encoding: Encoding, left: u64) -> Self {
@@ -104,6 +111,7 @@ impl Sink {
         match (self.form, held.width()) {
             (ResultForm::Entries, 1) => self.append_entries::<1>(held, words.as_chunks().0),
             (ResultForm::Entries, _) => self.append_entries::<2>(held, words.as_chunks().0),
+            (ResultForm::Packed, _) => self.append_unpacked(words),
             (ResultForm::Top, 1) => self.append_records::<1>(held, words.as_chunks().0),
             (ResultForm::Top, _) => self.append_records::<2>(held, words.as_chunks().0),
         }

@@ -5,6 +5,7 @@
 
 mod args;
 mod arrays;
+mod bits;
 mod copies;
 mod direct;
 mod dispatch;

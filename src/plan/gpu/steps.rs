@@ -33,6 +33,7 @@ impl Lowering<'_> {
             &Kernel::Merge { number, list_len, span } => {
                 return self.merge(target, sources[0], number, list_len, span);
             }
+            Kernel::Signs => return self.signs(target, sources[0]),
             Kernel::Abs => return self.convert(target, sources[0], None),
             &Kernel::Widen(from) => return self.convert(target, sources[0], Some(from)),
             &Kernel::Reduce { reduction, number } => {

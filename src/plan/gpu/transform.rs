@@ -82,7 +82,7 @@ impl Lowering<'_> {
     ) -> Option<PendingArray> {
         let mut source = PendingArray { view, pending_factor: Some(1), pending_load: copies.source_load };
         match middle {
-            Middle::Nothing | Middle::Power(_) => return None,
+            Middle::Nothing | Middle::Power(_) | Middle::WithinWords { .. } => return None,
             Middle::Multiply => {}
             Middle::Convolve => {
                 self.run_parts(parts, Direction::Forward, &mut source, view, None);
@@ -123,7 +123,7 @@ impl Lowering<'_> {
         self.pass(stages, work, array, ends);
     }
 
-    /// The product or the power, if there is one, in a dispatch of its own.
+    /// The middle, if there is one, in a dispatch of its own.
     fn middle_alone(
         &mut self,
         transform: &Transform,
@@ -144,9 +144,12 @@ impl Lowering<'_> {
                 self.map(rows, source.view.reshape([1, 1, 1, 1, period]), Mode::Multiply, factor);
             }
             (Middle::Power(exponent), None) => self.power(array.view, exponent, factor),
+            (Middle::WithinWords { stages, reversed }, None) => {
+                self.within_words(array.view, stages, reversed)
+            }
             (_, None) => return,
         }
-        // Both of those take unreduced entries, and leave reduced ones.
+        // Each of those takes unreduced entries, and leaves reduced ones.
         array.pending_factor = None;
     }
 

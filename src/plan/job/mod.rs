@@ -17,6 +17,7 @@ macro_rules! example {
 }
 
 mod arrays;
+mod packed;
 mod task;
 
 use std::fmt;
@@ -24,9 +25,10 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-pub use task::{ArrayTask, Series, Task, Top};
+pub use task::{ArrayTask, Packing, Series, Task, Top};
 
 use super::conventions::{Conventions, Norm, Order};
+use super::packing::WORD_BITS;
 use super::shape::{Shapes, entries};
 use crate::algebra::{Domain, NumberType};
 use crate::error::refuse;
@@ -58,13 +60,14 @@ pub struct Job {
     /// If there are any, `batch` follows from them.
     pub(crate) shapes: Option<Arc<Shapes>>,
     pub(crate) conventions: Conventions,
+    pub(crate) packing: Option<Packing>,
     pub(crate) top: Option<Top>,
 }
 
 impl Job {
     fn new(task: Task, modulus: Modulus) -> Self {
         let (semiring, conventions) = Default::default();
-        Self { task, modulus, semiring, batch: None, shapes: None, conventions, top: None }
+        Self { task, modulus, semiring, batch: None, shapes: None, conventions, packing: None, top: None }
     }
 
     /// The transform that [`Op`] gives for each op, with its cost and what it needs of the modulus.
@@ -344,13 +347,13 @@ impl Job {
 
     /// Whether it adds and multiplies exact integers, given entries of this type, so that its answer needs a bound.
     pub(crate) fn is_on_integers(&self, number: NumberType) -> bool {
-        let always_fits = self.array_task().is_some_and(ArrayTask::needs_no_bound);
+        let always_fits = self.packing.is_some() || self.array_task().is_some_and(ArrayTask::needs_no_bound);
         Domain::is_integers(self.modulus, number) && !self.is_in_semiring() && !always_fits
     }
 
     /// The entries in an input of so many words, where the result's have this type.
     pub(crate) fn entries_in(&self, words: u64, number: NumberType) -> u64 {
-        words / self.input_type(number).width()
+        if self.packing.is_some() { WORD_BITS * words } else { words / self.input_type(number).width() }
     }
 
     pub(crate) fn inputs(&self) -> usize {

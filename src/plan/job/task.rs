@@ -98,3 +98,12 @@ pub struct Top {
     /// Whether the job's modulus is that of wrapping words, which stand for signed integers.
     pub of_integers: bool,
 }
+
+/// What a transform makes of an input of packed bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Packing {
+    /// They are residues modulo 2, and the result is packed too.
+    Bits,
+    /// A bit b stands for (-1)^b.
+    Signs,
+}

@@ -142,7 +142,9 @@ impl Spectral {
             Domain::Residues(base) => {
                 Self { domain: Ring::new(base.modulus * u128::from(self.divisor())).into(), ..self.clone() }
             }
-            Domain::Integers(_) | Domain::Floats { .. } | Domain::Semiring(..) => self.clone(),
+            Domain::Integers(_) | Domain::Floats { .. } | Domain::Semiring(..) | Domain::PackedBits => {
+                self.clone()
+            }
         }
     }
 

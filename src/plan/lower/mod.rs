@@ -11,6 +11,7 @@ mod direct;
 mod even;
 mod garner;
 mod lines;
+mod packed;
 mod poly;
 mod project;
 mod recipe;
@@ -32,7 +33,8 @@ pub use recipe::{Planning, Tables};
 #[cfg(feature = "gpu")]
 pub use recipe::{Recipe, Root};
 
-use super::job::Task;
+use super::job::{Packing, Task};
+use super::packing::WORD_BITS;
 use super::program::Program;
 use super::request::Request;
 use super::view::View;
@@ -49,9 +51,11 @@ pub struct Noted<T> {
 pub fn lower(request: &Request, granularity: Granularity, planning: Planning) -> Result<Noted<Program>> {
     planning.meter.poll()?;
     let mut builder = Builder::new(granularity, planning);
-    let width = request.job.input_type(request.number).width();
-    let mut inputs: Vec<View> =
-        request.inputs.iter().map(|&(rows, len)| builder.input(width, rows, len)).collect();
+    let input = |&(rows, len): &(u64, u64)| match request.job.packing {
+        Some(_) => builder.input(1, rows, len / WORD_BITS),
+        None => builder.input(request.job.input_type(request.number).width(), rows, len),
+    };
+    let mut inputs: Vec<View> = request.inputs.iter().map(input).collect();
     if matches!(&request.job.task, Task::Series(series) if series.takes_derivatives()) {
         let orders = u64::from(request.line_len().ilog2()) + 1;
         inputs.push(builder.input(request.domain.width(), request.lines(), orders));
@@ -73,7 +77,14 @@ pub fn lower(request: &Request, granularity: Granularity, planning: Planning) ->
 impl Builder<'_> {
     fn whole_result(&mut self, request: &Request, inputs: &[View]) -> Result<View> {
         match request.job.task {
-            Task::Transform { inverse, .. } => self.transform(request, inputs[0], inverse),
+            Task::Transform { inverse, .. } => match request.job.packing {
+                None => self.transform(request, inputs[0], inverse),
+                Some(Packing::Bits) => Ok(self.packed_transform(request, inputs[0])),
+                Some(Packing::Signs) => {
+                    let signs = self.signs(request.domain, inputs[0]);
+                    self.transform(request, signs, inverse)
+                }
+            },
             Task::Array(task) => Ok(self.array_job(request, task, inputs)),
             _ if request.takes_lines() => self.by_lines(request, inputs),
             _ => self.by_digits(request, inputs),

@@ -46,6 +46,7 @@ impl TestData {
     pub fn extremes(Variant { shader, width, arithmetic }: Variant) -> Vec<Self> {
         match arithmetic {
             Arithmetic::Wrapping => vec![Self::modulo(1 << (32 * width))],
+            Arithmetic::PackedBits => vec![Self { domain: Domain::PackedBits, scale: 1.0 }],
             Arithmetic::Float => {
                 let (domain, exponent) = (Domain::Floats { width }, if width == 1 { 30 } else { 200 });
                 [-exponent, exponent].map(|exponent| Self { domain, scale: 2f64.powi(exponent) }).into()
@@ -86,7 +87,7 @@ impl TestData {
 
     /// Whether the domain has the kernels that go backward, and constants other than 0 and 1.
     pub fn subtracts(&self) -> bool {
-        !matches!(self.domain, Domain::Semiring(..))
+        !matches!(self.domain, Domain::Semiring(..) | Domain::PackedBits)
     }
 
     /// A constant to multiply by, in which every word matters.
@@ -94,7 +95,7 @@ impl TestData {
         match self.domain {
             Domain::Residues(ring) | Domain::Integers(ring) => ring.modulus - ring.modulus / 7,
             Domain::Floats { .. } => float::constant(-0.7),
-            Domain::Semiring(..) => 1,
+            Domain::Semiring(..) | Domain::PackedBits => 1,
         }
     }
 
@@ -119,6 +120,7 @@ impl TestData {
                 return self.domain.stored(float::constant(between_ones * self.scale));
             }
             Domain::Semiring(_, number) => return self.entry_in_semiring(number, random),
+            Domain::PackedBits => return random.word().into(),
         };
         let any = match random.below(8) {
             0 | 1 => modulus - 1,

@@ -4,6 +4,7 @@
 //! pipeline under test and no other. Like any plan it is plain data, and `src/gpu/probing.rs` runs it.
 
 mod arrays;
+mod bits;
 mod data;
 mod direct;
 mod draft;
@@ -39,6 +40,8 @@ fn probes_from(draft: Draft) -> Vec<Probe> {
         Shader::Reduce => arrays::reduce(&draft),
         Shader::Select => top::select(&draft),
         Shader::Merge => top::merge(&draft),
+        Shader::Signs => vec![bits::signs(draft)],
+        Shader::WithinWords => bits::within_words(&draft),
         Shader::Permute => vec![steps::permute(draft)],
         Shader::Reverse => steps::reverse(&draft),
         Shader::Rotate => vec![steps::rotate(draft)],

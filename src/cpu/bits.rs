@@ -1,0 +1,84 @@
+//! Packed bits: the stages within a word, and unpacking.
+
+use super::keys::EntryBits;
+use super::step::{StepRun, TASK};
+use super::words::{Words, WordsMut};
+use crate::plan::packing::WORD_BITS;
+
+const BITS: usize = WORD_BITS as usize;
+
+/// For each stage, the bits whose place in the word lacks that stage's bit.
+const LOWER_HALVES: [u32; 5] = [0x5555_5555, 0x3333_3333, 0x0f0f_0f0f, 0x00ff_00ff, 0x0000_ffff];
+
+/// The words that go through the vector units together.
+const LANES: usize = 64;
+
+impl StepRun<'_> {
+    /// As [`Middle::WithinWords`](crate::plan::program::Middle::WithinWords).
+    pub(super) fn within_words(&self, words: WordsMut, stages: u32, reversed: bool) {
+        let masks: [u32; 5] =
+            std::array::from_fn(|stage| if stage < stages as usize { LOWER_HALVES[stage] } else { 0 });
+        self.instructions.vectorize(
+            #[inline(always)]
+            || match reversed {
+                false => each_stage(
+                    words,
+                    #[inline(always)]
+                    |word, stage| (word & masks[stage]) << (1 << stage),
+                ),
+                true => each_stage(
+                    words,
+                    #[inline(always)]
+                    |word, stage| (word >> (1 << stage)) & masks[stage],
+                ),
+            },
+        );
+    }
+
+    pub(super) fn signs(&self) {
+        let (target, source) = (self.target.whole(), self.sources[0].whole());
+        let signs = [1, self.domain.minus_one()].map(|sign| self.domain.stored(sign) as u64);
+        let (part, width) = (TASK / BITS, self.width);
+        let unpack_part = |index: usize| {
+            let words = source.slice(index * part, part.min(source.len() - index * part));
+            let entries = target.from(index * TASK * width);
+            self.instructions.vectorize(
+                #[inline(always)]
+                || match width {
+                    1 => unpack::<u32>(entries, words, signs),
+                    _ => unpack::<u64>(entries, words, signs),
+                },
+            );
+        };
+        // SAFETY: each task writes the entries of its own words, and the source is in another buffer.
+        unsafe { self.for_each(source.len().div_ceil(part), TASK, &unpack_part) }
+    }
+}
+
+/// `addend` gives what a stage adds to a word.
+#[inline(always)]
+fn each_stage(mut words: WordsMut, addend: impl Fn(u32, usize) -> u32) {
+    let transformed =
+        |word: u32| (0..LOWER_HALVES.len()).fold(word, |word, stage| word ^ addend(word, stage));
+    while words.len() >= LANES {
+        let part = words.take(LANES);
+        let mut held: [u32; LANES] = part.read(0);
+        for word in &mut held {
+            *word = transformed(*word);
+        }
+        part.write(0, held);
+    }
+    (0..words.len()).for_each(|at| words.write(at, transformed(words.read(at))));
+}
+
+#[inline(always)]
+fn unpack<T: EntryBits>(entries: WordsMut, words: Words, signs: [u64; 2]) {
+    let [plus, minus] = signs.map(T::of);
+    for at in 0..words.len() {
+        let (word, mut unpacked) = (words.read::<u32>(at), [plus; BITS]);
+        for (bit, entry) in unpacked.iter_mut().enumerate() {
+            *entry = if word & (1 << bit) == 0 { plus } else { minus };
+        }
+        entries.write(at * BITS * T::WIDTH, unpacked);
+    }
+}
