@@ -135,7 +135,7 @@ impl Matrix {
         (0..self.size().pow(2)).map(move |index| match domain {
             Domain::Residues(ring) | Domain::Integers(ring) => ring.residue(self.entries[index]),
             Domain::Floats { .. } => float::constant(self.float_at(index)),
-            Domain::Semiring(..) | Domain::PackedBits => unreachable!("no semiring is offered a matrix"),
+            Domain::Semiring(..) | Domain::PackedBits => unreachable!("these numbers are offered no matrix"),
         })
     }
 
@@ -148,7 +148,7 @@ impl Matrix {
         let inverse = Arc::new(match &domain {
             Domain::Residues(ring) | Domain::Integers(ring) => self.eliminate(ring, meter)?,
             Domain::Floats { .. } => self.in_floats(meter)?,
-            Domain::Semiring(..) | Domain::PackedBits => unreachable!("no semiring is offered a matrix"),
+            Domain::Semiring(..) | Domain::PackedBits => unreachable!("these numbers are offered no matrix"),
         });
         if let Ok(mut known) = self.known.try_lock() {
             *known = Some((domain, inverse.clone()));

@@ -75,7 +75,10 @@ impl ExactJob {
                     .filter(|run| run.number.width() == width && self.shape.fits_in_place())
             }
             Storage::Files => self.in_one_trip(&WIDTHS),
-            Storage::Gpu(number) => self.in_one_trip(&[signed_width(number)?]),
+            Storage::Gpu(number) => {
+                let width = signed_width(number)?;
+                self.in_words(width).or_else(|| self.in_one_trip(&[width]))
+            }
             // The caller goes on in `i64` with exact jobs, so every value on the way must fit, and not just the answer.
             Storage::Blocks { .. } => {
                 let is_transform = matches!(self.shape.job.task, Task::Transform { .. });

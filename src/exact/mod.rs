@@ -31,6 +31,8 @@ pub use job::{ExactJob, shape_of};
 pub use method::{Storage, likely_run};
 pub use moduli::{InputBounds, Moduli};
 pub use semiring::{SemiringJob, convert_keeping_infinities};
+#[cfg(feature = "gpu")]
+pub use shift::check_shift;
 pub use shift::{shift_down, undo_xor};
 pub use slice::{Integer, IntegerSlice, Reducer};
 pub use survey::{Magnitudes, Survey};

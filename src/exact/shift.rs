@@ -12,9 +12,7 @@ pub fn shift_down(run: &Run, words: &mut [u32]) -> Result<()> {
         1 => words.iter().fold(0, |bits, word| bits | word).into(),
         _ => words.as_chunks::<2>().0.iter().fold(0, |bits, pair| bits | joined(pair)),
     };
-    if all_bits != 0 && all_bits.trailing_zeros() < shift {
-        return Err(fractions(&run.job));
-    }
+    check_shift(run, all_bits)?;
     match width {
         1 => words.iter_mut().for_each(|word| *word = (*word as i32 >> shift.min(31)) as u32),
         _ => {
@@ -23,6 +21,12 @@ pub fn shift_down(run: &Run, words: &mut [u32]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Refuses a run's shift if it would leave fractions. `all_bits` joins the entries of its result, or their absolute values,
+/// by `|`.
+pub fn check_shift(run: &Run, all_bits: u64) -> Result<()> {
+    if all_bits != 0 && all_bits.trailing_zeros() < run.shift { Err(fractions(&run.job)) } else { Ok(()) }
 }
 
 /// Takes back a forward `xor` transform that did not wrap. Halving at each stage keeps everything in range.

@@ -73,6 +73,14 @@ impl Magnitudes {
         survey.finish()
     }
 
+    /// From all the absolute values joined by `|`, and from the greatest sum of a row of them if that is known.
+    #[cfg(feature = "gpu")]
+    pub(crate) fn of_words(sum: Option<u64>, bits: u64, row_len: u64) -> Self {
+        let largest = Size::of(bits as f64);
+        let sum = sum.map_or(largest * Size::of(row_len as f64), |sum| Size::of(sum as f64));
+        Self { sum, largest: largest.min(sum), by_size: Vec::new() }
+    }
+
     /// From a caller's own bounds: on a row's sum, on any entry, and on a row's first.
     pub(super) fn from_bounds(job: &Job, bounds: [&BigUint; 3]) -> Self {
         let [sum, largest, constant] = bounds.map(Size::of_big);

@@ -77,11 +77,16 @@ impl GpuCall<'_> {
     /// A new array that holds the first words of another.
     pub async fn duplicate(&mut self, array: &Segments, words: u64) -> Result<Segments> {
         let copy = self.allocate(words).await?;
+        self.copy(array, &copy).await.map(|()| copy)
+    }
+
+    /// Fills one array from the start of another.
+    pub async fn copy(&mut self, from: &Segments, to: &Segments) -> Result<()> {
         let fill = async |gpu: &mut Gpu, _| {
-            copy_all(gpu, array, &copy).await?;
+            copy_all(gpu, from, to).await?;
             gpu.finish().await
         };
-        self.attempt(fill).await.map(|()| copy)
+        self.attempt(fill).await
     }
 
     async fn attempt<T>(

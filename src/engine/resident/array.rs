@@ -38,6 +38,14 @@ impl Summary {
             extremes: is_signed.then(|| Extremes::of(number, words)),
         }
     }
+
+    /// What still holds once the entries have another type. The infinities of an integer type are finite in a wider one.
+    pub fn in_type(self, from: NumberType, to: NumberType) -> Self {
+        Self {
+            bounds: self.bounds.filter(|_| to.is_signed_integer()),
+            extremes: self.extremes.filter(|_| from == to),
+        }
+    }
 }
 
 impl GpuArray {

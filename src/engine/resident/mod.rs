@@ -2,6 +2,8 @@
 
 mod array;
 mod on_gpu;
+mod run;
+mod survey;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -22,10 +24,12 @@ use crate::{Device, Job, Number, Result, Stats};
 /// finished. If the GPU fails, the call returns an error, and so does every later use of an array that it was
 /// changing. Its memory counts towards [`Options::gpu_memory`](crate::Options::gpu_memory) until it is dropped.
 ///
-/// Signed integers carry a bound from job to job. Where that doesn't show that an answer fits, the job downloads its
-/// inputs to bound them afresh. If it still may not fit, or may be fractions, it runs as from RAM and is uploaded.
-/// A job in another [semiring](Job::semiring) does the same. It also downloads an input to check its infinities, unless
-/// that was uploaded, or made in a semiring that has no others.
+/// Signed integers carry a bound from job to job. Where that doesn't show that an answer fits, the GPU bounds them
+/// afresh. It also checks that an inverse `Xor` transform leaves no fractions. A job is downloaded, run as from RAM and
+/// uploaded only if its answer still may not fit, or it inverts a matrix, or it is a series or subset sums on integers.
+///
+/// A job in another [semiring](Job::semiring) downloads an input to check its infinities and its bounds, unless that was
+/// uploaded, or made in a semiring that has no others.
 ///
 /// ```
 /// use kronvolve::{Engine, Job, Modulus, Op};
@@ -112,8 +116,21 @@ impl Engine {
     /// No array crosses to the host, except that a series reads its constant terms, and subset sums their counts,
     /// and that integers do where [`Resident`] says.
     pub fn run_resident<W: Number>(&self, job: &Job, inputs: &[&Resident<W>]) -> Result<Resident<W>> {
+        self.run_resident_as(job, inputs)
+    }
+
+    /// The same with a result of another type, for a job that [widens](Job::widen) or takes packed bits.
+    #[doc(hidden)]
+    pub fn run_resident_as<W: Number, R: Number>(
+        &self,
+        job: &Job,
+        inputs: &[&Resident<W>],
+    ) -> Result<Resident<R>> {
+        if job.input_type(R::NUMBER_TYPE) != W::NUMBER_TYPE && job.packing.is_none() {
+            refuse!("{job} cannot make {} of {}", R::NUMBER_TYPE, W::NUMBER_TYPE);
+        }
         let inputs: Vec<&GpuArray> = inputs.iter().map(|input| &input.array).collect();
-        ResidentArrays::new_result(self, job, &inputs).map(Resident::of)
+        ResidentArrays::new_result(self, job, &inputs, R::NUMBER_TYPE).map(Resident::of)
     }
 
     /// As [`run_in_place`](Engine::run_in_place), in the arrays' own buffers. See [`Resident`].

@@ -3,46 +3,49 @@
 use std::sync::Arc;
 
 use super::array::{GpuArray, Summary};
+use super::run::{ResidentRun, check_has_values};
 use crate::algebra::NumberType;
 use crate::blocking::block_on;
 use crate::engine::execute::{Arrays, Execution};
 use crate::engine::in_memory::{InMemory, Inputs, Output};
-use crate::engine::plans::Question;
 use crate::error::refuse;
-use crate::exact::{ExactJob, Extremes, Magnitudes, SemiringJob, Storage, shape_of};
-use crate::plan::constants::{count_bits, entries_to_read};
+use crate::exact::{ExactJob, Extremes, Magnitudes, SemiringJob, Storage, check_shift, shape_of};
+use crate::plan::job::ArrayTask;
 use crate::plan::method::{Method, Run};
 use crate::plan::per_input::PerInput;
-use crate::plan::place::{Limits, Place};
 use crate::plan::request::Request;
-use crate::plan::stand_ins::Ownership;
 use crate::schedule::Regions;
-use crate::schedule::segments::Segments;
-use crate::{Engine, Job, Result, memory};
+use crate::{Engine, Job, Result};
 
 pub struct ResidentArrays<'a> {
-    inputs: PerInput<&'a GpuArray>,
-    segments: Vec<&'a Segments>,
-    is_in_place: bool,
+    run: ResidentRun<'a>,
     /// The inputs in RAM, for integers whose bounds do not show that the job can stay on the GPU.
     downloaded: Vec<Vec<u32>>,
-    /// Whether the job may have changed the inputs.
-    has_started: bool,
     result: Option<GpuArray>,
     result_summary: Summary,
 }
 
 impl<'a> ResidentArrays<'a> {
-    pub fn new_result(engine: &Engine, job: &Job, inputs: &[&'a GpuArray]) -> Result<GpuArray> {
-        let mut arrays = Self::new(engine, PerInput::of(job, inputs)?, false)?;
+    pub fn new_result(
+        engine: &Engine,
+        job: &Job,
+        inputs: &[&'a GpuArray],
+        number: NumberType,
+    ) -> Result<GpuArray> {
+        let mut arrays = Self::new(engine, ResidentRun::new(PerInput::of(job, inputs)?, number, false))?;
+        if job.array_task().is_some_and(ArrayTask::needs_no_bound) && job.top.is_none() {
+            // Its entries are some of the input's.
+            arrays.result_summary = inputs[0].trusted_summary().in_type(inputs[0].number, number);
+        }
         arrays.execute(engine, job)?;
         Ok(GpuArray { summary: arrays.result_summary, ..arrays.result.expect("the job has finished") })
     }
 
     pub fn in_place(engine: &Engine, job: &Job, a: &mut GpuArray, b: Option<&mut GpuArray>) -> Result<()> {
-        let mut arrays = ResidentArrays::new(engine, PerInput::new(a, b.as_deref()), true)?;
+        let mut arrays =
+            ResidentArrays::new(engine, ResidentRun::new(PerInput::new(a, b.as_deref()), a.number, true))?;
         let outcome = arrays.execute(engine, job);
-        let ResidentArrays { has_started, result_summary, .. } = arrays;
+        let ResidentArrays { run: ResidentRun { has_started, .. }, result_summary, .. } = arrays;
         if has_started {
             for (array, summary) in [a].into_iter().chain(b).zip([result_summary, Summary::default()]) {
                 (array.is_spoiled, array.summary) = (outcome.is_err(), summary);
@@ -51,17 +54,63 @@ impl<'a> ResidentArrays<'a> {
         outcome
     }
 
-    fn new(engine: &Engine, inputs: PerInput<&'a GpuArray>, is_in_place: bool) -> Result<Self> {
-        if !inputs.iter().all(|input| Arc::ptr_eq(&input.engine.shared, &engine.shared)) {
+    fn new(engine: &Engine, run: ResidentRun<'a>) -> Result<Self> {
+        if !run.inputs.iter().all(|input| Arc::ptr_eq(&input.engine.shared, &engine.shared)) {
             refuse!("a resident array belongs to another engine; download it there, and upload it here");
         }
-        let segments = inputs.iter().map(|input| input.segments()).collect::<Result<_>>()?;
-        let (downloaded, has_started, result, result_summary) = Default::default();
-        Ok(Self { inputs, segments, is_in_place, downloaded, has_started, result, result_summary })
+        run.inputs.iter().try_for_each(|input| input.segments().map(drop))?;
+        Ok(Self { run, downloaded: Vec::new(), result: None, result_summary: Summary::default() })
     }
 
     fn execute(&mut self, engine: &Engine, job: &Job) -> Result<()> {
         engine.timed(|stats| block_on(Execution::new(engine, stats).execute(job, self)))
+    }
+
+    /// The result goes to an array of its own until it is known to have no fractions, so a refusal changes nothing.
+    async fn run_and_shift(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
+        let mut apart = ResidentRun::new(self.run.inputs, self.run.number, false);
+        let result = apart.follow(execution, run).await?.expect("it does not run in place");
+        check_shift(run, execution.magnitude_bits(&result).await?)?;
+        execution.shift_down(&result, run.shift).await?;
+        if !self.run.is_in_place {
+            self.result = Some(result);
+            return Ok(());
+        }
+        self.run.has_started = true;
+        execution
+            .engine
+            .gpu_call(execution.stats)?
+            .copy(result.segments()?, self.run.inputs[0].segments()?)
+            .await
+    }
+
+    /// The job with a bound that lets it stay on the GPU, if there is one: from what its inputs carry, or else from a
+    /// look at them there.
+    async fn bound_on_gpu(
+        &self,
+        execution: &mut Execution<'_>,
+        shape: &Arc<Request>,
+    ) -> Result<Option<ExactJob>> {
+        // A series and subset sums have values to check.
+        if !shape.job.can_stream() || !self.number().is_signed_integer() {
+            return Ok(None);
+        }
+        let (storage, meter) = (Storage::Gpu(self.number()), execution.meter());
+        let if_direct = |bounds: &[Magnitudes]| {
+            let exact = ExactJob::surveyed(shape.clone(), bounds, &meter).ok();
+            meter.check().map(|()| exact.filter(|exact| exact.direct_run(storage).is_some()))
+        };
+        let rows = || self.run.inputs.iter().zip(shape.inputs.iter().map(|&(_, row_len)| row_len));
+        let carried: Option<Vec<Magnitudes>> =
+            rows().map(|(input, row_len)| Some(input.trusted_summary().bounds?.for_rows(row_len))).collect();
+        if let Some(exact) = carried.map_or(Ok(None), |bounds| if_direct(&bounds))? {
+            return Ok(Some(exact));
+        }
+        let mut found = Vec::new();
+        for (input, row_len) in rows() {
+            found.push(execution.magnitudes_of(input, row_len).await?);
+        }
+        if_direct(&found)
     }
 
     /// The same call on the downloaded inputs, which leaves the words of its result in RAM.
@@ -71,7 +120,7 @@ impl<'a> ResidentArrays<'a> {
     }
 
     async fn download(&mut self, execution: &mut Execution<'_>) -> Result<()> {
-        for input in &*self.inputs {
+        for input in &*self.run.inputs {
             self.downloaded.push(input.download(&mut execution.engine.gpu_call(execution.stats)?).await?);
         }
         Ok(())
@@ -82,9 +131,9 @@ impl<'a> ResidentArrays<'a> {
         let (engine, number) = (execution.engine, self.number());
         self.result_summary = Summary::of(number, words);
         let mut call = engine.gpu_call(execution.stats)?;
-        if self.is_in_place {
-            self.has_started = true;
-            return call.write(self.segments[0], words).await;
+        if self.run.is_in_place {
+            self.run.has_started = true;
+            return call.write(self.run.inputs[0].segments()?, words).await;
         }
         check_has_values(shape)?;
         self.result =
@@ -95,68 +144,24 @@ impl<'a> ResidentArrays<'a> {
 
 impl Arrays for ResidentArrays<'_> {
     fn number(&self) -> NumberType {
-        self.inputs[0].number
+        self.run.number
     }
 
     async fn run(&mut self, execution: &mut Execution<'_>, run: &Run<'_>) -> Result<()> {
-        let (engine, job, number, lens) =
-            (execution.engine, &*run.job, run.number, self.inputs.map(|it| it.len as u64));
-        let question = Question { job, lens: &lens, number, count_bits: 0, place: Place::Gpu };
-        let (request, mut call) = (question.request()?, engine.gpu_call(execution.stats)?);
-        for input in &self.segments {
-            call.check(input).await?;
+        if run.shift > 0 {
+            return self.run_and_shift(execution, run).await;
         }
-        let mut limits = call.gpu.limits();
-        if self.is_in_place {
-            request.check_in_place()?;
-            if matches!(self.segments[..], [a, b] if a.shares_a_buffer_with(b)) {
-                refuse!(
-                    "{job} in place needs A and B in different buffers; clone one, or give the result an array of its own"
-                );
-            }
-            // The plan counts its inputs again, so those that it works in are not counted as taken.
-            limits.taken =
-                limits.taken.saturating_sub(self.inputs.iter().map(|input| 4 * input.words()).sum());
-        } else {
-            check_has_values(&request)?;
-        }
-        let mut start_of_a = memory::zeroed((entries_to_read(&request) * number.width()) as usize)?;
-        if !start_of_a.is_empty() {
-            call.read(self.segments[0], &mut start_of_a).await?;
-        }
-        let question = Question { count_bits: count_bits(job, number, &start_of_a)?, ..question };
-        let limits = Limits { gpu: Some(limits), ..engine.cpu_limits() };
-        let plan = engine.plan_within(question, limits, execution.progress)?;
-
-        let ownership = Ownership { keeps_inputs: !self.is_in_place, has_output: !self.is_in_place };
-        let output = execution
-            .follow(&plan, async |plan, scheduler| {
-                let output =
-                    scheduler.run_on_gpu(&plan.details, &self.segments, &start_of_a, ownership).await;
-                self.has_started = scheduler.started;
-                Ok(output?)
-            })
-            .await?;
-        self.result =
-            output.map(|output| GpuArray::new(engine, output, self.number(), request.output_len() as usize));
+        self.result = self.run.follow(execution, run).await?;
         Ok(())
     }
 
     async fn survey(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<(ExactJob, Storage)> {
         let (shape, storage) =
-            (shape_of(job, &self.inputs.map(|it| it.len as u64))?, Storage::Gpu(self.number()));
-        if self.is_in_place {
+            (shape_of(job, &self.run.inputs.map(|it| it.len as u64))?, Storage::Gpu(self.number()));
+        if self.run.is_in_place {
             shape.check_in_place()?;
         }
-        let for_rows = |(input, &(_, len)): (&&GpuArray, &(u64, u64))| {
-            Some(input.trusted_summary().bounds?.for_rows(len))
-        };
-        let bounds: Option<Vec<Magnitudes>> = self.inputs.iter().zip(&shape.inputs).map(for_rows).collect();
-        // A series and subset sums have values to check.
-        let (bounds, meter) = (bounds.filter(|_| job.can_stream()), execution.meter());
-        let by_bounds = bounds.and_then(|bounds| ExactJob::surveyed(shape, &bounds, &meter).ok());
-        meter.check()?;
-        let exact = match by_bounds.filter(|exact| exact.direct_run(storage).is_some()) {
+        let exact = match self.bound_on_gpu(execution, &shape).await? {
             Some(exact) => exact,
             None => {
                 self.download(execution).await?;
@@ -183,12 +188,12 @@ impl Arrays for ResidentArrays<'_> {
     }
 
     async fn survey_in_semiring(&mut self, execution: &mut Execution<'_>, job: &Job) -> Result<SemiringJob> {
-        let shape = Request::new(job, self.number(), &self.inputs.map(|it| it.len as u64), 0)?;
-        if self.is_in_place {
+        let shape = Request::new(job, self.number(), &self.run.inputs.map(|it| it.len as u64), 0)?;
+        if self.run.is_in_place {
             shape.check_in_place()?;
         }
         let known: Option<Vec<Extremes>> =
-            self.inputs.iter().map(|it| it.trusted_summary().extremes).collect();
+            self.run.inputs.iter().map(|it| it.trusted_summary().extremes).collect();
         let surveyed = match known.and_then(|extremes| SemiringJob::if_it_fits(shape, &extremes)) {
             Some(surveyed) => surveyed,
             None => {
@@ -210,12 +215,4 @@ impl Arrays for ResidentArrays<'_> {
         self.in_memory(&mut words).run_converted(execution, job, other).await?;
         self.deliver(execution, &job.shape, &words).await
     }
-}
-
-/// A GPU has no buffer of no words.
-fn check_has_values(request: &Request) -> Result<()> {
-    if request.output_len() == 0 {
-        refuse!("{} of no values has no array to keep on the GPU", request.job);
-    }
-    Ok(())
 }

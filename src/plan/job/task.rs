@@ -71,6 +71,12 @@ impl ArrayTask {
         !matches!(self, Self::Add | Self::Subtract | Self::Abs | Self::Reduce(Reduction::Sum))
     }
 
+    /// Whether its program only reads its input.
+    #[cfg(feature = "gpu")]
+    pub fn leaves_its_input(self) -> bool {
+        !matches!(self, Self::Add | Self::Subtract | Self::ShiftDown(_))
+    }
+
     /// Whether it goes by the order or the sign of its entries, which their residues do not show.
     pub fn compares(self) -> bool {
         matches!(self, Self::Abs | Self::Reduce(Reduction::Greatest | Reduction::Least))
