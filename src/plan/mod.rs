@@ -194,6 +194,12 @@ impl Plan {
         self.details.request.padding_note()
     }
 
+    /// Whether the result can replace A.
+    #[doc(hidden)]
+    pub fn fits_in_place(&self) -> bool {
+        self.details.request.fits_in_place()
+    }
+
     /// [`Device::Cpu`] or [`Device::Gpu`].
     pub fn device(&self) -> Device {
         if self.details.totals.gpu_bytes > 0 { Device::Gpu } else { Device::Cpu }

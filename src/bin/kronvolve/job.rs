@@ -78,7 +78,10 @@ impl<'a> Invocation<'a> {
             [] => rows::as_batch(self.job, self.op.as_ref(), shared.row_len, &mut loader.inputs),
             dimensions => rows::along(self.job, dimensions, shared.row_len, &loader.inputs),
         };
-        let job = job.map_err(|error| named(&title, error))?;
+        let mut job = job.map_err(|error| named(&title, error))?;
+        if let Some(count) = shared.top {
+            job = job.top(usize::try_from(count).unwrap_or(usize::MAX));
+        }
         if let Some(WantedSet(set)) = shared.witness {
             io::check_witness_output(shared.destination())?;
             let shapes = internals::shapes(&job, &loader.lens(), false);
@@ -87,9 +90,21 @@ impl<'a> Invocation<'a> {
         let paths: Vec<&Path> = loader.inputs.iter().map(|input| input.path).collect();
         let can_stream = job.can_stream() && loader.are_all_on_disk() && shared.witness.is_none();
 
+        let packed = match (&paths[..], &loader.lens()[..]) {
+            (&[path], &[len]) if can_stream && io::holds_packed_bits(path) => {
+                shared.streaming().packed_job(&job, len).map(|packed| (packed, path, len))
+            }
+            _ => None,
+        };
+
+        let job = packed.as_ref().map_or(job, |(packed, ..)| packed.job.clone());
         let has_large_constants = self.has_large_constants;
         let runner = Runner { title, job, shared: shared.clone(), engine, progress, has_large_constants };
-        match in_memory(&runner, loader) {
+        let outcome = match packed {
+            Some((packed, path, len)) => runner.packed(path, len, packed.number),
+            None => in_memory(&runner, loader),
+        };
+        match outcome {
             Err(Error::TooLarge(_)) if can_stream => runner.streamed(&paths)?,
             outcome => outcome?,
         }

@@ -15,6 +15,7 @@ mod out_of_memory;
 mod parse;
 mod power;
 mod random;
+mod reduce;
 mod rows;
 mod runner;
 mod series;
@@ -56,6 +57,7 @@ enum Command {
     Power(power::Args),
     SubsetSums(subset_sums::Args),
     Series(series::Args),
+    Reduce(reduce::Args),
     Random(random::Args),
     /// List the GPU adapters, their limits, and which one `auto` takes
     #[command(after_help = "Example:\n  kronvolve devices")]
@@ -102,6 +104,7 @@ fn run(command: Command, shared: &SharedArgs) -> Result<()> {
         Command::Power(args) => power::run(&args, shared),
         Command::SubsetSums(args) => subset_sums::run(&args, shared),
         Command::Series(args) => series::run(&args, shared),
+        Command::Reduce(args) => reduce::run(&args, shared),
         Command::Random(args) => random::run(&args, shared),
         Command::Devices => devices::run(shared),
         Command::Check => check::run(shared.resources()),

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use kronvolve::io::{ReadOptions, WriteOptions};
+use kronvolve::internals::NumberType;
+use kronvolve::io::{ReadOptions, Streaming, WriteOptions};
 use kronvolve::{Engine, Modulus, Options, Result, Semiring};
 
 use crate::forms::FormArgs;
@@ -24,6 +25,9 @@ pub struct SharedArgs {
     /// Write each row's value at SET and the sets that attain it, in place of the array. SET is an index, or all
     #[arg(long, global = true, value_name = "SET", value_parser = parse::set)]
     pub witness: Option<WantedSet>,
+    /// Write only each row's K entries of the greatest magnitude, as lines of `index value`. It needs --over
+    #[arg(long, global = true, value_name = "K", value_parser = parse::length)]
+    pub top: Option<u64>,
     /// Write there, whole or not at all, in the format that the name ends in [default: stdout]
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -105,6 +109,14 @@ impl SharedArgs {
         if only_residues && (self.is_in_semiring() || self.witness.is_some()) {
             return Some("this command works only on residues, so it takes neither --semiring nor --witness");
         }
+        if only_residues && self.top.is_some() {
+            return Some(
+                "this command works only on residues, which have no magnitude, so it takes no --top",
+            );
+        }
+        if self.top.is_some() && self.witness.is_some() {
+            return Some("--top and --witness each take the place of the array; give one of them");
+        }
         if self.is_in_semiring() && self.modulus.is_some() {
             return Some(
                 "only the plus-times semiring has residues, so --semiring cannot go with --mod; for exact integers, give --over int",
@@ -161,6 +173,16 @@ impl SharedArgs {
     /// The same options, while `held` bytes of other inputs are in memory.
     pub fn within_memory(&self, options: ReadOptions, held: u64) -> ReadOptions {
         self.memory.map(|bytes| bytes.saturating_sub(held)).into_iter().fold(options, ReadOptions::memory)
+    }
+
+    /// How binary files are read and written, when a job streams or takes packed bits.
+    pub fn streaming(&self) -> Streaming {
+        let number = match self.over() {
+            Some(Over::F32) => Some(NumberType::F32),
+            Some(Over::F64) => Some(NumberType::F64),
+            Some(Over::Int) | None => None,
+        };
+        Streaming { number, signed: self.signed, polar: self.forms.polar }
     }
 
     pub fn writing(&self) -> WriteOptions {

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use kronvolve::internals::{Magnitudes, NumberType, caveats, file_magnitudes, shape_of, signed_magnitudes};
-use kronvolve::io::{self, Array, Streaming};
+use kronvolve::io::{self, Array, WriteOptions};
 use kronvolve::{Engine, Error, Integers, Job, Number, Plan, Result, Word};
 
 use crate::console::{self, Progress};
 use crate::inputs::Loader;
-use crate::options::{Over, SharedArgs};
+use crate::options::SharedArgs;
 use crate::parse::WantedSet;
 
 pub struct Runner {
@@ -60,21 +60,38 @@ impl Runner {
         let result =
             self.named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, a, b)))?;
         shape.padding_note().iter().for_each(console::note);
-        io::write_integers(
-            self.shared.destination(),
-            &result,
-            &self.shared.writing().shape(&shape.result_shape()),
-        )
+        io::write_integers(self.shared.destination(), &result, &self.writing(&shape.result_shape()))
+    }
+
+    /// For a job that takes so many bits as they are packed, in words of this type.
+    pub fn packed(&self, path: &Path, len: u64, number: NumberType) -> Result<()> {
+        match number {
+            NumberType::U32 => self.packed_as::<u32>(path, len),
+            NumberType::I32 => self.packed_as::<i32>(path, len),
+            NumberType::F32 => self.packed_as::<f32>(path, len),
+            NumberType::F64 => self.packed_as::<f64>(path, len),
+            _ => self.packed_as::<i64>(path, len),
+        }
+    }
+
+    fn packed_as<N: Number>(&self, path: &Path, len: u64) -> Result<()> {
+        let (shared, plan) = (&self.shared, self.named(self.engine.plan::<N>(&self.job, &[len]))?);
+        self.announce(&plan);
+        let mut words = [io::read_packed::<N>(path, &shared.within_memory(io::ReadOptions::new(), 0))?];
+        let result = self.compute(&plan, &mut words)?;
+        let (len, options) = (plan.rows() * plan.row_len(), self.writing(&plan.shape()));
+        let mut writer = io::Writer::create(shared.destination(), len, shared.modulus(), &options)?;
+        if shared.is_over_integers() {
+            // The first values give an `.npy` file its type, which is this one whatever words the job took.
+            writer.append::<i64>(&[])?;
+        }
+        writer.append(result.as_deref().unwrap_or(&words[0]))?;
+        writer.finish()
     }
 
     pub fn streamed(&self, paths: &[&Path]) -> Result<()> {
         let Self { job, shared, engine, .. } = self;
-        let number = match shared.over() {
-            Some(Over::F32) => Some(NumberType::F32),
-            Some(Over::F64) => Some(NumberType::F64),
-            Some(Over::Int) | None => None,
-        };
-        let how = Streaming { number, signed: shared.signed, polar: shared.forms.polar };
+        let how = shared.streaming();
         let plan = self.named(engine.plan_stream(job, paths, how))?;
         self.announce(&plan);
         if shared.signed && shared.over().is_none() {
@@ -96,15 +113,18 @@ impl Runner {
     fn compute<N: Number>(&self, plan: &Plan, arrays: &mut [Array<N>]) -> Result<Option<Vec<N>>> {
         let (a, others) = arrays.split_at_mut(1);
         let (a, b) = (&mut *a[0], others.first_mut().map(|b| &mut **b));
-        self.named(self.progress.during(|| match plan.rows() * plan.row_len() == a.len() as u64 {
+        self.named(self.progress.during(|| match plan.fits_in_place() {
             true => self.engine.run_in_place(&self.job, a, b).map(|()| None),
             false => self.engine.run_overwriting(&self.job, a, b).map(Some),
         }))
     }
 
     fn write<N: Number>(&self, plan: &Plan, result: &[N]) -> Result<()> {
-        let options = self.shared.writing().shape(&plan.shape());
-        io::write(self.shared.destination(), result, self.shared.modulus(), &options)
+        io::write(self.shared.destination(), result, self.shared.modulus(), &self.writing(&plan.shape()))
+    }
+
+    fn writing(&self, shape: &[u64]) -> WriteOptions {
+        self.shared.writing().shape(shape).result_of(&self.job)
     }
 
     fn announce(&self, plan: &Plan) {

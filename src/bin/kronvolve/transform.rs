@@ -60,6 +60,7 @@ Examples:
   echo 1 0 1 1 | kronvolve transform xor - --order sequency --norm forward --over f64
   echo 00100100 | kronvolve transform xor - --bits left --polar --over int
   echo 3 1 4 1 | kronvolve transform or - --semiring max-plus
+  echo 1 -4 0 2 | kronvolve transform xor - --over int --top 2
   kronvolve transform xor image.npy --axis 0,1 --over f32 -o spectrum.npy
   kronvolve transform or a.u32 --inverse --memory 256M -o a.u32";
 
