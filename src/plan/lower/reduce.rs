@@ -12,9 +12,9 @@ use crate::plan::view::View;
 /// The most entries that one step joins.
 const FAN_IN: u64 = 64;
 
-/// A dense array with lines of `len` entries, which lie `inner` apart.
+/// A dense array on its way to the result, with lines of `len` entries, which lie `inner` apart.
 #[derive(Clone, Copy)]
-struct Level {
+struct PartialResults {
     array: View,
     number: NumberType,
     len: u64,
@@ -26,7 +26,7 @@ impl Builder<'_> {
     pub fn reduced(&mut self, request: &Request, reduction: Reduction, input: View) -> View {
         let domain = request.domain;
         let array = self.in_width_of(domain, input);
-        let mut level = Level { array, number: request.number, len: 1, inner: 1 };
+        let mut level = PartialResults { array, number: request.number, len: 1, inner: 1 };
         for neighbours in request.dimensions.chunk_by(|one, next| one.is_worked == next.is_worked).rev() {
             level.len = neighbours.iter().map(|dimension| dimension.work).product();
             if neighbours[0].is_worked {
@@ -43,8 +43,8 @@ impl Builder<'_> {
 
     /// Sees each line as a table of [`FAN_IN`] rows, and joins its columns, so that neighbouring results come from
     /// neighbouring entries. What is left over makes one more result.
-    fn next_level(&mut self, domain: Domain, reduction: Reduction, level: Level) -> Level {
-        let Level { array, number, len, inner } = level;
+    fn next_level(&mut self, domain: Domain, reduction: Reduction, level: PartialResults) -> PartialResults {
+        let PartialResults { array, number, len, inner } = level;
         let (blocks, columns, left_over) = (array.entries() / (len * inner), len / FAN_IN, len % FAN_IN);
         let next_len = len.div_ceil(FAN_IN);
         let next = self.fresh(domain.width(), 1, blocks * next_len * inner);
@@ -62,6 +62,6 @@ impl Builder<'_> {
                 &[table(array, len - left_over, left_over, 1)],
             );
         }
-        Level { array: next, number: reduction.result_type(number), len: next_len, inner }
+        PartialResults { array: next, number: reduction.result_type(number), len: next_len, inner }
     }
 }

@@ -18,8 +18,8 @@ pub enum Bundle<'a> {
     },
     /// The steps of a [`Shortcut::AcrossPlanes`].
     AcrossPlanes {
-        target: View,
-        source: View,
+        target: &'a View,
+        source: &'a View,
         steps: &'a [Step],
     },
 }
@@ -29,7 +29,7 @@ pub fn bundles(program: &Program) -> Vec<Bundle<'_>> {
     let mut bundles = Vec::new();
     for group in &program.groups {
         match group {
-            &Group::Shortcut(Shortcut::AcrossPlanes { target, source }, ref steps) => {
+            Group::Shortcut(Shortcut::AcrossPlanes { target, source }, steps) => {
                 bundles.push(Bundle::AcrossPlanes { target, source, steps });
             }
             Group::Alone(transform) => match bundles.last_mut() {
@@ -58,7 +58,7 @@ impl Bundle<'_> {
             Self::Unpacking { signs, transform } => unpacking(signs, transform, fit).or_else(|| {
                 Some(tile_step(signs, fit)?.into_iter().chain(tile_step(transform, fit)?).collect())
             }),
-            Self::AcrossPlanes { target, source, steps } => {
+            Self::AcrossPlanes { target: &target, source: &source, steps } => {
                 let on_tile = |target_tile, source_tile| {
                     let moved = |step: &Step| Step {
                         target: same_planes(step.target, target, target_tile),
