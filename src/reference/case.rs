@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::along::{Tensor, points};
-use super::{Along, Conventions, InSemiring, Random, Task};
+use super::{Along, Conventions, InSemiring, Random, Task, arrays};
 use crate::algebra::NumberType;
 use crate::{Engine, Job, Modulus, Number, Op, Order, Result, Semiring};
 
@@ -28,6 +28,8 @@ pub struct Case {
     pub conventions: Conventions,
     /// With shapes, `lens` are those of the whole inputs.
     pub along: Option<Along>,
+    /// How many of the greatest entries of each row are kept, if not all.
+    pub top: Option<usize>,
 }
 
 impl Case {
@@ -43,6 +45,7 @@ impl Case {
             plain: None,
             conventions: Conventions::default(),
             along: None,
+            top: None,
         }
     }
 
@@ -80,12 +83,18 @@ impl Case {
         self
     }
 
+    /// The same, keeping only the greatest entries.
+    pub fn top(self, count: usize) -> Self {
+        Self { top: Some(count), ..self }
+    }
+
     /// The job that asks an engine for this case.
     pub fn job(&self) -> Job {
         let modulus = if self.plain.is_some() { Modulus::NONE } else { self.modulus };
         let Conventions { order, norm, root, semiring } = self.conventions;
         let job = self.task.job(modulus).order(order).norm(norm).semiring(semiring.unwrap_or_default());
         let job = root.into_iter().fold(job, Job::root);
+        let job = self.top.into_iter().fold(job, Job::top);
         match &self.along {
             Some(Along { shapes: [a, b], dimensions }) => job.along_of(a, b, dimensions),
             None if self.rows.is_some() => job.batch_of(self.lens[0], self.lens[1]),
@@ -139,6 +148,11 @@ impl Case {
     fn residues(&self) -> Vec<Vec<u64>> {
         let mut random = self.seed.map(Random);
         let mut entry = || match (&mut random, &self.task) {
+            (random, task) if task.is_packed() => random.as_mut().map_or(1, |random| random.below(2)),
+            // Three values would make most answers to these the same.
+            (Some(random), Task::Abs | Task::Maximum | Task::Minimum | Task::Slice(_)) => {
+                self.modulus.reduce(i128::from(random.below(1 << 20)) - (1 << 19))
+            }
             (Some(random), task) if self.plain.is_some() => {
                 // These leave no fractions.
                 let unit =
@@ -171,15 +185,20 @@ impl Case {
     /// The reference's answer, if the job has one.
     pub fn expected(&self) -> Option<Vec<u64>> {
         let (inputs, last) = (self.inputs(), self.task.inputs() - 1);
+        let kept = |row: &[u64]| {
+            self.top.map_or_else(|| row.to_vec(), |count| arrays::top(row, count, self.modulus))
+        };
         if let Some(along) = &self.along {
             let [a, b] =
                 [0, last].map(|input| Tensor { shape: along.shape(input), values: inputs[input].clone() });
+            let whole = self.task.answer_along([&a, &b], &along.places(), self.modulus, self.conventions)?;
             return Some(
-                self.task.answer_along([&a, &b], &along.places(), self.modulus, self.conventions)?.values,
+                whole.values.chunks(whole.shape[whole.shape.len() - 1].max(1)).flat_map(kept).collect(),
             );
         }
         let rows = inputs[0].chunks(self.lens[0]).zip(inputs[last].chunks(self.lens[last]).cycle());
-        let answers = rows.map(|(a, b)| self.task.answer(a, b, self.modulus, self.conventions));
+        let answers =
+            rows.map(|(a, b)| self.task.answer(a, b, self.modulus, self.conventions).map(|row| kept(&row)));
         Some(answers.collect::<Option<Vec<_>>>()?.concat())
     }
 
@@ -230,10 +249,16 @@ impl Case {
         entry: impl Fn(u64) -> N,
         word: impl Fn(N) -> u64,
     ) -> Result<Vec<u64>> {
-        let convert = |words: Vec<u64>| words.into_iter().map(&entry).collect();
+        let convert = |words: Vec<u64>| match self.task.is_packed() {
+            true => bytemuck::pod_collect_to_vec(&arrays::packed(&words)),
+            false => words.into_iter().map(&entry).collect(),
+        };
         let inputs: Vec<Vec<N>> = self.inputs().into_iter().map(convert).collect();
         let result = engine.run(&self.job(), &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-        Ok(result.into_iter().map(word).collect())
+        Ok(match self.task {
+            Task::PackedTransform(_) => arrays::unpacked(bytemuck::cast_slice(&result)),
+            _ => result.into_iter().map(word).collect(),
+        })
     }
 
     /// How an engine's outcome differs from the reference's, if it does.
@@ -280,6 +305,9 @@ impl fmt::Display for Case {
         }
         if let Some(Along { shapes, dimensions }) = &self.along {
             write!(out, " along {dimensions:?} of {shapes:?}")?;
+        }
+        if let Some(count) = self.top {
+            write!(out, ", top {count}")?;
         }
         if self.plain.is_none() {
             write!(out, " modulo {}", self.modulus)?;

@@ -1,7 +1,7 @@
 //! One case for each kind of job, axis and ring, so that together they reach every kernel.
 
 use super::case::Case;
-use super::task::Task::*;
+use super::task::Task::{self, *};
 use crate::Op::{self, Add, And, Digits, Max, Min, Nega, Or, Poly, Same, Subset, Trunc, Xor};
 use crate::algebra::NumberType;
 use crate::{Matrix, Modulus, Order, Semiring};
@@ -154,6 +154,36 @@ pub fn semiring_catalogue(bits: u32) -> Vec<Case> {
             let tasks = [(Convolve(Subset), len), (Tree, len / 4)].into_iter().chain(turns.next().cloned());
             cases.extend(tasks.map(|(task, len)| Case::in_semiring(task, semiring, number, len)));
         }
+    }
+    cases
+}
+
+/// Packed bits, the greatest entries, and the jobs between transforms, for `bits` from 6 to 14.
+pub fn array_catalogue(bits: u32) -> Vec<Case> {
+    let len = 1usize << bits;
+    let modulus = |value: u128| value.to_string().parse::<Modulus>().expect("a supported modulus");
+    let mut cases = vec![
+        Case::new(PackedTransform(Or), modulus(2), 32 * len),
+        Case::new(PackedTransform(And), modulus(2), 3 * len),
+        Case::new(PackedTransform(Or), modulus(2), 8).batch(len, 1),
+        Case::new(Subtract, modulus(FULL_PRIME), len),
+        Case::new(Sum, modulus(FULL_PRIME), len - 3),
+        Case::new(Sum, modulus(1_000_000_000_000_000_000), len + 3),
+    ];
+    let table = [5, len / 8 + 1, 3];
+    for number in [NumberType::I32, NumberType::I64, NumberType::F32, NumberType::F64] {
+        let plain = |task, len| Case::plain(task, number, len);
+        cases.extend([
+            plain(Walsh, len),
+            plain(Walsh, len).top(4),
+            plain(Walsh, 16).batch(len / 4, 1).top(1),
+            plain(Slice(1..len), len).top(len / 10),
+            plain(Task::Add, len).along([&table, &[table[1], 1]], &[-1]),
+            plain(Abs, len),
+            plain(Sum, len).along([&table, &table], &[0, 1]),
+            plain(Maximum, len - 1).batch(3, 1),
+            plain(Minimum, len).along([&table, &table], &[0, 2]),
+        ]);
     }
     cases
 }

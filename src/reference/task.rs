@@ -1,10 +1,11 @@
 //! What a job computes, and the reference's answer to it.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::along::{Tensor, by_lines};
 use super::axes::Axes;
-use super::{Conventions, InSemiring, directed_transform};
+use super::{Conventions, InSemiring, arrays, directed_transform};
 use crate::{Job, Modulus, Op};
 
 /// What a [`Job`] computes, in the open.
@@ -23,6 +24,15 @@ pub enum Task {
     Compose(Vec<u64>),
     Project(usize),
     Tree,
+    Add,
+    Subtract,
+    Abs,
+    Sum,
+    Maximum,
+    Minimum,
+    Slice(Range<usize>),
+    PackedTransform(Op),
+    Walsh,
 }
 
 impl Task {
@@ -40,12 +50,39 @@ impl Task {
             Task::Compose(f) => Job::compose(&f, modulus),
             Task::Tree => Job::tree(),
             Task::Project(count) => Job::project(count, modulus),
+            Task::Add => Job::add(modulus),
+            Task::Subtract => Job::subtract(modulus),
+            Task::Abs => Job::abs(),
+            Task::Sum => Job::sum(modulus),
+            Task::Maximum => Job::maximum(),
+            Task::Minimum => Job::minimum(),
+            Task::Slice(range) => Job::slice(range),
+            Task::PackedTransform(op) => Job::packed_transform(op),
+            Task::Walsh => Job::walsh(),
         }
     }
 
     /// 1 or 2.
     pub fn inputs(&self) -> usize {
-        if matches!(self, Task::Convolve(_) | Task::Multiply | Task::Project(_)) { 2 } else { 1 }
+        let is_pair = matches!(
+            self,
+            Task::Convolve(_) | Task::Multiply | Task::Project(_) | Task::Add | Task::Subtract
+        );
+        if is_pair { 2 } else { 1 }
+    }
+
+    /// Whether an engine is given its input as packed bits.
+    pub fn is_packed(&self) -> bool {
+        matches!(self, Task::PackedTransform(_) | Task::Walsh)
+    }
+
+    /// Whether a line may be taken along one dimension after another.
+    fn goes_by_dimensions(&self) -> bool {
+        use Task::*;
+        matches!(
+            self,
+            Transform(_) | InverseTransform(_) | Project(_) | Abs | Sum | Maximum | Minimum | Slice(_)
+        )
     }
 
     pub(super) fn answer(
@@ -71,6 +108,18 @@ impl Task {
             Task::Compose(f) => Some(super::compose(f, a, modulus)),
             Task::Project(count) => Some(super::project(a, b, *count, modulus)),
             Task::Tree => None,
+            Task::Add => Some(arrays::add(a, 1, b, modulus)),
+            Task::Subtract => Some(arrays::add(a, -1, b, modulus)),
+            Task::Abs => Some(arrays::abs(a, modulus)),
+            Task::Sum => Some(vec![arrays::sum(a, modulus)]),
+            Task::Maximum => a.iter().max_by_key(|&&value| modulus.signed(value)).map(|&it| vec![it]),
+            Task::Minimum => a.iter().min_by_key(|&&value| modulus.signed(value)).map(|&it| vec![it]),
+            Task::Slice(range) => a.get(range.clone()).map(<[u64]>::to_vec),
+            Task::PackedTransform(op) => directed_transform(op, a, modulus, how, false),
+            Task::Walsh => {
+                let signs: Vec<u64> = a.iter().map(|&bit| modulus.reduce(1 - 2 * i128::from(bit))).collect();
+                directed_transform(&Op::Xor, &signs, modulus, how, false)
+            }
         }
     }
 
@@ -98,7 +147,7 @@ impl Task {
         how: Conventions,
     ) -> Option<Tensor> {
         let longer = |place: usize| a.shape[place].max(b.shape[place]);
-        if let Task::Transform(_) | Task::InverseTransform(_) | Task::Project(_) = self {
+        if self.goes_by_dimensions() {
             let along_one = |array: Tensor, &place: &usize| {
                 let inputs = [&array, if self.inputs() == 2 { b } else { &array }];
                 by_lines(inputs, &[place], &[longer(place)], None, |a, b| self.answer(a, b, modulus, how))
@@ -120,7 +169,7 @@ impl Task {
                 Task::Convolve(op) | Task::Power(op, _) | Task::SubsetSums(op) if *op != Op::Subset => {
                     op.clone()
                 }
-                Task::Multiply => Op::Same(longer(place).max(2) as u64),
+                Task::Multiply | Task::Add | Task::Subtract => Op::Same(longer(place).max(2) as u64),
                 _ => Op::Trunc(2),
             };
             let axes = Axes::covering(&op, terms.unwrap_or(longer(place)))?;
@@ -155,6 +204,15 @@ impl fmt::Display for Task {
             Task::Inverse => write!(out, "series inverse"),
             Task::Compose(f) => write!(out, "series compose with {} coefficients", f.len()),
             Task::Project(count) => write!(out, "series project to {count}"),
+            Task::Add => write!(out, "add"),
+            Task::Subtract => write!(out, "subtract"),
+            Task::Abs => write!(out, "abs"),
+            Task::Sum => write!(out, "reduce sum"),
+            Task::Maximum => write!(out, "reduce max"),
+            Task::Minimum => write!(out, "reduce min"),
+            Task::Slice(range) => write!(out, "slice {range:?}"),
+            Task::PackedTransform(op) => write!(out, "transform {op} of packed bits"),
+            Task::Walsh => write!(out, "spectrum of packed bits"),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! What the CPU and GPU suites share: their cases, and ways to run one.
 
+pub mod arrays;
+pub mod bitsets;
 pub mod cases;
 pub mod definitions;
 pub mod floats;

@@ -8,6 +8,7 @@ mod common;
 
 mod adapters;
 mod answers;
+mod arrays;
 mod auto;
 mod counts;
 #[cfg(target_os = "linux")]
@@ -19,5 +20,6 @@ mod numbers;
 mod own_buffers;
 mod probes;
 mod resident;
+mod resident_integers;
 mod semirings;
 mod splits;

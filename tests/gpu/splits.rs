@@ -39,7 +39,16 @@ impl Runner for Limited {
     }
 }
 
-/// The jobs that are cut in memory but not through the disk.
+#[test]
+fn a_subset_convolution_streams_from_disk_through_a_small_gpu() {
+    let limited = Limited::new("little of both memories", options(tuning()), 256 << 10, Some(256 << 10));
+    assert_agree(
+        &[limited],
+        ["998244353", "2^64"].map(|name| Case::new(Convolve(Op::Subset), modulus(name), 1 << 16)),
+    );
+}
+
+/// The jobs over subsets, which are cut in memory.
 fn in_memory() -> impl Iterator<Item = Case> {
     [
         Case::new(Convolve(Op::Subset), prime(), 1 << 14),

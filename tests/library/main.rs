@@ -5,6 +5,8 @@ mod common;
 
 mod answers;
 mod api;
+mod arrays;
+mod bits;
 mod budgets;
 mod cancelling;
 mod carries;

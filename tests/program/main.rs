@@ -5,6 +5,7 @@
 #[cfg(feature = "gpu")]
 mod adapters;
 mod batches;
+mod bits;
 mod commands;
 #[cfg(target_os = "linux")]
 mod faults;

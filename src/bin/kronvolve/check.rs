@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use kronvolve::internals::reference::{Case, Task, catalogue, plain_catalogue, semiring_catalogue};
+use kronvolve::internals::reference::{
+    Case, Task, array_catalogue, catalogue, plain_catalogue, semiring_catalogue,
+};
 use kronvolve::internals::{NumberType, Tuning};
 use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
 
@@ -19,6 +21,7 @@ fn cases() -> impl Iterator<Item = Case> {
         .chain(plain_catalogue(14))
         .chain(semiring_catalogue(6).into_iter().map(|case| case.batch(5, 1)))
         .chain(semiring_catalogue(14))
+        .chain(array_catalogue(14))
 }
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.

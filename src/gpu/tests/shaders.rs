@@ -12,7 +12,7 @@ use super::{every_kind_of_job, fused, launch_of, samples};
 use crate::algebra::Ring;
 use crate::gpu::source::{MARKER, join};
 use crate::plan::gpu::{Args, Bound, Dispatch, Launch, PARAMETER_BYTES, Tiling, Variant};
-use crate::reference::{plain_catalogue, semiring_catalogue};
+use crate::reference::{array_catalogue, plain_catalogue, semiring_catalogue};
 
 /// One dispatch of each pipeline that the samples and the catalogue reach.
 pub fn pipelines() -> Vec<Dispatch> {
@@ -22,6 +22,7 @@ pub fn pipelines() -> Vec<Dispatch> {
     let of_jobs = every_kind_of_job()
         .chain(plain_catalogue(14))
         .chain(semiring_catalogue(14))
+        .chain(array_catalogue(14))
         .map(|case| launch_of(&case, fused(12)));
     let mut seen = HashSet::new();
     let dispatches = of_samples.chain(of_jobs).flat_map(|launch| launch.dispatches);

@@ -3,9 +3,9 @@
 use super::watch::Watch;
 use super::{every_kind_of_job, fused, launch_of, samples};
 use crate::Op;
-use crate::algebra::Ring;
+use crate::algebra::{NumberType, Ring};
 use crate::plan::gpu::{Launch, Tiling};
-use crate::reference::{Task, catalogue, semiring_catalogue};
+use crate::reference::{Task, array_catalogue, catalogue, semiring_catalogue};
 
 #[test]
 fn every_kernel_moves_what_its_formula_says() {
@@ -22,10 +22,12 @@ fn every_kernel_moves_what_its_formula_says() {
     let sizes = [6, 14].into_iter().flat_map(|bits| semiring_catalogue(bits).into_iter().take(2));
     let direct_sums = sizes.map(|case| launch_of(&case.batch(3, 1), fused(12)));
 
+    let on_any_gpu = array_catalogue(13).into_iter().filter(|case| case.plain != Some(NumberType::F64));
+    let on_arrays = on_any_gpu.map(|case| launch_of(&case, fused(12)));
+
+    let launches = of_samples.chain(of_jobs).chain(in_least).chain(direct_sums).chain(on_arrays);
     let mut watch = Watch::new("summary += bytes;");
-    for dispatch in
-        of_samples.chain(of_jobs).chain(in_least).chain(direct_sums).flat_map(|launch| launch.dispatches)
-    {
+    for dispatch in launches.flat_map(|launch| launch.dispatches) {
         let before = watch.gpu.stats.gpu_traffic_bytes;
         let counted: u64 = watch.summaries(&dispatch).into_iter().map(u64::from).sum();
         let reported = watch.gpu.stats.gpu_traffic_bytes - before;
