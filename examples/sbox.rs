@@ -7,11 +7,9 @@
 
 use std::error::Error;
 
-use kronvolve::{Engine, Job, Modulus, Op};
+use kronvolve::{Engine, Job, Modulus, Op, TopEntry};
 
 pub struct Analysis {
-    /// At `b * len + a`: for how many x the parity of `a & x` is that of `b & S(x)`, less half of all x.
-    pub lat: Vec<i32>,
     pub nonlinearity: u32,
     pub differential_uniformity: u32,
     pub degree: u32,
@@ -32,32 +30,57 @@ pub fn parse(text: &str) -> Result<Vec<u32>, Box<dyn Error>> {
 }
 
 pub fn analyse(engine: &Engine, sbox: &[u32]) -> kronvolve::Result<Analysis> {
-    let len = sbox.len();
-    let output_bits = sbox.iter().fold(1, |all, y| all | y).ilog2() + 1;
+    let (len, output_bits) = (sbox.len(), output_bits(sbox));
 
-    // Row b holds the signs of the component b . S(x); one batch takes every row to its spectrum.
-    let mut walsh: Vec<i32> = Vec::with_capacity(len << output_bits);
-    for b in 0..1 << output_bits {
-        walsh.extend(sbox.iter().map(|y| if (b & y).count_ones() % 2 == 0 { 1 } else { -1 }));
+    // Each component b . S(x) is a row of packed bits. Only the greatest entry of each spectrum is kept.
+    let components: Vec<i32> =
+        truth_tables(sbox, 1..1 << output_bits).into_iter().map(u32::cast_signed).collect();
+    let greatest = engine.run(&Job::walsh().batch(len).top(1), &[&components])?;
+    let bias = TopEntry::list(&greatest).iter().map(|entry| entry.value.unsigned_abs() / 2).max();
+
+    // The degree is that of the longest monomial in the algebraic normal form of any output bit.
+    let mut forms = truth_tables(sbox, (0..output_bits).map(|bit| 1 << bit));
+    engine.run_in_place(&Job::packed_transform(Op::Or).batch(len), &mut forms, None)?;
+    let monomials = (0..32 * forms.len()).filter(|&bit| forms[bit / 32] >> (bit % 32) & 1 == 1);
+    let degree = monomials.map(|bit| (bit % len).count_ones()).max().unwrap_or(0);
+
+    let nonlinearity = len as u32 / 2 - bias.unwrap_or(0);
+    Ok(Analysis { nonlinearity, differential_uniformity: differential_uniformity(sbox), degree })
+}
+
+/// For each output mask b: for how many x the parity of `a & x` is that of `b & S(x)`, less half of all x.
+pub fn lat_row(engine: &Engine, sbox: &[u32], a: u32) -> kronvolve::Result<Vec<i32>> {
+    let mut signs = vec![0; 1 << output_bits(sbox)];
+    for (x, &y) in (0u32..).zip(sbox) {
+        signs[y as usize] += if (a & x).count_ones().is_multiple_of(2) { 1 } else { -1 };
     }
-    engine.run_in_place(&Job::transform(Op::Xor, Modulus::NONE).batch(len), &mut walsh, None)?;
-    let lat: Vec<i32> = walsh.iter().map(|w| w / 2).collect();
-    let bias = lat[len..].iter().fold(0, |most, entry| entry.unsigned_abs().max(most));
+    engine.transform(Op::Xor, &mut signs, Modulus::NONE)?;
+    Ok(signs.iter().map(|sum| sum / 2).collect())
+}
 
-    // The difference table, in the same layout, is the inverse transform of the squared spectra.
-    let mut ddt = walsh;
-    ddt.iter_mut().for_each(|entry| *entry *= *entry);
-    engine.inverse_transform(Op::Xor, &mut ddt, Modulus::NONE)?;
-    let uniformity =
-        ddt.chunks(len).flat_map(|row| &row[1..]).fold(0, |most, count| count.unsigned_abs().max(most));
+fn output_bits(sbox: &[u32]) -> u32 {
+    sbox.iter().fold(1, |all, y| all | y).ilog2() + 1
+}
 
-    // Under modulus 2, the sum over subsets is the algebraic normal form of each output bit.
-    let mut anf: Vec<u32> = (0..output_bits).flat_map(|bit| sbox.iter().map(move |y| y >> bit & 1)).collect();
-    engine.run_in_place(&Job::transform(Op::Or, Modulus::new(2)?).batch(len), &mut anf, None)?;
-    let monomials = (0..anf.len()).filter(|&i| anf[i] == 1);
-    let degree = monomials.map(|i| (i % len).count_ones()).max().unwrap_or(0);
+/// The packed table of the parity of `mask & S(x)`, for each mask. Short tables share a word, so the list starts over
+/// until the last word is full.
+fn truth_tables(sbox: &[u32], masks: impl ExactSizeIterator<Item = u32> + Clone) -> Vec<u32> {
+    let mut words = vec![0; (masks.len() * sbox.len()).div_ceil(32)];
+    let mut parities = masks.cycle().flat_map(|mask| sbox.iter().map(move |y| (mask & y).count_ones() % 2));
+    for word in &mut words {
+        *word = (0..32).zip(&mut parities).fold(0, |word, (bit, parity)| word | parity << bit);
+    }
+    words
+}
 
-    Ok(Analysis { lat, nonlinearity: len as u32 / 2 - bias, differential_uniformity: uniformity, degree })
+/// The most x that take one difference of inputs, other than 0, to the same difference of outputs.
+fn differential_uniformity(sbox: &[u32]) -> u32 {
+    let most_for = |difference: usize| {
+        let mut counts = vec![0; 1 << output_bits(sbox)];
+        (0..sbox.len()).for_each(|x| counts[(sbox[x] ^ sbox[x ^ difference]) as usize] += 1);
+        counts.into_iter().max()
+    };
+    (1..sbox.len()).filter_map(most_for).max().unwrap_or(0)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -68,13 +91,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         _ => return Err("usage: sbox FILE [--lat]".into()),
     };
     let sbox = parse(&std::fs::read_to_string(path).map_err(|error| format!("{path}: {error}"))?)?;
-    let analysis = analyse(&Engine::new(), &sbox)?;
+    let engine = Engine::new();
+    let analysis = analyse(&engine, &sbox)?;
     println!("nonlinearity: {}", analysis.nonlinearity);
     println!("differential uniformity: {}", analysis.differential_uniformity);
     println!("algebraic degree: {}", analysis.degree);
     if wants_lat {
-        for a in 0..sbox.len() {
-            let row = analysis.lat[a..].iter().step_by(sbox.len());
+        for a in 0..sbox.len() as u32 {
+            let row = lat_row(&engine, &sbox, a)?.into_iter();
             println!("{}", row.map(|entry| format!("{entry:4}")).collect::<Vec<_>>().join(" "));
         }
     }

@@ -148,9 +148,12 @@ fn an_sbox_with_fewer_outputs_than_inputs_has_the_tables_of_the_definition() {
     let table = [1u32, 3, 0, 0, 2, 3, 1, 0, 2, 2, 2, 1, 0, 3, 1, 1];
     let found = sbox::analyse(&Engine::new(), &table).unwrap();
     let count = |holds: &dyn Fn(u32, u32) -> bool| (0..).zip(table).filter(|&(x, y)| holds(x, y)).count();
-    let masks = || (0..4u32).flat_map(|b| (0..16u32).map(move |a| (a, b)));
+    let masks = || (0..16u32).flat_map(|a| (0..4u32).map(move |b| (a, b)));
     let lat = masks().map(|(a, b)| count(&|x, y| ((a & x) ^ (b & y)).count_ones() % 2 == 0) as i32 - 8);
-    assert_eq!(found.lat, lat.collect::<Vec<_>>());
+    let rows = (0..16).flat_map(|a| sbox::lat_row(&Engine::new(), &table, a).unwrap());
+    assert!(rows.eq(lat.clone()));
+    let bias = lat.zip(masks()).filter(|(_, (_, b))| *b != 0).map(|(entry, _)| entry.unsigned_abs()).max();
+    assert_eq!(Some(8 - found.nonlinearity), bias);
     let ddt = masks().filter(|&(a, _)| a != 0).map(|(a, b)| count(&|x, y| table[(x ^ a) as usize] ^ y == b));
     assert_eq!(Some(found.differential_uniformity as usize), ddt.max());
 }
