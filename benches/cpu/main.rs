@@ -1,6 +1,7 @@
 //! The CPU engine and its peers. Every benchmark uses one thread unless its name says otherwise.
 
 mod batches;
+mod bits;
 mod conventions;
 mod jobs;
 mod numbers;
@@ -19,7 +20,7 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(1));
-    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, numbers::numbers, semirings::semirings,
+    targets = jobs::bitwise, jobs::sets, jobs::axes, jobs::poly, numbers::numbers, semirings::semirings, bits::bits,
         peers::poly, peers::negacyclic, peers::ntts,
         conventions::transforms, conventions::products,
         scaling::sizes, scaling::moduli, scaling::threads, scaling::tiny, scaling::lengths, batches::against_loops
