@@ -14,6 +14,7 @@ use crate::plan::padding::MAX_POLY_TERMS;
 pub use crate::plan::padding::digits;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
+pub use crate::plan::top::INDEX_BITS;
 pub use crate::reference;
 pub use crate::report::Figure;
 pub use crate::setting::{Term, use_vocabulary};

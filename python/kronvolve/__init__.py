@@ -8,7 +8,7 @@ An `op` says how two indices combine: "xor", "or", "and", "add:K", "nega:K", "tr
 "same:K", "subset" or "poly". A square array is the matrix of one digit, and a list has an op for each digit,
 least significant first.
 
-Every job takes these:
+Every job but `anf`, `walsh` and `top` takes these:
 
 mod
     A modulus from 1 to 2**64. Without one, integers are exact and floats are rounded.
@@ -29,8 +29,8 @@ witness
     True for the full set, or a set's index. The call then returns the values and a list of the sets that
     attain that entry, or for a batch nested lists of them. `power` and "logsumexp" have none.
 
-Given one of Dask's arrays, a job returns a lazy one. `transform`, `convolve` and `power` take any chunks,
-except in another semiring, or by "subset" on floats.
+Given one of Dask's arrays, a job returns a lazy one. `top`, `transform`, `convolve` and `power` take any
+chunks, except in another semiring, or by "subset" on floats.
 """
 
 import importlib
@@ -39,13 +39,14 @@ from types import ModuleType
 from . import series
 from ._core import VERSION
 from ._engine import Engine, devices
-from ._gpu import GpuArray
+from ._gpu_array import GpuArray
 from ._jobs import Jobs
 from ._runner import DEFAULT
 
 __all__ = [
     "Engine",
     "GpuArray",
+    "anf",
     "convolve",
     "devices",
     "fwht",
@@ -56,7 +57,9 @@ __all__ = [
     "power",
     "series",
     "subset_sums",
+    "top",
     "transform",
+    "walsh",
     "zeta",
 ]
 
@@ -74,6 +77,9 @@ zeta = _default.zeta
 mobius = _default.mobius
 ntt = _default.ntt
 intt = _default.intt
+anf = _default.anf
+walsh = _default.walsh
+top = _default.top
 
 
 def __getattr__(name: str) -> ModuleType:

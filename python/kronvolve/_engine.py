@@ -5,11 +5,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _gpu
-from ._gpu import HELD_TYPES, GpuArray
+from . import _resident
+from ._gpu_array import GpuArray
 from ._inputs import as_array
 from ._jobs import Jobs
 from ._numbers import as_residues, as_result, as_work, result_type, work_type
+from ._resident import HELD_TYPES
 from ._runner import DEFAULT, Runner
 from ._series import Series
 from ._settings import checked
@@ -70,9 +71,9 @@ class Engine(Jobs):
     def upload(self, a: ArrayLike, *, mod: Mod = None, dtype: DTypeLike | None = None) -> GpuArray:
         """Copies an array to the GPU. Jobs take and return such arrays, and `numpy.asarray` downloads one.
 
-        A job downloads an array again if it must change its type. So give `mod` or `dtype` here as the jobs
-        will have it. Without them the array keeps its type, if the GPU has that. `mod` reduces the values, so
-        leave it out for the counts of `subset_sums`.
+        A job downloads an array again if it must change its type, unless that only gets wider. So give `mod`
+        or `dtype` here as the jobs will have it. Without them the array keeps its type, if the GPU has that.
+        `mod` reduces the values, so leave it out for the counts of `subset_sums`.
 
         >>> engine = kv.Engine()
         >>> x = engine.upload([1, -2, 3, 4], mod=7)
@@ -90,9 +91,9 @@ class Engine(Jobs):
         values = (
             as_work(array, work, None, "a") if modulus is None else as_residues(array, work, modulus, "a")
         )
-        uploaded = _gpu.upload(self._runner.engine, np.asarray(as_result(values, held)))
-        uploaded._was_reduced = modulus is not None and (int(array.min()) < 0 or int(array.max()) >= modulus)
-        return uploaded
+        entries = _resident.upload(self._runner.engine, np.asarray(as_result(values, held)), modulus)
+        entries.were_reduced = modulus is not None and (int(array.min()) < 0 or int(array.max()) >= modulus)
+        return GpuArray(entries, values.shape)
 
     def __repr__(self) -> str:
         settings = self._runner.settings._asdict().items()

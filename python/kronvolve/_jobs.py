@@ -5,6 +5,7 @@ from typing import Any, SupportsIndex
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._request import as_axes
+from ._row_jobs import Anf, Top, Walsh
 from ._runner import Caller, Out, as_input
 from ._task import Task, as_op, as_root, word
 from ._types import Axis, Mod, Norm, OpLike, Order, Result, Semiring, Witness
@@ -254,6 +255,46 @@ class Jobs(Caller):
         """
         task = Task("transform", "", True, order, norm, as_root(root, mod))
         return self._cyclic(task, a, mod, axis, dtype, out)
+
+    def anf(self, words: ArrayLike) -> Result:
+        """The algebraic normal forms of truth tables, from packed bits to bits that are packed alike.
+
+        `words` has an unsigned type, with a table along its last axis, in the order of
+        `numpy.packbits(..., bitorder="little")`. Bit S of a result is the coefficient of the product of the
+        variables in S. The same call turns a normal form back into its table.
+
+        >>> majority = np.packbits([0, 0, 0, 1, 0, 1, 1, 1], bitorder="little")
+        >>> np.unpackbits(kv.anf(majority), bitorder="little").tolist()
+        [0, 0, 0, 1, 0, 1, 1, 0]
+        """
+        return self._runner.run_on_rows(Anf(), as_input(words, "words"))
+
+    def walsh(self, words: ArrayLike, top: SupportsIndex | None = None) -> Result:
+        """The spectra of (-1)^f, for truth tables f that are packed as `anf` takes them.
+
+        They are int32 for up to 2**30 entries, and int64 past that. With `top`, the call returns what the
+        function `top` would of them, and holds only a few spectra at a time.
+
+        >>> majority = np.packbits([0, 0, 0, 1, 0, 1, 1, 1], bitorder="little")
+        >>> kv.walsh(majority).tolist()
+        [0, 4, 4, 0, 4, 0, 0, -4]
+        >>> kv.walsh(majority, top=1)
+        (array([1]), array([4], dtype=int32))
+        """
+        job = Walsh(None if top is None else word(top, "top"))
+        return self._runner.run_on_rows(job, as_input(words, "words"))
+
+    def top(self, a: ArrayLike, k: SupportsIndex) -> tuple[Result, Result]:
+        """The indices and the values of the k entries of the greatest magnitude along the last axis.
+
+        A shorter axis gives all that it has. The greatest comes first, and among equals the lower index. NaN
+        counts as greater than any number. Of a `GpuArray`, only these entries are downloaded.
+
+        >>> kv.top([3, -7, 1, 7], 3)
+        (array([1, 3, 0]), array([-7,  7,  3]))
+        """
+        indices, values = self._runner.run_on_rows(Top(word(k, "k")), as_input(a, "a"))
+        return indices, values
 
     def _cyclic(self, task: Task, a: Any, mod: Mod, axis: Axis, dtype: DTypeLike | None, out: Out) -> Result:
         """A transform by one "add:K" digit as long as each axis."""

@@ -11,12 +11,14 @@ from numpy import ndarray
 
 from . import _core, _gpu, _host, _witness
 from ._core import repeat
-from ._gpu import GpuArray
+from ._gpu_array import GpuArray
 from ._inputs import as_array, is_masked
 from ._messages import issue_warnings, warn
 from ._numbers import OBJECT
 from ._progress import Bar
 from ._request import Request, request_for
+from ._resident import OnGpu, owner_of
+from ._row_jobs import BRIEF_BYTES, RowJob
 from ._settings import Settings
 from ._task import Task
 from ._types import Array, Result, Witness
@@ -70,7 +72,7 @@ class Runner:
         if task.has_objects:
             dtypes += (OBJECT,)
         shapes = tuple(array.shape for array in arrays)
-        held = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
+        held: list[OnGpu] = [array for array in (*arrays, out) if isinstance(array, GpuArray)]
         in_blocks = "dask.array" in sys.modules and any(map(is_lazy, arrays))
         if in_blocks and (held or out is not None):
             raise TypeError("a job on Dask's arrays takes no GpuArray and no out; use dask.array.store")
@@ -111,6 +113,19 @@ class Runner:
         native = Native(self.engine, is_long=not request.is_brief)
         return values, _witness.search(native, request, kept, values, index)
 
+    def run_on_rows(self, job: RowJob, array: Any) -> Result:
+        """A job that has no op, along the last axis of an array from `as_input`."""
+        job.check(array)
+        if is_lazy(array):
+            from . import _lazy
+
+            return _lazy.run_on_rows(_lazy.TaskEngine(self.settings, self.engine), job, array)
+        if isinstance(array, GpuArray):
+            return self._run_long(self._owner_of([array]), lambda native: job.on_gpu(native, array))
+        if self._watches_all or array.nbytes > BRIEF_BYTES:
+            return self._run_long(self.engine, lambda native: job.on_host(native, array))
+        return job.on_host(self._unwatched, array)
+
     def _run_long(self, engine: _core.Engine, job: Callable[[Native], Result]) -> Result:
         progress = self.settings.progress
         if progress is False:
@@ -143,11 +158,8 @@ class Runner:
             latest = _core.Precedent(arguments, shapes, held, work, in_place, request.job)
             self.precedents[:] = [latest, *self.precedents[: PRECEDENTS - 1]]
 
-    def _owner_of(self, arrays: list[GpuArray]) -> _core.Engine:
-        owner = arrays[0]._owner if self.is_default else self.engine
-        if any(array._owner is not owner for array in arrays):
-            raise ValueError("an array is on another engine's GPU; download it with numpy.asarray")
-        return owner
+    def _owner_of(self, arrays: list[OnGpu]) -> _core.Engine:
+        return owner_of(arrays, None if self.is_default else self.engine)
 
 
 class Caller:

@@ -136,6 +136,10 @@ impl Engine {
         a.0.run(py, &self.0, job, b)
     }
 
+    fn run_resident_as(&self, job: Option<&Job>, a: &Resident, like: &Array) -> PyResult<Resident> {
+        a.0.run_as(&self.0, job, like)
+    }
+
     fn run_resident_in_place(&self, py: Python, job: &Job, a: &mut Resident) -> PyResult<()> {
         a.0.run_in_place(py, &self.0, job)
     }

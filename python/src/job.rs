@@ -80,6 +80,16 @@ pub struct Job {
     root: Option<u64>,
 }
 
+impl Job {
+    fn checked(job: kronvolve::Job, shapes: &[Vec<usize>], in_blocks: bool) -> PyResult<Self> {
+        let entries = |shape: &Vec<usize>| shape.iter().map(|&len| len as u64).fold(1, u64::saturating_mul);
+        let lens: Vec<u64> = shapes.iter().map(entries).collect();
+        let checked = internals::shapes(&job, &lens, in_blocks).map_err(raised)?;
+        let shape = checked.result_shape().into_iter().map(|len| len as usize).collect();
+        Ok(Self { job, lens, shape, padding_note: checked.padding_note(), root: None })
+    }
+}
+
 #[pymethods]
 impl Job {
     /// `shapes` has one for each input, and they are all as long. `in_blocks` lifts the limits of one machine.
@@ -97,11 +107,59 @@ impl Job {
             (job, Some(a), Some(b)) if a.len() > 1 => job.along_of(a, b, &axes),
             (job, ..) => job,
         };
-        let entries = |shape: &Vec<usize>| shape.iter().map(|&len| len as u64).fold(1, u64::saturating_mul);
-        let lens: Vec<u64> = shapes.iter().map(entries).collect();
-        let checked = internals::shapes(&job, &lens, in_blocks).map_err(raised)?;
-        let shape = checked.result_shape().into_iter().map(|len| len as usize).collect();
-        Ok(Self { job, lens, shape, padding_note: checked.padding_note(), root })
+        Ok(Self { root, ..Self::checked(job, &shapes, in_blocks)? })
+    }
+
+    /// Arithmetic or a reduction, by its name.
+    #[staticmethod]
+    fn on_arrays(
+        name: &str,
+        modulus: Option<u128>,
+        shapes: Vec<Vec<usize>>,
+        axes: Vec<isize>,
+    ) -> PyResult<Self> {
+        use kronvolve::Job;
+        let modulus = modulus_of(modulus)?;
+        let job = match name {
+            "add" => Job::add(modulus),
+            "subtract" => Job::subtract(modulus),
+            "multiply" => Job::multiply(modulus),
+            "abs" => Job::abs(),
+            "sum" => Job::sum(modulus),
+            "max" => Job::maximum(),
+            "min" => Job::minimum(),
+            _ => return Err(PyValueError::new_err(format!("there is no job named {name}"))),
+        };
+        Self::checked(job.along_of(&shapes[0], &shapes[shapes.len() - 1], &axes), &shapes, false)
+    }
+
+    /// The entries from `start` up to `end`, of so many.
+    #[staticmethod]
+    fn slice(len: usize, start: usize, end: usize) -> PyResult<Self> {
+        Self::checked(kronvolve::Job::slice(start..end), &[vec![len]], false)
+    }
+
+    /// The records of the greatest entries of each row.
+    #[staticmethod]
+    fn top(rows: usize, len: usize, count: usize) -> PyResult<Self> {
+        Self::checked(kronvolve::Job::slice(..).batch(len).top(count), &[vec![rows, len]], false)
+    }
+
+    /// The normal forms of rows of `len` packed bits. Its result is one line of 32-bit words.
+    #[staticmethod]
+    fn anf(rows: usize, len: usize) -> PyResult<Self> {
+        let job = kronvolve::Job::packed_transform(kronvolve::Op::Or).batch(len);
+        Ok(Self {
+            shape: vec![rows * len / u32::BITS as usize],
+            ..Self::checked(job, &[vec![rows, len]], false)?
+        })
+    }
+
+    /// The spectra of rows of `len` packed bits, or the records of their greatest entries.
+    #[staticmethod]
+    fn walsh(rows: usize, len: usize, count: Option<usize>) -> PyResult<Self> {
+        let job = count.into_iter().fold(kronvolve::Job::walsh().batch(len), kronvolve::Job::top);
+        Self::checked(job, &[vec![rows, len]], false)
     }
 
     /// Raises an error unless the job has witnesses for this set, where `None` is the last.

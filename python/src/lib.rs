@@ -42,6 +42,9 @@ mod _core {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_export]
+    const INDEX_BITS: u32 = kronvolve::internals::INDEX_BITS;
+
     #[pymodule_init]
     fn set_up(module: &Bound<PyModule>) -> PyResult<()> {
         kronvolve::internals::use_vocabulary(super::errors::name_of);

@@ -5,7 +5,7 @@ use std::any::Any;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::arrays::{Array, Entry, readable, shaped};
+use crate::arrays::{Array, Entry, by_entry, readable, shaped};
 use crate::job::Job;
 use crate::runner::Runner;
 
@@ -19,6 +19,9 @@ pub trait Held: Any + Send + Sync {
     fn run(&self, py: Python, runner: &Runner, job: &Job, b: Option<&Resident>) -> PyResult<Resident>;
 
     fn run_in_place(&mut self, py: Python, runner: &Runner, job: &Job) -> PyResult<()>;
+
+    /// The result has the type of `like`. Without a job, it is this array widened.
+    fn run_as(&self, runner: &Runner, job: Option<&Job>, like: &Array) -> PyResult<Resident>;
 }
 
 impl<T: Entry> Held for kronvolve::Resident<T> {
@@ -38,6 +41,21 @@ impl<T: Entry> Held for kronvolve::Resident<T> {
     fn run_in_place(&mut self, py: Python, runner: &Runner, job: &Job) -> PyResult<()> {
         runner.run(py, |engine| engine.run_resident_in_place(&job.job, self, None))
     }
+
+    fn run_as(&self, runner: &Runner, job: Option<&Job>, like: &Array) -> PyResult<Resident> {
+        let job = job.map_or_else(|| kronvolve::Job::widen(T::NUMBER_TYPE), |job| job.job.clone());
+        by_entry!(like, run_as(like.py(), runner, &job, self))
+    }
+}
+
+fn run_as<R: Entry>(
+    py: Python,
+    runner: &Runner,
+    job: &kronvolve::Job,
+    array: &kronvolve::Resident<impl Entry>,
+) -> PyResult<Resident> {
+    let result: kronvolve::Resident<R> = runner.run(py, |engine| engine.run_resident_as(job, &[array]))?;
+    Ok(Resident(Box::new(result)))
 }
 
 pub fn upload<T: Entry>(runner: &Runner, array: &Array) -> PyResult<Resident> {

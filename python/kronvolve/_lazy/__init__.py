@@ -4,6 +4,7 @@ Nothing imports this folder until a job gets such an array. `docs/clusters.md` h
 """
 
 from .entry import run
+from .rows import run_on_rows
 from .task_engine import TaskEngine
 
-__all__ = ["TaskEngine", "run"]
+__all__ = ["TaskEngine", "run", "run_on_rows"]

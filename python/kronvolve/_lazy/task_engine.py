@@ -9,6 +9,7 @@ import dask.config
 
 from .. import _core, _host
 from .._request import Request, request_for
+from .._row_jobs import BRIEF_BYTES, RowJob
 from .._settings import Settings, checked
 from .._task import Task
 from .._types import Array, Axis, DType
@@ -47,6 +48,9 @@ class TaskEngine:
             return _host.run(self._native(is_long=not request.is_brief), request, arrays, out)
         except MemoryError as error:
             raise MemoryError(f"a task needs smaller chunks, or more memory: {error}") from None
+
+    def run_on_rows(self, job: RowJob, block: Array) -> Any:
+        return job.on_host(self._native(is_long=block.nbytes > BRIEF_BYTES), block)
 
     def check(self, request: Request) -> None:
         """Raises what running the request would, whatever the values and the memory."""
