@@ -1,5 +1,7 @@
 //! Packed bits: the stages within a word, and unpacking.
 
+use std::array::from_fn;
+
 use super::keys::EntryBits;
 use super::step::{StepRun, TASK};
 use super::words::{Words, WordsMut};
@@ -13,11 +15,14 @@ const LOWER_HALVES: [u32; 5] = [0x5555_5555, 0x3333_3333, 0x0f0f_0f0f, 0x00ff_00
 /// The words that go through the vector units together.
 const LANES: usize = 64;
 
+/// The eight entries that each byte stands for. Copying from a table is faster than testing bits, which the compiler
+/// vectorises across words, with a scattered store for each entry.
+type SignsOfBytes<T> = [[T; 8]; 256];
+
 impl StepRun<'_> {
     /// As [`Middle::WithinWords`](crate::plan::program::Middle::WithinWords).
     pub(super) fn within_words(&self, words: WordsMut, stages: u32, reversed: bool) {
-        let masks: [u32; 5] =
-            std::array::from_fn(|stage| if stage < stages as usize { LOWER_HALVES[stage] } else { 0 });
+        let masks: [u32; 5] = from_fn(|stage| if stage < stages as usize { LOWER_HALVES[stage] } else { 0 });
         self.instructions.vectorize(
             #[inline(always)]
             || match reversed {
@@ -36,18 +41,23 @@ impl StepRun<'_> {
     }
 
     pub(super) fn signs(&self) {
+        match self.width {
+            1 => self.signs_in::<u32>(),
+            _ => self.signs_in::<u64>(),
+        }
+    }
+
+    fn signs_in<T: EntryBits>(&self) {
         let (target, source) = (self.target.whole(), self.sources[0].whole());
-        let signs = [1, self.domain.minus_one()].map(|sign| self.domain.stored(sign) as u64);
-        let (part, width) = (TASK / BITS, self.width);
+        let signs = [1, self.domain.minus_one()].map(|sign| T::of(self.domain.stored(sign) as u64));
+        let table: SignsOfBytes<T> = from_fn(|byte| from_fn(|bit| signs[byte >> bit & 1]));
+        let part = TASK / BITS;
         let unpack_part = |index: usize| {
             let words = source.slice(index * part, part.min(source.len() - index * part));
-            let entries = target.from(index * TASK * width);
+            let entries = target.from(index * TASK * T::WIDTH);
             self.instructions.vectorize(
                 #[inline(always)]
-                || match width {
-                    1 => unpack::<u32>(entries, words, signs),
-                    _ => unpack::<u64>(entries, words, signs),
-                },
+                || unpack(entries, words, &table),
             );
         };
         // SAFETY: each task writes the entries of its own words, and the source is in another buffer.
@@ -72,13 +82,11 @@ fn each_stage(mut words: WordsMut, addend: impl Fn(u32, usize) -> u32) {
 }
 
 #[inline(always)]
-fn unpack<T: EntryBits>(entries: WordsMut, words: Words, signs: [u64; 2]) {
-    let [plus, minus] = signs.map(T::of);
+fn unpack<T: EntryBits>(mut entries: WordsMut, words: Words, table: &SignsOfBytes<T>) {
     for at in 0..words.len() {
-        let (word, mut unpacked) = (words.read::<u32>(at), [plus; BITS]);
-        for (bit, entry) in unpacked.iter_mut().enumerate() {
-            *entry = if word & (1 << bit) == 0 { plus } else { minus };
+        let unpacked = entries.take(BITS * T::WIDTH);
+        for (place, byte) in words.read::<u32>(at).to_le_bytes().into_iter().enumerate() {
+            unpacked.write(place * 8 * T::WIDTH, table[usize::from(byte)]);
         }
-        entries.write(at * BITS * T::WIDTH, unpacked);
     }
 }
