@@ -47,6 +47,20 @@ def compare_small(label: str, our_call: str, their_call: str) -> None:
     print(f"16 int32 {label}: {ours:.2f} us, pyfwht {theirs:.2f} us, {ours / theirs:.2f}x as long")
 
 
+def compare_packed() -> None:
+    """The greatest entry of each spectrum from packed tables, beside the whole spectra in place."""
+    words = random.integers(0, 1 << 64, (10**5, 16), np.uint64)
+    signs = 1 - 2 * np.unpackbits(words.view(np.uint8), axis=-1, bitorder="little").view(np.int8)
+    a = np.empty(signs.shape, np.int32)
+    packed = plain = float("inf")
+    for _ in range(ROUNDS):
+        a[...] = signs
+        plain = min(plain, timeit.timeit(lambda: engine.fwht(a, out=a), number=1))
+        packed = min(packed, timeit.timeit(lambda: engine.walsh(words, top=1), number=1))
+    assert (abs(engine.walsh(words, top=1)[1][:, 0]) == abs(a).max(axis=-1)).all(), "the answers differ"
+    print(f"10^5 x 2^10: walsh with top=1 {1e3 * packed:.1f} ms, fwht in place {1e3 * plain:.1f} ms")
+
+
 def overhead(label: str, call: Callable[[], object]) -> None:
     """The whole call beside what the engine's own clock gave for it."""
     shares = []
@@ -61,6 +75,7 @@ def overhead(label: str, call: Callable[[], object]) -> None:
 
 def main() -> None:
     compare_large()
+    compare_packed()
     compare_small("to a new array", "fwht(a)", "pyfwht.fwht(a)")
     compare_small("in place", "fwht(a, out=a)", "pyfwht.transform(a)")
 

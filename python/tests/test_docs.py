@@ -23,7 +23,7 @@ def programs_on(page):
     return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/bits.md"])
 def test_the_programs_on_a_page_run(page, tmp_path, monkeypatch):
     programs = programs_on(page)
     assert any("assert" in program for program in programs)
