@@ -4,6 +4,7 @@ use std::ops::Neg;
 
 use rayon::prelude::*;
 
+use super::vectors::vectorized;
 use crate::algebra::{NumberType, Semiring};
 
 /// What an array holds. In a signed integer type, the largest and the smallest value count as infinities.
@@ -20,15 +21,10 @@ pub struct Extremes {
 impl Extremes {
     /// Of entries of a float type or a signed one.
     pub fn of(number: NumberType, words: &[u32]) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
-            return fearless_simd::Simd::vectorize(
-                avx2,
-                #[inline(always)]
-                || in_lanes(number, words),
-            );
-        }
-        in_lanes(number, words)
+        vectorized(
+            #[inline(always)]
+            || in_lanes(number, words),
+        )
     }
 
     /// The same on all the threads of the current pool.

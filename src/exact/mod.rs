@@ -21,6 +21,7 @@ mod shift;
 mod size;
 mod slice;
 mod survey;
+mod vectors;
 
 pub use caveats::caveats;
 pub use compare::{LongTop, by_comparing};

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::size::Size;
 use super::slice::IntegerSlice;
+use super::vectors::vectorized;
 use crate::algebra::{NumberType, joined};
 use crate::plan::job::Task;
 use crate::plan::lines::{InputLines, LineRun};
@@ -214,15 +215,10 @@ fn sum_and_bits(number: NumberType, words: &[u32]) -> (u128, u64) {
 }
 
 fn of_neighbours(number: NumberType, words: &[u32]) -> (u128, u64) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
-        return fearless_simd::Simd::vectorize(
-            avx2,
-            #[inline(always)]
-            || in_lanes(number, words),
-        );
-    }
-    in_lanes(number, words)
+    vectorized(
+        #[inline(always)]
+        || in_lanes(number, words),
+    )
 }
 
 /// The compiler vectorises each case.
