@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Engine, Error, Job, Op, Order, Result, io};
+use kronvolve::{Engine, Error, Job, Modulus, Op, Order, Result, Semiring, io};
 
 use crate::common::progress::assert_reports_and_cancels;
 use crate::common::streaming::{Files, stream};
@@ -94,6 +94,37 @@ fn a_subset_convolution_streams_under_any_modulus_and_reads_each_input_once() {
             assert!(plan.to_string().contains("A is read 1 time; B is read 1 time"), "{plan}");
         }
         assert_agree(&[Memory(Some(memory))], [alone, padded_rows]);
+    }
+}
+
+#[test]
+fn a_subset_convolution_streams_on_integers_on_floats_and_in_a_semiring() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second, output] = ["a.i32", "b.i32", "out.f64"].map(|name| folder.path().join(name));
+    let len = 1usize << 14;
+    let [a, b] =
+        [7919, 104_729].map(|step| (0..len).map(|at| (at * step % 2003) as i32 - 1000).collect::<Vec<_>>());
+    std::fs::write(&first, bytemuck::cast_slice(&a)).unwrap();
+    std::fs::write(&second, bytemuck::cast_slice(&b)).unwrap();
+    let splits = |set: usize| {
+        let parts = std::iter::successors(Some(set), move |&part| (part > 0).then(|| (part - 1) & set));
+        parts.map(|part| (f64::from(a[part]), f64::from(b[set ^ part]))).collect::<Vec<_>>()
+    };
+    let sums: Vec<f64> = (0..len).map(|set| splits(set).iter().map(|(x, y)| x * y).sum()).collect();
+    let least = |set| splits(set).iter().map(|(x, y)| x + y).fold(f64::INFINITY, f64::min);
+
+    let (small, inputs) = (Engine::with_options(options().memory(256 << 10)), [&*first, &*second]);
+    let plain = Job::convolve(Op::Subset, Modulus::NONE);
+    for (job, expected) in
+        [(plain.clone(), sums), (plain.semiring(Semiring::MinPlus), (0..len).map(least).collect())]
+    {
+        assert!(small.plan_files_as::<f64>(&job, &inputs).unwrap().disk_passes() > 1);
+        for run in [Engine::run_files_as::<i64>, Engine::run_files_as::<f64>] {
+            run(&small, &job, &inputs, Some(&output)).unwrap();
+            let found = io::read::<f64>(&output, Modulus::NONE, &io::ReadOptions::new()).unwrap();
+            assert!(found.to_vec() == expected, "{job}");
+            std::fs::remove_file(&output).unwrap();
+        }
     }
 }
 
