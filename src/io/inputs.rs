@@ -67,6 +67,10 @@ impl OpenFiles {
             _ if job.packing.is_some() => {
                 refuse!("{job} on packed bits takes one file, whose name ends in .bitset")
             }
+            // No survey chooses the words of a job that only picks entries, so it works in the file's own.
+            [source] if meaning == Meaning::Integers && source.holds_u64() && !job.is_on_integers(number) => {
+                (number, source.meaning) = (NumberType::U64, Meaning::Plain(NumberType::U64));
+            }
             _ => {}
         }
         Ok(Self { job, sources, meaning, number })

@@ -13,20 +13,20 @@ fn folder() -> Folder {
 #[test]
 fn packed_bits_give_what_their_text_does_in_memory_and_from_disk() {
     let folder = folder();
-    // Each with whether the bits stay packed until the device has them.
+    // Each with whether the bits stay packed until the device has them, and a limit on memory that makes it stream.
     let jobs = [
-        ("transform or F --mod 2", true),
-        ("transform and F --mod 2 --inverse --len 4", true),
-        ("transform xor F --polar --over int", true),
-        ("transform xor F --polar --over int --len 1024 --top 2", true),
-        ("transform xor F --polar --over f32 --norm ortho --top 3", true),
-        ("transform or F --mod 2 --signed", false),
-        ("transform xor F --polar --len 256 --axis 0", false),
-        ("convolve and F F --over int --top 3", false),
+        ("transform or F --mod 2", true, "4K"),
+        ("transform and F --mod 2 --inverse --len 4", true, "4K"),
+        ("transform xor F --polar --over int", true, "64K"),
+        ("transform xor F --polar --over int --len 1024 --top 2", true, "7K"),
+        ("transform xor F --polar --over f32 --norm ortho --top 3", true, "64K"),
+        ("transform or F --mod 2 --signed", false, "64K"),
+        ("transform xor F --polar --len 256 --axis 0", false, "64K"),
+        ("convolve and F F --over int --top 3", false, "64K"),
     ];
-    for (job, is_packed) in jobs {
+    for (job, is_packed, too_little) in jobs {
         let (expected, job) = (folder.output(&job.replace('F', "f.txt")), job.replace('F', "f.bitset"));
-        for memory in ["1G", if is_packed && job.contains("--mod") { "4K" } else { "64K" }] {
+        for memory in ["1G", too_little] {
             let run = folder.run(&format!("{job} --memory {memory} --explain"));
             assert!(run.stdout == expected, "{job}: {}", run.stderr);
             assert_eq!(run.stderr.contains("pack"), is_packed, "{job}: {}", run.stderr);
@@ -93,4 +93,28 @@ fn reduce_works_along_rows_and_columns() {
     let ones = folder.read("f.bitset").iter().map(|byte| byte.count_ones()).sum::<u32>();
     assert_eq!(folder.output("reduce sum f.bitset --over int --memory 64K"), format!("{ones}\n"));
     folder.run("reduce max a").assert_fails(2, &["--over"]);
+}
+
+#[test]
+fn the_extremes_of_a_file_are_right_in_memory_and_from_disk() {
+    let folder = folder();
+    let mut words = vec![1; 1 << 16];
+    (words[5], words[9]) = (u64::MAX, 1 << 63);
+    for name in ["a.u64", "a.i64"] {
+        folder.write(name, bytemuck::cast_slice::<u64, u8>(&words));
+    }
+    let cases = [
+        ("max a.u64", u64::MAX.to_string()),
+        ("min a.u64", "1".into()),
+        ("max a.u64 --top 1", format!("0 {}", u64::MAX)),
+        ("max a.i64", "1".into()),
+        ("min a.i64", i64::MIN.to_string()),
+    ];
+    for (job, expected) in cases {
+        for memory in ["1G", "64K"] {
+            let found = folder.output(&format!("reduce {job} --over int --memory {memory}"));
+            assert_eq!(found.trim_end(), expected, "{job} in {memory}");
+        }
+    }
+    folder.run("reduce max a.u64 --over int --memory 64K -o out.npy").assert_fails(1, &["does not fit"]);
 }

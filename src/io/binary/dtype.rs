@@ -48,6 +48,10 @@ impl Dtype {
         Some(Self { kind, size, big_endian: descr.starts_with('>') })
     }
 
+    pub(super) fn is_u64(self) -> bool {
+        (self.kind, self.size) == (Kind::Unsigned, 8)
+    }
+
     /// The narrowest signed type that holds all of its integers, if one does.
     pub(super) fn integer_type(self) -> Option<NumberType> {
         match (self.kind, self.size) {

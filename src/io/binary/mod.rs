@@ -113,6 +113,11 @@ impl Source {
         self.layout.dimensions.iter().map(|&len| len as usize).collect()
     }
 
+    /// Whether its entries are unsigned and of 64 bits, so that `i64` may not hold them.
+    pub(super) fn holds_u64(&self) -> bool {
+        self.dtype().is_u64()
+    }
+
     /// Refuses more dimensions than a batch has.
     pub(crate) fn check_is_rows(&self) -> Result<()> {
         let cause = match self.layout.dimensions.len() {
@@ -152,6 +157,7 @@ impl Source {
         let entry = |bits: u64| std::array::from_fn(|word| (bits >> (32 * word)) as u32);
         let own = match meaning {
             Meaning::Plain(number) | Meaning::InSemiring(number, _) => number,
+            Meaning::Integers => NumberType::signed(WORDS as u64),
             _ => NumberType::unsigned(WORDS as u64),
         };
         if dtype == Dtype::raw(own) && !by_columns && meaning != Meaning::Bits {
