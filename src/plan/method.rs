@@ -74,7 +74,11 @@ impl fmt::Display for Method {
 
 /// The refusal of a job whose integers may have this many bits.
 pub fn too_large(request: &Request, bits: f64, why: fmt::Arguments) -> Error {
-    let (job, len) = (&request.job, request.output_len());
-    let remedy = if job.is_in_semiring() { "floats" } else { "a modulus" };
+    let (job, len) = (&request.job, request.whole_len());
+    let remedy = match job.top {
+        _ if job.is_in_semiring() => "floats",
+        Some(_) => "a modulus, and take the whole result",
+        None => "a modulus",
+    };
     Error::TooLarge(format!("{job} may give {len} integers of up to {bits} bits, {why}; use {remedy}"))
 }

@@ -26,6 +26,9 @@ pub fn check_semiring(job: &Job) -> Result<()> {
         Task::Series(series) => matches!(series, Series::Exp | Series::Tree | Series::Power(..)),
         Task::Multiply | Task::Power(..) | Task::SubsetSums(_) | Task::Array(_) => false,
     };
+    if job.is_in_semiring() && job.array_task().is_some() {
+        refuse!("{job} works on plain numbers, and not in the {} semiring", job.semiring);
+    }
     if job.is_in_semiring() && (!is_offered || job.packing.is_some()) {
         refuse!(
             "{job} is not offered in the {} semiring, which has no subtraction. The jobs there are the forward \

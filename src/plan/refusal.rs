@@ -49,8 +49,10 @@ pub fn refusal(request: &Request, place: Place, limits: Limits, planning: Planni
             true => ". From .npy or raw files, a job over axes needs room only for its longest axis",
             false => "",
         };
+        let fewer =
+            if request.top_count() > Some(1) { ". Fewer of the greatest entries may need less" } else { "" };
         lacks.push(format!(
-            "needs {} of memory at once, but may use {}; raise {}, or free some{streaming}",
+            "needs {} of memory at once, but may use {}; raise {}, or free some{streaming}{fewer}",
             Bytes(needed),
             Bytes(limits.memory),
             Setting::Memory

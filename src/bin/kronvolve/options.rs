@@ -26,7 +26,7 @@ pub struct SharedArgs {
     #[arg(long, global = true, value_name = "SET", value_parser = parse::set)]
     pub witness: Option<WantedSet>,
     /// Write only each row's K entries of the greatest magnitude, as lines of `index value`. It needs --over
-    #[arg(long, global = true, value_name = "K", value_parser = parse::length)]
+    #[arg(long, global = true, value_name = "K", value_parser = parse::count)]
     pub top: Option<u64>,
     /// Write there, whole or not at all, in the format that the name ends in [default: stdout]
     #[arg(short, long, global = true, value_name = "FILE")]

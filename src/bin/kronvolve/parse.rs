@@ -53,6 +53,10 @@ pub fn length(text: &str) -> Result<u64, &'static str> {
     length.ok_or("expected a length from 1 to the limit of 2^40, such as 1000 or 2^28")
 }
 
+pub fn count(text: &str) -> Result<u64, &'static str> {
+    length(text).or(Err("expected a count from 1 to the limit of 2^40, such as 1 or 100"))
+}
+
 pub fn column(text: &str) -> Result<String, &'static str> {
     match text.trim() {
         "" | "0" => Err("expected the name of a column, or its number from 1"),

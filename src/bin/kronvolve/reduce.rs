@@ -37,7 +37,7 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
     let job = match args.by {
         ReductionName::Sum => Job::sum(shared.modulus()),
         _ if shared.over().is_none() => {
-            crate::refuse_usage("residues have no order; give --over int, f32 or f64")
+            crate::refuse_usage("residues have no order; give --over int, f32 or f64, and no --mod")
         }
         ReductionName::Max => Job::maximum(),
         ReductionName::Min => Job::minimum(),

@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-pub use task::{ArrayTask, Packing, Series, Task, Top};
+pub use task::{ArrayTask, Packing, Series, Task, WantedTop};
 
 use super::conventions::{Conventions, Norm, Order};
 use super::packing::WORD_BITS;
@@ -61,7 +61,7 @@ pub struct Job {
     pub(crate) shapes: Option<Arc<Shapes>>,
     pub(crate) conventions: Conventions,
     pub(crate) packing: Option<Packing>,
-    pub(crate) top: Option<Top>,
+    pub(crate) top: Option<WantedTop>,
 }
 
 impl Job {
@@ -311,7 +311,7 @@ impl Job {
     /// # Ok::<(), kronvolve::Error>(())
     /// ```
     pub fn top(self, count: usize) -> Self {
-        Self { top: Some(Top { count: count as u64, of_integers: false }), ..self }
+        Self { top: Some(WantedTop { count: count as u64, of_integers: false }), ..self }
     }
 
     /// The same job with all of its result.
@@ -336,7 +336,7 @@ impl Job {
             }
             task => task.clone(),
         };
-        let top = self.top.map(|top| Top { of_integers: true, ..top });
+        let top = self.top.map(|top| WantedTop { of_integers: true, ..top });
         Self { task, modulus, top, shapes: self.shapes.clone(), ..*self }
     }
 

@@ -99,7 +99,7 @@ impl fmt::Display for ArrayTask {
 
 /// Only the entries of the greatest magnitude are wanted of each row of a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Top {
+pub struct WantedTop {
     pub count: u64,
     /// Whether the job's modulus is that of wrapping words, which stand for signed integers.
     pub of_integers: bool,
