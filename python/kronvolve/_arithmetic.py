@@ -18,7 +18,7 @@ from ._task import integer
 from ._types import Array, DType
 from ._watch import Native
 
-Operand: TypeAlias = OnGpu | complex | np.number[Any] | np.bool_
+Operand: TypeAlias = OnGpu | complex
 
 TOO_LARGE = "the result does not fit int64; for integers of any size, use numpy.asarray(x, dtype=object)"
 
@@ -37,6 +37,13 @@ def combined(name: str, a: Operand, b: Operand) -> OnGpu:
     return OnGpu(_run(native, job, first, second, modulus), shape)
 
 
+def negative(array: OnGpu) -> OnGpu:
+    if array.dtype.kind == "c":
+        # A complex product would make NaN of an infinity.
+        return _through_numpy(_native([array]), np.negative, [array], array.dtype)
+    return combined("multiply", array, -1)
+
+
 def absolute(array: OnGpu) -> OnGpu:
     native, entries = _native([array]), array._entries
     if entries.modulus is not None or array.dtype.kind == "u":
@@ -50,7 +57,8 @@ def absolute(array: OnGpu) -> OnGpu:
 
 def reduced(name: str, array: OnGpu, axis: Any, keepdims: bool) -> Any:
     """`name` is sum, max or min. It gives a NumPy array, or a number if no dimension is left."""
-    axes = tuple(range(array.ndim)) if axis is None else as_axes(axis, array.ndim)
+    axis = tuple(range(array.ndim)) if axis is None else axis
+    axes = () if isinstance(axis, tuple) and not axis else as_axes(axis, array.ndim)
     kept = [1 if place in axes else n for place, n in enumerate(array.shape) if keepdims or place not in axes]
     native, modulus = _native([array]), array._entries.modulus if name == "sum" else None
     work = dtype = array.dtype
@@ -104,7 +112,7 @@ def _place(index: Any, length: int, axis: int) -> int:
 def _part(entries: Entries, start: int, count: int, size: int) -> Entries:
     # The engine holds a complex number as two floats.
     parts = 2 if entries.dtype.kind == "c" else 1
-    job = _core.Job.slice(parts * size, parts * start, parts * (start + count))
+    job = _core.Job.slice(1, parts * size, parts * start, parts * (start + count))
     part = _resident.run(Native(entries.owner, is_long=True), job, entries, None, entries.modulus)
     part.were_reduced = entries.were_reduced
     return part
@@ -137,13 +145,15 @@ def _fits_int64(operand: Operand) -> bool:
 
 
 def _whole(number: Any) -> int:
-    return int(number) if isinstance(number, np.bool_) else integer(number, "a number beside residues")
+    return integer(number, "a number beside residues")
 
 
 def _entries_in(native: Native, operand: Operand, dtype: DType, modulus: int | None) -> Entries:
     if isinstance(operand, OnGpu):
         if (entries := _resident.in_type(native, operand._entries, dtype)) is not None:
             return entries
+        if modulus is not None and operand.dtype.kind == "i":
+            return _as_residues(native, operand, dtype, modulus)
         values = np.asarray(operand)
         values = (
             values.astype(dtype) if modulus is None else as_residues(values, dtype, modulus, "an operand")
@@ -151,6 +161,19 @@ def _entries_in(native: Native, operand: Operand, dtype: DType, modulus: int | N
     else:
         values = np.array([operand if modulus is None else _whole(operand) % modulus], dtype)
     return _resident.upload(native.engine, values)
+
+
+def _as_residues(native: Native, signed: OnGpu, dtype: DType, modulus: int) -> Entries:
+    """A job under a modulus takes unsigned words. So it gets each entry's distance from the least one."""
+    least = int(reduced("min", signed, None, keepdims=False))
+    words = _resident.copy_bits(native, _entries_in(native, signed, INT64, None), UINT64, 2**64)
+    distances = combined("subtract", OnGpu(words, signed.shape), least)
+    distances._entries.modulus = modulus
+    residues = combined("add", distances, least)._entries
+    if dtype == UINT64:
+        return residues
+    halves = _resident.copy_bits(native, residues, UINT32, None)
+    return _resident.run(native, _core.Job.slice(signed.size, 2, 0, 1), halves, None, modulus)
 
 
 def _run(native: Native, job: _core.Job, a: Entries, b: Entries | None, modulus: int | None) -> Entries:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping
 from typing import Any, SupportsIndex
 
@@ -13,9 +14,14 @@ from ._types import Axis
 
 
 def _operator(name: str, is_reflected: bool = False) -> Callable[[GpuArray, Any], Any]:
+    function = {"add": operator.add, "subtract": operator.sub, "multiply": operator.mul}[name]
+
     def method(self: GpuArray, other: Any) -> Any:
-        if not isinstance(other, OnGpu | int | float | complex | np.number | np.bool_):
-            # One of NumPy's arrays then does the work itself, on the downloaded values.
+        if is_reflected and isinstance(other, np.ndarray):
+            # A matrix leaves its product to any operand that has this method.
+            return function(other, np.asarray(self))
+        if isinstance(other, np.generic) or not isinstance(other, OnGpu | int | float | complex):
+            # NumPy's arrays and scalars then do the work themselves, on the downloaded values.
             return NotImplemented
         return as_public(_arithmetic.combined(name, *((other, self) if is_reflected else (self, other))))
 
@@ -27,12 +33,13 @@ class GpuArray(OnGpu):
 
     `numpy.asarray` downloads it. Its memory is freed when it is.
 
-    `+`, `-` and `*` take a number or another such array, which broadcasts. They, `-x` and `abs(x)` work on
-    the GPU. Integers give int64, and are exact or raise OverflowError. An array remembers the `mod` that made
-    it, and the operators and `sum` work under that. An index has integers and then at most one slice, and
-    gives a copy or a number.
+    `+`, `-` and `*` take one of Python's numbers or another such array, which broadcasts. They, `-x` and
+    `abs(x)` work on the GPU, except on complex numbers and on uint64 with no `mod`. Integers give int64, and
+    are exact or raise OverflowError. An array remembers the `mod` that made it, and the operators and `sum`
+    work under that. An index has integers and then at most one slice, and gives a copy or a number.
 
-    NumPy's own functions, and operators with one of its arrays, work on the downloaded values with no `mod`.
+    NumPy's own functions, and operators with one of its arrays or scalars, work on the downloaded values with
+    no `mod`. So write `x - x.max().item()` to stay on the GPU.
 
     >>> engine = kv.Engine()
     >>> x = engine.upload([[1, -1, -1, -1], [1, 1, 1, 1]])
@@ -47,13 +54,16 @@ class GpuArray(OnGpu):
     __mul__, __rmul__ = _operator("multiply"), _operator("multiply", is_reflected=True)
 
     def __neg__(self) -> Any:
-        return self * -1
+        return as_public(_arithmetic.negative(self))
 
     def __abs__(self) -> Any:
         return as_public(_arithmetic.absolute(self))
 
     def __getitem__(self, index: SupportsIndex | slice | tuple[SupportsIndex | slice, ...]) -> Any:
         return as_public(_arithmetic.indexed(self, index))
+
+    # Python would otherwise iterate by indexing, with a trip to the GPU for each entry.
+    __iter__ = None
 
     def sum(self, axis: Axis | None = None, *, keepdims: bool = False) -> Any:
         """The sums along some dimensions, or of everything. Only they are downloaded."""
@@ -67,8 +77,13 @@ class GpuArray(OnGpu):
         """As `sum`, for the least entry."""
         return _arithmetic.reduced("min", self, axis, keepdims)
 
-    def reshape(self, *shape: Any) -> GpuArray:
-        """A view of the same entries in another shape, in which one length may be -1."""
+    def reshape(self, *shape: Any, order: str = "C") -> Any:
+        """A view of the same entries in another shape, in which one length may be -1.
+
+        In any other order than C's, it is one of NumPy's arrays.
+        """
+        if order != "C":
+            return np.asarray(self).reshape(*shape, order=order)  # type: ignore[call-overload]
         # Entries of no bytes take no memory.
         return GpuArray(self._entries, np.empty(self.shape, np.dtype([])).reshape(*shape).shape)
 

@@ -102,6 +102,12 @@ def in_type(native: Native, entries: Entries, dtype: DType) -> Entries | None:
     return run_as(native, None, entries, dtype) if entries.dtype in WIDENS_FROM.get(dtype, ()) else None
 
 
+def copy_bits(native: Native, a: Entries, dtype: DType, modulus: int | None) -> Entries:
+    """The same bits as entries of another type, which may be narrower."""
+    held = native.call(lambda engine: engine.copy_bits(a.held, np.empty(0, dtype)))
+    return Entries(a.owner, held, dtype, modulus)
+
+
 def owner_of(arrays: list[OnGpu], owner: _core.Engine | None = None) -> _core.Engine:
     """The engine that holds them all, which must be `owner` if there is one."""
     owner = owner or arrays[0]._entries.owner

@@ -127,10 +127,10 @@ RowJob: TypeAlias = Anf | Walsh | Top
 
 def _check_tables(words: Any) -> None:
     if words.dtype.kind != "u":
-        raise TypeError(
-            f"words must have an unsigned type, not {words.dtype}; "
-            'numpy.packbits(bits, axis=-1, bitorder="little") packs zeros and ones'
-        )
+        advice = 'numpy.packbits(bits, axis=-1, bitorder="little") packs zeros and ones'
+        if isinstance(words, GpuArray):
+            advice += ". A GPU holds no bytes, so upload their .view(numpy.uint32)"
+        raise TypeError(f"words must have an unsigned type, not {words.dtype}; {advice}")
     if words.ndim == 0 or words.shape[-1] == 0:
         raise ValueError(f"words must have a table along its last axis, and its shape is {words.shape}")
 
@@ -183,8 +183,16 @@ def _work_type(dtype: DType) -> DType | None:
 
 def _by_sorting(a: Array) -> Array:
     """All indices, from the greatest magnitude down. Sorted backwards, NaN is first and ties keep order."""
-    backwards = np.argsort(np.abs(a)[..., ::-1], axis=-1, kind="stable")
+    magnitudes = np.frompyfunc(_sort_key, 1, 1)(a) if a.dtype == OBJECT else np.abs(a)
+    backwards = np.argsort(magnitudes[..., ::-1], axis=-1, kind="stable")
     return np.asarray(a.shape[-1] - 1 - backwards[..., ::-1], INT64)
+
+
+def _sort_key(number: Any) -> tuple[bool, Any]:
+    """Whether it is NaN, and else its magnitude. That of NumPy's least integer would wrap."""
+    magnitude = abs(number.item() if isinstance(number, np.generic) else number)
+    is_nan = isinstance(magnitude, float | np.floating) and math.isnan(magnitude)
+    return is_nan, 0 if is_nan else magnitude
 
 
 def _of_records(records: Array, batch: Shape) -> Greatest:

@@ -140,6 +140,10 @@ impl Engine {
         a.0.run_as(&self.0, job, like)
     }
 
+    fn copy_bits(&self, a: &Resident, like: &Array) -> PyResult<Resident> {
+        a.0.copy_bits(&self.0, like)
+    }
+
     fn run_resident_in_place(&self, py: Python, job: &Job, a: &mut Resident) -> PyResult<()> {
         a.0.run_in_place(py, &self.0, job)
     }

@@ -133,10 +133,10 @@ impl Job {
         Self::checked(job.along_of(&shapes[0], &shapes[shapes.len() - 1], &axes), &shapes, false)
     }
 
-    /// The entries from `start` up to `end`, of so many.
+    /// The entries from `start` up to `end` of each row.
     #[staticmethod]
-    fn slice(len: usize, start: usize, end: usize) -> PyResult<Self> {
-        Self::checked(kronvolve::Job::slice(start..end), &[vec![len]], false)
+    fn slice(rows: usize, len: usize, start: usize, end: usize) -> PyResult<Self> {
+        Self::checked(kronvolve::Job::slice(start..end).batch(len), &[vec![rows, len]], false)
     }
 
     /// The records of the greatest entries of each row.

@@ -22,6 +22,9 @@ pub trait Held: Any + Send + Sync {
 
     /// The result has the type of `like`. Without a job, it is this array widened.
     fn run_as(&self, runner: &Runner, job: Option<&Job>, like: &Array) -> PyResult<Resident>;
+
+    /// The same bits, as entries of the type of `like`.
+    fn copy_bits(&self, runner: &Runner, like: &Array) -> PyResult<Resident>;
 }
 
 impl<T: Entry> Held for kronvolve::Resident<T> {
@@ -46,6 +49,18 @@ impl<T: Entry> Held for kronvolve::Resident<T> {
         let job = job.map_or_else(|| kronvolve::Job::widen(T::NUMBER_TYPE), |job| job.job.clone());
         by_entry!(like, run_as(like.py(), runner, &job, self))
     }
+
+    fn copy_bits(&self, runner: &Runner, like: &Array) -> PyResult<Resident> {
+        by_entry!(like, copy_bits(like.py(), runner, self))
+    }
+}
+
+fn copy_bits<R: Entry>(
+    py: Python,
+    runner: &Runner,
+    array: &kronvolve::Resident<impl Entry>,
+) -> PyResult<Resident> {
+    Ok(Resident(Box::new(runner.run(py, |_| array.copy_bits::<R>())?)))
 }
 
 fn run_as<R: Entry>(

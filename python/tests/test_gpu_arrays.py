@@ -42,7 +42,7 @@ def test_operators_broadcast_as_numpys_do(gpu, apply):
         x, y = gpu.upload(a), gpu.upload(b)
         assert_same(apply(x, y), apply(a, b), np.int64)
         assert_same(apply(y, x), apply(b, a), np.int64)
-    for number in 3, -(2**40), np.int8(-3), True:
+    for number in 3, -(2**40), True:
         assert_same(apply(x, number), apply(a, int(number)), np.int64)
     assert_same(apply(7, x), apply(7, a), np.int64)
     with pytest.raises(ValueError, match="broadcast"):
@@ -107,12 +107,28 @@ def test_an_array_remembers_its_modulus(gpu, mod):
         x * 0.5
 
 
+@pytest.mark.parametrize("mod", [7, 2**32, 2**61 - 1, 2**64])
+@pytest.mark.parametrize("dtype", ["i4", "i8"])
+def test_signed_integers_become_residues_on_the_gpu(gpu, mod, dtype):
+    mask = TABLE[0].astype(dtype)
+    mask[:2] = np.iinfo(dtype).min, np.iinfo(dtype).max
+    x, y = gpu.upload(TABLE, mod=mod), gpu.upload(mask)
+    with downloading_no_array(gpu):
+        product = x * y
+    assert_same(product, definitions.as_objects(TABLE) * definitions.as_objects(mask) % mod, x.dtype)
+
+
+def test_negation_keeps_an_infinity(gpu):
+    assert np.asarray(-gpu.upload([np.inf, -1])).tolist() == [-np.inf, 1]
+    assert np.asarray(-gpu.upload([complex(np.inf, 1)])).tolist() == [complex(-np.inf, -1)]
+
+
 @pytest.mark.parametrize("dtype", ["i4", "u4", "i8", "f4"])
 @pytest.mark.parametrize("name", ["sum", "max", "min"])
 def test_reductions_give_numpys_results(gpu, name, dtype):
     a = TABLE.reshape(4, 2, 128).astype(dtype)
     x = gpu.upload(a)
-    for axis in None, 0, -1, (0, 2):
+    for axis in None, 0, -1, (0, 2), ():
         found, expected = getattr(x, name)(axis), getattr(a, name)(axis)
         assert (type(found), found.dtype) == (type(expected), expected.dtype)
         assert np.array_equal(found, expected)
@@ -130,6 +146,7 @@ def test_an_index_gives_a_part_or_a_number(gpu):
             x[index]
     with pytest.raises(ValueError, match="reshape"):
         x.reshape(3, -1)
+    assert not np.iterable(x)
 
 
 def test_a_reshaped_array_is_a_view(gpu):
@@ -140,13 +157,25 @@ def test_a_reshaped_array_is_a_view(gpu):
     assert_same(pairs, [[2, 6], [6, 14]])
 
 
+@pytest.mark.filterwarnings("ignore:the matrix subclass")
 def test_numpy_works_on_the_downloaded_values(gpu):
     x = gpu.upload([3, 5, 6, 4], mod=7)
     assert x.sum() == 4
     assert (np.sum(x), np.max(x), np.min(a=x), np.mean(x)) == (18, 6, 3, 4.5)
-    for result in x + np.full(4, 9), np.full(4, 9) + x, np.add(x, 9), np.reshape(x, 4) + 9:
+    for result in (
+        x + np.full(4, 9),
+        np.full(4, 9) + x,
+        x + np.int8(9),
+        np.float64(9) + x,
+        np.add(x, 9),
+        np.reshape(x, 4) + 9,
+    ):
         assert type(result) is np.ndarray
         assert result.tolist() == [12, 14, 15, 13]
+    assert (x - np.mean(x)).tolist() == [-1.5, 0.5, 1.5, -0.5]
+    assert np.asarray(np.ma.reshape(x, (2, 2))).tolist() == [[3, 5], [6, 4]]
+    assert np.ma.reshape(x, (2, 2), order="F").tolist() == [[3, 6], [5, 4]]
+    assert (np.array([[1, 0, 0, 2]]).view(np.matrix) * x.reshape(4, 1)).tolist() == [[11]]
     for pair in [x, x], collections.deque([x, x]):
         assert np.concatenate(pair).tolist() == [3, 5, 6, 4] * 2
     with downloading_no_array(gpu):

@@ -102,6 +102,8 @@ def test_top_is_right_at_the_extremes(engine):
         assert_greatest(engine.top(a, 2), a, 2)
     assert engine.top([1, 2**70, -(2**71)], 1)[0].tolist() == [2]
     assert engine.top(np.float32([np.inf, np.nan, 1]), 2)[0].tolist() == [1, 0]
+    assert engine.top([1.0, np.nan, 5, 2**70], 2)[0].tolist() == [1, 3]
+    assert engine.top(np.array([np.int64(-(2**63)), 5], object), 1)[0].tolist() == [0]
 
 
 def test_tables_on_the_gpu_stay_there(gpu):
@@ -114,6 +116,8 @@ def test_tables_on_the_gpu_stay_there(gpu):
     assert_same(spectra, kv.fwht(1 - 2 * bits_of(words)), np.int32)
     assert_greatest(found, np.asarray(spectra), 2)
     assert_greatest(of_spectra, np.asarray(spectra), 2)
+    with pytest.raises(TypeError, match=r"view\(numpy.uint32\)"):
+        gpu.anf(gpu.upload(words.view(np.uint8)))
 
 
 @pytest.mark.parametrize("chunks", [(1, 3), (2, (0, 150, 50)), (3, -1)])
@@ -123,6 +127,12 @@ def test_top_takes_any_chunks(chunks):
         indices, values = kv.top(da.from_array(a, chunks=chunks), k)
         assert indices.shape == values.shape == (3, min(k, 200))
         assert_greatest(da.compute(indices, values, scheduler="sync"), a, k)
+
+
+@pytest.mark.parametrize(("shape", "k", "kept"), [((40,), 0, (0,)), ((0, 3), 2, (0, 2)), ((2, 0), 1, (2, 0))])
+def test_a_lazy_top_may_be_empty(shape, k, kept):
+    indices, values = da.compute(*kv.top(da.ones(shape, chunks=2), k), scheduler="sync")
+    assert (indices.shape, indices.dtype, values.shape, values.dtype) == (kept, np.int64, kept, np.float64)
 
 
 def test_tables_are_lazy_where_each_is_in_one_chunk():

@@ -35,6 +35,10 @@ def run_on_rows(engine: TaskEngine, job: RowJob, array: Any) -> Any:
 
 def _top(engine: TaskEngine, job: Top, array: Any) -> tuple[Any, Any]:
     """Each block gives its own greatest. Neighbours are then merged, until one block is left."""
+    if job.kept == 0 or array.size == 0:
+        # Dask does not rechunk an empty array, so its blocks could not be merged.
+        values = array[..., : job.kept]
+        return np.zeros_like(values, dtype=INT64), values
     starts = tuple(itertools.accumulate(array.chunks[-1], initial=0))
     first = functools.partial(_greatest_from, engine, job, starts)
     pairs = _mapped(first, array, _kept(job, array.chunks[-1]), _pair(array.dtype))

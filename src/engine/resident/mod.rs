@@ -81,13 +81,23 @@ impl<W: Number> Resident<W> {
 
     /// A copy, made on the GPU.
     pub fn try_clone(&self) -> Result<Self> {
-        let (array, segments) = (&self.array, self.array.segments()?);
-        let mut copy = array.engine.on_gpu(async |call| {
-            call.check(segments).await?;
-            Ok(Self::new(&array.engine, call.duplicate(segments, array.words()).await?, array.len))
-        })?;
-        copy.array.summary = array.trusted_summary();
+        let mut copy: Self = self.copy_bits()?;
+        copy.array.summary = self.array.trusted_summary();
         Ok(copy)
+    }
+
+    /// A copy that takes the same bits for entries of another type, which may be narrower.
+    #[doc(hidden)]
+    pub fn copy_bits<R: Number>(&self) -> Result<Resident<R>> {
+        let (array, segments) = (&self.array, self.array.segments()?);
+        if R::NUMBER_TYPE.width() > W::NUMBER_TYPE.width() {
+            refuse!("an entry of {} has too few bits for {}", W::NUMBER_TYPE, R::NUMBER_TYPE);
+        }
+        let len = (array.words() / R::NUMBER_TYPE.width()) as usize;
+        array.engine.on_gpu(async |call| {
+            call.check(segments).await?;
+            Ok(Resident::new(&array.engine, call.duplicate(segments, array.words()).await?, len))
+        })
     }
 }
 
