@@ -1,7 +1,7 @@
 //! A ring's arithmetic on a vector of entries. Kernels are written once, against this trait.
 
-#[cfg(target_arch = "x86_64")]
 mod fitted;
+#[cfg(target_arch = "x86_64")]
 mod goldilocks;
 mod isa;
 mod logarithms;
