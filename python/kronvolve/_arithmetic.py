@@ -47,7 +47,7 @@ def negative(array: OnGpu) -> OnGpu:
 def absolute(array: OnGpu) -> OnGpu:
     native, entries = _native([array]), array._entries
     if entries.modulus is not None or array.dtype.kind == "u":
-        return OnGpu(_part(entries, 0, array.size, array.size), array.shape)
+        return OnGpu(_part(array, 0, array.size), array.shape)
     if array.dtype.kind == "c":
         return _through_numpy(native, np.abs, [array], np.finfo(array.dtype).dtype)
     entries = _entries_in(native, array, INT64 if array.dtype.kind == "i" else array.dtype, None)
@@ -93,7 +93,7 @@ def indexed(array: OnGpu, index: Any) -> Any:
     if 0 in shape:
         # A GPU has no empty buffer.
         return np.empty(shape, array.dtype)
-    entries = _part(array._entries, start, math.prod(shape), array.size)
+    entries = _part(array, start, math.prod(shape))
     return OnGpu(entries, shape) if shape else _resident.download(entries)[0]
 
 
@@ -109,11 +109,12 @@ def _place(index: Any, length: int, axis: int) -> int:
     return place % length
 
 
-def _part(entries: Entries, start: int, count: int, size: int) -> Entries:
+def _part(array: OnGpu, start: int, count: int) -> Entries:
+    entries = array._entries
     # The engine holds a complex number as two floats.
     parts = 2 if entries.dtype.kind == "c" else 1
-    job = _core.Job.slice(1, parts * size, parts * start, parts * (start + count))
-    part = _resident.run(Native(entries.owner, is_long=True), job, entries, None, entries.modulus)
+    job = _core.Job.slice(1, parts * array.size, parts * start, parts * (start + count))
+    part = _resident.run(_native([array]), job, entries, None, entries.modulus)
     part.were_reduced = entries.were_reduced
     return part
 

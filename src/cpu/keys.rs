@@ -1,30 +1,24 @@
 //! Compares integers and floats by their bits, so that one loop serves every type of a width.
 
-use std::ops::{BitAnd, BitOr, BitXor, Not};
+use std::ops::{BitOr, BitXor, Not};
 
-use bytemuck::Pod;
-
+use super::lanes::Limb;
 use crate::algebra::NumberType;
 
 /// The bits of an entry of one word or two.
 pub trait EntryBits:
-    Pod
-    + Ord
-    + Sync
-    + Into<u64>
-    + BitAnd<Output = Self>
-    + BitOr<Output = Self>
-    + BitXor<Output = Self>
-    + Not<Output = Self>
+    Limb + Into<u64> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
     const WIDTH: usize = size_of::<Self>() / 4;
     const ZERO: Self;
     const SIGN: Self;
 
     /// The low bits.
-    fn of(bits: u64) -> Self;
-    fn wrapping_neg(self) -> Self;
-    fn wrapping_add(self, other: Self) -> Self;
+    #[inline(always)]
+    fn of(bits: u64) -> Self {
+        Self::truncate(bits.into())
+    }
+
     fn saturating_add(self, other: Self) -> Self;
 }
 
@@ -34,18 +28,6 @@ macro_rules! entry_bits {
             const ZERO: Self = 0;
             const SIGN: Self = 1 << (Self::BITS - 1);
 
-            #[inline(always)]
-            fn of(bits: u64) -> Self {
-                bits as Self
-            }
-            #[inline(always)]
-            fn wrapping_neg(self) -> Self {
-                self.wrapping_neg()
-            }
-            #[inline(always)]
-            fn wrapping_add(self, other: Self) -> Self {
-                self.wrapping_add(other)
-            }
             #[inline(always)]
             fn saturating_add(self, other: Self) -> Self {
                 self.saturating_add(other)
@@ -75,7 +57,7 @@ impl<T: EntryBits> MagnitudeKey<T> {
 
     #[inline(always)]
     pub fn of(self, entry: T) -> T {
-        (entry & self.kept).min(entry.wrapping_neg() | self.unless_negated)
+        (entry & self.kept).min(T::ZERO.minus(entry) | self.unless_negated)
     }
 }
 

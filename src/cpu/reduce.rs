@@ -36,7 +36,7 @@ impl StepRun<'_> {
     fn reduce_bits<T: EntryBits>(&self, reduction: Reduction, number: NumberType) {
         let magnitude = MagnitudeKey::<T>::new(number);
         match reduction {
-            Reduction::Sum => self.fold_columns(|x| x, T::wrapping_add),
+            Reduction::Sum => self.fold_columns(|x| x, T::plus),
             Reduction::Greatest | Reduction::Least => {
                 let key = OrderKey::<T>::new(number, reduction == Reduction::Greatest);
                 self.fold_columns(|x| x, move |x, y| if key.of(y) > key.of(x) { y } else { x });

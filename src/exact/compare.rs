@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use num_bigint::{BigInt, BigUint, Sign};
 
-use super::integers::Integers;
+use super::integers::{Integers, POLLED_ENTRIES};
 use super::slice::IntegerSlice;
 use crate::plan::job::ArrayTask;
 use crate::plan::lines::InputLines;
@@ -14,9 +14,6 @@ use crate::plan::request::Request;
 use crate::plan::top::parts_of;
 use crate::progress::Meter;
 use crate::{Result, memory};
-
-/// A long loop looks for a cancellation after this many entries.
-const POLLED_ENTRIES: usize = 1 << 12;
 
 /// The whole answer to a job that [compares](ArrayTask::compares).
 pub fn by_comparing(request: &Request, input: IntegerSlice, meter: &Meter) -> Result<Integers> {

@@ -16,7 +16,7 @@ use crate::setting::Term;
 use crate::{Error, Number, Result};
 
 /// A pass over the entries looks for a cancellation after each so many.
-const POLLED_ENTRIES: usize = 1 << 12;
+pub(super) const POLLED_ENTRIES: usize = 1 << 12;
 
 /// Integers of any size, as [`Engine::run_exact`](crate::Engine::run_exact) gives them.
 ///
