@@ -46,6 +46,12 @@ pub enum Setting {
     Hex,
     /// `Job::semiring`.
     Semiring,
+    /// `ReadOptions::key_form`.
+    KeyForm,
+    /// `ReadOptions::keys_from`.
+    KeysFrom,
+    /// `ReadOptions::by_size`.
+    BySize,
 }
 
 impl Setting {
@@ -64,6 +70,9 @@ impl Setting {
             Self::Bits => "the bits option",
             Self::Hex => "the hex option",
             Self::Semiring => "the semiring",
+            Self::KeyForm => "the key form option",
+            Self::KeysFrom => "the keys-from option",
+            Self::BySize => "the by-size option",
         }
     }
 }
@@ -89,6 +98,8 @@ pub enum Term {
     InputA,
     /// A job's second input.
     InputB,
+    /// The job that gives the NTT of FIPS 203.
+    Fips203Ntt,
 }
 
 /// Gives a front end's name for a term, or `None` to keep the plain one.
@@ -114,6 +125,9 @@ impl fmt::Display for Term {
             Self::SubsetSums => out.write_str("subset-sums"),
             Self::InputA => out.write_str("A"),
             Self::InputB => out.write_str("B"),
+            Self::Fips203Ntt => out.write_str(
+                "the transform by nega:128 with the root 17, in reversed order, along axis 0 of 128 rows of 2",
+            ),
         }
     }
 }

@@ -50,7 +50,8 @@ class Digit:
 
 class Job:
     shape: list[int]
-    padding_note: str | None
+    notes: list[str]
+    takes_floats: bool
     def __init__(
         self, task: Task, op: Op, modulus: int | None, shapes: Sequence[_Ints], axes: _Ints, in_blocks: bool
     ) -> None: ...

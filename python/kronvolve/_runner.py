@@ -79,8 +79,8 @@ class Runner:
         request = request_for(task, shapes, dtypes, mod, axis, _asked_type(dtype, out), in_blocks)
         if out is not None and out.shape != request.shape:
             raise ValueError(f"the result has the shape {request.shape}, and out has {out.shape}")
-        if request.job.padding_note is not None:
-            warn(request.job.padding_note, UserWarning)
+        for note in request.job.notes:
+            warn(note, UserWarning)
         if in_blocks:
             from . import _lazy
 
@@ -146,7 +146,7 @@ class Runner:
         in_place = len(inputs) == 1 and out is inputs[0] and held is work
         if (
             (out is None or in_place)
-            and request.job.padding_note is None
+            and not request.job.notes
             and inputs[-1].dtype is held
             and work == request.dtype
             and work.kind != "c"

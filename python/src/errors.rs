@@ -16,6 +16,8 @@ pub fn name_of(term: Term) -> Option<&'static str> {
         Term::Setting(Setting::Modulus) => "with mod =",
         Term::Setting(Setting::Dimensions) => "`axis`",
         Term::Setting(Setting::Semiring) => "`semiring`",
+        Term::Setting(Setting::KeyForm) => "the `key_form` of kronvolve.from_keys",
+        Term::Setting(Setting::KeysFrom) => "the `keys_from` of kronvolve.from_keys",
         Term::Setting(_) | Term::Type(NumberType::I128) => return None,
         Term::Type(NumberType::I32) => "int32",
         Term::Type(NumberType::I64) => "int64",
@@ -27,6 +29,9 @@ pub fn name_of(term: Term) -> Option<&'static str> {
         Term::SubsetSums => "subset_sums",
         Term::InputA => "a",
         Term::InputB => "b",
+        Term::Fips203Ntt => {
+            r#"transform("nega:128", numpy.reshape(a, (128, 2)), mod=3329, root=17, order="reversed", axis=0)"#
+        }
     })
 }
 

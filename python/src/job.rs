@@ -74,9 +74,12 @@ pub struct Job {
     /// That of the result.
     #[pyo3(get)]
     pub shape: Vec<usize>,
-    /// What to tell the caller, if an input is padded.
+    /// What to tell the caller, as that an input is padded.
     #[pyo3(get)]
-    padding_note: Option<String>,
+    notes: Vec<String>,
+    /// Whether an error about its values may advise floats.
+    #[pyo3(get)]
+    takes_floats: bool,
     root: Option<u64>,
 }
 
@@ -86,7 +89,14 @@ impl Job {
         let lens: Vec<u64> = shapes.iter().map(entries).collect();
         let checked = internals::shapes(&job, &lens, in_blocks).map_err(raised)?;
         let shape = checked.result_shape().into_iter().map(|len| len as usize).collect();
-        Ok(Self { job, lens, shape, padding_note: checked.padding_note(), root: None })
+        Ok(Self {
+            job,
+            lens,
+            shape,
+            notes: checked.notes(),
+            takes_floats: checked.takes_floats(),
+            root: None,
+        })
     }
 }
 

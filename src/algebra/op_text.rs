@@ -106,6 +106,8 @@ fn load_matrix(file: &str, load: Load) -> Result<Matrix> {
 
 /// Other names that the field has for the ops, and ours.
 fn synonyms() -> Vec<(&'static str, String)> {
+    const ON_EXPONENTS: &str =
+        "on the exponents of the primes, which serves the divisors of one number, and not 1 to N";
     let table = [
         ("walsh hadamard fwht", "`xor`".into()),
         ("zeta sos", "`or`".into()),
@@ -114,8 +116,8 @@ fn synonyms() -> Vec<(&'static str, String)> {
         ("ntt dft cyclic", "`add:N`, for N values".into()),
         ("negacyclic", "`nega:K`".into()),
         ("truncated", "`trunc:K`".into()),
-        ("gcd", "`min:K`, on the exponents of the primes".into()),
-        ("lcm", "`max:K`, on the exponents of the primes".into()),
+        ("gcd", format!("`min:K`, {ON_EXPONENTS}")),
+        ("lcm", format!("`max:K`, {ON_EXPONENTS}")),
         ("polynomial", "`poly`".into()),
     ];
     let each = |(words, ours): (&'static str, String)| words.split(' ').map(move |word| (word, ours.clone()));

@@ -6,6 +6,7 @@ use super::survey::Magnitudes;
 use crate::algebra::Axis;
 use crate::plan::Plan;
 use crate::plan::job::{Series, Task};
+use crate::plan::offered::takes_floats;
 use crate::progress::Meter;
 use crate::setting::Setting;
 
@@ -43,11 +44,10 @@ pub fn caveats(
         job.modulus,
         Setting::Integers
     );
-    let divided = format!(
-        "the answer may hold fractions, which show here as residues modulo {}; a job over axes gives them with {}",
-        job.modulus,
-        Setting::Floats
-    );
+    let advice =
+        if takes_floats(job) { format!("; to see them, use {}", Setting::Floats) } else { String::new() };
+    let divided =
+        format!("the answer may hold fractions, which show here as residues modulo {}{advice}", job.modulus);
     [may_wrap.then_some(wrapped), (may_divide && is_whole() != Some(true)).then_some(divided)]
         .into_iter()
         .flatten()

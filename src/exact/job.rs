@@ -14,6 +14,7 @@ use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
 use crate::plan::method::too_large;
+use crate::plan::offered::takes_floats;
 use crate::plan::request::Request;
 #[cfg(feature = "gpu")]
 use crate::plan::top::INDEX_BITS;
@@ -104,7 +105,11 @@ impl ExactJob {
 }
 
 pub(super) fn fractions(job: &Job) -> Error {
-    Error::Invalid(format!("{job} gives fractions on these integers; use {}", Setting::Floats))
+    let advice = match takes_floats(job) {
+        true => Setting::Floats.to_string(),
+        false => "a prime modulus, under which a fraction is a residue. The op takes no floats".into(),
+    };
+    Error::Invalid(format!("{job} gives fractions on these integers; use {advice}"))
 }
 
 /// Checks a series' constant terms, and the counts of subset sums.

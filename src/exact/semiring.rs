@@ -6,6 +6,7 @@ use crate::error::refuse;
 use crate::plan::job::{Series, Task};
 use crate::plan::lines::InputLines;
 use crate::plan::request::Request;
+use crate::setting::Setting;
 use crate::setting::Term::{self, InputA, InputB};
 use crate::{Error, Result};
 
@@ -115,7 +116,8 @@ pub fn convert_keeping_infinities(to: NumberType, target: &mut [u32], from: Numb
 }
 
 fn does_not_fit(what: std::fmt::Arguments, number: NumberType) -> Error {
-    let wider = Term::Type(if number == NumberType::I32 { NumberType::I64 } else { NumberType::F64 });
+    let wider =
+        if number == NumberType::I32 { Term::Type(NumberType::I64) } else { Term::Setting(Setting::Floats) };
     let number = Term::Type(number);
     Error::Overflow(format!(
         "{what} does not fit {number}, whose extremes stand for the infinities; use {wider}"

@@ -2,7 +2,7 @@
 
 use crate::algebra::number::is_prime;
 use crate::algebra::roots::order_of;
-use crate::setting::Setting;
+use crate::setting::{Setting, Term};
 use crate::{Modulus, Op};
 
 /// The order of a spectrum: of a transform's result, or of an inverse transform's input.
@@ -54,9 +54,6 @@ impl Conventions {
         modulus: Modulus,
         mut lens: impl Iterator<Item = u64>,
     ) -> Result<(), String> {
-        if self.norm == Norm::Ortho && modulus != Modulus::NONE {
-            return Err(ortho_needs_floats());
-        }
         if self.order == Order::Sequency && !op.parts().iter().all(|op| matches!(op, Op::Xor | Op::Add(2))) {
             return Err("sequency order counts sign changes, so it is for `xor` alone".into());
         }
@@ -69,10 +66,36 @@ impl Conventions {
         }
         self.root.map_or(Ok(()), |root| check_root(root, op, modulus))
     }
+
+    /// Notes on the digits of an op that the norm leaves out, and on those that the order does not.
+    pub fn notes(&self, op: &Op) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.norm != Norm::Backward && op.parts().iter().any(|op| matches!(op, Op::Matrix(_))) {
+            notes.push(
+                "the norm leaves a matrix digit unscaled, since its N counts only xor, add and nega digits; to scale \
+                 that digit, divide the matrix itself, as by the square root of its order for a Hadamard matrix"
+                    .into(),
+            );
+        }
+        if self.order == Order::Reversed && op.parts().iter().any(|op| matches!(op, Op::Same(_))) {
+            notes.push(format!(
+                "the order reverses every bit of the index, so it moves the `same` digit too; to keep that digit in \
+                 place, make it a dimension of the array, and leave it out of {}",
+                Setting::Dimensions
+            ));
+        }
+        notes
+    }
 }
 
-pub fn ortho_needs_floats() -> String {
-    format!("the ortho norm divides by a square root, so it needs {}", Setting::Floats)
+/// What an error about a missing root ends with, if the op and the modulus are those of ML-KEM's ring.
+pub fn pointer_to_fips_203(op: &Op, modulus: Modulus) -> String {
+    match (op.parts(), modulus.get()) {
+        ([Op::Nega(256)], 3329) => {
+            format!(". The NTT of FIPS 203 stops one stage short, and is {}", Term::Fips203Ntt)
+        }
+        _ => String::new(),
+    }
 }
 
 /// The order of the root that a caller may choose for an op. Beside a longer axis, `xor` keeps its -1.
@@ -97,5 +120,6 @@ fn check_root(root: u64, op: &Op, modulus: Modulus) -> Result<(), String> {
         Some(order) => format!("has order {order}"),
         None => "is 0, which has no order,".into(),
     };
-    Err(format!("the root {root} {has} modulo {prime}, and this op needs one of order {needed}"))
+    let pointer = pointer_to_fips_203(op, modulus);
+    Err(format!("the root {root} {has} modulo {prime}, and this op needs one of order {needed}{pointer}"))
 }

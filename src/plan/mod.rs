@@ -16,7 +16,7 @@ pub mod job;
 pub mod lines;
 mod lower;
 pub mod method;
-mod offered;
+pub mod offered;
 pub mod packing;
 pub mod padding;
 pub mod per_input;
@@ -188,10 +188,18 @@ impl Plan {
         self.details.request.padded_len()
     }
 
-    /// The same in words.
-    #[doc(hidden)]
-    pub fn padding_note(&self) -> Option<String> {
-        self.details.request.padding_note()
+    /// Sentences for the user on what the job does that they may not expect: that it pads an input, that its
+    /// [norm](crate::Job::norm) leaves a matrix unscaled, or that its [order](crate::Job::order) moves a `Same` digit.
+    ///
+    /// ```
+    /// use kronvolve::{Engine, Job, Modulus, Op};
+    ///
+    /// let plan = Engine::new().plan::<f64>(&Job::transform(Op::Xor, Modulus::NONE), &[3])?;
+    /// assert_eq!(plan.notes(), ["an input was padded with zeros from 3 to 4 values"]);
+    /// # Ok::<(), kronvolve::Error>(())
+    /// ```
+    pub fn notes(&self) -> Vec<String> {
+        self.details.request.notes()
     }
 
     /// Whether the result can replace A.

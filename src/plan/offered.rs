@@ -1,6 +1,6 @@
 //! Which jobs are offered in each domain, and what to do instead.
 
-use super::conventions::{Norm, ortho_needs_floats};
+use super::conventions::Norm;
 use super::job::{Job, Series, Task};
 use crate::algebra::{Axis, Domain, NumberType};
 use crate::error::refuse;
@@ -61,18 +61,23 @@ fn check_in_ring(job: &Job, axes: &[Axis]) -> Result<()> {
             "{job} does not add and multiply residues or integers. For the best tree, set {} to min-plus or another; \
              for the sum over all trees, use {}",
             Setting::Semiring,
-            Setting::Floats
+            floats_for(job)
         ),
         Task::Series(Series::ComposeFloats(_)) => {
-            refuse!("{job}: the coefficients are floats, so the job needs {}", Setting::Floats)
+            refuse!("{job}: the coefficients are floats, so the job needs {}", floats_for(job))
         }
         _ => {}
     }
     if axes.iter().filter_map(Axis::matrix).any(|matrix| matrix.has_fractions()) {
+        let advice = match takes_floats(job) {
+            true => format!("so the job needs {}", floats_for(job)),
+            false => {
+                "and the op's other digits take no floats; scale the matrix to whole numbers that fit".into()
+            }
+        };
         refuse!(
-            "{job}: the matrix holds fractions, or values past {}, so the job needs {}",
-            Term::Type(NumberType::I64),
-            Setting::Floats
+            "{job}: the matrix holds fractions, or values past {}, {advice}",
+            Term::Type(NumberType::I64)
         );
     }
     Ok(())
@@ -80,7 +85,7 @@ fn check_in_ring(job: &Job, axes: &[Axis]) -> Result<()> {
 
 fn check_on_integers(job: &Job, axes: &[Axis]) -> Result<()> {
     if job.conventions.norm == Norm::Ortho {
-        refuse!("{job}: {}", ortho_needs_floats());
+        refuse!("{job}: {}", ortho_needs_floats(job));
     }
     let order = axes.iter().map(Axis::root_order).max().unwrap_or(1);
     if matches!(job.task, Task::Transform { .. }) && order > 2 {
@@ -93,12 +98,43 @@ fn check_on_integers(job: &Job, axes: &[Axis]) -> Result<()> {
 }
 
 fn check_on_floats(job: &Job, axes: &[Axis]) -> Result<()> {
-    let why = if job.takes_counts() {
-        "it counts subsets"
-    } else if job.op() == Some(&Op::Poly) || axes.iter().any(|axis| axis.root_order() > 2) {
-        "that is the work of an FFT library"
-    } else {
+    if !is_lacking_on_floats(job, axes) {
         return Ok(());
+    }
+    let integers = Setting::Integers;
+    let why = match job.task {
+        Task::SubsetSums(_) => format!("it counts subsets, so its counts are whole numbers. Use {integers}"),
+        Task::Transform { .. } => {
+            "that is the work of an FFT library, such as numpy.fft. The exact transform needs a prime modulus"
+                .into()
+        }
+        _ => format!(
+            "that is the work of an FFT library. Or scale the values to whole numbers, use {integers}, and scale \
+             the result back"
+        ),
     };
-    refuse!("{job} is not offered on floats: {why}. Scale the values, and use {}", Setting::Integers)
+    refuse!("{job} is not offered on floats: {why}")
+}
+
+fn is_lacking_on_floats(job: &Job, axes: &[Axis]) -> bool {
+    job.takes_counts() || job.op() == Some(&Op::Poly) || axes.iter().any(|axis| axis.root_order() > 2)
+}
+
+/// Whether floats are offered this job on inputs of any length, so that an error may advise them.
+pub fn takes_floats(job: &Job) -> bool {
+    let digits = job.op().into_iter().flat_map(Op::parts).filter_map(|op| op.axis().ok());
+    !is_lacking_on_floats(job, &digits.collect::<Vec<_>>())
+}
+
+/// What a caller must give to run this job on floats.
+pub fn floats_for(job: &Job) -> String {
+    format!("{}{}", Setting::Floats, if job.modulus == Modulus::NONE { "" } else { " and no modulus" })
+}
+
+pub fn ortho_needs_floats(job: &Job) -> String {
+    let needs = match takes_floats(job) {
+        true => floats_for(job),
+        false => format!("{}, on which this op has no transform; choose another norm", Setting::Floats),
+    };
+    format!("the ortho norm divides by a square root, so it needs {needs}")
 }

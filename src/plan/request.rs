@@ -2,7 +2,7 @@
 
 use super::conventions::Conventions;
 use super::job::{ArrayTask, Job, Packing, Task};
-use super::offered::{check_offered, check_semiring, check_top};
+use super::offered::{check_offered, check_semiring, check_top, ortho_needs_floats, takes_floats};
 use super::packing::{WORD_BITS, check_holds_spectrum, whole_words};
 use super::padding::{MAX_POLY_TERMS, pad, takes_lines};
 use super::shape::{Dimension, Dimensions, entries};
@@ -10,7 +10,7 @@ use super::top::RECORD;
 use crate::algebra::{Axis, Domain, MAX_ENTRIES, NumberType, Ring};
 use crate::error::refuse;
 use crate::setting::Term::{InputA, InputB};
-use crate::{Error, Op, Result};
+use crate::{Error, Modulus, Norm, Op, Result};
 
 /// The most elements in the sets of a direct sum.
 const MAX_DIRECT_BITS: u32 = 32;
@@ -262,8 +262,18 @@ impl Request {
         self.padded_dimensions().next().map(|_| len)
     }
 
-    /// What to tell the caller, if an input is padded.
-    pub fn padding_note(&self) -> Option<String> {
+    /// What to tell the caller about padding, and about digits that a convention treats as they may not expect.
+    pub fn notes(&self) -> Vec<String> {
+        let on_conventions = self.job.op().into_iter().flat_map(|op| self.job.conventions.notes(op));
+        self.padding_note().into_iter().chain(on_conventions).collect()
+    }
+
+    /// Whether an error about its values may advise floats.
+    pub fn takes_floats(&self) -> bool {
+        takes_floats(&self.job)
+    }
+
+    fn padding_note(&self) -> Option<String> {
         let describe = |(place, dimension): (usize, &Dimension)| {
             let (from, to) = (dimension.inputs[0].min(dimension.inputs[1]), self.padded_to(dimension));
             let direction = match (&self.job.shapes, self.job.batch) {
@@ -325,6 +335,9 @@ fn check_conventions(job: &Job, dimensions: &[Dimension]) -> Result<()> {
     let Task::Transform { op, .. } = &job.task else {
         refuse!("{job} takes no order, norm or root; only a transform does");
     };
+    if job.conventions.norm == Norm::Ortho && job.modulus != Modulus::NONE {
+        refuse!("{job}: {}", ortho_needs_floats(job));
+    }
     let lens = dimensions.iter().filter(|it| it.is_worked).map(|it| it.result);
     job.conventions.check(op, job.modulus, lens).or_else(|cause| refuse!("{job}: {cause}"))
 }

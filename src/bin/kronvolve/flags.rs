@@ -4,7 +4,13 @@ use kronvolve::Setting;
 use kronvolve::internals::Term;
 
 pub fn name_of(term: Term) -> Option<&'static str> {
-    let Term::Setting(setting) = term else { return None };
+    let setting = match term {
+        Term::Setting(setting) => setting,
+        Term::Fips203Ntt => {
+            return Some("`transform nega:128 --mod 3329 --root 17 --order reversed --len 2 --axis 0`");
+        }
+        _ => return None,
+    };
     Some(match setting {
         Setting::Memory => "--memory",
         Setting::GpuMemory => "--gpu-memory",
@@ -17,6 +23,9 @@ pub fn name_of(term: Term) -> Option<&'static str> {
         Setting::Modulus => "--mod",
         Setting::Dimensions => "--axis",
         Setting::Keys => "--keys",
+        Setting::KeyForm => "--key-form",
+        Setting::KeysFrom => "--keys-from",
+        Setting::BySize => "--by-size",
         Setting::Bits => "--bits",
         Setting::Hex => "--hex",
         _ => return None,

@@ -59,7 +59,7 @@ impl Runner {
         let (a, b) = (inputs.next().expect("every job has an input"), inputs.next());
         let result =
             self.named(self.progress.during(|| self.engine.run_exact_overwriting(&self.job, a, b)))?;
-        shape.padding_note().iter().for_each(console::note);
+        shape.notes().iter().for_each(console::note);
         io::write_integers(self.shared.destination(), &result, &self.writing(&shape.result_shape()))
     }
 
@@ -128,7 +128,7 @@ impl Runner {
     }
 
     fn announce(&self, plan: &Plan) {
-        plan.padding_note().iter().for_each(console::note);
+        plan.notes().iter().for_each(console::note);
         if self.shared.explain && !self.shared.is_over_integers() {
             console::say(plan.to_string().trim_end());
         }

@@ -8,7 +8,7 @@ use crate::algebra::number::is_prime;
 use crate::algebra::roots::primes_with_root;
 use crate::algebra::{Domain, float};
 use crate::error::refuse;
-use crate::plan::conventions::chosen_root_order;
+use crate::plan::conventions::{chosen_root_order, pointer_to_fips_203};
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode, Transform};
 use crate::plan::request::Request;
 use crate::plan::shape::Dimension;
@@ -119,9 +119,10 @@ fn check_exists(job: &Job, spectral: &Spectral) -> Result<()> {
     if order > 2 && !(prime && spectral.has_transform()) {
         let example =
             primes_with_root(order).next().map_or("none is below 2^32".into(), |p| format!("such as {p}"));
+        let pointer = job.op().map(|op| pointer_to_fips_203(op, modulus)).unwrap_or_default();
         refuse!(
             "{job} doesn't exist modulo {modulus}: it needs a root of unity of order {order}, so a prime \
-             modulus p where {order} divides p - 1 ({example}). `convolve` and `power` work under any modulus"
+             modulus p where {order} divides p - 1 ({example}). `convolve` and `power` work under any modulus{pointer}"
         );
     }
     if job.divides() && spectral.divisor() > 1 {
