@@ -35,6 +35,7 @@ pub struct Integers {
     held: Held,
     len: usize,
     pub(crate) dimensions: Vec<usize>,
+    pub(crate) has_shape_of_text: bool,
     pub(crate) notes: Vec<String>,
 }
 
@@ -48,7 +49,7 @@ enum Held {
 
 impl Integers {
     fn new(held: Held, len: usize) -> Self {
-        Self { held, len, dimensions: vec![len], notes: Vec::new() }
+        Self { held, len, dimensions: vec![len], has_shape_of_text: false, notes: Vec::new() }
     }
 
     pub(crate) fn from_words(number: NumberType, words: AlignedWords, len: usize) -> Self {
@@ -63,6 +64,12 @@ impl Integers {
     pub(crate) fn from_residues(planes: AlignedWords, crt: Arc<Crt>) -> Self {
         let len = planes.len() / crt.primes().len();
         Self::new(Held::Residues(planes, crt), len)
+    }
+
+    /// As [`Array::has_shape_of_text`](crate::io::Array::has_shape_of_text).
+    #[doc(hidden)]
+    pub fn has_shape_of_text(&self) -> bool {
+        self.has_shape_of_text
     }
 
     /// The same entries as the result of a job, which has this shape.

@@ -30,6 +30,8 @@ pub struct Array<W> {
     pub(super) dimensions: Vec<usize>,
     /// How many rows the file showed, in lines or brackets, if they were all equally long.
     pub(super) written_rows: Option<usize>,
+    /// Whether its dimensions are the rows or the nested lists of a text.
+    pub(super) has_shape_of_text: bool,
     pub(super) notes: Vec<String>,
     pub(super) reach: Reach,
     word: PhantomData<W>,
@@ -57,6 +59,7 @@ impl<W: Number> Array<W> {
             len: len as usize,
             dimensions: vec![len as usize],
             written_rows: None,
+            has_shape_of_text: false,
             notes: Vec::new(),
             reach: Reach::AsStored,
             word: PhantomData,
@@ -65,8 +68,8 @@ impl<W: Number> Array<W> {
 
     /// The same bits as entries of another type, which is as wide.
     pub(super) fn cast<N>(self) -> Array<N> {
-        let Self { buffer, len, dimensions, written_rows, notes, reach, .. } = self;
-        Array { buffer, len, dimensions, written_rows, notes, reach, word: PhantomData }
+        let Self { buffer, len, dimensions, written_rows, has_shape_of_text, notes, reach, .. } = self;
+        Array { buffer, len, dimensions, written_rows, has_shape_of_text, notes, reach, word: PhantomData }
     }
 
     /// Its bits as integers of a type, with the large values in their places.
@@ -81,6 +84,7 @@ impl<W: Number> Array<W> {
             Integers::from_big(values)
         };
         (integers.dimensions, integers.notes) = (self.dimensions, self.notes);
+        integers.has_shape_of_text = self.has_shape_of_text;
         Ok(integers)
     }
 
@@ -97,6 +101,12 @@ impl<W: Number> Array<W> {
     /// The length along each dimension, outermost first. The slice is in C order.
     pub fn dimensions(&self) -> &[usize] {
         &self.dimensions
+    }
+
+    /// Whether its dimensions are the rows or the nested lists of a text.
+    #[doc(hidden)]
+    pub fn has_shape_of_text(&self) -> bool {
+        self.has_shape_of_text
     }
 
     /// The length and the row length together.

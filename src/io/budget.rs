@@ -16,23 +16,31 @@ pub(super) struct Budget<'a> {
 impl Budget<'_> {
     /// Refuses to hold `bytes` if the caller or the machine doesn't allow that many.
     pub(super) fn admit(&self, bytes: u64) -> Result<()> {
-        let free = || (bytes > memory::SURELY_AVAILABLE).then(memory::available).flatten();
-        let (limit, advice) = match self.asked {
-            Some(asked) => (asked, format!("raise {}", Setting::Memory)),
-            None => (free().unwrap_or(u64::MAX), "free some".into()),
-        };
-        if bytes <= limit {
-            return Ok(());
-        }
+        let Some(shortage) = self.shortage(bytes) else { return Ok(()) };
         if let Some(cause) = self.excess {
             return Err(invalid(self.name, cause));
         }
         Err(Error::TooLarge(format!(
-            "{}: reading it needs at least {} of memory, and there is {}; {advice}, or give the job \
-             .npy or raw files, from which a transform, a convolution or a power can stream",
-            self.name,
-            Bytes(bytes),
-            Bytes(limit)
+            "{}: reading it {shortage}, or give the job .npy or raw files, from which a transform, a convolution or \
+             a power can stream",
+            self.name
         )))
+    }
+
+    /// The same where the bytes have a cause that the error should name, and which another format would not remove.
+    pub(super) fn admit_for(&self, bytes: u64, cause: &str) -> Result<()> {
+        let refusal = |shortage| Error::TooLarge(format!("{}: {cause}, which {shortage}", self.name));
+        self.shortage(bytes).map(refusal).map_or(Ok(()), Err)
+    }
+
+    fn shortage(&self, bytes: u64) -> Option<String> {
+        let free = || (bytes > memory::SURELY_AVAILABLE).then(memory::available).flatten();
+        let (limit, advice) = match self.asked {
+            Some(asked) => (asked, format!("raise {}", Setting::Memory)),
+            None => (free()?, "free some".into()),
+        };
+        let (needed, allowed) = (Bytes(bytes), Bytes(limit));
+        (bytes > limit)
+            .then(|| format!("needs at least {needed} of memory, and there is {allowed}; {advice}"))
     }
 }

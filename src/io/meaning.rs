@@ -5,6 +5,9 @@ use crate::algebra::{Domain, NumberType};
 use crate::setting::{Setting, Term};
 use crate::{Job, Modulus, Result, Semiring};
 
+/// What to do in place of a matrix op with complex entries.
+pub const NO_COMPLEX_MATRIX: &str = "A matrix op must be real; python/examples/pauli.py shows how a Pauli decomposition does without a complex one";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Meaning {
     /// Residues modulo `largest + 1`.
@@ -67,6 +70,11 @@ impl Meaning {
 
     pub(super) fn semiring(self) -> Option<Semiring> {
         if let Self::InSemiring(_, semiring) = self { Some(semiring) } else { None }
+    }
+
+    /// The value of an entry that the file leaves out.
+    pub(super) fn zero(self) -> f64 {
+        self.semiring().unwrap_or_default().zero()
     }
 
     /// The bits of an entry that the file leaves out.
@@ -145,6 +153,9 @@ impl Meaning {
                 self.explain(Flaw::NotABit)
             }
             Flaw::NotANumber => format!("is not {wanted}; correct it, or start a comment with #"),
+            Flaw::Fraction if self == Self::Counts => {
+                "is a fraction, and a count is a number of items; give whole numbers".into()
+            }
             Flaw::Fraction => {
                 let (wide, narrow) = (Setting::Floats, Term::Type(NumberType::F32));
                 format!("is a fraction, not {wanted}; use {wide} (or {narrow}), or round the values")
@@ -154,11 +165,21 @@ impl Meaning {
                 Term::Type(number),
                 Setting::Floats
             ),
-            Flaw::DoesNotFit(number) => format!("does not fit {}; take a wider type", Term::Type(number)),
-            Flaw::Imaginary => format!("has an imaginary part, so it is not {wanted}; save the real part"),
+            Flaw::DoesNotFit(number) => {
+                let advice = match number {
+                    NumberType::F32 => format!("use {}", Setting::Floats),
+                    NumberType::F64 => format!("scale the values down, or use {}", Setting::Integers),
+                    _ if self.is_float() => "write it in decimal".into(),
+                    _ => "take a wider type".into(),
+                };
+                format!("does not fit {}; {advice}", Term::Type(number))
+            }
+            Flaw::Imaginary => format!(
+                "has an imaginary part, and a file's values must be real. A transform is linear, so take that of \
+                 the real and the imaginary parts apart, or give the array to the Python package. {NO_COMPLEX_MATRIX}"
+            ),
             Flaw::Missing => {
-                let zero = self.semiring().unwrap_or_default().zero();
-                format!("marks a missing value (NaN), not {wanted}; put the value or {zero} there")
+                format!("marks a missing value (NaN), not {wanted}; put the value or {} there", self.zero())
             }
             Flaw::Infinite => match self.semiring() {
                 Some(semiring) => semiring.wrong_infinity(),
@@ -169,6 +190,12 @@ impl Meaning {
                              as numpy.save does"
                     .into()
             }
+            Flaw::Hidden => {
+                "stands for a number that is too wide for its column in a spreadsheet; widen the column and copy \
+                 it again. If it is a comment, put a word after it"
+                    .into()
+            }
+            Flaw::LongFraction => "is a fraction whose parts are too long; write it in decimal".into(),
             Flaw::TooLong => format!("is too long: the limit is {} digits in a number", limits::DIGITS),
             Flaw::Inexact(bits) => format!(
                 "is a float too large to be exact (2^{bits} or more), so it may have been rounded; \
@@ -193,6 +220,10 @@ pub(super) enum Flaw {
     Missing,
     Infinite,
     Elided,
+    /// A spreadsheet has shown hashes in its place.
+    Hidden,
+    /// A fraction with a part that doesn't fit a word.
+    LongFraction,
     TooLong,
     /// A float that has this many bits of precision, and is too large for them to tell it from its neighbours.
     Inexact(u32),

@@ -22,8 +22,10 @@
 mod array;
 mod binary;
 mod budget;
+mod by_size;
 mod format;
 mod inputs;
+mod key_form;
 mod limits;
 mod matrix;
 mod meaning;
@@ -40,11 +42,16 @@ mod write;
 pub use crate::plan::batch::Shape;
 pub use array::Array;
 pub(crate) use binary::Source;
+#[doc(hidden)]
+pub use by_size::SizeOrder;
 pub(crate) use inputs::OpenFiles;
 #[doc(hidden)]
 pub use inputs::Streaming;
+pub use key_form::KeyForm;
 pub use matrix::parse_op;
 pub(crate) use meaning::Meaning;
+#[doc(hidden)]
+pub use meaning::NO_COMPLEX_MATRIX;
 pub(crate) use output::abandon_outputs_without_waiting;
 pub(crate) use output::{ResultForm, Sink};
 pub use output::{abandon_outputs, write_bytes};
@@ -56,4 +63,6 @@ pub use packed::{PackedJob, holds_packed_bits, read_packed};
 pub use read::peek_dimensions;
 pub use read::{peek, read, read_counts, read_integers};
 pub use read_options::{ReadOptions, Side};
+#[doc(hidden)]
+pub use text::{DictionaryKey, KeyIndices, index_keys};
 pub use write::{WriteOptions, Writer, check_output, write, write_integers};

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::binary::{NPY_MAGIC, Source};
 use super::budget::Budget;
+use super::by_size::ListedRows;
 use super::format::Format;
 use super::meaning::Meaning;
 use super::message::{cannot_read, input_name};
@@ -49,7 +50,7 @@ pub fn read<W: Number>(path: impl AsRef<Path>, modulus: Modulus, options: &ReadO
 pub fn read_integers(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Integers> {
     let name = input_name(path.as_ref());
     let budget = options.budget(&name);
-    match OpenInput::open(path.as_ref(), &budget, options)? {
+    let integers = match OpenInput::open(path.as_ref(), &budget, options)? {
         mut input if options.polar => {
             let signs = input.load::<u32>(Meaning::Plain(NumberType::I32), &budget, options)?;
             signs.into_integers(NumberType::I32, Vec::new())
@@ -62,7 +63,11 @@ pub fn read_integers(path: impl AsRef<Path>, options: &ReadOptions) -> Result<In
             }
             array.into_integers(NumberType::I64, large)
         }
+    }?;
+    if !options.by_size {
+        return Ok(integers);
     }
+    ListedRows::new(integers.dimensions(), options, &budget)?.sort_integers(integers)
 }
 
 /// Reads the counts of a subset-sums job: plain integers from 0 to 2^64 - 1, never reduced.
@@ -127,7 +132,11 @@ fn check_shape(source: &Source, options: &ReadOptions) -> Result<()> {
 fn load<W: Word>(path: &Path, meaning: Meaning, options: &ReadOptions) -> Result<Array<W>> {
     let name = input_name(path);
     let budget = options.budget(&name);
-    OpenInput::open(path, &budget, options)?.load(meaning, &budget, options)
+    let array = OpenInput::open(path, &budget, options)?.load(meaning, &budget, options)?;
+    if !options.by_size {
+        return Ok(array);
+    }
+    ListedRows::new(array.dimensions(), options, &budget)?.sort(array, meaning)
 }
 
 /// An input that has been opened. A pipe can be read only once, but these can be loaded in more ways than one.

@@ -1,10 +1,13 @@
 //! Files as people save them, damaged files, and outputs that are whole or not at all.
 
 mod binary;
+mod by_size;
 mod forms;
+mod keys;
 mod mangled;
 mod numbers;
 mod output;
+mod second_meanings;
 mod shapes;
 mod text;
 
@@ -48,6 +51,22 @@ fn assert_refused(name: &str, content: impl AsRef<[u8]>, column: Option<&str>, w
     for word in words.iter().chain([&name]) {
         assert!(message.contains(word), "{shown:?} should be refused with {word:?}, not with: {message}");
     }
+}
+
+/// A text in each encoding and with each line break that systems save it with.
+fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    vec![
+        text.into(),
+        format!("{:400}", text.trim_end_matches('\x1a')).into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        marked.into(),
+    ]
 }
 
 /// An `.npy` file of format version `major`.0.

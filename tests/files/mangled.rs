@@ -2,7 +2,7 @@
 
 use kronvolve::io::{self, ReadOptions};
 
-use crate::{Random, binary, forms, npy, options, prime, text};
+use crate::{Random, binary, forms, keys, npy, options, prime, second_meanings, text};
 
 const FRAGMENTS: &[&str] = &[
     ",",
@@ -98,7 +98,7 @@ fn mangled_text_is_read_or_refused() {
 
 #[test]
 fn mangled_keys_bits_and_hexadecimal_are_read_or_refused() {
-    let files = [forms::keyed_files(), forms::bit_files(), forms::hex_files()].concat();
+    let files = [forms::keyed_files(), keys::files(), forms::bit_files(), forms::hex_files()].concat();
     // Any file may meet any options.
     let pairs = files
         .iter()
@@ -106,6 +106,19 @@ fn mangled_keys_bits_and_hexadecimal_are_read_or_refused() {
     survives("mangled.txt", &pairs.collect::<Vec<_>>(), 10_000, |_| 1 << 18);
     let own = files.into_iter().map(|(text, options)| (text.into(), options));
     survives("mangled.txt", &own.collect::<Vec<_>>(), 20_000, |_| 1 << 18);
+}
+
+#[test]
+fn mangled_text_with_a_second_meaning_is_read_or_refused() {
+    let all_options =
+        [ReadOptions::new().any_shape(true), ReadOptions::new().by_size(true), options(Some("v"))];
+    let with_each = |text: &'static str| all_options.clone().map(|options| (text.into(), options));
+    survives(
+        "mangled.txt",
+        &second_meanings::texts().flat_map(with_each).collect::<Vec<_>>(),
+        20_000,
+        |bytes| bytes,
+    );
 }
 
 #[test]

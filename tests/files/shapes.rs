@@ -61,3 +61,33 @@ fn an_output_keeps_its_shape() {
     assert_eq!((array.dimensions().len(), array[7]), (41, 8));
     assert!(written("a.txt", &[3, 3]).unwrap_err().to_string().contains("[3, 3]"));
 }
+
+#[test]
+fn the_rows_and_nested_lists_of_a_text_are_dimensions_for_a_job_along_some() {
+    let cases: [(&str, &[usize]); 17] = [
+        ("1 2 3\n4 5 6\n", &[2, 3]),
+        ("An image\n1,2,3\r\n4,5,6\r\n", &[2, 3]),
+        ("[1 2; 3 4; 5 6]", &[3, 2]),
+        ("[[1, 2, 3], [4, 5, 6]]", &[2, 3]),
+        ("[1, 2, 3]\n[4, 5, 6]\n", &[2, 3]),
+        ("int a[2][3] = {{1, 2, 3}, {4, 5, 6}};", &[2, 3]),
+        ("[array([1, 2, 3]), array([4, 5, 6])]", &[2, 3]),
+        ("array([[[1], [2], [3]],\n [[4], [5], [6]]], dtype=int32)", &[2, 3, 1]),
+        (r#"{"image": [[[1, 2, 3]], [[4, 5, 6]]]}"#, &[2, 1, 3]),
+        ("[[1, 2, 3, 4, 5, 6]]", &[1, 6]),
+        ("1 2 3 4 5 6\n", &[6]),
+        ("1\n2\n3\n4\n5\n6\n", &[6]),
+        ("[1, 2, 3,\n 4, 5, 6]", &[6]),
+        ("[(1,), (2,), (3,), (4,), (5,), (6,)]", &[6]),
+        ("1 2 3 4\n5 6\n", &[6]),
+        ("[[1, 2, 3, 4], [5, 6]]", &[6]),
+        ("[[1, 2, 3], 4, 5, 6]", &[6]),
+    ];
+    for (text, dimensions) in cases {
+        let array = load("a.txt", text, prime(), &ReadOptions::new().any_shape(true)).unwrap();
+        assert_eq!((&*array, array.dimensions()), (&[1, 2, 3, 4, 5, 6][..], dimensions), "{text}");
+        assert_eq!(load("a.txt", text, prime(), &ReadOptions::new()).unwrap().dimensions(), [6], "{text}");
+    }
+    let ragged = load("a.txt", "1 2 3 4\n5 6\n", prime(), &ReadOptions::new().any_shape(true)).unwrap();
+    assert!(ragged.notes()[0].contains("make no dimensions"));
+}

@@ -1,7 +1,7 @@
 use kronvolve::io::{self, ReadOptions};
 use kronvolve::{Error, Matrix, Modulus, Op};
 
-use crate::{Random, VALUES, assert_refused, integers, load, options, prime};
+use crate::{Random, VALUES, assert_refused, encodings, integers, load, options, prime};
 
 /// `VALUES`, with no need for a column's name.
 pub const LISTS: &[&str] = &[
@@ -49,21 +49,6 @@ pub const TABLES: &[&str] = &[
     "#,count\n0,=\"3\"\n1,'-1\n2,4000\n3,0\n4,15\n5,9\n6,-26\n7,5\n",
     "| count |\n|---|\n| 3 |\n| -1 |\n| 4000 |\n| 0 |\n| 15 |\n| 9 |\n| -26 |\n| 5 |\n",
 ];
-
-fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let marked = format!("\u{feff}{text}");
-    vec![
-        text.into(),
-        format!("{:400}", text.trim_end_matches('\x1a')).into(),
-        text.replace('\n', "\r\n").into(),
-        text.replace('\n', "\r").into(),
-        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
-        marked.into(),
-    ]
-}
 
 fn notes(text: &str, column: Option<&str>) -> String {
     load("a", text, prime(), &options(column)).unwrap().notes().join("\n")

@@ -5,7 +5,7 @@ use crate::Folder;
 fn folder() -> Folder {
     Folder::with(&[
         ("counts.json", r#"{"01": 1000}"#),
-        ("states.csv", "state,count\n11,542\n10,458\n"),
+        ("states.csv", "state,count\n11,542\n10,458\n00,0\n01,0\n"),
         ("table", "00100100\n"),
         ("tables", "1000\n0110\n"),
         ("vector", "0a0b\n"),

@@ -8,9 +8,9 @@ use super::{cells, syntax, table};
 use crate::io::array::{Reach, word};
 use crate::io::budget::Budget;
 use crate::io::meaning::Meaning;
-use crate::io::message::{invalid, quote};
+use crate::io::message::quote;
 use crate::io::{Array, ReadOptions, Side};
-use crate::setting::Setting::{Bits, Column, Keys};
+use crate::setting::Setting::Column;
 use crate::{Result, Word, memory};
 
 pub(super) fn read<W: Word>(
@@ -20,9 +20,6 @@ pub(super) fn read<W: Word>(
     meaning: Meaning,
     options: &ReadOptions,
 ) -> Result<Array<W>> {
-    if options.keys.is_some() {
-        return Err(invalid(text.name, format!("a string of bits has no keys; give {Bits} or {Keys}")));
-    }
     let (spans, note) = match options.column.as_deref() {
         Some(column) => cells_or_lines(text, column)?,
         None => (lines(text)?, None),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::number::is_number;
 use crate::io::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,6 +61,15 @@ pub(super) fn split(
         }
         at += 1;
     }
+}
+
+/// Whether a line that starts with `#` has the cells of a row, with a number among them.
+pub(super) fn resembles_row(line: &str, delimiter: Delimiter, width: usize) -> bool {
+    let mut cells = Vec::new();
+    line.starts_with('#')
+        && split(line, 0, delimiter, &mut cells).is_ok()
+        && cells.len() == width
+        && cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]))
 }
 
 /// How many bytes at the start surely don't end a cell, found eight at a time.

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::cells::unquoted;
 use super::decode::fold_name;
+use super::keys::{KeyHolder, Keys, resembles_index};
 use super::number::is_number;
 use super::place::Text;
 use super::values::Values;
-use super::{hex, keys, syntax};
+use super::{hex, syntax};
 use crate::{Result, Word, memory};
 
 /// One that is well formed, and is all that a text holds.
@@ -20,6 +21,7 @@ pub(super) struct Dictionary<'a> {
 
 struct Item {
     key: Range<usize>,
+    is_key_quoted: bool,
     value: Range<usize>,
     /// Where the next item or the closing brace is.
     next: usize,
@@ -35,7 +37,12 @@ impl<'a> Dictionary<'a> {
         dictionary.start = dictionary.after(inside.unwrap_or(Some(at))?, '{')?;
         let end = dictionary.after(dictionary.items().last()?.next, '}')?;
         let end = if inside.is_some() { dictionary.after(end, ')')? } else { end };
-        (dictionary.after(end, ';').unwrap_or(end) == text.content.len()).then_some(dictionary)
+        let is_all = dictionary.after(end, ';').unwrap_or(end) == text.content.len();
+        // An object such as `{"n": 5}` has names for keys.
+        let has_indices = || {
+            text.key_form.is_some() || dictionary.items().any(|item| resembles_index(&text.content[item.key]))
+        };
+        (is_all && has_indices()).then_some(dictionary)
     }
 
     /// Reads all the values, and says so, unless `column` names one.
@@ -49,9 +56,13 @@ impl<'a> Dictionary<'a> {
         Ok(is_keyed)
     }
 
-    pub(super) fn keys(self) -> Result<Vec<Range<usize>>> {
-        let mut keys = Vec::new();
-        self.items().try_for_each(|item| memory::push(&mut keys, item.key)).map(|()| keys)
+    pub(super) fn keys(self) -> Result<Keys<'a>> {
+        let (mut spans, mut unquoted) = (Vec::new(), 0);
+        for item in self.items() {
+            unquoted += usize::from(!item.is_key_quoted);
+            memory::push(&mut spans, item.key)?;
+        }
+        Ok(Keys { text: self.text, spans, holder: KeyHolder::Dictionary { unquoted } })
     }
 
     fn items(self) -> impl Iterator<Item = Item> {
@@ -60,11 +71,20 @@ impl<'a> Dictionary<'a> {
 
     fn item(self, at: usize) -> Option<Item> {
         let content = self.text.content;
-        let (key, end) = self.scalar(at).filter(|(key, _)| keys::is_index(&content[key.clone()]))?;
+        let (key, end) = self.set(at).or_else(|| self.scalar(at))?;
+        let is_key_quoted = content[at..key.start].contains(['"', '\'']);
         let (value, end) = self.scalar(self.after(end, ':')?)?;
         let token = &content[value.clone()];
         let next = self.after(end, ',').or(content[end..].starts_with('}').then_some(end))?;
-        (is_number(token) || hex::digits(token).is_some()).then_some(Item { key, value, next })
+        (is_number(token) || hex::digits(token).is_some()).then_some(Item { key, is_key_quoted, value, next })
+    }
+
+    /// A key that Python writes in brackets, as `(0, 2)` or `frozenset({0, 2})`, and the start of what follows.
+    fn set(self, at: usize) -> Option<(Range<usize>, usize)> {
+        let rest = &self.text.content[at..];
+        let is_set = rest.starts_with('(') || rest.starts_with("frozenset(");
+        let end = at + is_set.then(|| rest.find(')'))?? + 1;
+        Some((at..end, self.skip_gap(end)))
     }
 
     /// A word without its quotes, or its type as in `np.int64(3)`, and the start of what follows.

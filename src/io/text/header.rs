@@ -103,7 +103,12 @@ pub(super) fn find<'a>(
         return Ok(Start::List(text.content.len()));
     };
     let first = Line::of(text.content, at, GLANCE);
-    if let Some(offset) = syntax::list_start(first.text.trim_start()) {
+    // A table with no header may start with a key such as `{0, 2}`.
+    let starts_with_set = text.has_sets_for_keys()
+        && keys.is_some_and(is_position)
+        && !first.text.contains(':')
+        && first.text.contains(['}', ')', ']']);
+    if let Some(offset) = syntax::list_start(first.text.trim_start()).filter(|_| !starts_with_set) {
         return Ok(Start::List(first.end() - first.text.trim_start().len() + offset));
     }
     if (first.is_data() || first.is_hex_data(text)) && named().next().is_none() {
@@ -124,7 +129,7 @@ pub(super) fn find<'a>(
     if named().next().is_some() {
         let delimiter = top.delimiter(first, top.lines.get(1).copied().unwrap_or(first));
         let width = top.lines[0].cells(delimiter).len();
-        let is_one_keyed_row = keys.is_some_and(|name| name.trim().parse::<usize>().is_ok());
+        let is_one_keyed_row = keys.is_some_and(is_position);
         if (top.lines.len() > 1 || is_one_keyed_row) && width > 1 {
             return Ok(Start::Table(TextTable { delimiter, names: vec![""; width], top: at, rows: at }));
         }
@@ -145,6 +150,7 @@ impl<'a> Top<'a> {
                 [b'\n' | b'\r', ..] => word + 1,
                 // A column of row numbers may be headed by `#`.
                 [b'#', b',' | b';' | b'\t', next, ..] if next.is_ascii_alphabetic() => return Some(at),
+                [b'#', ..] if self.resembles_row(at) => return Some(at),
                 _ if unquoted.len() > 4 && unquoted[..4].eq_ignore_ascii_case(b"sep=") => {
                     self.declared = b",;\t|:".contains(&unquoted[4]).then_some(Delimiter::Byte(unquoted[4]));
                     syntax::line_end(content, word)
@@ -158,6 +164,19 @@ impl<'a> Top<'a> {
                 }
             };
         }
+    }
+
+    /// Whether the comment at `at` may be a row, if the last line so far is a header.
+    fn resembles_row(&self, at: usize) -> bool {
+        let Some(&header) = self.lines.last() else { return false };
+        let line = Line::of(self.content, at, LONGEST_HEADER);
+        // Splitting a long header again for each of many short comments would take quadratic time.
+        if header.text.len() > GLANCE.max(64 * line.text.len()) {
+            return false;
+        }
+        let delimiter = self.delimiter(header, line);
+        let names = header.cells(delimiter);
+        !names.iter().any(|name| is_number(name)) && cells::resembles_row(line.text, delimiter, names.len())
     }
 
     fn gather(&mut self, first: usize) {
@@ -287,6 +306,10 @@ impl<'a> Top<'a> {
         }
         Start::Table(TextTable { delimiter, names, top: header.at, rows: below[0].at })
     }
+}
+
+fn is_position(column: &str) -> bool {
+    column.trim().parse::<usize>().is_ok()
 }
 
 /// Whether `column` is one of `names`. A number that fits the table is a position, not a name.

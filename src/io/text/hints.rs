@@ -1,10 +1,13 @@
 //! Notes on text that was read in one way, and may have been meant in another.
 
 use super::keys::is_binary;
+use super::number::{self, Spelling};
 use super::place::Text;
 use super::syntax;
+use crate::algebra::NumberType;
+use crate::io::meaning::Meaning;
 use crate::io::message::quote;
-use crate::setting::Setting::Bits;
+use crate::setting::Setting::{Bits, KeyForm, Keys, KeysFrom};
 
 /// From this many digits, a number of only zeros and ones is more likely a truth table.
 const TABLE_DIGITS: usize = 8;
@@ -18,6 +21,46 @@ pub(super) fn bits(text: Text, values: usize) -> Option<String> {
     let first = if values == 1 { words.find(is_table) } else { words.next().filter(is_table) }?;
     (values == 1 || words.all(|word| is_table(&word)))
         .then(|| format!("{} was read as one number; if it is a string of bits, use {Bits}", quote(first)))
+}
+
+/// For a text that was read without keys, if the caller has said how its keys are written.
+pub(super) fn no_keys(text: Text) -> Option<String> {
+    let setting = text.key_form.map(|_| KeyForm).or(text.keys_from.map(|_| KeysFrom))?;
+    Some(format!(
+        "it was read without keys, whatever {setting} says; if a column holds them, name it with {Keys}"
+    ))
+}
+
+/// For a list of floats from `start` on, if every comma that stands between two digits could be a decimal mark.
+pub(super) fn decimal_commas(text: Text, start: usize) -> Option<String> {
+    let list = &text.content[start..];
+    let is_inner_comma =
+        |three: &[u8]| three[0].is_ascii_digit() & (three[1] == b',') & three[2].is_ascii_digit();
+    if !list.contains(',') || !list.as_bytes().windows(3).any(is_inner_comma) {
+        return None;
+    }
+    let uncommented = list.split(['\n', '\r']).filter_map(|line| line.split(['#', '/', '%']).next());
+    let words = uncommented.flat_map(|line| line.split([' ', '\t']));
+    let mut first = None;
+    for word in words.filter(|word| word.as_bytes().windows(3).any(is_inner_comma)) {
+        let opened = word.rsplit(['[', '(', '{']).next().unwrap_or(word);
+        let token = opened.trim_end_matches([',', ';', ']', ')', '}']);
+        // As `[1,5]` is in a list of rows.
+        let is_bracketed_pair = opened.len() < word.len() && opened.contains([']', ')', '}']);
+        match number::parse(token, true, Meaning::Plain(NumberType::F64)) {
+            Ok((_, Spelling::Decimal(b',') | Spelling::Either(b','))) if !is_bracketed_pair => {}
+            _ => return None,
+        }
+        // Other values may come before a bracket within the word.
+        if word[..word.len() - opened.len()].contains(',') {
+            return None;
+        }
+        first.get_or_insert(token);
+    }
+    let first = quote(first?);
+    Some(format!(
+        "{first} was read as two values; if its comma is a decimal mark, write points in place of such commas"
+    ))
 }
 
 /// For a column of values, whose first line is at `start`.

@@ -1,47 +1,50 @@
 //! Text inputs. They are decoded, and then read as a list, a table, a dictionary or strings of bits.
 
-mod arrangement;
 mod big;
 mod bits;
 mod cells;
 mod decode;
 mod dictionary;
 mod digits;
+mod fraction;
+mod hashes;
 mod header;
 mod hex;
 mod hints;
 mod keys;
 mod list;
 mod number;
+mod octave;
 mod place;
 mod rows;
 mod syntax;
 mod table;
 mod values;
 
-use std::ops::Range;
-
 pub(super) use decode::refuse_foreign;
 use dictionary::Dictionary;
 use header::Start;
+pub use keys::{DictionaryKey, KeyIndices, index_keys};
+use keys::{KeyHolder, Keys};
 use place::Text;
 use values::Values;
 
-use super::array::{LargeValues, Reach, word};
+use super::array::{LargeValues, Reach};
 use super::budget::Budget;
 use super::meaning::Meaning;
+use super::message::invalid;
 use super::read_options::Notation;
 use super::{Array, ReadOptions};
-use crate::setting::Setting::Keys;
+use crate::setting::Setting;
 use crate::{Result, Word};
 
 /// What a text showed besides its values.
 #[derive(Default)]
-struct Showing {
+struct Showing<'a> {
     /// The number of its rows, if they were all equally long.
     written_rows: Option<usize>,
-    /// Where the key of each value is.
-    keys: Option<Vec<Range<usize>>>,
+    dimensions: Option<Vec<usize>>,
+    keys: Option<Keys<'a>>,
 }
 
 /// Under [`Meaning::Integers`], the large values come apart.
@@ -51,10 +54,11 @@ pub(super) fn read<W: Word>(
     meaning: Meaning,
     options: &ReadOptions,
 ) -> Result<(Array<W>, LargeValues)> {
+    options.check(budget.name)?;
     let content = decode::decode(bytes, budget)?;
-    let ReadOptions { notation, known_row_len, .. } = *options;
-    let text = Text { name: budget.name, content: &content, notation, known_row_len };
+    let text = Text::new(budget.name, &content, options);
     hex::check_digits(text)?;
+    octave::refuse_unless_plain(text)?;
     if let Some(side) = options.bits {
         return Ok((bits::read(text, side, budget, meaning, options)?, Vec::new()));
     }
@@ -68,15 +72,27 @@ pub(super) fn read<W: Word>(
 
     let mut array = Array::<W>::zeroed(most)?;
     let mut values = Values::new(text, meaning, &mut array);
-    let Showing { written_rows, keys } = read_values(text, budget, options, &mut values)?;
+    let Showing { written_rows, dimensions, keys } = read_values(text, budget, options, &mut values)?;
     let (reach, mut large) = (Reach::UpTo(values.largest), std::mem::take(&mut values.large));
     let (len, mut notes) = values.finish()?;
     array.truncate(len);
     match keys {
-        Some(keys) => {
-            array = keys::place(text, &keys, &array, word(meaning.absent()), &mut large, budget, &mut notes)?
+        Some(_) if options.by_size => {
+            return Err(invalid(
+                text.name,
+                format!("its keys give the order; leave out {}", Setting::BySize),
+            ));
         }
-        None => notes.extend(hints::bits(text, len)),
+        Some(keys) => {
+            let found;
+            (array, found) = keys.place(&array, meaning, budget)?;
+            large.iter_mut().for_each(|(row, _)| *row = found.indices[*row] as usize);
+            notes.extend(found.notes);
+        }
+        None => notes.extend([hints::bits(text, len), hints::no_keys(text)].into_iter().flatten()),
+    }
+    if let Some(dimensions) = dimensions {
+        (array.dimensions, array.has_shape_of_text) = (dimensions, true);
     }
     array.reach = reach;
     array.written_rows = written_rows;
@@ -84,40 +100,42 @@ pub(super) fn read<W: Word>(
     Ok((array, large))
 }
 
-fn read_values<W: Word>(
-    text: Text,
+fn read_values<'a, W: Word>(
+    text: Text<'a>,
     budget: &Budget,
     options: &ReadOptions,
     values: &mut Values<W>,
-) -> Result<Showing> {
+) -> Result<Showing<'a>> {
     let (column, keys) = (options.column.as_deref(), options.keys.as_deref());
-    let admit_keys = |count: usize| budget.admit(keys::bytes::<W>(text, count));
+    let admit_keys = |count: usize| budget.admit(keys::held_bytes(text, count, size_of::<W>()));
+    let keyed = |keys| Showing { keys: Some(keys), ..Showing::default() };
+    let in_column = |spans| keyed(Keys { text, spans, holder: KeyHolder::Table });
     let at = match header::find(text, column, keys, &mut values.notes)? {
         Start::List(at) => at,
         Start::Table(table) => {
-            let keys = keys.map(|name| table::named_column(text, &table, name, Keys)).transpose()?;
+            let keys = keys.map(|name| table::named_column(text, &table, name, Setting::Keys)).transpose()?;
             table::read(text, &table, column, keys, values)?;
             let Some(keys) = keys else {
-                return Ok(Showing { written_rows: Some(values.len()), keys: None });
+                return Ok(Showing { written_rows: Some(values.len()), ..Showing::default() });
             };
             admit_keys(values.len())?;
-            return Ok(Showing { written_rows: None, keys: Some(table::cells(text, &table, keys)?) });
+            return table::cells(text, &table, keys).map(in_column);
         }
     };
     if let Some(dictionary) = Dictionary::find(text, at) {
         let is_keyed = dictionary.read(column, values)?;
         admit_keys(values.len())?;
-        return Ok(Showing { written_rows: None, keys: is_keyed.then(|| dictionary.keys()).transpose()? });
+        return if is_keyed { dictionary.keys().map(keyed) } else { Ok(Showing::default()) };
     }
-    let list::Found { written_rows, has_keys } = list::read(text, at, column, keys, values)?;
-    if let Some(keys) = keys.filter(|_| has_keys) {
+    let list::Found { written_rows, dimensions, has_objects } = list::read(text, at, options, values)?;
+    if let Some(keys) = keys.filter(|_| has_objects) {
         admit_keys(values.len())?;
-        return Ok(Showing { written_rows: None, keys: Some(list::places::<W>(text, at, keys)?) });
+        return list::places::<W>(text, at, keys).map(in_column);
     }
     if written_rows == Some(values.len()) {
         values.notes.extend(hints::blank_line(text, at));
     }
-    Ok(Showing { written_rows, keys: None })
+    Ok(Showing { written_rows, dimensions, keys: None })
 }
 
 /// An upper bound on the number of values, exact for plain lists: each has its own run of letters or digits.

@@ -2,7 +2,7 @@
 
 use num_bigint::{BigInt, Sign};
 
-use super::big;
+use super::{big, fraction};
 use crate::algebra::NumberType;
 use crate::io::limits;
 use crate::io::meaning::{Flaw, Meaning};
@@ -45,7 +45,10 @@ pub(super) fn parse(token: &str, decimal_comma: bool, meaning: Meaning) -> Resul
                 }
                 Some(decimal) => (decimal.magnitude(meaning), decimal.spelling),
                 None if body.contains("...") => return Err(Flaw::Elided),
-                None => return Err(Flaw::NotANumber),
+                None => {
+                    let parts = fraction::split(body).ok_or(Flaw::NotANumber)?;
+                    return Ok((fraction::value(token.starts_with('-'), parts, meaning)?, Spelling::Other));
+                }
             }
         }
         _ => (word(body), Spelling::Other),
@@ -98,11 +101,23 @@ pub(super) fn resembles_number(token: &str) -> bool {
         || (mistyped && core.bytes().any(|b| b.is_ascii_digit()))
 }
 
+/// Whether `token` is written as a complex number, such as `1+2j`, `-1i` or `2im`.
+pub(super) fn is_complex(token: &str) -> bool {
+    let parts = ["im", "i", "j"].iter().find_map(|unit| token.strip_suffix(unit)).unwrap_or_default();
+    parts.ends_with(|c: char| c.is_ascii_digit() || c == '.')
+        && parts.chars().all(|c| c.is_ascii_digit() || "+-.eE".contains(c))
+}
+
 /// Whether `text` starts with a spreadsheet's error value, such as `#N/A` or `#DIV/0!`.
 pub(super) fn is_error_value(text: &str) -> bool {
     let Some(rest) = text.strip_prefix('#') else { return false };
     let len = rest.bytes().take_while(|b| matches!(b, b'A'..=b'Z' | b'/' | b'0')).count();
     matches!(&rest[..len], "N/A" | "NV" | "N/D" | "N/B") || (len >= 3 && rest[len..].starts_with(['!', '?']))
+}
+
+/// Whether a spreadsheet could show `word` for a number that is too wide. Two hashes are a common mark of comments.
+pub(super) fn is_all_hashes(word: &str) -> bool {
+    word.len() >= 3 && word.bytes().all(|byte| byte == b'#')
 }
 
 fn word(body: &str) -> Result<u64, Flaw> {
@@ -112,6 +127,7 @@ fn word(body: &str) -> Result<u64, Flaw> {
         () if is_any(&["false", "np.false_"]) => Ok(0),
         () if is_any(&["nan", "na", "n/a", "<na>", "null", "none", "nil", "undefined"]) => Err(Flaw::Missing),
         () if is_error_value(body) => Err(Flaw::Missing),
+        () if is_all_hashes(body) => Err(Flaw::Hidden),
         () if is_any(&["inf", "infinity", "∞"]) => Err(Flaw::Infinite),
         () if body.starts_with("..") => Err(Flaw::Elided),
         () => Err(Flaw::NotANumber),

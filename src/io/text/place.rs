@@ -5,6 +5,7 @@ use std::fmt::Display;
 use crate::Error;
 use crate::io::message::invalid;
 use crate::io::read_options::Notation;
+use crate::io::{KeyForm, ReadOptions};
 
 /// A decoded input. Places in it are byte offsets until a message needs their line.
 #[derive(Clone, Copy, Default)]
@@ -14,9 +15,26 @@ pub(super) struct Text<'a> {
     pub(super) notation: Notation,
     /// The length of the rows that the caller will make of the values, if it has said.
     pub(super) known_row_len: Option<u64>,
+    pub(super) key_form: Option<KeyForm>,
+    pub(super) keys_from: Option<u64>,
+    /// It was put together from a caller's objects, so its lines mean nothing to the caller.
+    pub(super) is_in_memory: bool,
 }
 
-impl Text<'_> {
+impl<'a> Text<'a> {
+    pub(super) fn new(name: &'a str, content: &'a str, options: &ReadOptions) -> Self {
+        let ReadOptions { notation, known_row_len, key_form, keys_from, .. } = *options;
+        Self { name, content, notation, known_row_len, key_form, keys_from, is_in_memory: false }
+    }
+
+    pub(super) fn is_packed(self) -> bool {
+        matches!(self.notation, Notation::PackedHex(_))
+    }
+
+    pub(super) fn has_sets_for_keys(self) -> bool {
+        self.key_form == Some(KeyForm::Members)
+    }
+
     pub(super) fn is_hex(self) -> bool {
         self.notation != Notation::Usual
     }
@@ -30,6 +48,9 @@ impl Text<'_> {
 
     #[cold]
     pub(super) fn error_at(self, at: usize, cause: impl Display) -> Error {
+        if self.is_in_memory {
+            return invalid(self.name, cause);
+        }
         let character =
             1 + self.content[..at].chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
         invalid(&format!("{}, line {}, character {character}", self.name, self.line(at)), cause)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cells::{self, BadRow, Delimiter};
 use super::header::TextTable;
-use super::number::{is_number, resembles_number};
+use super::number::resembles_number;
 use super::place::Text;
 use super::values::Values;
 use super::{hex, syntax};
@@ -18,12 +18,23 @@ pub(super) struct Rows<'a> {
     table: &'a TextTable<'a>,
     start: usize,
     end: usize,
+    /// The start of the last row that was found.
+    last_row: usize,
     pub(super) cells: Vec<Range<usize>>,
+    skipped_row: Option<Range<usize>>,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: Text<'a>, table: &'a TextTable) -> Self {
-        Self { text, table, start: table.rows, end: table.rows, cells: Vec::new() }
+        Self {
+            text,
+            table,
+            start: table.rows,
+            end: table.rows,
+            last_row: table.rows,
+            cells: Vec::new(),
+            skipped_row: None,
+        }
     }
 
     pub(super) fn cell(&self, column: usize) -> &'a str {
@@ -43,7 +54,7 @@ impl<'a> Rows<'a> {
             if !content[self.start..].starts_with("/*")
                 && let Some(end) = syntax::comment_end(content, self.start)
             {
-                self.refuse_row_like_comment(end)?;
+                self.check_comment(end)?;
                 self.end = end;
                 continue;
             }
@@ -55,6 +66,7 @@ impl<'a> Rows<'a> {
             // `""` alone on a line is how a table of one column writes an empty cell.
             let quoted_nothing = self.table.names.len() == 1 && content[self.start..].starts_with('"');
             if quoted_nothing || self.cells.iter().any(|cell| !cell.is_empty()) {
+                self.last_row = self.start;
                 return Ok(true);
             }
         }
@@ -92,18 +104,26 @@ impl<'a> Rows<'a> {
     }
 
     /// `#7,15` may be a row that was commented out, or a row whose first cell is `#7`.
-    fn refuse_row_like_comment(&mut self, end: usize) -> Result<()> {
-        let line = &self.text.content[self.start..end];
-        let is_row = matches!(self.table.delimiter, Delimiter::Byte(_))
-            && line.strip_prefix('#').is_some_and(|rest| !rest.starts_with(' '))
-            && cells::split(line, 0, self.table.delimiter, &mut self.cells).is_ok()
-            && self.cells.len() == self.table.names.len()
-            && self.cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]));
-        if is_row {
-            let cause = "may be a row or a comment; quote its first cell, or put a space after the #";
-            return Err(self.text.error_at(self.start, format!("{} {cause}", quote(line))));
+    fn check_comment(&mut self, end: usize) -> Result<()> {
+        let (line, delimiter) = (&self.text.content[self.start..end], self.table.delimiter);
+        if !cells::resembles_row(line, delimiter, self.table.names.len()) {
+            return Ok(());
         }
-        Ok(())
+        if delimiter == Delimiter::Blanks || line.starts_with("# ") {
+            self.skipped_row.get_or_insert(self.start..end);
+            return Ok(());
+        }
+        let cause = "may be a row or a comment; put quotes around its first cell, or remove the line";
+        Err(self.text.error_at(self.start, format!("{} {cause}", quote(line))))
+    }
+
+    /// A note on the first comment so far that may have been a row.
+    pub(super) fn note_on_skipped_row(&self) -> Option<String> {
+        let span = self.skipped_row.clone()?;
+        let (line, row) = (self.text.line(span.start), quote(&self.text.content[span]));
+        Some(format!(
+            "{row} on line {line} was skipped as a comment; if it is a row, put quotes around its first cell"
+        ))
     }
 
     pub(super) fn check_width(&self, shortest: usize) -> Result<()> {
@@ -120,6 +140,19 @@ impl<'a> Rows<'a> {
             self.start,
             format!("the row {row} has {found} cells and the table has {width}; {cause}"),
         ))
+    }
+
+    /// Once all rows are read, refuses a last one that is named as their total.
+    pub(super) fn refuse_total(&self) -> Result<()> {
+        let (content, mut cells) = (self.text.content, Vec::new());
+        let _ = cells::split(content, self.last_row, self.table.delimiter, &mut cells);
+        let names_total = |cell: &Range<usize>| {
+            let name = content[cell.clone()].trim_matches(['*', ':', ' ']);
+            ["total", "totals", "grand total"].iter().any(|total| name.eq_ignore_ascii_case(total))
+        };
+        let Some(cell) = cells.into_iter().find(names_total) else { return Ok(()) };
+        let cause = "names the last row, which may be the total of the others; remove the row, or rename it if it is an entry";
+        Err(self.text.error_at(cell.start, format!("{} {cause}", quote(&content[cell]))))
     }
 
     /// A word in a first column of numbers marks a total or a repeated header, which is not an entry.

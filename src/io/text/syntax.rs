@@ -1,5 +1,6 @@
 //! The marks around values that lists and tables share: lines, comments, and what source code puts before a list.
 
+use super::hashes;
 use super::number::is_error_value;
 
 /// Functions and macros that hold a list, without the module before the dot.
@@ -17,7 +18,9 @@ pub(super) fn comment_end(text: &str, at: usize) -> Option<usize> {
     let starts_line =
         || matches!(text[..at].trim_end_matches([' ', '\t']).bytes().last(), None | Some(b'\n' | b'\r'));
     match text.as_bytes()[at..] {
-        [b'#', ..] if !is_error_value(&text[at..]) => Some(line_end(text, at)),
+        [b'#', ..] if !is_error_value(&text[at..]) && !hashes::starts_cell(text, at) => {
+            Some(line_end(text, at))
+        }
         [b'/', b'/', ..] => Some(line_end(text, at)),
         // The fence of a block copied from Markdown counts as one too.
         [b'%', ..] | [b'`', b'`', b'`', ..] if starts_line() => Some(line_end(text, at)),

@@ -1,13 +1,12 @@
 //! Reads one column of a table.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use super::cells::Delimiter;
 use super::decode::fold_name;
 use super::header::TextTable;
-use super::keys::is_binary;
-use super::number::is_number;
+use super::keys::PossibleKeys;
+use super::number::{is_all_hashes, is_number};
 use super::place::Text;
 use super::rows::Rows;
 use super::values::Values;
@@ -17,7 +16,7 @@ use crate::io::message::{quote, quote_all};
 use crate::setting::Setting::{self, Column, Hex, Keys};
 use crate::{Result, Word, memory};
 
-/// Rows that are looked at to tell which columns hold numbers, and which repeat them.
+/// Rows that are looked at to tell which columns hold numbers.
 const SAMPLE: usize = 1000;
 
 pub(super) fn read<W: Word>(
@@ -57,13 +56,14 @@ pub(super) fn read<W: Word>(
             }
             values.push_token(cell)?;
         }
-        if column > 0 && numeric.first() == Some(&0) {
+        if column > 0 && numeric.first() == Some(&0) && !(keys == Some(0) && text.has_sets_for_keys()) {
             rows.refuse_label()?;
         }
         if table.names.len() == 1 {
             rows.push_plain_lines(values);
         }
     }
+    rows.refuse_total()?;
     if wanted.is_none() && keys.is_none() {
         let (line, advice) = (text.line(table.top), hex::advice(text, table.names[column]));
         values.notes.push(format!("line {line} was taken for a header, and {name} was read{advice}"));
@@ -71,16 +71,11 @@ pub(super) fn read<W: Word>(
     if table.names.len() == 1 {
         values.notes.extend(hints::blank_line(text, table.top));
     }
-    if keys.is_none()
-        && let Some(&other) =
-            numeric.iter().find(|&&other| other != column && may_hold_keys(text, table, other))
-    {
-        let other = table.name_of(other);
-        values.notes.push(format!(
-            "the values were read in the order of their rows, but {other} holds bit strings in another; if those are \
-             their indices, name it with {Keys}"
-        ));
+    if keys.is_none() {
+        values.notes.extend(note_on_unnamed_keys(text, table, column));
     }
+    values.notes.extend(rows.note_on_skipped_row());
+    values.note_equal_runs();
     Ok(())
 }
 
@@ -94,23 +89,15 @@ pub(super) fn cells(text: Text, table: &TextTable, column: usize) -> Result<Vec<
     Ok(cells)
 }
 
-/// Whether a column holds distinct bit strings that don't just count its rows. One of short ones tells early.
-fn may_hold_keys(text: Text, table: &TextTable, column: usize) -> bool {
-    let (mut rows, mut seen) = (Rows::new(text, table), HashSet::new());
-    let (mut count, mut is_counting, mut longest) = (0, true, 0);
-    while rows.advance().unwrap_or(false) {
-        let cell = if column < rows.cells.len() { rows.cell(column) } else { "" };
-        let digits = cell.strip_prefix("0b").unwrap_or(cell);
-        let Some(index) = u64::from_str_radix(digits, 2).ok().filter(|_| is_binary(digits)) else {
-            return false;
-        };
-        if count < SAMPLE && !seen.insert(index) {
-            return false;
-        }
-        (is_counting, longest) = (is_counting && index == count as u64, longest.max(cell.len()));
-        count += 1;
+/// A note on a column other than that of the values, if it seems to hold their keys.
+fn note_on_unnamed_keys(text: Text, table: &TextTable, values: usize) -> Option<String> {
+    let others = (0..table.names.len()).filter(|&column| column != values);
+    let mut candidates: Vec<_> = others.map(|column| (column, PossibleKeys::default())).collect();
+    let mut rows = Rows::new(text, table);
+    while !candidates.is_empty() && rows.advance().ok()? {
+        candidates.retain_mut(|(column, keys)| *column < rows.cells.len() && keys.admit(rows.cell(*column)));
     }
-    !is_counting && longest >= 2
+    candidates.iter().find_map(|(column, keys)| keys.note(&table.name_of(*column)))
 }
 
 fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
@@ -124,6 +111,7 @@ fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
             let cell = rows.cell(column);
             *numeric |= hex::is_value(text, cell);
             *numeric |= is_number(cell) && (cell.contains(|c: char| c.is_ascii_digit()) || is_truth(cell));
+            *numeric |= is_all_hashes(cell);
         }
     }
     Ok((0..numeric.len()).filter(|&column| numeric[column]).collect())

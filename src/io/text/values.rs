@@ -9,6 +9,7 @@ use crate::algebra::NumberType;
 use crate::io::array::{LargeValues, word};
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::message::quote;
+use crate::setting::Setting::RowLen;
 use crate::{Error, Result, Word, memory};
 
 /// How the numbers so far have used the point, or the comma.
@@ -28,6 +29,9 @@ pub(super) struct Values<'a, W> {
     point: Mark,
     comma: Mark,
     first_rounded: Option<Range<usize>>,
+    /// Of packed values: how many the first token held, and how many tokens held that many.
+    first_run: Option<usize>,
+    equal_runs: usize,
     /// Semicolons separate the values, which is what spreadsheets do where the comma is the decimal mark.
     pub(super) decimal_comma: bool,
     pub(super) notes: Vec<String>,
@@ -54,6 +58,8 @@ impl<'a, W: Word> Values<'a, W> {
             point,
             comma,
             first_rounded: None,
+            first_run: None,
+            equal_runs: 0,
             decimal_comma: false,
             notes,
             largest: 0,
@@ -70,6 +76,10 @@ impl<'a, W: Word> Values<'a, W> {
 
     pub(super) fn len(&self) -> usize {
         self.len
+    }
+
+    pub(super) fn are_floats(&self) -> bool {
+        self.meaning.is_float()
     }
 
     /// Adds the number at `at` and returns its end, if it is a plain integer or float and `is_end` agrees.
@@ -140,15 +150,32 @@ impl<'a, W: Word> Values<'a, W> {
             self.len += 1;
             Ok(())
         } else if text.is_hex() {
-            hex::for_each_value(text, span, |spelled, span| self.push_spelled(spelled, span))
+            let before = self.len;
+            hex::for_each_value(text, span, |spelled, span| self.push_spelled(spelled, span))?;
+            let run = self.len - before;
+            self.equal_runs += usize::from(*self.first_run.get_or_insert(run) == run);
+            Ok(())
         } else {
             self.push_spelled(&text.content[span.clone()], span)
+        }
+    }
+
+    /// Adds a note if the values were packed in cells of one length, which may be the rows of a batch.
+    pub(super) fn note_equal_runs(&mut self) {
+        let (count, len) = (self.equal_runs, self.first_run.unwrap_or(0));
+        if count > 1 && len > 1 && count * len == self.len && self.text.known_row_len != Some(len as u64) {
+            self.notes.push(format!(
+                "{count} cells of {len} packed values were read as one array; {RowLen} {len} makes them a batch"
+            ));
         }
     }
 
     /// `span` is where the text has the number that `token` spells.
     fn push_spelled(&mut self, token: &str, span: Range<usize>) -> Result<()> {
         let (value, spelling) = match number::parse(token, self.decimal_comma, self.meaning) {
+            Err(Flaw::DoesNotFit(_)) if self.meaning == Meaning::Integers && token.contains('/') => {
+                return Err(self.refuse(span, Flaw::LongFraction));
+            }
             Err(Flaw::DoesNotFit(_)) if self.meaning == Meaning::Integers => {
                 memory::push(&mut self.large, (self.len, number::parse_big(token)))?;
                 (
@@ -192,6 +219,7 @@ impl<'a, W: Word> Values<'a, W> {
     #[cold]
     pub(super) fn refuse(&self, span: Range<usize>, flaw: Flaw) -> Error {
         let token = &self.text.content[span.clone()];
+        let flaw = if flaw == Flaw::NotANumber && number::is_complex(token) { Flaw::Imaginary } else { flaw };
         let (cause, advice) = (self.meaning.explain(flaw), hex::advice(self.text, token));
         self.text.error_at(span.start, format!("{} {cause}{advice}", quote(token)))
     }
@@ -211,10 +239,18 @@ impl<'a, W: Word> Values<'a, W> {
         for (mark, doubted) in [(point, point_doubted), (comma, comma_doubted)] {
             if let Some(span) = mark.first_doubtful.clone().filter(|_| doubted) {
                 let token = quote(&self.text.content[span.clone()]);
-                let cause =
-                    "its mark may be a decimal mark or a thousands separator; write it with digits alone";
+                let cause = "its mark may be a decimal mark or a thousands separator; add a 0 after its decimals, \
+                             or write its thousands with digits alone";
                 return Err(self.text.error_at(span.start, format!("{token} is ambiguous: {cause}")));
             }
+        }
+        let may_be_decimal = self.meaning.is_float() && !self.decimal_comma && !point.surely_decimal;
+        if let Some(span) = comma.first_doubtful.clone().filter(|_| may_be_decimal) {
+            let token = quote(&self.text.content[span]);
+            self.notes.push(format!(
+                "the comma of {token} was read as a thousands separator; if it is a decimal mark, write points in \
+                 place of such commas"
+            ));
         }
         if let Some(span) = self.first_rounded {
             let (line, token) = (self.text.line(span.start), quote(&self.text.content[span]));

@@ -1,50 +1,91 @@
 //! Reads text with no header as one array, whatever its lines, separators and brackets.
 
+mod arrangement;
+mod nesting;
+mod objects;
+mod repeat;
+
 use std::ops::Range;
 
-use super::arrangement::Arrangement;
+use arrangement::Arrangement;
+use nesting::Nesting;
+use objects::Choice;
+
 use super::cells::unquoted;
-use super::decode::fold_name;
+use super::keys::PossibleKeys;
 use super::number::is_number;
 use super::place::Text;
 use super::values::Values;
-use super::{keys, syntax};
-use crate::io::limits;
+use super::{fraction, hints, syntax};
 use crate::io::meaning::Flaw;
 use crate::io::message::quote;
-use crate::setting::Setting::{self, Column, Keys};
+use crate::io::{ReadOptions, limits};
+use crate::setting::Setting::{Column, Keys};
 use crate::{Result, Word};
 
 pub(super) struct Found {
     /// The number of rows, if the text showed rows of one length.
     pub(super) written_rows: Option<usize>,
-    /// Whether it has JSON objects.
-    pub(super) has_keys: bool,
+    /// Two or more dimensions, if the caller takes any shape and the text showed one.
+    pub(super) dimensions: Option<Vec<usize>>,
+    pub(super) has_objects: bool,
+}
+
+/// Reads from `at` to the end. In JSON objects it takes what is under the column's name, and never what is under that
+/// of the keys.
+pub(super) fn read<W: Word>(
+    text: Text,
+    at: usize,
+    options: &ReadOptions,
+    values: &mut Values<W>,
+) -> Result<Found> {
+    let (column, keys) = (options.column.as_deref(), options.keys.as_deref());
+    values.decimal_comma = has_semicolons(text.content, at) && !text.is_hex();
+    let mut list = List::new(text, Choice::new(column, Column, keys), values);
+    list.read_from(at)?;
+    let List { values, arrangement, nesting, choice, repeat_note, .. } = list;
+
+    if let Some(setting) = keys.map(|_| Keys).or(column.map(|_| Column)).filter(|_| !choice.has_objects) {
+        let note = format!("it is a list with no columns, so all of it was read, whatever {setting} says");
+        values.notes.push(note);
+    }
+    values.notes.extend(choice.suspects.iter().find_map(|key| note_on_unnamed_keys::<W>(text, at, key)));
+    values.notes.extend(repeat_note);
+    if values.are_floats() && !values.decimal_comma && !text.is_hex() && values.len() > 2 {
+        values.notes.extend(hints::decimal_commas(text, at));
+    }
+    values.notes.extend(arrangement.check_separators()?);
+    if text.is_packed() {
+        // What the arrangement has counted are runs of values.
+        if arrangement.has_one_value_a_line() {
+            values.note_equal_runs();
+        }
+        return Ok(Found { written_rows: None, dimensions: None, has_objects: choice.has_objects });
+    }
+
+    let wants_dimensions = options.any_shape && text.known_row_len.is_none();
+    let dimensions = match nesting.dimensions(values.len()).filter(|_| wants_dimensions) {
+        Some(flat) if flat.len() < 2 => arrangement.matrix(),
+        nested => nested,
+    };
+    if dimensions.is_none() {
+        values.notes.extend(arrangement.other_reading(wants_dimensions));
+    }
+    Ok(Found { written_rows: arrangement.equal_rows(), dimensions, has_objects: choice.has_objects })
 }
 
 /// Where the values are that JSON objects have under a key.
 pub(super) fn places<W: Word>(text: Text, at: usize, key: &str) -> Result<Vec<Range<usize>>> {
     let mut values = Values::<W>::unread(text);
-    List::new(text, Some(key), Keys, &mut values).read_from(at)?;
+    List::new(text, Choice::new(Some(key), Keys, None), &mut values).read_from(at)?;
     Ok(values.places.unwrap_or_default())
 }
 
-/// Reads from `at` to the end. In JSON objects it takes what is under `key`, and never what is under `indices`.
-pub(super) fn read<W: Word>(
-    text: Text,
-    at: usize,
-    key: Option<&str>,
-    indices: Option<&str>,
-    values: &mut Values<W>,
-) -> Result<Found> {
-    values.decimal_comma = has_semicolons(text.content, at) && !text.is_hex();
-    let mut list = List { indices: indices.map(fold_name), ..List::new(text, key, Column, values) };
-    list.read_from(at)?;
-    if let Some(setting) = indices.map(|_| Keys).or(key.map(|_| Column)).filter(|_| !list.has_keys) {
-        let note = format!("it is a list with no columns, so all of it was read, whatever {setting} says");
-        list.values.notes.push(note);
-    }
-    Ok(Found { written_rows: list.arrangement.finish(&mut list.values.notes)?, has_keys: list.has_keys })
+/// A note, if what JSON objects have under this key seems to be the indices of their values.
+fn note_on_unnamed_keys<W: Word>(text: Text, at: usize, key: &str) -> Option<String> {
+    let (spans, mut column) = (places::<W>(text, at, key).ok()?, PossibleKeys::default());
+    let holds_keys = spans.into_iter().all(|span| column.admit(&text.content[span]));
+    column.note(&quote(key)).filter(|_| holds_keys)
 }
 
 /// Whether the first line is a row of a semicolon table, in which `3,0` is one number.
@@ -62,6 +103,7 @@ struct Bracket {
     values_before: usize,
     /// It holds a row or a list, unlike that of `np.int64(3)`.
     groups: bool,
+    has_semicolon: bool,
     skipped_key: Option<Range<usize>>,
 }
 
@@ -70,6 +112,7 @@ struct List<'a, 'b, W> {
     bytes: &'a [u8],
     values: &'a mut Values<'b, W>,
     arrangement: Arrangement<'a>,
+    nesting: Nesting,
     open: Vec<Bracket>,
     /// A bracket has opened, so that a value outside all brackets is out of place.
     bracketed: bool,
@@ -77,30 +120,24 @@ struct List<'a, 'b, W> {
     after_item: bool,
     /// What lay before the last plain number, and how many values there were with that number.
     last_gap: (&'a [u8], usize),
-    /// The key of JSON objects whose values are read.
-    key: Option<String>,
-    /// The setting that named it, if one did.
-    chosen_by: Option<Setting>,
-    /// The key whose values are indices.
-    indices: Option<String>,
-    has_keys: bool,
+    choice: Choice<'a>,
+    repeat_note: Option<String>,
 }
 
 impl<'a, 'b, W: Word> List<'a, 'b, W> {
-    fn new(text: Text<'a>, key: Option<&str>, setting: Setting, values: &'a mut Values<'b, W>) -> Self {
+    fn new(text: Text<'a>, choice: Choice<'a>, values: &'a mut Values<'b, W>) -> Self {
         Self {
             text,
             bytes: text.content.as_bytes(),
             values,
             arrangement: Arrangement::new(text),
+            nesting: Nesting::default(),
             open: Vec::new(),
             bracketed: false,
             after_item: false,
             last_gap: (&[], 0),
-            key: key.map(fold_name),
-            chosen_by: key.map(|_| setting),
-            indices: None,
-            has_keys: false,
+            choice,
+            repeat_note: None,
         }
     }
 
@@ -112,7 +149,7 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
                 b'\n' | b'\r' => self.end_line(at),
                 b'\t' => self.arrangement.tabs(at, self.open.is_empty()),
                 b',' | b';' => self.separator(at)?,
-                b'[' | b'{' | b'(' => self.open(at, true)?,
+                b'[' | b'{' | b'(' => self.open_or_set(at)?,
                 b']' | b'}' | b')' => self.close(at)?,
                 b'"' | b'\'' => self.quoted(at)?,
                 _ => syntax::comment_end(self.text.content, at).map_or_else(|| self.word(at), Ok)?,
@@ -180,6 +217,12 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         if self.after_item {
             self.after_item = false;
             self.arrangement.separator(at, self.open.is_empty());
+            if let Some(bracket) = self.open.last_mut().filter(|_| self.bytes[at] == b';')
+                && !std::mem::replace(&mut bracket.has_semicolon, true)
+            {
+                let note = repeat::check(self.text, bracket.at, at)?;
+                self.repeat_note = self.repeat_note.take().or(note);
+            }
             return Ok(at + 1);
         }
         // Nothing but separators up to the end of a line is an empty row, or empty columns.
@@ -202,7 +245,8 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         }
         self.bracketed |= groups;
         self.after_item = false;
-        self.open.push(Bracket { at, values_before: self.values.len(), groups, skipped_key: None });
+        let values_before = self.values.len();
+        self.open.push(Bracket { at, values_before, groups, has_semicolon: false, skipped_key: None });
         Ok(at + 1)
     }
 
@@ -215,77 +259,55 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         };
         if let Some(other) = bracket.skipped_key.filter(|_| bracket.values_before == self.values.len()) {
             let other = quote(&self.text.content[other]);
-            let setting = self.chosen_by.unwrap_or(Column);
+            let setting = self.choice.chosen_by.unwrap_or(Column);
             let cause =
                 format!("this object has no values under the key that {setting} names; it has {other}");
             return Err(self.text.error_at(bracket.at, cause));
         }
         if bracket.groups {
             self.arrangement.end_group();
+            let len = self.values.len() - bracket.values_before;
+            self.nesting.close(self.open.len(), len, self.bytes[at] == b']');
         }
         self.after_item = true;
         Ok(at + 1)
     }
 
     fn quoted(&mut self, at: usize) -> Result<usize> {
-        let end = self.quote_end(at)?;
+        let end = objects::string_end(self.text, at)?;
         let inside = unquoted(self.bytes, at..end);
         let rest = self.text.content[end..].trim_ascii_start();
         if rest.starts_with(':') && !self.open.is_empty() {
             return self.key(inside, self.bytes.len() - rest.len() + 1);
         }
+        if self.values.places.is_some() {
+            return self.token(inside, at..end);
+        }
         if inside.is_empty() {
             return Err(self.text.empty_cell(at));
         }
         let token = &self.text.content[inside.clone()];
-        if self.has_keys && self.chosen_by.is_none() && !is_number(token) && !self.text.is_hex() {
-            let cause = format!("is not an integer; if another key holds the values, name it with {Column}");
-            return Err(self.text.error_at(inside.start, format!("{} {cause}", quote(token))));
+        let is_unchosen = self.choice.has_objects && self.choice.chosen_by.is_none();
+        if is_unchosen && !is_number(token) && !self.text.is_hex() {
+            let cause = format!("{} is not a number; {}", quote(token), self.choice.advice());
+            return Err(self.text.error_at(inside.start, cause));
         }
         if token.contains(' ') {
             return Err(self.values.refuse(inside, Flaw::NotANumber));
         }
-        self.values.push_token(inside)?;
-        self.placed(at..end).map(|()| end)
+        self.token(inside, at..end)
     }
 
-    /// The offset after the string that starts at `open`.
-    fn quote_end(&self, open: usize) -> Result<usize> {
-        let mut at = open + 1;
-        loop {
-            match self.bytes.get(at) {
-                None | Some(b'\n' | b'\r') => {
-                    return Err(self
-                        .text
-                        .error_at(open, "this quote is never closed; the file may be cut off"));
-                }
-                Some(&byte) if byte == self.bytes[open] => return Ok(at + 1),
-                Some(&byte) => at += if byte == b'\\' { 2 } else { 1 },
-            }
-        }
+    /// Takes the value at `span`, which with any quotes fills `whole`, and returns the end of that.
+    fn token(&mut self, span: Range<usize>, whole: Range<usize>) -> Result<usize> {
+        self.values.push_token(span)?;
+        self.placed(whole.clone()).map(|()| whole.end)
     }
 
     /// Goes on to the value of a JSON key if it is the one being read, and past it otherwise.
     fn key(&mut self, name: Range<usize>, value: usize) -> Result<usize> {
-        self.has_keys = true;
-        let written = &self.text.content[name.clone()];
-        let refuse =
-            |cause: String| Err(self.text.error_at(name.start, format!("{} {cause}", quote(written))));
-        let holds_one = !self.text.content[value..].trim_ascii_start().starts_with(['[', '{', '(']);
-        if self.chosen_by.is_none() && holds_one && keys::resembles_index(written) {
-            return refuse(format!(
-                "may be an index, but a dictionary is read by its keys only if it is whole, is all that the file \
-                 holds, and has only indices and single numbers; or choose one key with {Column}"
-            ));
-        }
-        let folded = fold_name(written);
-        if self.indices.as_ref() != Some(&folded) {
-            if *self.key.get_or_insert_with(|| folded.clone()) == folded {
-                return Ok(value);
-            }
-            if self.chosen_by.is_none() {
-                return refuse(format!("is a second key; choose one with {Column}"));
-            }
+        if self.choice.reads(self.text, name.clone(), value, self.open.len())? {
+            return Ok(value);
         }
         if let Some(object) = self.open.last_mut() {
             object.skipped_key.get_or_insert(name);
@@ -293,20 +315,17 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         self.skip_item(value)
     }
 
-    /// The offset of the comma or the closing bracket that ends the item at `at`.
-    fn skip_item(&mut self, mut at: usize) -> Result<usize> {
-        let mut depth = 0usize;
+    fn skip_item(&mut self, at: usize) -> Result<usize> {
         self.after_item = true;
-        loop {
-            match self.bytes.get(at) {
-                Some(b',' | b']' | b'}' | b')') if depth == 0 => return Ok(at),
-                Some(b'[' | b'{' | b'(') => depth += 1,
-                Some(b']' | b'}' | b')') => depth -= 1,
-                Some(b'"' | b'\'') => at = self.quote_end(at)? - 1,
-                Some(_) => {}
-                None => return Ok(at),
-            }
-            at += 1;
+        objects::item_end(self.text, at)
+    }
+
+    /// Opens the bracket at `at`, unless keys are being found and it holds one, which is a set.
+    fn open_or_set(&mut self, at: usize) -> Result<usize> {
+        let wants_sets = self.values.places.is_some() && self.text.has_sets_for_keys();
+        match wants_sets.then(|| objects::set_end(self.text, at)).flatten() {
+            Some(end) => self.token(at..end, at..end),
+            None => self.open(at, true),
         }
     }
 
@@ -314,10 +333,18 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
     fn word(&mut self, at: usize) -> Result<usize> {
         let continues = |end: usize| match self.bytes[end..] {
             [b',', b'0'..=b'9', ..] => self.values.decimal_comma,
+            [b'#', ..] => self.bytes[at] == b'#',
             [b'/', b'/' | b'*', ..] | [] => false,
             [byte, ..] => !ends_word(byte),
         };
-        let end = (at + 1..).find(|&end| !continues(end)).unwrap_or(at + 1);
+        let word_end = |start: usize| (start..).find(|&end| !continues(end)).unwrap_or(start);
+        let mut end = word_end(at + 1);
+        // `//` starts a comment, except between the two parts of a fraction.
+        if self.bytes[end..].starts_with(b"//") {
+            let longer = word_end(end + 2);
+            let body = self.text.content[at..longer].trim_start_matches(['-', '+']);
+            end = if fraction::split(body).is_some() { longer } else { end };
+        }
         let word = &self.text.content[at..end];
         if !word.starts_with(|c: char| c.is_ascii_digit()) {
             match self.bytes.get(end) {
@@ -330,7 +357,6 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
                 return self.skip_item(at);
             }
         }
-        self.values.push_token(at..end)?;
-        self.placed(at..end).map(|()| end)
+        self.token(at..end, at..end)
     }
 }

@@ -4,11 +4,10 @@
 
 use std::ops::Range;
 
-use super::number::{all_digits, is_first_group};
-use super::place::Text;
 use crate::Result;
 use crate::io::message::quote;
-use crate::io::read_options::Notation;
+use crate::io::text::number::{all_digits, is_first_group};
+use crate::io::text::place::Text;
 use crate::setting::Setting::{Column, RowLen};
 
 /// The lengths of a sequence of rows.
@@ -202,8 +201,8 @@ impl<'a> Arrangement<'a> {
         }
     }
 
-    /// Refuses a list that seems damaged. Otherwise returns its number of rows, if they are equally long.
-    pub(super) fn finish(&self, notes: &mut Vec<String>) -> Result<Option<usize>> {
+    /// Refuses a list whose separators seem to have lost or split a value. If they only may have, it gives a note.
+    pub(super) fn check_separators(&self) -> Result<Option<String>> {
         if let Some(at) = self.empty_cell() {
             return Err(self.text.empty_cell(at));
         }
@@ -213,21 +212,35 @@ impl<'a> Arrangement<'a> {
         let split = (self.padded_group.clone().filter(|_| self.three_wide < self.values))
             .or((only_thousands && self.values > 2 * self.commas + 1).then(|| self.first_thousands.clone()));
         if let Some(span) = split {
-            let cause = "is ambiguous: it may be two values, or one with a thousands separator; \
-                         write one value with digits alone, or two with a comma and a space between them";
+            let cause = "is ambiguous: it may be two values, or one with a thousands separator or a decimal comma; \
+                         write one value with digits and any decimal point, or two with a comma and a space between them";
             return Err(self.text.error_at(span.start, format!("{} {cause}", quote(&content[span]))));
         }
-        if only_thousands && self.lines.count > 1 {
+        Ok((only_thousands && self.lines.count > 1).then(|| {
             let first = quote(&content[self.first_thousands.clone()]);
-            notes.push(format!("the comma of {first} was read as a separator of values, not of thousands"));
-        }
-        if let Notation::PackedHex(_) = self.text.notation {
-            // What was counted are runs of values.
-            return Ok(None);
-        }
-        let rows = if self.groups.count > 1 { &self.groups } else { &self.lines };
-        notes.extend(self.other_reading(rows));
-        Ok(rows.are_equal().then_some(rows.count))
+            format!("the comma of {first} was read as a separator of values, not of thousands")
+        }))
+    }
+
+    fn rows(&self) -> &RowLengths {
+        if self.groups.count > 1 { &self.groups } else { &self.lines }
+    }
+
+    /// The number of rows, if they are equally long.
+    pub(super) fn equal_rows(&self) -> Option<usize> {
+        self.rows().are_equal().then_some(self.rows().count)
+    }
+
+    /// The numbers of rows and columns, if there are two or more of each. The lines of a flat list in brackets don't
+    /// count, since a printer may have broken them anywhere.
+    pub(super) fn matrix(&self) -> Option<Vec<usize>> {
+        let rows = self.rows();
+        let is_matrix = rows.are_equal() && rows.count > 1 && rows.first > 1 && self.groups.count != 1;
+        is_matrix.then(|| vec![rows.count, rows.first])
+    }
+
+    pub(super) fn has_one_value_a_line(&self) -> bool {
+        self.lines.count == self.values
     }
 
     fn empty_cell(&self) -> Option<usize> {
@@ -239,7 +252,9 @@ impl<'a> Arrangement<'a> {
             .or(self.double_tab.filter(|_| self.single_tab))
     }
 
-    fn other_reading(&self, rows: &RowLengths) -> Option<String> {
+    /// A note, if the rows suggest another reading than as one array.
+    pub(super) fn other_reading(&self, wants_dimensions: bool) -> Option<String> {
+        let rows = self.rows();
         let (values, &RowLengths { count, first, like_first, .. }) = (self.values, rows);
         let read = format!("read as one array of {values} values");
         // Contest inputs start with the length, or with its logarithm, and may hold two arrays.
@@ -263,6 +278,8 @@ impl<'a> Arrangement<'a> {
             (self.text.known_row_len != Some(first as u64)).then_some(note)
         } else if !rows.are_equal() && (first == 1 || (like_first == 1 && count > 2)) {
             Some(format!("lines of different lengths were {read}, the first line among them"))
+        } else if !rows.are_equal() && wants_dimensions && self.groups.count != 1 {
+            Some(format!("rows of different lengths make no dimensions, so they were {read}"))
         } else {
             None
         }
