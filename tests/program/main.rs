@@ -4,12 +4,14 @@
 
 #[cfg(feature = "gpu")]
 mod adapters;
+mod advice;
 mod batches;
 mod bits;
 mod commands;
 #[cfg(target_os = "linux")]
 mod faults;
 mod fields;
+mod keys;
 #[cfg(target_os = "linux")]
 mod memory;
 mod numbers;

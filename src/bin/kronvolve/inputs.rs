@@ -11,11 +11,16 @@ use crate::options::SharedArgs;
 /// The values of a file, in memory.
 pub trait FileValues {
     fn dimensions(&self) -> &[usize];
+    fn has_shape_of_text(&self) -> bool;
     fn notes(&self) -> &[String];
     fn bytes(&self) -> u64;
 }
 
 impl<N: Number> FileValues for Array<N> {
+    fn has_shape_of_text(&self) -> bool {
+        self.has_shape_of_text()
+    }
+
     fn dimensions(&self) -> &[usize] {
         self.dimensions()
     }
@@ -30,6 +35,10 @@ impl<N: Number> FileValues for Array<N> {
 }
 
 impl FileValues for Integers {
+    fn has_shape_of_text(&self) -> bool {
+        self.has_shape_of_text()
+    }
+
     fn dimensions(&self) -> &[usize] {
         self.dimensions()
     }
@@ -49,6 +58,9 @@ pub type Reader<'a, V> = &'a dyn Fn(&Path, &ReadOptions) -> Result<V>;
 pub struct Input<'a, V> {
     pub path: &'a Path,
     pub dimensions: Vec<usize>,
+    /// Whether those are the rows or the nested lists of a text.
+    pub has_shape_of_text: bool,
+    options: ReadOptions,
     values: Option<V>,
 }
 
@@ -63,7 +75,6 @@ pub struct Loader<'a, V> {
     pub inputs: Vec<Input<'a, V>>,
     shared: &'a SharedArgs,
     read: Reader<'a, V>,
-    options: ReadOptions,
     /// The bytes of the inputs loaded so far.
     held: u64,
 }
@@ -75,22 +86,32 @@ impl<'a, V: FileValues> Loader<'a, V> {
         read: Reader<'a, V>,
         any_shape: bool,
     ) -> Result<Self> {
-        let options = shared.forms.reading().any_shape(any_shape).known_row_len(shared.row_len);
-        let options = options.semiring(shared.semiring);
-        let mut loader = Self { inputs: Vec::new(), shared, read, options, held: 0 };
-        loader.inputs = paths.iter().map(|path| loader.survey(path)).collect::<Result<_>>()?;
+        shared.forms.check_columns(paths.len());
+        let mut loader = Self { inputs: Vec::new(), shared, read, held: 0 };
+        for (number, path) in paths.iter().enumerate() {
+            let options = shared.forms.reading(number).any_shape(any_shape).known_row_len(shared.row_len);
+            let input = loader.survey(path, options.semiring(shared.semiring))?;
+            loader.inputs.push(input);
+        }
         Ok(loader)
     }
 
-    fn survey(&mut self, path: &'a Path) -> Result<Input<'a, V>> {
-        let Some(dimensions) = io::peek_dimensions(path, &self.options)? else {
-            let values = self.load(path)?;
-            return Ok(Input { path, dimensions: values.dimensions().into(), values: Some(values) });
-        };
-        for flag in self.shared.forms.for_text_only() {
-            console::note(format!("{}: {flag} applies to text only, so all of it was read", path.display()));
+    fn survey(&mut self, path: &'a Path, options: ReadOptions) -> Result<Input<'a, V>> {
+        if let Some(dimensions) = io::peek_dimensions(path, &options)? {
+            for flag in self.shared.forms.for_text_only() {
+                console::note(format!(
+                    "{}: {flag} applies to text only, so all of it was read",
+                    path.display()
+                ));
+            }
+            // A list by size is put in order in memory.
+            if !self.shared.forms.by_size {
+                return Ok(Input { path, dimensions, has_shape_of_text: false, options, values: None });
+            }
         }
-        Ok(Input { path, dimensions, values: None })
+        let values = self.load(path, &options)?;
+        let (dimensions, has_shape_of_text) = (values.dimensions().into(), values.has_shape_of_text());
+        Ok(Input { path, dimensions, has_shape_of_text, options, values: Some(values) })
     }
 
     pub fn lens(&self) -> Vec<u64> {
@@ -103,11 +124,11 @@ impl<'a, V: FileValues> Loader<'a, V> {
 
     pub fn complete(mut self) -> Result<Vec<V>> {
         let inputs = std::mem::take(&mut self.inputs).into_iter();
-        inputs.map(|input| input.values.map_or_else(|| self.load(input.path), Ok)).collect()
+        inputs.map(|input| input.values.map_or_else(|| self.load(input.path, &input.options), Ok)).collect()
     }
 
-    fn load(&mut self, path: &Path) -> Result<V> {
-        let values = (self.read)(path, &self.shared.within_memory(self.options.clone(), self.held))?;
+    fn load(&mut self, path: &Path, options: &ReadOptions) -> Result<V> {
+        let values = (self.read)(path, &self.shared.within_memory(options.clone(), self.held))?;
         self.held += values.bytes();
         values.notes().iter().for_each(console::note);
         Ok(values)

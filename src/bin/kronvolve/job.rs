@@ -75,8 +75,8 @@ impl<'a> Invocation<'a> {
         let mut loader = Loader::new(&self.inputs, shared, read, !self.along.is_empty())?;
         let title = self.title();
         let job = match self.along {
-            [] => rows::as_batch(self.job, self.op.as_ref(), shared.row_len, &mut loader.inputs),
-            dimensions => rows::along(self.job, dimensions, shared.row_len, &loader.inputs),
+            [] => rows::as_batch(self.job, self.op.as_ref(), shared, &mut loader.inputs),
+            dimensions => rows::along(self.job, self.op.as_ref(), dimensions, shared, &loader.inputs),
         };
         let mut job = job.map_err(|error| named(&title, error))?;
         if let Some(count) = shared.top {

@@ -77,6 +77,9 @@ fn main() -> ExitCode {
     if let Some(conflict) = shared.conflict(matches!(command, Command::Random(_) | Command::Bench(_))) {
         refuse_usage(conflict);
     }
+    if let Some(conflict) = shared.forms.conflict() {
+        refuse_usage(&conflict);
+    }
     out_of_memory::check_at_start();
     signals::install(shared.output.is_some() || matches!(command, Command::Bench(_)));
     let outcome = run(command, &shared);

@@ -122,9 +122,7 @@ impl SharedArgs {
                 "only the plus-times semiring has residues, so --semiring cannot go with --mod; for exact integers, give --over int",
             );
         }
-        if self.over.is_none() || self.forms.conflict().is_some() {
-            return self.forms.conflict();
-        }
+        self.over?;
         if self.modulus.is_some() {
             return Some("--over means no modulus, so it cannot go with --mod; give one of them");
         }
@@ -185,6 +183,11 @@ impl SharedArgs {
         Streaming { number, signed: self.signed, polar: self.forms.polar }
     }
 
+    /// The length of a batch's rows once they are read. A list by size gains the empty set if it lacks it.
+    pub fn loaded_row_len(&self) -> Option<u64> {
+        self.row_len.map(|len| if self.forms.by_size { len.next_power_of_two() } else { len })
+    }
+
     pub fn writing(&self) -> WriteOptions {
         WriteOptions::new().signed(self.signed).semiring(self.semiring)
     }
@@ -197,7 +200,7 @@ impl SharedArgs {
 /// The option of the commands that can work along any dimensions.
 #[derive(clap::Args)]
 pub struct AxisArgs {
-    /// The dimensions to work along, such as 0 or -2,-1: of an .npy, or of the rows and columns of --len
+    /// The dimensions to work along, such as 0 or -2,-1: of an .npy, of the rows of a text, or of the rows and columns of --len
     #[arg(long, global = true, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
     pub axis: Vec<isize>,
 }

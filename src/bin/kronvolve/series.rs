@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use kronvolve::{Job, Result, io};
+use kronvolve::{Job, Op, Result, io};
 
 use crate::inputs::{FileValues, refuse_stdin_twice};
 use crate::job::Invocation;
@@ -74,11 +74,15 @@ pub fn run(args: &Args, shared: &SharedArgs) -> Result<()> {
         Function::Compose { f, series } => return compose(f, &series.a, along, shared),
         Function::Project { series, w, count } => {
             let job = Job::project(usize::try_from(*count).unwrap_or(usize::MAX), modulus);
-            let invocation = Invocation::new("series project".into(), job, &series.a);
-            return Invocation { inputs: vec![&series.a, w], along, ..invocation }.run(shared);
+            let invocation = over_subsets("project", job, &series.a, along);
+            return Invocation { inputs: vec![&series.a, w], ..invocation }.run(shared);
         }
     };
-    Invocation { along, ..Invocation::new(format!("series {name}"), job, &series.a) }.run(shared)
+    over_subsets(name, job, &series.a, along).run(shared)
+}
+
+fn over_subsets<'a>(name: &str, job: Job, a: &'a Path, along: &'a [isize]) -> Invocation<'a> {
+    Invocation { op: Some(Op::Subset), along, ..Invocation::new(format!("series {name}"), job, a) }
 }
 
 fn compose(f: &Path, a: &Path, along: &[isize], shared: &SharedArgs) -> Result<()> {
@@ -101,12 +105,8 @@ fn compose(f: &Path, a: &Path, along: &[isize], shared: &SharedArgs) -> Result<(
             (Job::compose(&coefficients, shared.modulus()), coefficients.has_large_values(shared.modulus()))
         }
     };
-    Invocation {
-        has_large_constants,
-        along,
-        ..Invocation::new(format!("series compose {}", f.display()), job, a)
-    }
-    .run(shared)
+    let invocation = over_subsets(&format!("compose {}", f.display()), job, a, along);
+    Invocation { has_large_constants, ..invocation }.run(shared)
 }
 
 fn give_notes(f: &Path, coefficients: &impl FileValues) {
