@@ -2,6 +2,9 @@
 //!
 //! A coalition is a string of bits, with player 1 on the right. One that is not in the table is worth 0.
 //!
+//! Keep to `f64`. A dividend is an alternating sum of up to 2^n worths, and the shares then cancel again, so in `f32`
+//! little is left of the answer for many players.
+//!
 //! `cargo run --release --example shapley -- samples/gloves.csv`
 
 use std::error::Error;

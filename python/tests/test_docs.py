@@ -1,6 +1,7 @@
 """The manual's programs and the example do what they say."""
 
 import contextlib
+import functools
 import os
 import re
 import runpy
@@ -38,6 +39,19 @@ def test_the_image_improves_with_more_coefficients(tmp_path, monkeypatch, capsys
     few, more = map(int, re.findall(r"PSNR (\d+) dB", capsys.readouterr().out))
     assert 20 < few < more
     assert matplotlib.image.imread(tmp_path / "image.png").std() > 0.1
+
+
+def test_the_pauli_strings_add_up_to_their_matrix(capsys):
+    example = runpy.run_path(str(ROOT / "python/examples/pauli.py"), run_name="__main__")
+    assert capsys.readouterr().out.split() == ["II", "0.5", "ZZ", "0.5", "XX", "0.5", "YY", "0.5"]
+
+    paulis = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
+    matrix = np.random.default_rng(0).normal(size=(8, 16)).view(complex)
+    total = sum(
+        coefficient * functools.reduce(np.kron, [paulis[letter] for letter in example["name_of"](x, z, 3)])
+        for (x, z), coefficient in np.ndenumerate(example["pauli_coefficients"](matrix))
+    )
+    assert np.allclose(total, matrix)
 
 
 @contextlib.contextmanager
