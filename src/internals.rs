@@ -19,7 +19,7 @@ pub use crate::reference;
 pub use crate::report::Figure;
 pub use crate::setting::{Term, use_vocabulary};
 pub use crate::tuning::{Fault, Tuning};
-use crate::{Engine, Job, Op, Result, Schedule};
+use crate::{Engine, Job, Op, Result, Schedule, Semiring};
 
 /// Whether the engine's [`Fault`] has had its chance.
 pub fn fault_has_struck(engine: &Engine) -> bool {
@@ -39,6 +39,11 @@ pub fn abandon_outputs_without_waiting() {
 /// Whether an op's convolution is that of `subset`, by any name.
 pub fn is_subset(op: &Op) -> bool {
     op.is_subset()
+}
+
+/// What padding and absent keys hold.
+pub fn zero_of(semiring: Semiring) -> f64 {
+    semiring.zero()
 }
 
 /// A job's shapes on any numbers. In blocks, a product of polynomials may be longer than one machine can take.

@@ -8,6 +8,9 @@ An `op` says how two indices combine: "xor", "or", "and", "add:K", "nega:K", "tr
 "same:K", "subset" or "poly". A square array is the matrix of one digit, and a list has an op for each digit,
 least significant first.
 
+An input is anything that `numpy.asarray` takes, an array that offers DLPack, or a dict from integers or bit
+strings to numbers. `from_keys` and `from_size_order` read other keys, and lists by the size of the set.
+
 Every job but `anf`, `walsh` and `top` takes these:
 
 mod
@@ -39,6 +42,7 @@ from types import ModuleType
 from . import series
 from ._core import VERSION
 from ._engine import Engine, devices
+from ._forms import from_keys, from_size_order
 from ._gpu_array import GpuArray
 from ._jobs import Jobs
 from ._runner import DEFAULT
@@ -49,6 +53,8 @@ __all__ = [
     "anf",
     "convolve",
     "devices",
+    "from_keys",
+    "from_size_order",
     "fwht",
     "ifwht",
     "intt",

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from . import _resident
 from ._gpu_array import GpuArray
@@ -14,8 +14,7 @@ from ._resident import HELD_TYPES
 from ._runner import DEFAULT, Runner
 from ._series import Series
 from ._settings import checked
-from ._task import as_modulus
-from ._types import Mod, Watcher
+from ._types import Input, Mod, Watcher
 
 
 class Engine(Jobs):
@@ -68,7 +67,7 @@ class Engine(Jobs):
         """
         return self._runner.engine.stats()
 
-    def upload(self, a: ArrayLike, *, mod: Mod = None, dtype: DTypeLike | None = None) -> GpuArray:
+    def upload(self, a: Input, *, mod: Mod = None, dtype: DTypeLike | None = None) -> GpuArray:
         """Copies an array to the GPU. Jobs take and return such arrays, and `numpy.asarray` downloads one.
 
         A job downloads an array again if it must change its type, unless that only gets wider. So give `mod`
@@ -80,7 +79,8 @@ class Engine(Jobs):
         >>> np.asarray(engine.zeta(engine.convolve("xor", x, x, mod=7), mod=7)).tolist()
         [2, 1, 6, 1]
         """
-        array, modulus = as_array(a, "a"), as_modulus(mod)
+        reading = self._runner.reading(mod)
+        array, modulus = as_array(a, "a", reading), reading.modulus
         own = array.dtype.newbyteorder("=")
         if dtype is None and modulus is None and own in HELD_TYPES:
             dtype = own

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ._request import as_axes
 from ._row_jobs import Anf, Top, Walsh
-from ._runner import Caller, Out, as_input
+from ._runner import Caller, Out
 from ._task import Task, as_op, as_root, word
-from ._types import Axis, Mod, Norm, OpLike, Order, Result, Semiring, Witness
+from ._types import Axis, Input, Mod, Norm, OpLike, Order, Result, Semiring, Witness
 
 #: Making a task takes a fifth of the time of a small call.
 FWHT = Task("transform", "xor")
@@ -20,7 +20,7 @@ class Jobs(Caller):
     def transform(
         self,
         op: OpLike,
-        a: ArrayLike,
+        a: Input,
         *,
         inverse: bool = False,
         order: Order = "natural",
@@ -52,8 +52,8 @@ class Jobs(Caller):
     def convolve(
         self,
         op: OpLike,
-        a: ArrayLike,
-        b: ArrayLike,
+        a: Input,
+        b: Input,
         *,
         semiring: Semiring = "plus-times",
         witness: Witness = None,
@@ -79,7 +79,7 @@ class Jobs(Caller):
     def power(
         self,
         op: OpLike,
-        a: ArrayLike,
+        a: Input,
         exponent: SupportsIndex,
         *,
         semiring: Semiring = "plus-times",
@@ -101,7 +101,7 @@ class Jobs(Caller):
     def subset_sums(
         self,
         op: OpLike,
-        counts: ArrayLike,
+        counts: Input,
         *,
         mod: Mod = None,
         axis: Axis = -1,
@@ -120,7 +120,7 @@ class Jobs(Caller):
 
     def fwht(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         order: Order = "natural",
         norm: Norm = "backward",
@@ -144,7 +144,7 @@ class Jobs(Caller):
 
     def ifwht(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         order: Order = "natural",
         norm: Norm = "backward",
@@ -164,7 +164,7 @@ class Jobs(Caller):
 
     def zeta(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         superset: bool = False,
         order: Order = "natural",
@@ -192,7 +192,7 @@ class Jobs(Caller):
 
     def mobius(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         superset: bool = False,
         order: Order = "natural",
@@ -215,7 +215,7 @@ class Jobs(Caller):
 
     def ntt(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         order: Order = "natural",
         norm: Norm = "backward",
@@ -238,7 +238,7 @@ class Jobs(Caller):
 
     def intt(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         order: Order = "natural",
         norm: Norm = "backward",
@@ -267,7 +267,7 @@ class Jobs(Caller):
         >>> np.unpackbits(kv.anf(majority), bitorder="little").tolist()
         [0, 0, 0, 1, 0, 1, 1, 0]
         """
-        return self._runner.run_on_rows(Anf(), as_input(words, "words"))
+        return self._runner.run_on_rows(Anf(), words, "words")
 
     def walsh(self, words: ArrayLike, top: SupportsIndex | None = None) -> Result:
         """The spectra of (-1)^f, for truth tables f that are packed as `anf` takes them.
@@ -282,9 +282,9 @@ class Jobs(Caller):
         (array([1]), array([4], dtype=int32))
         """
         job = Walsh(None if top is None else word(top, "top"))
-        return self._runner.run_on_rows(job, as_input(words, "words"))
+        return self._runner.run_on_rows(job, words, "words")
 
-    def top(self, a: ArrayLike, k: SupportsIndex) -> tuple[Result, Result]:
+    def top(self, a: Input, k: SupportsIndex) -> tuple[Result, Result]:
         """The indices and the values of the k entries of the greatest magnitude along the last axis.
 
         A shorter axis gives all that it has. The greatest comes first, and among equals the lower index. NaN
@@ -293,12 +293,12 @@ class Jobs(Caller):
         >>> kv.top([3, -7, 1, 7], 3)
         (array([1, 3, 0]), array([-7,  7,  3]))
         """
-        indices, values = self._runner.run_on_rows(Top(word(k, "k")), as_input(a, "a"))
+        indices, values = self._runner.run_on_rows(Top(word(k, "k")), a, "a")
         return indices, values
 
     def _cyclic(self, task: Task, a: Any, mod: Mod, axis: Axis, dtype: DTypeLike | None, out: Out) -> Result:
         """A transform by one "add:K" digit as long as each axis."""
-        a = as_input(a, "a")
+        (a,) = self._runner.as_inputs(task, (a,), mod)
         by_length: dict[int, tuple[int, ...]] = {}
         for one in as_axes(axis, a.ndim):
             by_length[a.shape[one]] = (*by_length.get(a.shape[one], ()), one)

@@ -20,6 +20,10 @@ KINDS = "biufcO"
 SLAB = 2**18
 
 
+class FractionError(TypeError):
+    """An object is a number, but no integer. What to do about that depends on the job."""
+
+
 def as_scalar(value: Any) -> Any:
     """Python's own number for one of NumPy's booleans, or for an array of no dimensions."""
     return value.item() if isinstance(value, np.bool_ | np.ndarray) and value.ndim == 0 else value
@@ -139,9 +143,8 @@ def _integer(value: Any, name: str) -> int:
     try:
         return int(operator.index(as_scalar(value)))
     except TypeError:
-        raise TypeError(
-            f"{name} holds {shown(value)}, which is not an integer; for a job on floats, give dtype=float64"
-        ) from None
+        error = FractionError if isinstance(value, numbers.Number) else TypeError
+        raise error(f"{name} holds {shown(value)}, which is not an integer") from None
 
 
 def _largest_whole(floats: DType) -> int:

@@ -11,16 +11,17 @@ from numpy import ndarray
 
 from . import _core, _gpu, _host, _witness
 from ._core import repeat
+from ._foreign import is_lazy, is_narrow_float
 from ._gpu_array import GpuArray
-from ._inputs import as_array, is_masked
+from ._inputs import Reading, as_array, is_masked
 from ._messages import issue_warnings, warn
-from ._numbers import OBJECT
+from ._numbers import FLOAT32, OBJECT
 from ._progress import Bar
 from ._request import Request, request_for
 from ._resident import OnGpu, owner_of
 from ._row_jobs import BRIEF_BYTES, RowJob
 from ._settings import Settings
-from ._task import Task
+from ._task import Task, as_modulus
 from ._types import Array, Result, Witness
 from ._watch import Native
 
@@ -30,27 +31,22 @@ Out: TypeAlias = Array | GpuArray | None
 PRECEDENTS = 16
 
 
-def is_lazy(values: Any) -> bool:
-    # Nobody has one of Dask's arrays without having imported it.
-    return isinstance(values, getattr(sys.modules.get("dask.array"), "Array", ()))
-
-
-def as_input(values: Any, name: str) -> Any:
+def as_input(values: Any, name: str, reading: Reading) -> Any:
     if type(values) is np.ndarray and values.dtype.kind in "biufc":
         return values
     if not is_lazy(values):
-        return values if isinstance(values, GpuArray) else as_array(values, name)
+        return values if isinstance(values, GpuArray) else as_array(values, name, reading)
     if hasattr(values, "expr"):
         raise TypeError(
             f"{name} is an array of Dask's query planner, which kronvolve does not support; before importing "
             "dask.array, set Dask's option array.query-planning to False"
         )
-    as_array(np.empty(0, values.dtype), name)
+    as_array(np.empty(0, values.dtype), name, reading)
     if math.isnan(values.size):
         raise ValueError(
             f"the sizes of the chunks of {name} are unknown; call its compute_chunk_sizes method"
         )
-    return values
+    return values.astype(FLOAT32) if is_narrow_float(values.dtype) else values
 
 
 class Runner:
@@ -66,8 +62,17 @@ class Runner:
     def __reduce__(self) -> Any:
         return "DEFAULT" if self.is_default else (Runner, (self.settings,))
 
+    def reading(self, mod: Any = None, semiring: str = "plus-times") -> Reading:
+        return Reading(as_modulus(mod), semiring, self.settings.memory)
+
+    def as_inputs(self, task: Task, inputs: tuple[Any, ...], mod: Any) -> tuple[Any, ...]:
+        reading = self.reading(mod, task.semiring)
+        return tuple(
+            as_input(values, name, reading) for values, name in zip(inputs, task.input_names, strict=False)
+        )
+
     def run(self, task: Task, inputs: tuple[Any, ...], mod: Any, axis: Any, dtype: Any, out: Any) -> Result:
-        arrays = list(map(as_input, inputs, task.input_names))
+        arrays = self.as_inputs(task, inputs, mod)
         dtypes = tuple(array.dtype for array in arrays)
         if task.has_objects:
             dtypes += (OBJECT,)
@@ -102,7 +107,7 @@ class Runner:
     def run_with_witness(
         self, task: Task, inputs: tuple[Any, ...], witness: Witness, mod: Any, axis: Any, dtype: Any, out: Any
     ) -> tuple[Result, list[Any]]:
-        arrays = tuple(map(as_input, inputs, task.input_names))
+        arrays = self.as_inputs(task, inputs, mod)
         if any(map(is_lazy, arrays)):
             raise TypeError("a witness is not lazy, so it takes none of Dask's arrays; compute them first")
         shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
@@ -113,8 +118,9 @@ class Runner:
         native = Native(self.engine, is_long=not request.is_brief)
         return values, _witness.search(native, request, kept, values, index)
 
-    def run_on_rows(self, job: RowJob, array: Any) -> Result:
-        """A job that has no op, along the last axis of an array from `as_input`."""
+    def run_on_rows(self, job: RowJob, values: Any, name: str) -> Result:
+        """A job that has no op, along the last axis of an input."""
+        array = as_input(values, name, self.reading())
         job.check(array)
         if is_lazy(array):
             from . import _lazy
@@ -175,7 +181,7 @@ class Caller:
         if type(found) is ndarray and not runner.warnings:
             return found
         if found is None and type(inputs[0]) is list:
-            return self._run(task, tuple(map(as_input, inputs, task.input_names)), mod, axis, dtype, out)
+            return self._run(task, runner.as_inputs(task, inputs, mod), mod, axis, dtype, out)
         if found is None:
             return runner.run(task, inputs, mod, axis, dtype, out)
         if type(found) is _core.Precedent:

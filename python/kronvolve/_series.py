@@ -2,13 +2,13 @@
 
 from typing import SupportsIndex
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ._inputs import as_array
 from ._numbers import OBJECT, are_whole, as_integers
 from ._runner import Caller, Out
 from ._task import Task, word
-from ._types import Axis, Mod, Result, Semiring, Witness
+from ._types import Axis, Input, Mod, Result, Semiring, Witness
 
 
 class Series(Caller):
@@ -16,7 +16,7 @@ class Series(Caller):
 
     def exp(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         semiring: Semiring = "plus-times",
         witness: Witness = None,
@@ -38,7 +38,7 @@ class Series(Caller):
 
     def tree(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         semiring: Semiring = "plus-times",
         witness: Witness = None,
@@ -60,7 +60,7 @@ class Series(Caller):
 
     def log(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         mod: Mod = None,
         axis: Axis = -1,
@@ -76,7 +76,7 @@ class Series(Caller):
 
     def inverse(
         self,
-        a: ArrayLike,
+        a: Input,
         *,
         mod: Mod = None,
         axis: Axis = -1,
@@ -94,8 +94,8 @@ class Series(Caller):
 
     def compose(
         self,
-        f: ArrayLike,
-        a: ArrayLike,
+        f: Input,
+        a: Input,
         *,
         mod: Mod = None,
         axis: Axis = -1,
@@ -107,7 +107,7 @@ class Series(Caller):
         >>> kv.series.compose([7, 0, 1], [0, 2, 3, 4]).tolist()
         [7, 0, 0, 12]
         """
-        given = as_array(f, "f")
+        given = as_array(f, "f", self._runner.reading(mod))
         if given.ndim != 1:
             raise ValueError(f"f must be one list of coefficients, and it has the shape {given.shape}")
         if mod is None and given.dtype.kind == "f" and not are_whole(given).all():
@@ -118,8 +118,8 @@ class Series(Caller):
 
     def project(
         self,
-        a: ArrayLike,
-        w: ArrayLike,
+        a: Input,
+        w: Input,
         count: SupportsIndex,
         *,
         mod: Mod = None,

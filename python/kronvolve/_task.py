@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _core
-from ._inputs import as_array, refuse_masked
+from ._inputs import Reading, as_array, refuse_masked
 from ._messages import shown
 from ._numbers import as_integers
 from ._types import Mod, OpLike
@@ -100,11 +100,11 @@ def _is_row(part: Any) -> bool:
 def _matrix(op: Any, modulus: int | None) -> _core.Op:
     if np.ndim(op) == 0:
         raise TypeError(f"op must be a string, a square array or a list of those, not {shown(op)}")
-    matrix = as_array(op, "a matrix op")
+    matrix = as_array(op, "a matrix op", Reading(modulus))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"a matrix op must be square, and this one has the shape {matrix.shape}")
     if matrix.dtype.kind == "c":
-        raise TypeError("a matrix op must be real")
+        raise TypeError(_core.NO_COMPLEX_MATRIX)
     if matrix.dtype.kind == "f":
         return _core.Op.of_floats(len(matrix), matrix.ravel().tolist())
     entries: list[int] = as_integers(matrix, "a matrix op").ravel().tolist()

@@ -1,7 +1,7 @@
 """The types of arguments and results."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, Literal, SupportsIndex, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 DType: TypeAlias = np.dtype[Any]
 Shape: TypeAlias = tuple[int, ...]
+
+
+class SupportsDLPack(Protocol):
+    def __dlpack__(self, *arguments: Any, **keywords: Any) -> Any: ...
+
+
+#: An array, a dict from indices to numbers, or a batch of those.
+Input: TypeAlias = ArrayLike | SupportsDLPack | Mapping[Any, Any] | Sequence[Mapping[Any, Any]]
 
 #: A NumPy array, unless the inputs are of another kind.
 Result: TypeAlias = Array | Any

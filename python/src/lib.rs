@@ -9,6 +9,7 @@ mod errors;
 mod exact;
 mod exit;
 mod job;
+mod keys;
 mod moduli;
 mod op;
 mod repeat;
@@ -31,6 +32,8 @@ mod _core {
     #[pymodule_export]
     use super::job::Job;
     #[pymodule_export]
+    use super::keys::{Places, zero_of};
+    #[pymodule_export]
     use super::moduli::{Moduli, root_of_unity};
     #[pymodule_export]
     use super::op::{Op, parse_modulus};
@@ -44,6 +47,9 @@ mod _core {
 
     #[pymodule_export]
     const INDEX_BITS: u32 = kronvolve::internals::INDEX_BITS;
+
+    #[pymodule_export]
+    const NO_COMPLEX_MATRIX: &str = kronvolve::io::NO_COMPLEX_MATRIX;
 
     #[pymodule_init]
     fn set_up(module: &Bound<PyModule>) -> PyResult<()> {

@@ -9,7 +9,7 @@ import numpy as np
 from dask.base import tokenize
 from dask.task_spec import TaskRef
 
-from .._inputs import as_array
+from .._inputs import Reading, as_array
 from .._numbers import result_type
 from .._request import Request
 from .._types import Array, DType
@@ -34,7 +34,7 @@ def checked(array: Any, name: str, request: Request) -> Any:
 
 def _checked_block(block: Any, name: str, modulus: int | None, dtype: DType, block_info: Any) -> Array:
     """Dask doesn't hold a block to the type or the shape that its array claims."""
-    array, claimed = as_array(block, name), block_info[None]
+    array, claimed = as_array(block, name, Reading(modulus)), block_info[None]
     index, shape = list(claimed["chunk-location"]), tuple(claimed["chunk-shape"])
     if array.ndim != len(shape):
         raise TypeError(

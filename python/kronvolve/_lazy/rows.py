@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inputs import as_array
+from .._inputs import Reading, as_array
 from .._numbers import INT64
 from .._row_jobs import Anf, RowJob, Top, Walsh
 from .._types import Array, DType
@@ -63,7 +63,7 @@ def _mapped(function: Any, array: Any, last_chunks: tuple[int, ...], dtype: DTyp
 
 
 def _run(engine: TaskEngine, job: RowJob, block: Any) -> Any:
-    return engine.run_on_rows(job, as_array(block, "a block"))
+    return engine.run_on_rows(job, as_array(block, "a block", Reading()))
 
 
 def _greatest(engine: TaskEngine, job: Top | Walsh, block: Any) -> Array:
