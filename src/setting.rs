@@ -100,6 +100,8 @@ pub enum Term {
     InputB,
     /// The job that gives the NTT of FIPS 203.
     Fips203Ntt,
+    /// The start of a sentence on what streaming would allow.
+    FromFiles,
 }
 
 /// Gives a front end's name for a term, or `None` to keep the plain one.
@@ -125,6 +127,7 @@ impl fmt::Display for Term {
             Self::SubsetSums => out.write_str("subset-sums"),
             Self::InputA => out.write_str("A"),
             Self::InputB => out.write_str("B"),
+            Self::FromFiles => out.write_str("From .npy or raw files"),
             Self::Fips203Ntt => out.write_str(
                 "the transform by nega:128 with the root 17, in reversed order, along axis 0 of 128 rows of 2",
             ),

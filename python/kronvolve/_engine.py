@@ -9,7 +9,7 @@ from . import _resident
 from ._gpu_array import GpuArray
 from ._inputs import as_array
 from ._jobs import Jobs
-from ._numbers import as_residues, as_result, as_work, result_type, work_type
+from ._numbers import advising_on_fractions, as_residues, as_result, as_work, result_type, work_type
 from ._resident import HELD_TYPES
 from ._runner import DEFAULT, Runner
 from ._series import Series
@@ -79,7 +79,7 @@ class Engine(Jobs):
         >>> np.asarray(engine.zeta(engine.convolve("xor", x, x, mod=7), mod=7)).tolist()
         [2, 1, 6, 1]
         """
-        reading = self._runner.reading(mod)
+        reading = self._runner.reading(mod, dtype=dtype)
         array, modulus = as_array(a, "a", reading), reading.modulus
         own = array.dtype.newbyteorder("=")
         if dtype is None and modulus is None and own in HELD_TYPES:
@@ -88,9 +88,10 @@ class Engine(Jobs):
         if held not in HELD_TYPES:
             raise TypeError(f"a GPU holds no {held}; give mod, or a dtype of 32 or 64 bits")
         work = work_type([own], modulus, held)
-        values = (
-            as_work(array, work, None, "a") if modulus is None else as_residues(array, work, modulus, "a")
-        )
+        with advising_on_fractions("for floats, give dtype=float64 and no mod"):
+            values = (
+                as_work(array, work, None, "a") if modulus is None else as_residues(array, work, modulus, "a")
+            )
         entries = _resident.upload(self._runner.engine, np.asarray(as_result(values, held)), modulus)
         entries.were_reduced = modulus is not None and (int(array.min()) < 0 or int(array.max()) >= modulus)
         return GpuArray(entries, values.shape)

@@ -15,6 +15,9 @@ from ._types import Array, DType
 #: DLPack's codes for the CPU's memory, and for two kinds of number.
 DLPACK_CPU, DLPACK_UNSIGNED, DLPACK_BFLOAT = 1, 1, 4
 
+#: A larger bfloat16 may be another integer, rounded.
+LARGEST_WHOLE_BFLOAT16 = 255
+
 
 def is_lazy(values: Any) -> bool:
     # Nobody has one of Dask's arrays without having imported it.
@@ -27,37 +30,43 @@ def offers_array(values: Any) -> bool:
     )
 
 
-def offered_array(values: Any, name: str) -> Array:
+def offered_array(values: Any, name: str, wants_integers: bool) -> Array:
     """The array that an object offers, without a copy if NumPy has its type."""
-    if not hasattr(values, "__array__"):
-        return _from_dlpack(values, name)
-    try:
-        array: Array = np.asanyarray(values)
-        return array
-    except TypeError:
-        # So PyTorch refuses a tensor of bfloat16, or one on a GPU.
-        if not hasattr(values, "__dlpack__"):
-            raise
-    return _from_dlpack(values, name)
-
-
-def is_narrow_float(dtype: DType) -> bool:
-    """Whether it is bfloat16, or another float that a package has added to NumPy and float32 holds."""
-    return dtype.kind == "V" and dtype.name.startswith(("bfloat", "float")) and np.can_cast(dtype, FLOAT32)
-
-
-def _from_dlpack(values: Any, name: str) -> Array:
+    if hasattr(values, "__array__"):
+        try:
+            array: Array = np.asanyarray(values)
+            return array
+        except TypeError:
+            # So PyTorch refuses a tensor of bfloat16, or one on a GPU.
+            if not hasattr(values, "__dlpack__"):
+                raise
     if hasattr(values, "__dlpack_device__") and values.__dlpack_device__()[0] != DLPACK_CPU:
         raise TypeError(f"{name} is in the memory of another library's device; copy it to the CPU first")
     try:
         return np.from_dlpack(values)
-    except (BufferError, RuntimeError, TypeError):
+    except (BufferError, RuntimeError, TypeError) as error:
         bits = _Bfloat16Bits.of(values)
         if bits is None:
-            raise
-    # A bfloat16 is the upper half of a float32.
-    words: Array = np.left_shift(np.from_dlpack(bits), 16, dtype=np.uint32)
-    return words.view(FLOAT32)
+            raise TypeError(
+                f"NumPy cannot take {name} through DLPack ({error}); convert it to float32"
+            ) from None
+    return widened_bfloat16(np.from_dlpack(bits), name, wants_integers)
+
+
+def is_bfloat16(dtype: DType) -> bool:
+    """NumPy has that type only from another package, such as ml_dtypes."""
+    return dtype.kind == "V" and dtype.name == "bfloat16"
+
+
+def widened_bfloat16(bits: Array, name: str, wants_integers: bool) -> Array:
+    """The same numbers in float32, of which a bfloat16 is the upper half."""
+    floats: Array = np.asarray(np.left_shift(bits, 16, dtype=np.uint32)).view(FLOAT32)
+    if wants_integers and (rounded := floats[abs(floats) > LARGEST_WHOLE_BFLOAT16]).size > 0:
+        raise ValueError(
+            f"{name} holds {rounded[0]}, and this job takes integers; as bfloat16 those are the whole "
+            f"numbers up to {LARGEST_WHOLE_BFLOAT16}"
+        )
+    return floats
 
 
 class _TensorStart(ctypes.Structure):
@@ -99,10 +108,12 @@ class _Bfloat16Bits:
 
 def lost_meaning(values: Any, name: str, modulus: int | None) -> str | None:
     """A warning, if the plain array of an object's values would stand for something else."""
-    if _has_an_index(values):
+    if (labels := _labels(values)) is not None:
+        are_keys = all(isinstance(it, int | str) for it in labels) and len(set(labels)) == len(labels)
+        by_index = "its to_dict() to read them by the index, or " if are_keys else ""
         return (
             f"{name} is a Series whose index is not 0, 1, 2 and so on, and its values were read in their "
-            "order; give its to_dict() to read them by the index, or its to_numpy() to keep this order"
+            f"order; give {by_index}its to_numpy() to keep this order"
         )
     if _is_lazy_wrapper(values):
         return (
@@ -112,10 +123,14 @@ def lost_meaning(values: Any, name: str, modulus: int | None) -> str | None:
     return _lost_field(type(values), name, modulus) if isinstance(values, np.ndarray) else None
 
 
-def _has_an_index(values: Any) -> bool:
-    index = getattr(values, "index", None)
-    is_series = getattr(values, "ndim", None) == 1 and hasattr(index, "__len__")
-    return is_series and not np.array_equal(np.asarray(index), np.arange(len(values)))
+def _labels(values: Any) -> list[Any] | None:
+    """The index of a Series, unless that only counts its values."""
+    index: Any = getattr(values, "index", None)
+    if getattr(values, "ndim", None) != 1 or not hasattr(index, "__len__"):
+        return None
+    labels = np.asarray(index)
+    is_counting = labels.dtype.kind in "iuf" and np.array_equal(labels, np.arange(len(labels)))
+    return None if is_counting else list(index)
 
 
 def _is_lazy_wrapper(values: Any) -> bool:
@@ -133,5 +148,5 @@ def _lost_field(kind: type, name: str, modulus: int | None) -> str | None:
         return None
     start = f"{name} is an array over the field GF({order}), and its elements were read as plain integers"
     if order == prime:
-        return f"{start}; give mod={prime} to work in that field, or pass it through numpy.asarray"
+        return f"{start}; give mod={prime} to a job that takes one, or pass it through numpy.asarray"
     return f"{start}; no mod gives that field's arithmetic. To mean integers, pass it through numpy.asarray"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._inputs import Reading, as_array, as_keyed_array
+from ._inputs import Reading, as_array, as_keyed_rows
 from ._messages import shown
 from ._places import placed
 from ._request import as_axes
@@ -42,7 +42,8 @@ def from_keys(
     if not isinstance(key_form, str | None):
         raise TypeError(f"key_form must be a string, not {shown(key_form)}")
     first = None if keys_from is None else word(keys_from, "keys_from")
-    return as_keyed_array(a, "a", Reading(semiring=semiring), key_form, first)
+    row: Array = as_keyed_rows([a], "a", Reading(semiring=semiring), key_form, first)[0]
+    return row
 
 
 def from_size_order(a: ArrayLike, *, axis: SupportsIndex = -1, semiring: Semiring = "plus-times") -> Array:
@@ -57,4 +58,5 @@ def from_size_order(a: ArrayLike, *, axis: SupportsIndex = -1, semiring: Semirin
     listed = as_array(a, "a", Reading(semiring=semiring))
     (along,) = as_axes(integer(axis, "axis"), listed.ndim)
     places = _core.Places.by_size("a", listed.shape[along])
-    return np.moveaxis(placed(np.moveaxis(listed, along, -1), places, semiring), -1, along)
+    natural = placed(np.moveaxis(listed, along, -1), places.indices, places.length, semiring)
+    return np.moveaxis(natural, -1, along)

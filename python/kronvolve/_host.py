@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import OBJECT, UINT64, FractionError, answer_kind, as_integers, as_result, as_work
+from ._numbers import OBJECT, UINT64, advising_on_fractions, answer_kind, as_integers, as_result, as_work
 from ._request import Request, request_for
 from ._semirings import as_work_in_semiring
 from ._types import Array
@@ -48,16 +48,16 @@ def _run_in_c_order(native: Native, request: Request, arrays: Sequence[Array], o
 
 def converted(request: Request, array: Array, name: str) -> Array:
     """An input as the engine takes it."""
-    try:
+    if array.dtype != OBJECT:
         return _converted(request, array, name)
-    except FractionError as error:
-        if request.job.takes_floats:
-            advice = "for a job on floats, give dtype=float64" + (
-                "" if request.modulus is None else " and no mod"
-            )
-        else:
-            advice = "this job takes no floats, so give it whole numbers as Python's or NumPy's integers"
-        raise TypeError(f"{error}; {advice}") from None
+    if request.job.takes_floats:
+        advice = "for a job on floats, give dtype=float64" + (
+            "" if request.modulus is None else " and no mod"
+        )
+    else:
+        advice = "this job takes no floats, so give it whole numbers as Python's or NumPy's integers"
+    with advising_on_fractions(advice):
+        return _converted(request, array, name)
 
 
 def _converted(request: Request, array: Array, name: str) -> Array:

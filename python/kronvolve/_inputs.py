@@ -6,11 +6,10 @@ from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
-from . import _core
-from ._foreign import is_lazy, is_narrow_float, lost_meaning, offered_array, offers_array
+from ._foreign import is_bfloat16, is_lazy, lost_meaning, offered_array, offers_array, widened_bfloat16
 from ._messages import warn
-from ._numbers import FLOAT32, FLOAT64, INT64, KINDS, OBJECT, UINT64, as_integers, as_scalar
-from ._places import placed, written_keys
+from ._numbers import FLOAT64, INT64, KINDS, OBJECT, UINT64, as_integers, as_scalar
+from ._places import placed, places_of_keys
 from ._types import Array
 
 #: NumPy's arrays have no more dimensions than this.
@@ -26,6 +25,12 @@ class Reading(NamedTuple):
     semiring: str = "plus-times"
     #: The most bytes that the array of a dict may take.
     memory: int | None = None
+    #: The type of the result, as the caller gave it.
+    dtype: Any = None
+
+    @property
+    def wants_integers(self) -> bool:
+        return self.modulus is not None or (self.dtype is not None and np.dtype(self.dtype).kind not in "fc")
 
 
 def as_array(values: Any, name: str, reading: Reading) -> Array:
@@ -33,12 +38,17 @@ def as_array(values: Any, name: str, reading: Reading) -> Array:
 
     But a list's integers are never rounded, masked entries are refused, and a dict is read by its keys.
     """
+    if _is_dict(values):
+        row: Array = as_keyed_rows([values], name, reading)[0]
+        return row
+    if isinstance(values, list | tuple) and values and all(map(_is_dict, values)):
+        return as_keyed_rows(values, name, reading)
     values = _with_arrays(values, name, reading, 0)
     array = np.asarray(values)
+    if is_bfloat16(array.dtype):
+        return widened_bfloat16(array.view(np.uint16), name, reading.wants_integers)
     if array.dtype.kind not in KINDS:
-        if not is_narrow_float(array.dtype):
-            raise TypeError(f"{name} must hold numbers, not {array.dtype}")
-        return array.astype(FLOAT32)
+        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
     # NumPy makes uint64 of [2**63], and float64 of [2**63, -1].
     if array.dtype in (UINT64, FLOAT64) and isinstance(values, Sequence | int):
         objects = np.array(values, dtype=object)
@@ -47,19 +57,30 @@ def as_array(values: Any, name: str, reading: Reading) -> Array:
     return array
 
 
-def as_keyed_array(
-    mapping: Mapping[Any, Any], name: str, reading: Reading, form: str | None = None, first: int | None = None
+def as_keyed_rows(
+    rows: Sequence[Mapping[Any, Any]],
+    name: str,
+    reading: Reading,
+    form: str | None = None,
+    first: int | None = None,
 ) -> Array:
-    """The array that has each value at the index that its key gives. The library has the rules for keys."""
-    values = list(mapping.values())
-    if not _are_numbers(values) and any(isinstance(it, Mapping | Sequence) or np.ndim(it) for it in values):
+    """A row for each dict, with each value at the index of its key. All are as long as the longest."""
+    values = [value for row in rows for value in row.values()]
+    if not _are_numbers(values) and any(
+        isinstance(it, Mapping | list | tuple) or np.ndim(it) for it in values
+    ):
         raise TypeError(
-            f"{name} is a dict, so each of its values must be one number; for a batch, give a list of dicts"
+            f"each value in the dict {name} must be one number; for a batch, give a list of dicts"
         )
+    # The rows take one type first, since the infinities of an integer type are finite in another.
     array = as_array(values, name, reading)
-    entry_bytes = max(array.itemsize, INT64.itemsize)
-    places = _core.Places.of_keys(name, written_keys(mapping, name), form, first, entry_bytes, reading.memory)
-    return placed(array, places, reading.semiring)
+    column_bytes = len(rows) * max(array.itemsize, INT64.itemsize)
+    places = [
+        places_of_keys(row, name, form, first, column_bytes, reading.memory, reading.semiring) for row in rows
+    ]
+    length = max(row.length for row in places)
+    indices = np.concatenate([row.indices + number * length for number, row in enumerate(places)])
+    return placed(array, indices, len(rows) * length, reading.semiring).reshape(len(rows), length)
 
 
 def is_masked(value: Any) -> TypeGuard["np.ma.MaskedArray[Any, Any]"]:
@@ -72,20 +93,22 @@ def refuse_masked(value: Any, name: str) -> None:
 
 
 def _with_arrays(values: Any, name: str, reading: Reading, depth: int) -> Any:
-    """The same values, checked at every depth. A dict, or whatever offers an array, becomes that array."""
+    """The same values, checked at every depth. Whatever in them offers an array is replaced by that array."""
     if offers_array(values):
         # Dask's own array gets this far only in a call such as `upload`, which is meant to compute it.
         is_plain = type(values) is np.ndarray or (depth == 0 and is_lazy(values))
         if not is_plain and (warning := lost_meaning(values, name, reading.modulus)):
             warn(warning, UserWarning)
-        array = offered_array(values, name)
+        array = offered_array(values, name, reading.wants_integers)
         refuse_masked(array, name)
         if array.dtype == OBJECT and not _are_numbers(array.ravel()):
             for item in array.ravel():
                 refuse_masked(item, name)
         return array
     if isinstance(values, Mapping):
-        return as_keyed_array(values, name, reading)
+        raise TypeError(
+            f"{name} has a dict in a list with other things, or too deep; give one dict, or one list of dicts"
+        )
     if (
         not isinstance(values, Sequence)
         or isinstance(values, str | bytes | memoryview)
@@ -95,6 +118,10 @@ def _with_arrays(values: Any, name: str, reading: Reading, depth: int) -> Any:
     if depth == DEEPEST:
         raise ValueError(f"{name} has more than {DEEPEST} dimensions")
     return [_with_arrays(item, name, reading, depth + 1) for item in values]
+
+
+def _is_dict(values: Any) -> bool:
+    return isinstance(values, Mapping) and not offers_array(values)
 
 
 def _are_numbers(items: Any) -> bool:

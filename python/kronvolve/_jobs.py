@@ -298,7 +298,7 @@ class Jobs(Caller):
 
     def _cyclic(self, task: Task, a: Any, mod: Mod, axis: Axis, dtype: DTypeLike | None, out: Out) -> Result:
         """A transform by one "add:K" digit as long as each axis."""
-        (a,) = self._runner.as_inputs(task, (a,), mod)
+        (a,) = self._runner.as_inputs(task, (a,), mod, dtype, out)
         by_length: dict[int, tuple[int, ...]] = {}
         for one in as_axes(axis, a.ndim):
             by_length[a.shape[one]] = (*by_length.get(a.shape[one], ()), one)

@@ -1,5 +1,6 @@
 """The type of a result, the type that the engine works in, and conversions that never change a value."""
 
+import contextlib
 import math
 import numbers
 import operator
@@ -22,6 +23,14 @@ SLAB = 2**18
 
 class FractionError(TypeError):
     """An object is a number, but no integer. What to do about that depends on the job."""
+
+
+@contextlib.contextmanager
+def advising_on_fractions(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except FractionError as error:
+        raise TypeError(f"{error}; {advice}") from None
 
 
 def as_scalar(value: Any) -> Any:
@@ -49,7 +58,7 @@ def result_type(inputs: Sequence[DType], modulus: int | None, asked: DType | Non
 
 def _check_asked(dtype: DType, modulus: int | None, has_complex: bool) -> None:
     if dtype.kind not in KINDS or (dtype.kind in "fc" and np.finfo(dtype).bits > 64):
-        raise TypeError(f"a result cannot be {dtype}; take an integer, a float of up to 64 bits, or object")
+        raise TypeError(f"a result cannot be {dtype}; take an integer type, float16 to float64, or object")
     if has_complex and dtype.kind != "c":
         raise TypeError(f"the input is complex, and a result of {dtype} would lose its imaginary part")
     if modulus is not None and dtype != OBJECT and modulus - 1 > whole_range(dtype)[1]:
@@ -143,7 +152,7 @@ def _integer(value: Any, name: str) -> int:
     try:
         return int(operator.index(as_scalar(value)))
     except TypeError:
-        error = FractionError if isinstance(value, numbers.Number) else TypeError
+        error = FractionError if isinstance(value, numbers.Real) else TypeError
         raise error(f"{name} holds {shown(value)}, which is not an integer") from None
 
 

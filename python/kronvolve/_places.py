@@ -13,15 +13,36 @@ from ._semirings import TYPES, infinities, native
 from ._types import Array, DType
 
 
-def written_keys(keys: Iterable[Any], name: str) -> list[tuple[str, bool]]:
-    """Each key as a file would have it, and whether it would have quotes there."""
-    return [(key, True) if isinstance(key, str) else (_written(key, name), False) for key in keys]
+def places_of_keys(
+    keys: Iterable[Any],
+    name: str,
+    form: str | None,
+    first: int | None,
+    entry_bytes: int,
+    memory: int | None,
+    semiring: str,
+) -> _core.Places:
+    """The index that each key gives, by the library's rules for a file. Its notes become warnings."""
+    written = [(key, True) if isinstance(key, str) else (_written(key, name), False) for key in keys]
+
+    def with_reminder(message: str) -> str:
+        needs_semiring = "from_keys" in message and _core.zero_of(semiring) != 0
+        return f"{message}. Give from_keys semiring={semiring!r} too" if needs_semiring else message
+
+    try:
+        places = _core.Places.of_keys(name, written, form, first, entry_bytes, memory)
+    except (ValueError, MemoryError) as error:
+        error.args = (with_reminder(str(error)),)
+        raise
+    for note in places.notes:
+        warn(with_reminder(note), UserWarning)
+    return places
 
 
 def _written(key: Any, name: str) -> str:
     if isinstance(key, tuple | frozenset):
         elements = ", ".join(_number(element, key, name) for element in key)
-        return f"({elements})" if isinstance(key, tuple) else f"{{{elements}}}"
+        return f"({elements}{',' * (len(key) == 1)})" if isinstance(key, tuple) else f"{{{elements}}}"
     return _number(key, key, name)
 
 
@@ -36,17 +57,15 @@ def _number(number: Any, key: Any, name: str) -> str:
     )
 
 
-def placed(values: Array, places: _core.Places, semiring: str) -> Array:
-    """The values of the last axis at their places. Every other place holds the semiring's zero."""
-    for note in places.notes:
-        warn(note, UserWarning)
-    shape, zero = (*values.shape[:-1], places.length), _core.zero_of(semiring)
+def placed(values: Array, indices: Array, length: int, semiring: str) -> Array:
+    """The values of the last axis at these indices. Every other index holds the semiring's zero."""
+    shape, zero = (*values.shape[:-1], length), _core.zero_of(semiring)
     if zero == 0:
         array = np.zeros(shape, values.dtype)
     else:
         dtype = _with_infinities(values.dtype)
         array = np.full(shape, infinities(dtype)[zero > 0], dtype)
-    array[..., places.indices] = values
+    array[..., indices] = values
     return array
 
 

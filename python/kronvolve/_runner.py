@@ -11,7 +11,7 @@ from numpy import ndarray
 
 from . import _core, _gpu, _host, _witness
 from ._core import repeat
-from ._foreign import is_lazy, is_narrow_float
+from ._foreign import is_bfloat16, is_lazy
 from ._gpu_array import GpuArray
 from ._inputs import Reading, as_array, is_masked
 from ._messages import issue_warnings, warn
@@ -46,7 +46,9 @@ def as_input(values: Any, name: str, reading: Reading) -> Any:
         raise ValueError(
             f"the sizes of the chunks of {name} are unknown; call its compute_chunk_sizes method"
         )
-    return values.astype(FLOAT32) if is_narrow_float(values.dtype) else values
+    if is_bfloat16(values.dtype):
+        return values.map_blocks(as_array, name, reading, meta=np.empty((0,) * values.ndim, FLOAT32))
+    return values
 
 
 class Runner:
@@ -62,17 +64,19 @@ class Runner:
     def __reduce__(self) -> Any:
         return "DEFAULT" if self.is_default else (Runner, (self.settings,))
 
-    def reading(self, mod: Any = None, semiring: str = "plus-times") -> Reading:
-        return Reading(as_modulus(mod), semiring, self.settings.memory)
+    def reading(self, mod: Any = None, semiring: str = "plus-times", dtype: Any = None) -> Reading:
+        return Reading(as_modulus(mod), semiring, self.settings.memory, dtype)
 
-    def as_inputs(self, task: Task, inputs: tuple[Any, ...], mod: Any) -> tuple[Any, ...]:
-        reading = self.reading(mod, task.semiring)
+    def as_inputs(
+        self, task: Task, inputs: tuple[Any, ...], mod: Any, dtype: Any, out: Any
+    ) -> tuple[Any, ...]:
+        reading = self.reading(mod, task.semiring, getattr(out, "dtype", dtype))
         return tuple(
             as_input(values, name, reading) for values, name in zip(inputs, task.input_names, strict=False)
         )
 
     def run(self, task: Task, inputs: tuple[Any, ...], mod: Any, axis: Any, dtype: Any, out: Any) -> Result:
-        arrays = self.as_inputs(task, inputs, mod)
+        arrays = self.as_inputs(task, inputs, mod, dtype, out)
         dtypes = tuple(array.dtype for array in arrays)
         if task.has_objects:
             dtypes += (OBJECT,)
@@ -107,7 +111,7 @@ class Runner:
     def run_with_witness(
         self, task: Task, inputs: tuple[Any, ...], witness: Witness, mod: Any, axis: Any, dtype: Any, out: Any
     ) -> tuple[Result, list[Any]]:
-        arrays = self.as_inputs(task, inputs, mod)
+        arrays = self.as_inputs(task, inputs, mod, dtype, out)
         if any(map(is_lazy, arrays)):
             raise TypeError("a witness is not lazy, so it takes none of Dask's arrays; compute them first")
         shapes, dtypes = tuple(array.shape for array in arrays), tuple(array.dtype for array in arrays)
@@ -181,7 +185,7 @@ class Caller:
         if type(found) is ndarray and not runner.warnings:
             return found
         if found is None and type(inputs[0]) is list:
-            return self._run(task, runner.as_inputs(task, inputs, mod), mod, axis, dtype, out)
+            return self._run(task, runner.as_inputs(task, inputs, mod, dtype, out), mod, axis, dtype, out)
         if found is None:
             return runner.run(task, inputs, mod, axis, dtype, out)
         if type(found) is _core.Precedent:

@@ -5,7 +5,7 @@ from typing import SupportsIndex
 from numpy.typing import DTypeLike
 
 from ._inputs import as_array
-from ._numbers import OBJECT, are_whole, as_integers
+from ._numbers import OBJECT, advising_on_fractions, are_whole, as_integers
 from ._runner import Caller, Out
 from ._task import Task, word
 from ._types import Axis, Input, Mod, Result, Semiring, Witness
@@ -112,7 +112,8 @@ class Series(Caller):
             raise ValueError(f"f must be one list of coefficients, and it has the shape {given.shape}")
         if mod is None and given.dtype.kind == "f" and not are_whole(given).all():
             return self._run(Task("compose", fractions=tuple(given.tolist())), (a,), mod, axis, dtype, out)
-        polynomial = tuple(as_integers(given, "f").tolist())
+        with advising_on_fractions("for a job on floats, give f as floats"):
+            polynomial = tuple(as_integers(given, "f").tolist())
         task = Task("compose", polynomial=polynomial, has_objects=given.dtype == OBJECT)
         return self._run(task, (a,), mod, axis, dtype, out)
 

@@ -8,7 +8,7 @@ import numpy as np
 from . import _core
 from ._inputs import Reading, as_array, refuse_masked
 from ._messages import shown
-from ._numbers import as_integers
+from ._numbers import advising_on_fractions, as_integers
 from ._types import Mod, OpLike
 
 WORD_LIMIT = 2**64
@@ -98,7 +98,7 @@ def _is_row(part: Any) -> bool:
 
 
 def _matrix(op: Any, modulus: int | None) -> _core.Op:
-    if np.ndim(op) == 0:
+    if np.ndim(op) == 0 and not hasattr(op, "__dlpack__"):
         raise TypeError(f"op must be a string, a square array or a list of those, not {shown(op)}")
     matrix = as_array(op, "a matrix op", Reading(modulus))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -107,7 +107,8 @@ def _matrix(op: Any, modulus: int | None) -> _core.Op:
         raise TypeError(_core.NO_COMPLEX_MATRIX)
     if matrix.dtype.kind == "f":
         return _core.Op.of_floats(len(matrix), matrix.ravel().tolist())
-    entries: list[int] = as_integers(matrix, "a matrix op").ravel().tolist()
+    with advising_on_fractions("for a job on floats, give the matrix as floats"):
+        entries: list[int] = as_integers(matrix, "a matrix op").ravel().tolist()
     if modulus is not None:
         entries = [entry % modulus for entry in entries]
     elif any(entry.bit_length() > 127 for entry in entries):

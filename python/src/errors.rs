@@ -29,6 +29,7 @@ pub fn name_of(term: Term) -> Option<&'static str> {
         Term::SubsetSums => "subset_sums",
         Term::InputA => "a",
         Term::InputB => "b",
+        Term::FromFiles => "With the kronvolve program, from .npy or raw files",
         Term::Fips203Ntt => {
             r#"transform("nega:128", numpy.reshape(a, (128, 2)), mod=3329, root=17, order="reversed", axis=0)"#
         }

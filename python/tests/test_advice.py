@@ -61,6 +61,18 @@ CASES = [
     ),
     (lambda: kv.fwht([1j, 2], mod=7), "leave out mod", lambda: kv.fwht([1j, 2]), [2 + 1j, -2 + 1j]),
     (lambda: kv.zeta([1], mod=1e9 + 7), "write 10**9", lambda: kv.zeta([-1], mod=10**9 + 7), [10**9 + 6]),
+    (
+        lambda: kv.series.compose(HALVES, [0, 1.0]),
+        "give f as floats",
+        lambda: kv.series.compose([0.5, 1], [0, 1.0]),
+        [0.5, 1],
+    ),
+    (
+        lambda: kv.transform([HALVES] * 2, [2.0, 1]),
+        "the matrix as floats",
+        lambda: kv.transform([[0.5, 1]] * 2, [2.0, 1]),
+        [2, 2],
+    ),
     (lambda: kv.zeta(MASKED), "`filled` method", lambda: kv.zeta(MASKED.filled(0)), [0, 2]),
     (
         lambda: kv.zeta(GAME),

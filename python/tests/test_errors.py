@@ -68,6 +68,8 @@ REFUSALS = [
     (MemoryError, "limit of 2^40", lambda: kv.fwht({2**20000: 1})),
     (MemoryError, "549755813889 entries", lambda: kv.fwht({2**39: 1})),
     (MemoryError, "raise the engine's `memory`", lambda: kv.Engine(memory="1M").fwht({2**20: 1})),
+    (MemoryError, "makes an array of 1024", lambda: kv.Engine(memory="1M").fwht([{1023: 1}] * 200)),
+    (TypeError, "one list of dicts", lambda: kv.fwht([{1: 1}, TWO])),
     (MemoryError, "limit of 2^40", lambda: kv.from_keys({(0, 64): 1}, key_form="members")),
     (ValueError, "is not a form of key", lambda: kv.from_keys({0: 1}, key_form=LONG)),
     (ValueError, "always count from 0", lambda: kv.from_keys({1: 1}, key_form="bits", keys_from=1)),

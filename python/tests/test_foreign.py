@@ -61,10 +61,25 @@ def test_bfloat16_gives_float32(engine, wrap):
     assert (result.dtype, result.tolist()) == (np.float32, [256, 255.5, 256, 2.0**100])
 
 
+@pytest.mark.parametrize("wrap", [np.asarray, Bfloat16Tensor, lambda array: da.from_array(array, 1)])
+@pytest.mark.parametrize("integers", [{"mod": 7}, {"dtype": int}])
+def test_a_bfloat16_that_may_be_rounded_is_no_integer(wrap, integers):
+    assert np.asarray(kv.zeta(wrap(np.array([1, 2], ml_dtypes.bfloat16)), **integers)).tolist() == [1, 3]
+    with pytest.raises(ValueError, match="whole numbers up to 255"):
+        np.asarray(kv.zeta(wrap(np.array([257, 1], ml_dtypes.bfloat16)), **integers))
+
+
+def test_a_series_whose_labels_are_no_keys_is_not_advised_to_become_a_dict():
+    pairs, with_gap = pd.MultiIndex.from_tuples([(0, 1), (1, 0)]), pd.Index(["a", None], dtype="string")
+    for index in [1, 1], pairs, with_gap, pd.date_range("2020", periods=2):
+        with pytest.warns(UserWarning, match="order; give its to_numpy"):
+            kv.zeta(pd.Series([1, 2], index=index))
+
+
 def test_a_series_warns_unless_its_index_counts_from_0():
     assert kv.zeta(pd.Series([1, 2])).tolist() == [1, 3]
     assert kv.zeta(pd.Series([1, 2], index=[0, 1])).tolist() == [1, 3]
-    for index in [1, 0], ["10", "01"], pd.MultiIndex.from_tuples([(0, 1), (1, 0)]):
+    for index in [1, 0], ["10", "01"]:
         series = pd.Series([1, 2], index=index)
         for given in series, [series]:
             with pytest.warns(UserWarning, match="to_dict"):

@@ -45,6 +45,22 @@ def test_an_absent_key_holds_the_zero_of_the_semiring(engine, one):
         assert engine.zeta({"01": one}, semiring=semiring, dtype="f4").tolist() == [zero, 1, zero, 1]
 
 
+def test_the_dicts_of_a_batch_take_one_type_and_the_longest_length():
+    batch = [{1: 1}, {1: 1.5, 3: 0.5}]
+    assert kv.zeta(batch).tolist() == [[0, 1, 0, 1], [0, 1.5, 0, 2]]
+    assert kv.zeta(batch, semiring="min-plus").tolist() == [
+        [np.inf, 1, np.inf, 1],
+        [np.inf, 1.5, np.inf, 0.5],
+    ]
+
+
+def test_advice_in_a_semiring_names_it():
+    with pytest.raises(ValueError, match="Give from_keys semiring='min-plus' too"):
+        kv.zeta({(0, 1): 9}, semiring="min-plus")
+    with pytest.warns(UserWarning, match="Give from_keys semiring='max-plus' too"):
+        kv.zeta({"02": 9}, semiring="max-plus")
+
+
 def test_other_forms_of_key_are_named():
     cases = [
         ({"1": 2, "10": 3, "11": 9}, {"key_form": "bits"}),

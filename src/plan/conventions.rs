@@ -92,7 +92,10 @@ impl Conventions {
 pub fn pointer_to_fips_203(op: &Op, modulus: Modulus) -> String {
     match (op.parts(), modulus.get()) {
         ([Op::Nega(256)], 3329) => {
-            format!(". The NTT of FIPS 203 stops one stage short, and is {}", Term::Fips203Ntt)
+            format!(
+                ". The NTT of FIPS 203 stops one stage short, and going forward it is {}",
+                Term::Fips203Ntt
+            )
         }
         _ => String::new(),
     }

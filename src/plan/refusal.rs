@@ -9,6 +9,7 @@ use super::route::Route;
 use crate::Error;
 use crate::memory::Bytes;
 use crate::setting::Setting;
+use crate::setting::Term::FromFiles;
 
 /// More bytes than any job can use, and few enough to add up.
 const PLENTY: u64 = 1 << 60;
@@ -43,11 +44,9 @@ pub fn refusal(request: &Request, place: Place, limits: Limits, planning: Planni
         let held = place.memory(&fitted, limits.threads);
         let needed = if route(Limits { memory: held, ..granted }).is_some() { held } else { enough };
         let streaming = match place == Place::Memory && request.job.can_stream() {
-            true if request.job.is_over_subsets() => {
-                ". From .npy or raw files, it can stream through the disk"
-            }
-            true => ". From .npy or raw files, a job over axes needs room only for its longest axis",
-            false => "",
+            true if request.job.is_over_subsets() => format!(". {FromFiles}, it can stream through the disk"),
+            true => format!(". {FromFiles}, a job over axes needs room only for its longest axis"),
+            false => String::new(),
         };
         let fewer =
             if request.top_count() > Some(1) { ". Fewer of the greatest entries may need less" } else { "" };
