@@ -7,7 +7,8 @@ use super::message::invalid;
 use super::{Array, ReadOptions};
 use crate::algebra::{MAX_ENTRIES, NumberType};
 use crate::exact::IntegerSlice;
-use crate::{BigInt, Integers, Result, Word, memory};
+use crate::setting::Setting::RowLen;
+use crate::{BigInt, Error, Integers, Result, Word, memory};
 
 /// The order of a list that goes by size, with the empty set or without it.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +79,10 @@ impl<'a> ListedRows<'a> {
             dimensions = vec![len / row_len, row_len];
         }
         let row_len = dimensions.pop().unwrap_or(1);
-        let order = SizeOrder::new(row_len as u64, budget.name)?;
+        let order = SizeOrder::new(row_len as u64, budget.name).map_err(|error| match dimensions[..] {
+            [] => Error::Invalid(format!("{error}, or for a batch with rows of N values, give {RowLen} N")),
+            _ => error,
+        })?;
         dimensions.push(order.natural_len() as usize);
         Ok(Self { budget, order, is_polar: options.polar, dimensions })
     }

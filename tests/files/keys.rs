@@ -89,6 +89,7 @@ pub fn files() -> Vec<(&'static str, ReadOptions)> {
         (r#"{"s": [[0], [1], [0, 1]], "v": [2, 3, 9]}"#, in_form("members").keys("s")),
         ("s,v\n∅,0\n0,2\n1,3\n0 1,9\n", in_form("members").keys("s")),
         ("k;v\n1,0;2\n2,0;3\n3,0;9\n", in_form("int").keys("k")),
+        ("{(np.int64(0),): 2, (np.int64(1),): 3, (np.int64(0), np.int64(1)): 9}", in_form("members")),
         ("{01: 2, 10: 3, 11: 9}", ReadOptions::new()),
     ]
 }

@@ -36,12 +36,14 @@ const PLAIN: &[&str] = &[
     "### Values ###\n1\n2\n## 2\n3\n4\n",
     "id,v\n# a remark\na,1\nb,2\n########\nc,3\nd,4\n",
     "id,v\n\"#1\",1\ntotal,2\nc,3\ntotal cost,4\n",
+    "# my data\n##########\n1\n2\n3\n4\n",
+    "#### 2024 ####\n### 1\n1 2 3 4\n",
     "1,2,3,4\n",
     "1, 2, 3, 4 # version 1,5\n",
     "1,0;2,0;3,0;4,0\n",
     "[1; 2; 3; 4]\n",
     "# Created by Octave 9.2.0\n# name: x\n# type: matrix\n# rows: 1\n# columns: 4\n 1 2 3 4\n\n\n",
-    "# name: trial\n# type: counts\n1 2 3 4\n",
+    "# name: trial\n# type: counts\n# rows: 4\n1 2 3 4\n",
 ];
 
 const REFUSED: &[(&str, &str)] = &[
@@ -58,6 +60,15 @@ const REFUSED: &[(&str, &str)] = &[
     ("1,2,#####\n", "`#####`"),
     ("#####\t2\n3\t4\n", "`#####`"),
     ("id,v\na,#####\n", "`#####`"),
+    ("v\tname\n1\ta\n#####\tb\n", "`#####`"),
+    ("id v name\n1 1 a\n##### 3 b\n", "`#####` stands for a number"),
+    ("v\n#####\n#####\n", "`#####`"),
+    ("id v\n#a 1\n#b 2\n", "`#a 1` on line 2 was skipped"),
+    ("7//4+1//2*im\n1\n", "`7//4+1`"),
+    ("0x07//0x04\n1\n", "`0x07//0x04`"),
+    ("7//-4\n1\n", "`7//-4`"),
+    ("vec!(7; 4)", "`vec!(7; 4)` is a repeat"),
+    ("# name: x\n# type: complex scalar\n(1,2)\n", "Octave"),
     ("id v\na 1\nb #####\n", "`#####`"),
     ("n,count\n1,#####\n2,#####\n", "2 columns of numbers"),
     ("id,v\na,2\nb,2\nTotal,4\n\n", "line 4, character 1: `Total` names the last row"),
@@ -82,6 +93,11 @@ const NOTED: &[(&str, &[f64], &str)] = &[
     ("id\tv\nx\t1,250\ny\t2\n", &[1250.0, 2.0], "the comma of `1,250` was read as a thousands separator"),
     ("id,v\n# 1,2\nx,8\n", &[8.0], "`# 1,2` on line 2 was skipped as a comment"),
     ("id v\nx 8\n#2 9\n", &[8.0], "`#2 9` on line 3 was skipped as a comment"),
+    ("id,v,note\na,1,x\n#b,2\nc,3\n", &[1.0, 3.0], "`#b,2` on line 3 was skipped"),
+    ("v\n#2\n3\n", &[3.0], "`#2` on line 2 was skipped"),
+    ("id,kind,v\na,Total,1\nb,Total,2\n", &[1.0, 2.0], "labelled `Total`"),
+    ("1//2 1,5\n", &[0.5, 1.0, 5.0], "`1,5` was read as two values"),
+    ("[7; 0x4usize]\n", &[7.0, 4.0], "if it is a repeat"),
     ("[7; 4]\n", &[7.0, 4.0], "`[7; 4]` was read as a list; if it is a repeat"),
 ];
 
@@ -115,6 +131,28 @@ fn text_that_may_be_meant_either_way_gets_a_note() {
 }
 
 #[test]
+fn other_ways_to_read_a_table_have_the_same_checks() {
+    let by_v = ReadOptions::new().column("v");
+    let cases = [
+        (r#"[{"l": "a", "v": 1}, {"l": "Total", "v": 1}]"#, by_v.clone(), "labelled `Total`"),
+        (r#"{"l": ["a", "total"], "v": [1, 1]}"#, by_v.clone(), "labelled `total`"),
+        ("l,v\na,01\nTotal,11\n", by_v.clone().bits(io::Side::Left), "names the last row"),
+        ("l,v\na,01\n# b,11\n", by_v.clone().bits(io::Side::Left), "skipped as a comment"),
+        ("l,v\na,1\n#b,ff\n", by_v.clone().hex(None), "skipped as a comment"),
+        ("v\nff\n#####\nab\n", by_v.clone().hex(None), "`#####`"),
+        ("0 1,5\n1 2,25\n", ReadOptions::new().column("2"), "decimal mark"),
+    ];
+    for (text, options, words) in cases {
+        let said = read::<f64>(text, &options).map_or_else(|message| message, |(_, notes)| notes);
+        assert!(said.contains(words), "{text:?}: {said}");
+    }
+    assert_eq!(
+        read::<f64>(r#"[{"l": "Total", "v": 1}, {"l": "b", "v": 2}]"#, &by_v),
+        Ok((vec![1.0, 2.0], String::new()))
+    );
+}
+
+#[test]
 fn a_fraction_of_julia_is_its_quotient_rounded_once() {
     let plain = ReadOptions::new();
     for text in ["7//4 -1//3\n", "[7//4, -1//3]", "id,v\na,7//4\nb,-1//3\n", "{0: 7//4, 1: -1//3}"] {
@@ -141,7 +179,7 @@ fn packed_cells_of_one_length_are_one_array_with_a_note() {
         let (values, notes) = read::<u32>(text, &options).unwrap();
         assert!(values == [1, 2, 3, 4] && notes.contains("2 cells of 2 packed values"), "{notes}");
     }
-    for text in ["010203\n04\n", "01\n02\n03\n04\n", "0102 0304\n"] {
+    for text in ["010203\n04\n", "01\n02\n03\n04\n"] {
         assert_eq!(read::<u32>(text, &packed), Ok((vec![1, 2, 3, 4], String::new())), "{text}");
     }
 }

@@ -64,9 +64,10 @@ fn an_output_keeps_its_shape() {
 
 #[test]
 fn the_rows_and_nested_lists_of_a_text_are_dimensions_for_a_job_along_some() {
-    let cases: [(&str, &[usize]); 17] = [
+    let cases: [(&str, &[usize]); 18] = [
         ("1 2 3\n4 5 6\n", &[2, 3]),
         ("An image\n1,2,3\r\n4,5,6\r\n", &[2, 3]),
+        ("A = [1 2 3\n 4 5 6];", &[2, 3]),
         ("[1 2; 3 4; 5 6]", &[3, 2]),
         ("[[1, 2, 3], [4, 5, 6]]", &[2, 3]),
         ("[1, 2, 3]\n[4, 5, 6]\n", &[2, 3]),

@@ -61,6 +61,7 @@ fn advice_on_keys_leads_to_the_answer() {
         ("transform or a|1 2 3 12 13 23 123", "use --by-size",
          "transform or a --by-size|1 2 3 12 13 23 123", "0 1 2 15 3 17 28 177"),
         ("series exp a|1 1 1 1 1 1 1", "put the empty set's value first", "series exp a|0 1 1 1 1 1 1 1", "1 1 1 2 1 2 2 5"),
+        ("transform or a --by-size|1 2 3\n4 5 6", "give --len N", "transform or a --by-size --len 3|1 2 3\n4 5 6", "0 1 2 6 0 4 5 15"),
         ("transform or a --by-size|{1: 5}", "leave out --by-size", "transform or a|{1: 5}", "0 5"),
     ]);
 }

@@ -20,9 +20,9 @@ pub(super) fn read<W: Word>(
     meaning: Meaning,
     options: &ReadOptions,
 ) -> Result<Array<W>> {
-    let (spans, note) = match options.column.as_deref() {
+    let (spans, notes) = match options.column.as_deref() {
         Some(column) => cells_or_lines(text, column)?,
-        None => (lines(text)?, None),
+        None => (lines(text)?, Vec::new()),
     };
     let strings = parse_all(text, spans)?;
     let len = strings[0].len();
@@ -40,7 +40,7 @@ pub(super) fn read<W: Word>(
         array.dimensions = vec![strings.len(), len];
     }
     array.reach = Reach::UpTo(1);
-    array.notes.extend(note);
+    array.notes = notes.into_iter().map(|note| format!("{}: {note}", text.name)).collect();
     Ok(array)
 }
 
@@ -63,19 +63,16 @@ fn parse_all<'a>(text: Text<'a>, spans: Vec<Range<usize>>) -> Result<Vec<BitStri
 }
 
 /// The cells of a table's column. A text of one column gives its lines, with a note.
-fn cells_or_lines(text: Text, column: &str) -> Result<(Vec<Range<usize>>, Option<String>)> {
+fn cells_or_lines(text: Text, column: &str) -> Result<(Vec<Range<usize>>, Vec<String>)> {
     if let Start::Table(table) = header::find(text, Some(column), None, &mut Vec::new())? {
-        return Ok((table::cells(text, &table, table::named_column(text, &table, column, Column)?)?, None));
+        return table::cells(text, &table, table::named_column(text, &table, column, Column)?);
     }
     let lines = lines(text)?;
     if let Some(line) = lines.iter().find(|&line| text.content[line.clone()].contains(' ')) {
         let cause = format!("may be one string or several columns; add a header, or leave out {Column}");
         return Err(text.error_at(line.start, format!("{} {cause}", quote(&text.content[line.clone()]))));
     }
-    Ok((
-        lines,
-        Some(format!("{}: it has no columns, so all of it was read, whatever {Column} says", text.name)),
-    ))
+    Ok((lines, vec![format!("it has no columns, so all of it was read, whatever {Column} says")]))
 }
 
 /// Those that have anything on them.

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::number::is_number;
 use crate::io::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,13 +62,22 @@ pub(super) fn split(
     }
 }
 
-/// Whether a line that starts with `#` has the cells of a row, with a number among them.
-pub(super) fn resembles_row(line: &str, delimiter: Delimiter, width: usize) -> bool {
-    let mut cells = Vec::new();
-    line.starts_with('#')
-        && split(line, 0, delimiter, &mut cells).is_ok()
-        && cells.len() == width
-        && cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]))
+/// Whether a line that starts with `#` has the cells of a row after that, and a value among them.
+pub(super) fn resembles_row(
+    line: &str,
+    delimiter: Delimiter,
+    width: usize,
+    is_value: impl Fn(&str) -> bool,
+) -> bool {
+    let (Some(row), mut cells) = (line.strip_prefix('#'), Vec::new()) else { return false };
+    let is_split = split(row, 0, delimiter, &mut cells).is_ok();
+    // Between blanks, the `#` may be a cell of its own. Between marks, a row may leave out cells at its end.
+    let has_width = match delimiter {
+        Delimiter::Blanks => cells.len() == width || cells.len() + 1 == width,
+        Delimiter::Byte(_) => cells.len() > 1 && cells.iter().skip(width).all(Range::is_empty),
+        Delimiter::None => true,
+    };
+    is_split && has_width && cells.into_iter().any(|cell| is_value(&row[cell]))
 }
 
 /// How many bytes at the start surely don't end a cell, found eight at a time.

@@ -83,8 +83,9 @@ impl<'a> Dictionary<'a> {
     fn set(self, at: usize) -> Option<(Range<usize>, usize)> {
         let rest = &self.text.content[at..];
         let is_set = rest.starts_with('(') || rest.starts_with("frozenset(");
-        let end = at + is_set.then(|| rest.find(')'))?? + 1;
-        Some((at..end, self.skip_gap(end)))
+        let end = at + is_set.then(|| rest.find(':'))??;
+        let key = self.text.content[at..end].trim_ascii_end();
+        key.ends_with(')').then_some((at..at + key.len(), end))
     }
 
     /// A word without its quotes, or its type as in `np.int64(3)`, and the start of what follows.

@@ -8,34 +8,35 @@ pub(super) fn starts_cell(text: &str, at: usize) -> bool {
         return false;
     }
     let end = text[at..].find(['\n', '\r']).map_or(text.len(), |len| at + len);
-    let rest = text[at..end].trim_start_matches('#');
+    let (above, rest) = (text[..at].trim_end_matches([' ', '\t']), text[at..end].trim_start_matches('#'));
+    let starts_line = above.is_empty() || above.ends_with(['\n', '\r']);
     if rest.trim().is_empty() {
-        let above = text[..at].trim_end_matches([' ', '\t']);
-        let fills_line = above.is_empty() || above.ends_with(['\n', '\r']);
-        return !fills_line || is_in_column(above, &text[end..]);
+        return !starts_line || is_in_column(above, &text[end..]);
     }
-    let is_value = |word: &str| is_all_hashes(word) || is_number(word.trim_end_matches([']', ')', '}']));
-    rest.starts_with([',', ';', '|', ']', ')', '}'])
-        || (rest.starts_with([' ', '\t']) && rest.split_whitespace().all(is_value))
+    // As `### 1` and `#### 2024 ####` are.
+    let is_heading = starts_line && (text[at..].starts_with("### ") || rest.trim_end().ends_with('#'));
+    let is_value = |word: &str| is_number(word.trim_end_matches([']', ')', '}']));
+    rest.starts_with([',', ';', '\t', '|', ']', ')', '}'])
+        || rest.split_whitespace().all(is_all_hashes)
+        || (rest.starts_with(' ') && !is_heading && rest.split_whitespace().all(is_value))
 }
 
-/// A line of hashes between these two parts of a text is a cell if a lone value is next to it, unless it is a side of a
-/// box around a comment.
+/// Whether a line of hashes between these two parts of a text is a cell of a single column, and no rule.
 fn is_in_column(above: &str, below: &str) -> bool {
     let has_text = |line: &&str| !line.is_empty();
-    let upward = above.rsplit(['\n', '\r']).map(str::trim).filter(has_text);
-    let downward = below.split(['\n', '\r']).map(str::trim).filter(has_text);
+    let mut upward = above.rsplit(['\n', '\r']).map(str::trim).filter(has_text);
+    let mut downward = below.split(['\n', '\r']).map(str::trim).filter(has_text);
+    let neighbours = [upward.next(), downward.clone().next()];
+    // Spreadsheets write no comments.
+    if neighbours.into_iter().flatten().any(|line| line.starts_with('#') && !is_all_hashes(line)) {
+        return false;
+    }
     let is_lone_value = |line: &str| {
         let cell = line.trim_matches([',', ';', '"']);
-        !line.starts_with('#') && !cell.contains([' ', '\t']) && resembles_number(cell)
+        let is_hex = cell.bytes().all(|byte| byte.is_ascii_hexdigit());
+        !line.starts_with('#') && !cell.contains([' ', '\t']) && (resembles_number(cell) || is_hex)
     };
-    let has_neighbour = upward.clone().next().is_some_and(is_lone_value)
-        || downward.clone().next().is_some_and(is_lone_value);
-    has_neighbour && !completes_box(upward) && !completes_box(downward)
-}
-
-/// Whether these lines start with a comment, and then another line of hashes.
-fn completes_box<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
-    let comments = lines.take_while(|line| line.starts_with('#'));
-    comments.skip_while(|line| is_all_hashes(line)).any(is_all_hashes)
+    // If every number is too wide, only a header is left.
+    let is_under_header = upward.next().is_none() && !neighbours[0].is_some_and(|line| line.contains(' '));
+    neighbours.into_iter().flatten().any(is_lone_value) || (is_under_header && downward.all(is_all_hashes))
 }

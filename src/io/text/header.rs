@@ -82,7 +82,7 @@ impl<'a> Line<'a> {
 /// The lines at the top of a text, down to its second line of numbers.
 #[derive(Default)]
 struct Top<'a> {
-    content: &'a str,
+    text: Text<'a>,
     /// From a `sep=` line.
     declared: Option<Delimiter>,
     lines: Vec<Line<'a>>,
@@ -98,7 +98,7 @@ pub(super) fn find<'a>(
     notes: &mut Vec<String>,
 ) -> Result<Start<'a>> {
     let named = || column.into_iter().chain(keys);
-    let mut top = Top { content: text.content, ..Top::default() };
+    let mut top = Top { text, ..Top::default() };
     let Some(at) = top.next_line(0) else {
         return Ok(Start::List(text.content.len()));
     };
@@ -140,7 +140,7 @@ pub(super) fn find<'a>(
 impl<'a> Top<'a> {
     /// The start of the next line from `at` on that is not empty, a comment or a `sep=` line.
     fn next_line(&mut self, mut at: usize) -> Option<usize> {
-        let content = self.content;
+        let content = self.text.content;
         loop {
             let rest = content[at..].trim_start_matches([' ', '\t', ',', ';', '\x0c']);
             let word = content.len() - rest.len();
@@ -169,18 +169,23 @@ impl<'a> Top<'a> {
     /// Whether the comment at `at` may be a row, if the last line so far is a header.
     fn resembles_row(&self, at: usize) -> bool {
         let Some(&header) = self.lines.last() else { return false };
-        let line = Line::of(self.content, at, LONGEST_HEADER);
+        let line = Line::of(self.text.content, at, LONGEST_HEADER);
         // Splitting a long header again for each of many short comments would take quadratic time.
         if header.text.len() > GLANCE.max(64 * line.text.len()) {
             return false;
         }
         let delimiter = self.delimiter(header, line);
         let names = header.cells(delimiter);
-        !names.iter().any(|name| is_number(name)) && cells::resembles_row(line.text, delimiter, names.len())
+        // Under a title, `# 5` is more likely a comment than under a header.
+        let is_comment = names.len() == 1 && line.text.starts_with("# ");
+        let is_value = |cell: &str| is_number(cell) || hex::is_value(self.text, cell);
+        !is_comment
+            && !names.iter().any(|name| is_number(name))
+            && cells::resembles_row(line.text, delimiter, names.len(), is_value)
     }
 
     fn gather(&mut self, first: usize) {
-        let content = self.content;
+        let content = self.text.content;
         let (mut next, mut data) = (Some(first), 0);
         while let Some(at) = next.filter(|_| data < 2 && self.lines.len() <= limits::TITLE_LINES) {
             let line = Line::of(content, at, LONGEST_HEADER);
@@ -262,7 +267,7 @@ impl<'a> Top<'a> {
 
     /// Whether only a line break lies between line `index` and the one before it.
     fn adjacent(&self, index: usize) -> bool {
-        matches!(&self.content[self.lines[index - 1].end()..self.lines[index].at], "\n" | "\r" | "\r\n")
+        matches!(&self.text.content[self.lines[index - 1].end()..self.lines[index].at], "\n" | "\r" | "\r\n")
     }
 
     /// Refuses a header that may be a bad first value: a word under a lone word, or a word and a number.

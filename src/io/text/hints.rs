@@ -31,6 +31,19 @@ pub(super) fn no_keys(text: Text) -> Option<String> {
     ))
 }
 
+/// Whether a cell is what spreadsheets call a row of totals.
+pub(super) fn names_total(cell: &str) -> bool {
+    let name = cell.trim_matches(['*', ':', ' ']);
+    ["total", "totals", "grand total", "total result"].iter().any(|total| name.eq_ignore_ascii_case(total))
+}
+
+pub(super) fn total_was_read(name: &str) -> String {
+    format!(
+        "the last value is labelled {}, and was read as an entry; if it is the total, remove it",
+        quote(name)
+    )
+}
+
 /// For a list of floats from `start` on, if every comma that stands between two digits could be a decimal mark.
 pub(super) fn decimal_commas(text: Text, start: usize) -> Option<String> {
     let list = &text.content[start..];
@@ -39,7 +52,8 @@ pub(super) fn decimal_commas(text: Text, start: usize) -> Option<String> {
     if !list.contains(',') || !list.as_bytes().windows(3).any(is_inner_comma) {
         return None;
     }
-    let uncommented = list.split(['\n', '\r']).filter_map(|line| line.split(['#', '/', '%']).next());
+    let uncommented =
+        list.split(['\n', '\r']).filter_map(|line| line.split(['#', '%']).next()?.split(" /").next());
     let words = uncommented.flat_map(|line| line.split([' ', '\t']));
     let mut first = None;
     for word in words.filter(|word| word.as_bytes().windows(3).any(is_inner_comma)) {

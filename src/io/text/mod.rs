@@ -119,7 +119,7 @@ fn read_values<'a, W: Word>(
                 return Ok(Showing { written_rows: Some(values.len()), ..Showing::default() });
             };
             admit_keys(values.len())?;
-            return table::cells(text, &table, keys).map(in_column);
+            return table::cells(text, &table, keys).map(|(spans, _)| in_column(spans));
         }
     };
     if let Some(dictionary) = Dictionary::find(text, at) {

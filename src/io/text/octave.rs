@@ -5,6 +5,9 @@ use super::syntax;
 use crate::Result;
 use crate::io::message::quote;
 
+/// How the names of its types end.
+const TYPES: [&str; 7] = ["matrix", "scalar", "bool", "range", "string", "cell", "struct"];
+
 /// Refuses such a text, unless it has one variable whose numbers are its values, row by row.
 ///
 /// Other types put their dimensions among the values and go by columns, or list a range's ends or a sparse matrix's
@@ -21,13 +24,15 @@ pub(super) fn refuse_unless_plain(text: Text) -> Result<()> {
     }
     let line = |at: usize| content[at..syntax::line_end(content, at)].trim_end();
     let type_name = line(kind).trim_start_matches("# type:").trim();
-    // Octave follows the type of an array with its size. A header of someone's own may have a name and a type too.
-    let has_size = ["# ndims: ", "# rows: ", "# base, ", "# nnz: ", "# size: ", "# length: "]
-        .iter()
-        .any(|it| comments.contains(it));
+    // A header of someone's own may have a name and a type too.
+    if !TYPES.iter().any(|known| type_name.ends_with(known)) {
+        return Ok(());
+    }
     let is_by_rows = matches!(type_name.trim_start_matches("global "), "matrix" | "float matrix")
         && !comments.contains("# ndims: ");
-    let is_plain = is_by_rows || !has_size;
+    let is_plain = is_by_rows
+        || type_name == "bool"
+        || (type_name.ends_with("scalar") && !type_name.contains("complex"));
     let second_variable = content[kind..].find("# name: ").map(|offset| kind + offset);
     let Some(at) = second_variable.or((!is_plain).then_some(kind)) else { return Ok(()) };
     Err(text.error_at(

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use super::cells::{self, BadRow, Delimiter};
 use super::header::TextTable;
-use super::number::resembles_number;
+use super::number::{is_all_hashes, is_number, resembles_number};
 use super::place::Text;
 use super::values::Values;
-use super::{hex, syntax};
+use super::{hex, hints, syntax};
 use crate::io::limits;
-use crate::io::message::quote;
+use crate::io::meaning::{Flaw, Meaning};
+use crate::io::message::{invalid, quote};
 use crate::{Error, Result, Word};
 
 /// The rows of a table that have anything in them.
@@ -19,7 +20,7 @@ pub(super) struct Rows<'a> {
     start: usize,
     end: usize,
     /// The start of the last row that was found.
-    last_row: usize,
+    last_row: Option<usize>,
     pub(super) cells: Vec<Range<usize>>,
     skipped_row: Option<Range<usize>>,
 }
@@ -31,7 +32,7 @@ impl<'a> Rows<'a> {
             table,
             start: table.rows,
             end: table.rows,
-            last_row: table.rows,
+            last_row: None,
             cells: Vec::new(),
             skipped_row: None,
         }
@@ -66,7 +67,7 @@ impl<'a> Rows<'a> {
             // `""` alone on a line is how a table of one column writes an empty cell.
             let quoted_nothing = self.table.names.len() == 1 && content[self.start..].starts_with('"');
             if quoted_nothing || self.cells.iter().any(|cell| !cell.is_empty()) {
-                self.last_row = self.start;
+                self.last_row = Some(self.start);
                 return Ok(true);
             }
         }
@@ -106,10 +107,23 @@ impl<'a> Rows<'a> {
     /// `#7,15` may be a row that was commented out, or a row whose first cell is `#7`.
     fn check_comment(&mut self, end: usize) -> Result<()> {
         let (line, delimiter) = (&self.text.content[self.start..end], self.table.delimiter);
-        if !cells::resembles_row(line, delimiter, self.table.names.len()) {
+        let (text, width) = (self.text, self.table.names.len());
+        if !cells::resembles_row(line, delimiter, width, |cell| is_number(cell) || hex::is_value(text, cell))
+        {
             return Ok(());
         }
-        if delimiter == Delimiter::Blanks || line.starts_with("# ") {
+        let is_split = cells::split(line, 0, delimiter, &mut self.cells).is_ok();
+        let is_whole_row = is_split && self.cells.len() == width;
+        if is_whole_row && is_all_hashes(&line[self.cells[0].clone()]) {
+            let cause = format!(
+                "{} {}",
+                quote(&line[self.cells[0].clone()]),
+                Meaning::Integers.explain(Flaw::Hidden)
+            );
+            return Err(text.error_at(self.start, cause));
+        }
+        let has_number = self.cells.iter().skip(1).any(|cell| is_number(&line[cell.clone()]));
+        if !is_whole_row || !has_number || delimiter == Delimiter::Blanks || line.starts_with("# ") {
             self.skipped_row.get_or_insert(self.start..end);
             return Ok(());
         }
@@ -117,13 +131,30 @@ impl<'a> Rows<'a> {
         Err(self.text.error_at(self.start, format!("{} {cause}", quote(line))))
     }
 
-    /// A note on the first comment so far that may have been a row.
-    pub(super) fn note_on_skipped_row(&self) -> Option<String> {
-        let span = self.skipped_row.clone()?;
-        let (line, row) = (self.text.line(span.start), quote(&self.text.content[span]));
-        Some(format!(
-            "{row} on line {line} was skipped as a comment; if it is a row, put quotes around its first cell"
-        ))
+    /// Once all rows are read, it refuses a last one that is their total. It gives notes on any that may have been lost
+    /// or added.
+    pub(super) fn finish(&self) -> Result<Vec<String>> {
+        let content = self.text.content;
+        let skipped = self.skipped_row.clone().map(|span| {
+            let (line, row) = (self.text.line(span.start), quote(&content[span]));
+            format!("{row} on line {line} was skipped as a comment; if it is a row, put quotes around its first cell")
+        });
+        let Some(last_row) = self.last_row else {
+            return skipped.map_or(Ok(Vec::new()), |cause| Err(invalid(self.text.name, cause)));
+        };
+        let mut cells = Vec::new();
+        let _ = cells::split(content, last_row, self.table.delimiter, &mut cells);
+        let Some(cell) = cells.into_iter().find(|cell| hints::names_total(&content[cell.clone()])) else {
+            return Ok(skipped.into_iter().collect());
+        };
+        // A word that other rows have too may be a category.
+        let name = &content[cell.clone()];
+        if content[self.table.rows..last_row].contains(name) {
+            return Ok(skipped.into_iter().chain([hints::total_was_read(name)]).collect());
+        }
+        let cause = "names the last row, which may be the total of the others; remove the row, or rename it if it is \
+                     an entry";
+        Err(self.text.error_at(cell.start, format!("{} {cause}", quote(name))))
     }
 
     pub(super) fn check_width(&self, shortest: usize) -> Result<()> {
@@ -140,19 +171,6 @@ impl<'a> Rows<'a> {
             self.start,
             format!("the row {row} has {found} cells and the table has {width}; {cause}"),
         ))
-    }
-
-    /// Once all rows are read, refuses a last one that is named as their total.
-    pub(super) fn refuse_total(&self) -> Result<()> {
-        let (content, mut cells) = (self.text.content, Vec::new());
-        let _ = cells::split(content, self.last_row, self.table.delimiter, &mut cells);
-        let names_total = |cell: &Range<usize>| {
-            let name = content[cell.clone()].trim_matches(['*', ':', ' ']);
-            ["total", "totals", "grand total"].iter().any(|total| name.eq_ignore_ascii_case(total))
-        };
-        let Some(cell) = cells.into_iter().find(names_total) else { return Ok(()) };
-        let cause = "names the last row, which may be the total of the others; remove the row, or rename it if it is an entry";
-        Err(self.text.error_at(cell.start, format!("{} {cause}", quote(&content[cell]))))
     }
 
     /// A word in a first column of numbers marks a total or a repeated header, which is not an entry.

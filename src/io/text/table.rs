@@ -63,7 +63,7 @@ pub(super) fn read<W: Word>(
             rows.push_plain_lines(values);
         }
     }
-    rows.refuse_total()?;
+    values.notes.extend(rows.finish()?);
     if wanted.is_none() && keys.is_none() {
         let (line, advice) = (text.line(table.top), hex::advice(text, table.names[column]));
         values.notes.push(format!("line {line} was taken for a header, and {name} was read{advice}"));
@@ -74,19 +74,27 @@ pub(super) fn read<W: Word>(
     if keys.is_none() {
         values.notes.extend(note_on_unnamed_keys(text, table, column));
     }
-    values.notes.extend(rows.note_on_skipped_row());
+    // With no header, `0 1,5` may be two columns between blanks.
+    let is_between_commas = table.delimiter == Delimiter::Byte(b',') && table.top == table.rows;
+    if values.are_floats() && is_between_commas && text.content[table.rows..].trim().contains(' ') {
+        values.notes.extend(hints::decimal_commas(text, table.rows));
+    }
     values.note_equal_runs();
     Ok(())
 }
 
-/// Where each cell of a column is.
-pub(super) fn cells(text: Text, table: &TextTable, column: usize) -> Result<Vec<Range<usize>>> {
+/// Where each cell of a column is, and the notes on the table's rows.
+pub(super) fn cells(
+    text: Text,
+    table: &TextTable,
+    column: usize,
+) -> Result<(Vec<Range<usize>>, Vec<String>)> {
     let (mut rows, mut cells) = (Rows::new(text, table), Vec::new());
     while rows.advance()? {
         rows.check_width(column + 1)?;
         memory::push(&mut cells, rows.cells[column].clone())?;
     }
-    Ok(cells)
+    Ok((cells, rows.finish()?))
 }
 
 /// A note on a column other than that of the values, if it seems to hold their keys.
@@ -102,6 +110,8 @@ fn note_on_unnamed_keys(text: Text, table: &TextTable, values: usize) -> Option<
 
 fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
     let (mut rows, mut numeric) = (Rows::new(text, table), vec![false; table.names.len()]);
+    // In a column that is too narrow, every number may show as hashes.
+    let mut is_hidden = vec![None; table.names.len()];
     for _ in 0..SAMPLE {
         if !rows.advance()? {
             break;
@@ -111,10 +121,10 @@ fn numeric_columns(text: Text, table: &TextTable) -> Result<Vec<usize>> {
             let cell = rows.cell(column);
             *numeric |= hex::is_value(text, cell);
             *numeric |= is_number(cell) && (cell.contains(|c: char| c.is_ascii_digit()) || is_truth(cell));
-            *numeric |= is_all_hashes(cell);
+            *is_hidden[column].get_or_insert(true) &= is_all_hashes(cell);
         }
     }
-    Ok((0..numeric.len()).filter(|&column| numeric[column]).collect())
+    Ok((0..numeric.len()).filter(|&column| numeric[column] || is_hidden[column] == Some(true)).collect())
 }
 
 fn is_truth(cell: &str) -> bool {

@@ -244,7 +244,7 @@ impl<'a, W: Word> Values<'a, W> {
                 return Err(self.text.error_at(span.start, format!("{token} is ambiguous: {cause}")));
             }
         }
-        let may_be_decimal = self.meaning.is_float() && !self.decimal_comma && !point.surely_decimal;
+        let may_be_decimal = self.meaning.is_float() && !self.decimal_comma;
         if let Some(span) = comma.first_doubtful.clone().filter(|_| may_be_decimal) {
             let token = quote(&self.text.content[span]);
             self.notes.push(format!(

@@ -4,6 +4,7 @@ use crate::algebra::MAX_ENTRIES;
 use crate::io::KeyForm;
 use crate::io::meaning::{Flaw, Meaning};
 use crate::io::text::number::{self, Spelling};
+use crate::io::text::syntax::is_scalar_type;
 use crate::setting::Setting;
 
 /// The entry that a key names.
@@ -83,6 +84,9 @@ impl KeyRule {
     }
 
     fn bit_of(self, element: &str) -> Result<u64, KeyFlaw> {
+        // NumPy prints its integers as `np.int64(3)`.
+        let typed = element.strip_suffix(')').and_then(|call| call.split_once('('));
+        let element = typed.filter(|(name, _)| is_scalar_type(name)).map_or(element, |(_, inside)| inside);
         if element.starts_with('-') && is_integer(element) {
             return Err(KeyFlaw::Negative);
         }
@@ -133,6 +137,8 @@ impl KeyRule {
         };
         let advice = if key.contains("E+") && number::is_number(key) {
             "a spreadsheet may have rounded it, so save the keys from cells that are formatted as text".into()
+        } else if self.is_named {
+            format!("write it so, with plain digits, or give {} another form", Setting::KeyForm)
         } else {
             format!("correct it, or name its form with {}: int, bits, base:K or members", Setting::KeyForm)
         };

@@ -34,8 +34,8 @@ impl PossibleKeys {
     pub(in crate::io::text) fn note(&self, column: &str) -> Option<String> {
         (self.are_out_of_order && self.most_bits >= 2).then(|| {
             format!(
-                "the values were read in the order that they are written, but {column} holds bit strings in \
-                 another; if those are their indices, name it with {Keys}"
+                "the values were read without keys, but {column} holds bit strings that are not in order; if those \
+                 are their indices, name it with {Keys}"
             )
         })
     }

@@ -231,16 +231,16 @@ impl<'a> Arrangement<'a> {
         self.rows().are_equal().then_some(self.rows().count)
     }
 
-    /// The numbers of rows and columns, if there are two or more of each. The lines of a flat list in brackets don't
+    /// The numbers of rows and columns, if there are two or more of each. The lines of a list like JSON's don't
     /// count, since a printer may have broken them anywhere.
     pub(super) fn matrix(&self) -> Option<Vec<usize>> {
         let rows = self.rows();
-        let is_matrix = rows.are_equal() && rows.count > 1 && rows.first > 1 && self.groups.count != 1;
+        let is_matrix = rows.are_equal() && rows.count > 1 && rows.first > 1 && !self.is_flat_list();
         is_matrix.then(|| vec![rows.count, rows.first])
     }
 
-    pub(super) fn has_one_value_a_line(&self) -> bool {
-        self.lines.count == self.values
+    fn is_flat_list(&self) -> bool {
+        self.groups.count == 1 && self.commas + 1 >= self.values
     }
 
     fn empty_cell(&self) -> Option<usize> {
@@ -262,7 +262,8 @@ impl<'a> Arrangement<'a> {
             let lens = [Some(n), 1usize.checked_shl(n.min(64) as u32)];
             lens.into_iter().flatten().any(|len| len == values - 1 || (count == 3 && len == rows.last))
         };
-        let length = self.text.content[self.first_value.clone()].parse().ok().filter(|&n| is_length(n));
+        let length = self.text.content[self.first_value.clone()].parse().ok();
+        let length = length.filter(|&n| self.groups.count <= 1 && is_length(n));
         if count < 2 {
             None
         } else if let Some(n) = length.filter(|&n| first == 1 && (!rows.are_equal() || n == values - 1)) {
@@ -278,7 +279,7 @@ impl<'a> Arrangement<'a> {
             (self.text.known_row_len != Some(first as u64)).then_some(note)
         } else if !rows.are_equal() && (first == 1 || (like_first == 1 && count > 2)) {
             Some(format!("lines of different lengths were {read}, the first line among them"))
-        } else if !rows.are_equal() && wants_dimensions && self.groups.count != 1 {
+        } else if !rows.are_equal() && wants_dimensions && !self.is_flat_list() {
             Some(format!("rows of different lengths make no dimensions, so they were {read}"))
         } else {
             None

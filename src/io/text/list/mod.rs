@@ -16,7 +16,7 @@ use super::keys::PossibleKeys;
 use super::number::is_number;
 use super::place::Text;
 use super::values::Values;
-use super::{fraction, hints, syntax};
+use super::{hints, syntax};
 use crate::io::meaning::Flaw;
 use crate::io::message::quote;
 use crate::io::{ReadOptions, limits};
@@ -51,15 +51,14 @@ pub(super) fn read<W: Word>(
     }
     values.notes.extend(choice.suspects.iter().find_map(|key| note_on_unnamed_keys::<W>(text, at, key)));
     values.notes.extend(repeat_note);
-    if values.are_floats() && !values.decimal_comma && !text.is_hex() && values.len() > 2 {
+    values.notes.extend(choice.total.map(|(_, name)| hints::total_was_read(name)));
+    if values.are_floats() && !values.decimal_comma && !text.is_hex() {
         values.notes.extend(hints::decimal_commas(text, at));
     }
     values.notes.extend(arrangement.check_separators()?);
     if text.is_packed() {
         // What the arrangement has counted are runs of values.
-        if arrangement.has_one_value_a_line() {
-            values.note_equal_runs();
-        }
+        values.note_equal_runs();
         return Ok(Found { written_rows: None, dimensions: None, has_objects: choice.has_objects });
     }
 
@@ -68,7 +67,7 @@ pub(super) fn read<W: Word>(
         Some(flat) if flat.len() < 2 => arrangement.matrix(),
         nested => nested,
     };
-    if dimensions.is_none() {
+    if dimensions.is_none() && !(choice.has_objects && keys.is_some()) {
         values.notes.extend(arrangement.other_reading(wants_dimensions));
     }
     Ok(Found { written_rows: arrangement.equal_rows(), dimensions, has_objects: choice.has_objects })
@@ -310,9 +309,11 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
             return Ok(value);
         }
         if let Some(object) = self.open.last_mut() {
-            object.skipped_key.get_or_insert(name);
+            object.skipped_key.get_or_insert(name.clone());
         }
-        self.skip_item(value)
+        let end = self.skip_item(value)?;
+        self.choice.has_skipped(&self.text.content[name], &self.text.content[value..end]);
+        Ok(end)
     }
 
     fn skip_item(&mut self, at: usize) -> Result<usize> {
@@ -342,8 +343,10 @@ impl<'a, 'b, W: Word> List<'a, 'b, W> {
         // `//` starts a comment, except between the two parts of a fraction.
         if self.bytes[end..].starts_with(b"//") {
             let longer = word_end(end + 2);
-            let body = self.text.content[at..longer].trim_start_matches(['-', '+']);
-            end = if fraction::split(body).is_some() { longer } else { end };
+            let (above, below) = (&self.text.content[at..end], &self.text.content[end + 2..longer]);
+            // Julia writes a complex one as `7//4+1//2*im`.
+            let is_fraction = is_number(above) && below.split(['+', '*']).next().is_some_and(is_number);
+            end = if is_fraction && below.contains(|c: char| c.is_ascii_digit()) { longer } else { end };
         }
         let word = &self.text.content[at..end];
         if !word.starts_with(|c: char| c.is_ascii_digit()) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::Result;
 use crate::io::message::quote;
 use crate::io::text::decode::fold_name;
+use crate::io::text::hints::names_total;
 use crate::io::text::keys::{is_binary, resembles_index};
 use crate::io::text::place::Text;
 use crate::setting::Setting::{self, Column, KeyForm, Keys};
@@ -24,6 +25,8 @@ pub(super) struct Choice<'a> {
     pub(super) has_objects: bool,
     /// Keys that were skipped, and whose first value looked like a bit string.
     pub(super) suspects: Vec<&'a str>,
+    /// A skipped key whose last value so far is a word such as `Total`, and that word.
+    pub(super) total: Option<(&'a str, &'a str)>,
 }
 
 impl<'a> Choice<'a> {
@@ -78,6 +81,14 @@ impl<'a> Choice<'a> {
                 "name the key of the values with {Column}, and any that gives their indices with {Keys}"
             ),
         }
+    }
+
+    /// Takes what was skipped under a key: one value, or a list of them.
+    pub(super) fn has_skipped(&mut self, key: &'a str, item: &'a str) {
+        let item = item.trim_end_matches(|c: char| c.is_ascii_whitespace() || c == ']');
+        let last = item.strip_suffix(['"', '\'']).and_then(|item| item.rsplit(['"', '\'']).next());
+        let others = self.total.filter(|&(own, _)| own != key);
+        self.total = last.filter(|last| names_total(last)).map(|last| (key, last)).or(others);
     }
 
     fn suspect(&mut self, name: &'a str, item: &str) {
