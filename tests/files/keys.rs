@@ -19,8 +19,11 @@ fn members(set: usize, first: usize, separator: &str) -> String {
     elements.map(|element| (element + first).to_string()).collect::<Vec<_>>().join(separator)
 }
 
-/// The key of an index, and the options that read it.
-fn forms() -> Vec<(fn(usize) -> String, ReadOptions)> {
+/// Writes the key of an index.
+type Spelling = fn(usize) -> String;
+
+/// Each with the options that read it.
+fn forms() -> Vec<(Spelling, ReadOptions)> {
     vec![
         (|index| format!("{} {:02b}", index / 4, index % 4), ReadOptions::new()),
         (|index| format!("{index:b}"), in_form("bits")),
@@ -39,7 +42,7 @@ fn forms() -> Vec<(fn(usize) -> String, ReadOptions)> {
 }
 
 /// The files that hold `VALUES` under these keys, each with the name of its column of keys.
-fn ways_to_save(key: fn(usize) -> String) -> Vec<(String, &'static str)> {
+fn ways_to_save(key: Spelling) -> Vec<(String, &'static str)> {
     let joined = |separator: &str, item: &dyn Fn(String, u64) -> String| {
         SHUFFLED.map(|index| item(key(index), VALUES[index])).join(separator)
     };
