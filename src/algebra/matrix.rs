@@ -5,8 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 use super::domain::Domain;
+use super::exact_inverse::exact_inverse;
 use super::float;
-use super::real_inverse::{beside_identity, real_inverse};
+use super::real_inverse::real_inverse;
 use super::ring::Ring;
 use crate::error::refuse;
 use crate::progress::Meter;
@@ -146,7 +147,7 @@ impl Matrix {
             return Ok(inverse);
         }
         let inverse = Arc::new(match &domain {
-            Domain::Residues(ring) | Domain::Integers(ring) => self.eliminate(ring, meter)?,
+            Domain::Residues(ring) | Domain::Integers(ring) => self.in_ring(ring, meter)?,
             Domain::Floats { .. } => self.in_floats(meter)?,
             Domain::Semiring(..) | Domain::PackedBits => unreachable!("these numbers are offered no matrix"),
         });
@@ -175,44 +176,15 @@ impl Matrix {
         memory::collected(inverse.into_iter().map(|entry| float::constant(entry) as u64))
     }
 
-    /// Gauss-Jordan elimination. No entry of an invertible matrix need be a unit, so each pivot is the gcd of
-    /// its column, found by Euclid's steps on whole rows.
-    fn eliminate(&self, ring: &Ring, meter: &Meter) -> Result<Vec<u64>> {
-        let size = self.size();
-        let mut cells = beside_identity(size, self.constants((*ring).into()), ring.residue(1))?;
-        let mut rows: Vec<&mut [u128]> = cells.chunks_mut(2 * size).collect();
-        let subtract = |row: &mut [u128], times: u128, pivot: &[u128]| {
-            for (entry, &by) in row.iter_mut().zip(pivot).filter(|(_, by)| times != 0 && **by != 0) {
-                let product = ring.mul(by, times);
-                *entry = if *entry < product { *entry + ring.modulus - product } else { *entry - product };
-            }
+    fn in_ring(&self, ring: &Ring, meter: &Meter) -> Result<Vec<u64>> {
+        let Some(inverse) = exact_inverse(self.size(), self.constants((*ring).into()), ring, meter)? else {
+            refuse!(
+                "the matrix has no inverse modulo {}: its determinant shares a factor with the modulus. \
+                 Only its forward transform exists; for more, use a modulus coprime to the determinant",
+                ring.modulus
+            );
         };
-        for column in 0..size {
-            let mut pivot = std::mem::take(&mut rows[column]);
-            meter.poll()?;
-            for row in &mut rows[column + 1..] {
-                while row[column] != 0 && ring.invert(pivot[column]).is_none() {
-                    let times = pivot[column] / row[column];
-                    meter.poll()?;
-                    subtract(pivot, times, row);
-                    std::mem::swap(&mut pivot, row);
-                }
-            }
-            let Some(scale) = ring.invert(pivot[column]) else {
-                refuse!(
-                    "the matrix has no inverse modulo {}: its determinant shares a factor with the modulus. \
-                     Only its forward transform exists; for more, use a modulus coprime to the determinant",
-                    ring.modulus
-                );
-            };
-            pivot.iter_mut().for_each(|entry| *entry = ring.mul(*entry, scale));
-            for row in rows.iter_mut().filter(|row| !row.is_empty()) {
-                let times = row[column];
-                subtract(row, times, pivot);
-            }
-            rows[column] = pivot;
-        }
-        memory::collected((0..size * size).map(|index| rows[index / size][size + index % size] as u64))
+        Ok(inverse)
     }
 }
 

@@ -3,6 +3,7 @@
 mod axis;
 mod domain;
 mod entry;
+mod exact_inverse;
 pub mod float;
 mod literal;
 mod matrix;
@@ -15,6 +16,8 @@ mod real_inverse;
 mod ring;
 pub mod roots;
 mod semiring;
+mod vectors;
+pub(crate) use vectors::vectorized;
 
 pub use axis::{Axis, Basis, Overflow};
 pub use domain::{Arithmetic, Domain};

@@ -106,6 +106,30 @@ pub fn shared_part(number: u64, modulus: u128) -> u64 {
     gcd(number.into(), pow_mod(modulus % u128::from(number), 64, number.into())) as u64
 }
 
+/// A residue that multiplies many words without a division, by Shoup's method. The modulus is at most 2^32.
+#[derive(Clone, Copy)]
+pub struct FixedFactor {
+    factor: u32,
+    /// `factor * 2^32 / modulus`, rounded down.
+    quotient: u32,
+    modulus: u64,
+}
+
+impl FixedFactor {
+    pub fn new(factor: u32, modulus: u64) -> Self {
+        Self { factor, quotient: ((u64::from(factor) << 32) / modulus) as u32, modulus }
+    }
+
+    /// The reduced product by any word.
+    #[inline(always)]
+    pub fn times(self, word: u32) -> u32 {
+        // The estimate of the product's quotient is too small by at most 1.
+        let estimate = (u64::from(word) * u64::from(self.quotient)) >> 32;
+        let rest = u64::from(word) * u64::from(self.factor) - estimate * self.modulus;
+        rest.min(rest.wrapping_sub(self.modulus)) as u32
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,8 @@
 //! The inverse of a matrix in floats, with a proof that it is near the true one.
 
+use std::ops::Range;
+
+use super::vectors::vectorized;
 use crate::progress::Meter;
 use crate::{Result, memory};
 
@@ -40,6 +43,12 @@ pub fn beside_identity<T: Copy + Default>(
     Ok(cells)
 }
 
+/// The part of a row outside which it has only zeros. That of a pivot's row is about half of it.
+pub fn nonzero_range<T: Default + PartialEq>(row: &[T]) -> Range<usize> {
+    let is_nonzero = |entry: &T| *entry != T::default();
+    row.iter().position(is_nonzero).unwrap_or(0)..row.iter().rposition(is_nonzero).map_or(0, |last| last + 1)
+}
+
 /// Gauss-Jordan elimination, with the largest entry of each column for its pivot.
 fn eliminate(size: usize, entries: &[f64], meter: &Meter) -> Result<Option<Vec<f64>>> {
     let mut cells = beside_identity(size, entries.iter().copied(), 1.0)?;
@@ -54,9 +63,10 @@ fn eliminate(size: usize, entries: &[f64], meter: &Meter) -> Result<Option<Vec<f
             return Ok(None);
         }
         pivot.iter_mut().for_each(|entry| *entry /= scale);
+        let range = nonzero_range(pivot);
         for row in rows.iter_mut().filter(|row| !row.is_empty()) {
             let times = row[column];
-            subtract(row, times, pivot);
+            subtract(&mut row[range.clone()], times, &pivot[range.clone()]);
         }
         rows[column] = pivot;
     }
@@ -64,7 +74,10 @@ fn eliminate(size: usize, entries: &[f64], meter: &Meter) -> Result<Option<Vec<f
 }
 
 fn subtract(row: &mut [f64], times: f64, other: &[f64]) {
-    row.iter_mut().zip(other).for_each(|(entry, by)| *entry -= times * by);
+    vectorized(
+        #[inline(always)]
+        || row.iter_mut().zip(other).for_each(|(entry, by)| *entry -= times * by),
+    );
 }
 
 #[cfg(test)]

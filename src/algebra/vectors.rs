@@ -1,4 +1,4 @@
-//! Gives a plain loop over an input wider vectors than the build assumes.
+//! Gives a plain loop wider vectors than the build assumes.
 
 /// Runs `work` with AVX2 where the processor has it. Only what is inlined into `work` gains.
 #[inline(always)]

@@ -74,8 +74,9 @@ impl Engine {
 
     /// Runs a job with [`Modulus::NONE`] on integers of any type, and gives its answer however large that is.
     ///
-    /// The inputs bound the answer. While that bound fits 64 bits, most jobs run once in wrapping words. Otherwise a
-    /// job runs once for each 30 bits of it, and holds a word for each. A bound too large for memory is refused at once.
+    /// The inputs bound the answer. While that bound fits 64 bits, most jobs run once in wrapping words. Past that,
+    /// transforms and long products work on limbs of the integers. Any other job runs once for each 30 bits of the bound,
+    /// and holds a word for each. A bound too large for memory is refused at once.
     ///
     /// ```
     /// use kronvolve::{BigInt, Engine, Job, Modulus, Op};

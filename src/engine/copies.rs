@@ -14,7 +14,7 @@ use crate::plan::per_input::PerInput;
 use crate::plan::place::Place;
 use crate::{Integers, Result};
 
-type Originals<'a> = PerInput<IntegerSlice<'a>>;
+pub(super) type Originals<'a> = PerInput<IntegerSlice<'a>>;
 
 impl Execution<'_> {
     /// The answer in wrapping words, or as residues that have yet to be joined. Residues hold all of the result, even
@@ -27,14 +27,19 @@ impl Execution<'_> {
     ) -> Result<Integers> {
         // The plan of each run counts its copies and its own result.
         let mut bytes_beside = inputs.iter().map(|input| input.bytes()).sum();
-        if let Runs::UnderPrimes(primes) = &method.runs {
-            bytes_beside += exact.residue_bytes(&inputs, primes.len() as u64) - 4 * exact.shape.whole_len();
-        }
+        bytes_beside += match &method.runs {
+            Runs::UnderPrimes(primes) => {
+                exact.residue_bytes(&inputs, primes.len() as u64) - 4 * exact.shape.whole_len()
+            }
+            Runs::ByLimbs(limbs) => 4 * exact.limb_words(limbs) * exact.shape.whole_len(),
+            Runs::Direct(_) | Runs::InCopies(_) => 0,
+        };
         let method = Method { bytes_beside, ..method.clone() };
         let mut execution = Execution { method: Some(&method), ..self.reborrow() };
         match &method.runs {
             Runs::Direct(run) | Runs::InCopies(run) => execution.in_other_words(exact, run, inputs).await,
             Runs::UnderPrimes(primes) => execution.in_residues(exact, primes, inputs).await,
+            Runs::ByLimbs(limbs) => execution.in_limbs(exact, limbs, inputs).await,
         }
     }
 
@@ -116,7 +121,7 @@ impl Execution<'_> {
     }
 }
 
-fn given_up(copies: &mut [AlignedWords]) -> Inputs<'_> {
+pub(super) fn given_up(copies: &mut [AlignedWords]) -> Inputs<'_> {
     let (a, others) = copies.split_at_mut(1);
     Inputs::given_up::<u32>(&mut a[0], others.first_mut().map(|b| &mut **b))
 }

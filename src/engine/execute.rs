@@ -97,7 +97,7 @@ impl<'a> Execution<'a> {
         let execution = &mut Execution { method: Some(&method), ..self.reborrow() };
         match &method.runs {
             Runs::Direct(run) => arrays.run(execution, run).await,
-            Runs::InCopies(_) | Runs::UnderPrimes(_) => {
+            Runs::InCopies(_) | Runs::UnderPrimes(_) | Runs::ByLimbs(_) => {
                 Box::pin(arrays.run_apart(execution, &exact, &method)).await
             }
         }
@@ -132,18 +132,18 @@ impl<'a> Execution<'a> {
         Ok(())
     }
 
-    /// Makes the answer of the runs' results. After primes that may take long, so it can be cancelled.
+    /// Makes the answer of the runs' results. After primes or limbs that may take long, so it can be cancelled.
     pub async fn join(&mut self, method: &Method, join: impl FnOnce(&Meter) -> Result<()>) -> Result<()> {
-        let Runs::UnderPrimes(primes) = &method.runs else { return join(&Meter::silent()) };
+        let Some(parts) = method.runs.parts_before_joining() else { return join(&Meter::silent()) };
         let last_part = async |part: &mut Execution<'_>| {
             let meter = part.meter();
             join(&meter).inspect(|()| meter.finish())
         };
-        self.part(primes.len(), primes.len(), last_part).await
+        self.part(parts, parts, last_part).await
     }
 
     /// Does one of the equal parts of a call's progress, which are numbered from 0 to `last`.
-    async fn part(
+    pub async fn part(
         &mut self,
         index: usize,
         last: usize,

@@ -216,7 +216,7 @@ impl Arrays for InMemory<'_> {
         };
         let join = |meter: &Meter| {
             exact.check_whole(&answer, meter)?;
-            match LongTop::of(&exact.shape).filter(|_| matches!(method.runs, Runs::UnderPrimes(_))) {
+            match LongTop::of(&exact.shape).filter(|_| method.runs.parts_before_joining().is_some()) {
                 Some(mut top) => self.deliver(top.take(&answer, meter)?, exact, meter),
                 None => self.deliver(answer, exact, meter),
             }

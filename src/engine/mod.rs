@@ -13,6 +13,7 @@ mod in_files;
 mod in_memory;
 #[cfg(feature = "gpu")]
 pub mod interop;
+mod limbs;
 mod options;
 mod plans;
 mod prepared;

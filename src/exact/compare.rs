@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use num_bigint::{BigInt, BigUint, Sign};
 
-use super::integers::{Integers, POLLED_ENTRIES};
-use super::slice::IntegerSlice;
+use super::integers::Integers;
+use super::slice::{IntegerSlice, POLLED_ENTRIES};
 use crate::plan::job::ArrayTask;
 use crate::plan::lines::InputLines;
 use crate::plan::program::Reduction;

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::long::LongArithmetic;
 use crate::Result;
-use crate::algebra::number::inverse;
+use crate::algebra::number::{FixedFactor, inverse};
 use crate::progress::Meter;
 
 /// Distinct primes of one word, whose product P is odd.
@@ -120,6 +120,21 @@ impl Crt {
         };
         let sum = self.terms(residues).zip(cofactors).fold(0, add);
         if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 }
+    }
+
+    /// The same for neighbouring entries. Their residues under each prime start `plane_len` words after the last one's.
+    pub fn small_integers(&self, planes: &[u32], plane_len: usize, integers: &mut [i128]) {
+        let (product, cofactors) = self.small.as_ref().expect("the caller has asked whether it is small");
+        integers.fill(0);
+        for (place, (&prime, &cofactor)) in self.primes.iter().zip(cofactors).enumerate() {
+            let weight = FixedFactor::new(self.weights[place] as u32, prime);
+            for (sum, &residue) in integers.iter_mut().zip(&planes[place * plane_len..]) {
+                let more = *sum as u128 + u128::from(weight.times(residue)) * cofactor;
+                *sum = more.min(more.wrapping_sub(*product)) as i128;
+            }
+        }
+        let product = *product as i128;
+        integers.iter_mut().for_each(|sum| *sum -= product & ((product / 2 - *sum) >> 127));
     }
 
     /// What takes the residues of an integer below P / 4 in size to its residue under a modulus of up to 2^64.

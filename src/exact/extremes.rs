@@ -4,7 +4,7 @@ use std::ops::Neg;
 
 use rayon::prelude::*;
 
-use super::vectors::vectorized;
+use crate::algebra::vectorized;
 use crate::algebra::{NumberType, Semiring};
 
 /// What an array holds. In a signed integer type, the largest and the smallest value count as infinities.

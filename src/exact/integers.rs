@@ -7,16 +7,14 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::crt::Crt;
-use super::slice::IntegerSlice;
+use super::limbs::LimbArray;
+use super::slice::{IntegerSlice, POLLED_ENTRIES};
 use crate::algebra::{NumberType, split_into};
 use crate::memory::{self, AlignedWords};
 use crate::plan::batch::Shape;
 use crate::progress::Meter;
 use crate::setting::Term;
 use crate::{Error, Number, Result};
-
-/// A pass over the entries looks for a cancellation after each so many.
-pub(super) const POLLED_ENTRIES: usize = 1 << 12;
 
 /// Integers of any size, as [`Engine::run_exact`](crate::Engine::run_exact) gives them.
 ///
@@ -43,6 +41,7 @@ enum Held {
     /// They may be followed by more words.
     Words(NumberType, AlignedWords),
     Big(Vec<BigInt>),
+    Limbs(LimbArray),
     /// An array for each prime in turn.
     Residues(AlignedWords, Arc<Crt>),
 }
@@ -59,6 +58,11 @@ impl Integers {
     pub(crate) fn from_big(values: Vec<BigInt>) -> Self {
         let len = values.len();
         Self::new(Held::Big(values), len)
+    }
+
+    pub(crate) fn from_limbs(limbs: LimbArray) -> Self {
+        let len = limbs.len();
+        Self::new(Held::Limbs(limbs), len)
     }
 
     pub(crate) fn from_residues(planes: AlignedWords, crt: Arc<Crt>) -> Self {
@@ -143,10 +147,14 @@ impl Integers {
     /// After an error, some of the words have been written.
     pub(crate) fn convert(&self, number: NumberType, words: &mut [u32], meter: &Meter) -> Result<()> {
         match (self.slice(), number) {
+            (None, NumberType::I64) if matches!(&self.held, Held::Limbs(limbs) if limbs.narrow(words)) => {
+                return Ok(());
+            }
             (Some(IntegerSlice::Words(NumberType::I64, wide)), NumberType::I32) if narrow(wide, words) => {
                 return Ok(());
             }
-            (Some(slice @ IntegerSlice::Words(NumberType::I32, _)), NumberType::I32 | NumberType::I64) => {
+            (Some(slice @ IntegerSlice::Words(NumberType::I32, _)), NumberType::I32 | NumberType::I64)
+            | (Some(slice @ IntegerSlice::Words(NumberType::I64, _)), NumberType::I64) => {
                 slice.wrap_into(number.width(), words);
                 return Ok(());
             }
@@ -173,13 +181,17 @@ impl Integers {
         Ok(())
     }
 
-    /// `None` for a result that is held as residues.
+    /// `None` for a result that is held as limbs or residues.
     pub(crate) fn slice(&self) -> Option<IntegerSlice<'_>> {
         match &self.held {
             Held::Words(number, words) => Some(IntegerSlice::Words(*number, words).part(0..self.len)),
             Held::Big(values) => Some(IntegerSlice::Big(values)),
-            Held::Residues(..) => None,
+            Held::Limbs(_) | Held::Residues(..) => None,
         }
+    }
+
+    pub(super) fn is_in_residues(&self) -> bool {
+        matches!(self.held, Held::Residues(..))
     }
 
     pub(crate) fn words_mut(&mut self) -> Option<(NumberType, &mut [u32])> {
@@ -191,7 +203,7 @@ impl Integers {
     #[doc(hidden)]
     pub fn bytes(&self) -> u64 {
         match &self.held {
-            Held::Residues(planes, _) => 4 * planes.len() as u64,
+            Held::Residues(words, _) | Held::Limbs(LimbArray { words, .. }) => 4 * words.len() as u64,
             _ => self.slice().map_or(0, IntegerSlice::bytes),
         }
     }
@@ -215,6 +227,7 @@ impl Integers {
             Held::Residues(planes, crt) => {
                 crt.is_small().then(|| crt.small_integer(self.column(planes, index)))
             }
+            Held::Limbs(limbs) => limbs.small(index),
             _ => self.slice()?.small(index),
         }
     }
@@ -227,6 +240,7 @@ impl Integers {
         match &self.held {
             Held::Words(number, words) => Ok(IntegerSlice::Words(*number, words).get(index)),
             Held::Big(values) => Ok(values[index].clone()),
+            Held::Limbs(limbs) => Ok(limbs.small(index).map_or_else(|| limbs.get(index), BigInt::from)),
             Held::Residues(planes, crt) => crt.integer(self.column(planes, index), meter),
         }
     }

@@ -13,7 +13,7 @@ use crate::algebra::NumberType;
 use crate::error::refuse;
 use crate::plan::job::{Job, Series, Task};
 use crate::plan::lines::InputLines;
-use crate::plan::method::too_large;
+use crate::plan::method::{LimbRuns, Limbs, too_large};
 use crate::plan::offered::takes_floats;
 use crate::plan::request::Request;
 #[cfg(feature = "gpu")]
@@ -38,6 +38,8 @@ pub struct ExactJob {
     pub(super) bound: AnswerBound,
     /// No row of A has a larger sum of absolute values.
     pub(super) sum_of_a: Size,
+    /// The entries of A, and those of B, are smaller than 2 to these powers.
+    pub input_bits: [f64; 2],
 }
 
 impl ExactJob {
@@ -57,7 +59,9 @@ impl ExactJob {
 
     /// For inputs that have been surveyed already, and a job that takes any values.
     pub fn surveyed(shape: Arc<Request>, inputs: &[Magnitudes], meter: &Meter) -> Result<Self> {
-        let exact = Self { bound: AnswerBound::new(&shape, inputs, meter)?, sum_of_a: inputs[0].sum, shape };
+        let input_bits = [&inputs[0], &inputs[inputs.len() - 1]].map(|input| input.largest.bits());
+        let bound = AnswerBound::new(&shape, inputs, meter)?;
+        let exact = Self { bound, sum_of_a: inputs[0].sum, input_bits, shape };
         if exact.bits() > MAX_BITS {
             return Err(exact.too_large(format_args!("and the limit is 2^{} bits an entry", MAX_BITS.log2())));
         }
@@ -87,6 +91,17 @@ impl ExactJob {
         primes.saturating_mul(4 * words).saturating_add(Crt::bytes(primes))
     }
 
+    /// The most words that a method by limbs holds, for each entry of the answer.
+    pub fn limb_words(&self, limbs: &Limbs) -> u64 {
+        let (inputs, answer) = (self.shape.lens().sum::<u64>(), self.shape.whole_len());
+        let words = match &limbs.runs {
+            LimbRuns::Sums { .. } => 2 * (inputs + if inputs == answer { 0 } else { answer }),
+            // An input's limbs and their residues, and then the answer's residues and its integers.
+            LimbRuns::Products { primes, .. } => 3 * inputs + (primes.len() as u64 + 2) * answer,
+        };
+        words.saturating_mul(limbs.count).div_ceil(answer)
+    }
+
     pub fn may_give_fractions(&self) -> bool {
         self.bound.denominator.is_some()
     }
@@ -96,7 +111,7 @@ impl ExactJob {
     /// Small integers and the true answer have the same residues. Clearing its denominators leaves both below half the
     /// primes' product, so then they are equal.
     pub fn check_whole(&self, answer: &Integers, meter: &Meter) -> Result<()> {
-        let is_in_doubt = self.may_give_fractions() && answer.slice().is_none();
+        let is_in_doubt = self.may_give_fractions() && answer.is_in_residues();
         if is_in_doubt && !answer.all_within(self.bits(), meter)? {
             return Err(fractions(&self.shape.job));
         }
@@ -104,7 +119,7 @@ impl ExactJob {
     }
 }
 
-pub(super) fn fractions(job: &Job) -> Error {
+pub fn fractions(job: &Job) -> Error {
     let advice = match takes_floats(job) {
         true => Setting::Floats.to_string(),
         false => "a prime modulus, under which a fraction is a residue. The op takes no floats".into(),

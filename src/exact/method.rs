@@ -1,4 +1,4 @@
-//! Chooses between wrapping words and primes. No other code makes that choice.
+//! Chooses between wrapping words, limbs and primes. No other code makes that choice.
 
 use super::bound::gain;
 use super::job::{ExactJob, shape_of};
@@ -35,8 +35,8 @@ pub enum Storage {
 }
 
 impl ExactJob {
-    /// The cheapest method. `admit` may refuse a number of primes. It is asked before they are sought, too, since that
-    /// would take long for a bound that is far too large.
+    /// The cheapest method. `admit` may refuse a number of primes, or of words for each entry. It is asked before the
+    /// primes are sought, too, since that would take long for a bound that is far too large.
     pub fn method(
         &self,
         storage: Storage,
@@ -48,6 +48,11 @@ impl ExactJob {
             Runs::Direct(run)
         } else if let Some(run) = self.in_narrowest_words().filter(|_| can_copy) {
             Runs::InCopies(run)
+        } else if can_copy
+            && let Some(limbs) = self.by_limbs(meter)?
+            && admit(self.limb_words(&limbs)).is_ok()
+        {
+            Runs::ByLimbs(limbs)
         } else {
             admit(self.fewest_primes())?;
             let root_order = if let Storage::Blocks { root_order } = storage { root_order } else { 2 };
@@ -132,7 +137,7 @@ pub fn likely_run<'a>(job: &'a Job, number: NumberType, lens: &[u64]) -> Result<
 }
 
 /// What a job comes to in wrapping words, if they hold everything. A transform leaves out its division.
-fn wrapping_run(Request { job, axes, .. }: &Request, width: u64) -> Run<'static> {
+pub(super) fn wrapping_run(Request { job, axes, .. }: &Request, width: u64) -> Run<'static> {
     let mut run = Run::modulo(job, Modulus::of_words(width), width);
     let has_matrix = axes.iter().any(Axis::may_be_singular);
     let in_words = run.job.to_mut();

@@ -7,7 +7,8 @@ use crate::algebra::number::lcm;
 use crate::algebra::roots::primes_with_root;
 use crate::algebra::{Axis, Domain, Matrix, Ring};
 use crate::error::refuse;
-use crate::plan::{product_order, too_few_primes};
+use crate::plan::job::Task;
+use crate::plan::{is_split_unevenly, product_order, too_few_primes};
 use crate::progress::Meter;
 use crate::{Op, Result};
 
@@ -21,6 +22,13 @@ impl ExactJob {
         let shape = &self.shape;
         if shape.job.op() == Some(&Op::Poly) && shape.work_len > 2 {
             return product_order(shape.work_len.next_power_of_two());
+        }
+        if let (Task::Convolve(_), [axis]) = (&shape.job.task, &shape.axes[..])
+            && axis.wraps()
+            && is_split_unevenly(axis.len())
+        {
+            // Alone, such an axis is faster as a product of polynomials.
+            return product_order((2 * axis.len()).next_power_of_two());
         }
         // Truncating axes are joined into one cycle, which must not wrap.
         let joined: u64 = shape.axes.iter().filter(|axis| axis.truncates()).map(Axis::len).product();
@@ -40,6 +48,11 @@ impl ExactJob {
 
     /// All of them have a root of the order that is `needed`, and as many as can have the job's own too.
     pub(super) fn primes(&self, needed: u64, meter: &Meter) -> Result<Vec<u64>> {
+        self.primes_past(self.needed_bits(), needed, meter)
+    }
+
+    /// The same, until their product has more than so many bits.
+    pub(super) fn primes_past(&self, needed_bits: f64, needed: u64, meter: &Meter) -> Result<Vec<u64>> {
         let order = lcm(self.root_order(), needed);
         let rootless = primes_with_root(needed).filter(|prime| prime % order != 1);
         let mut candidates = primes_with_root(order).filter(|&prime| prime > LEAST_PRIME).chain(rootless);
@@ -49,7 +62,7 @@ impl ExactJob {
         };
         matrices.dedup_by_key(|it| it.matrix);
         let (mut primes, mut bits) = (Vec::new(), 0.0);
-        while bits <= self.needed_bits() + 0.5 {
+        while bits <= needed_bits + 0.5 {
             meter.poll()?;
             let prime = candidates.next().ok_or_else(|| too_few_primes(needed))?;
             if matrices

@@ -9,6 +9,9 @@ use crate::algebra::{NumberType, joined, split_into};
 use crate::progress::Meter;
 use crate::{Number, Result};
 
+/// A pass over the entries looks for a cancellation after each so many.
+pub(super) const POLLED_ENTRIES: usize = 1 << 12;
+
 /// The type of the inputs of [`Engine::run_exact`](crate::Engine::run_exact): `i32`, `i64`, `u32`, `u64` or [`BigInt`].
 pub trait Integer: Sliced {}
 

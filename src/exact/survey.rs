@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::size::Size;
 use super::slice::IntegerSlice;
-use super::vectors::vectorized;
+use crate::algebra::vectorized;
 use crate::algebra::{NumberType, joined};
 use crate::plan::job::Task;
 use crate::plan::lines::{InputLines, LineRun};

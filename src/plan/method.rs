@@ -55,6 +55,48 @@ pub enum Runs {
     InCopies(Run<'static>),
     /// A run under each of these primes. The Chinese remainder theorem joins their results.
     UnderPrimes(Arc<[u64]>),
+    /// Runs on copies in RAM, in which each entry is cut into limbs.
+    ByLimbs(Limbs),
+}
+
+impl Runs {
+    /// Into how many parts they cut a call's progress, if their results take a last part to join. They then give all
+    /// of the answer, even if only its top is wanted.
+    pub fn parts_before_joining(&self) -> Option<usize> {
+        match self {
+            Self::Direct(_) | Self::InCopies(_) => None,
+            Self::UnderPrimes(primes) => Some(primes.len()),
+            Self::ByLimbs(limbs) => Some(limbs.run_count()),
+        }
+    }
+}
+
+/// How integers are cut, and what runs on their limbs. Its job has those as a last dimension, which it leaves alone.
+#[derive(Clone, Debug)]
+pub struct Limbs {
+    /// The bits in a limb of an input.
+    pub bits: u32,
+    /// The limbs in an entry of the answer.
+    pub count: u64,
+    pub runs: LimbRuns,
+}
+
+#[derive(Clone, Debug)]
+pub enum LimbRuns {
+    /// One run in wrapping words. The joined integers have yet to be divided by 2 to the power `shift`.
+    Sums { run: Run<'static>, shift: u32 },
+    /// Under each prime: an NTT along the limbs, the job, and the inverse NTT.
+    Products { job: Job, primes: Arc<[u64]> },
+}
+
+impl Limbs {
+    /// The NTTs of both inputs count as one.
+    pub fn run_count(&self) -> usize {
+        match &self.runs {
+            LimbRuns::Sums { .. } => 1,
+            LimbRuns::Products { primes, .. } => 3 * primes.len(),
+        }
+    }
 }
 
 impl fmt::Display for Method {
@@ -68,6 +110,14 @@ impl fmt::Display for Method {
             }
             Runs::InCopies(run) => write!(out, "once, on copies in wrapping words of {} bits", bits(run)),
             Runs::UnderPrimes(primes) => write!(out, "as below under each of {} primes", primes.len()),
+            Runs::ByLimbs(Limbs { bits, count, runs: LimbRuns::Sums { .. } }) => {
+                write!(out, "once, on {count} limbs of {bits} bits for each entry")
+            }
+            Runs::ByLimbs(Limbs { bits, count, runs: LimbRuns::Products { primes, .. } }) => write!(
+                out,
+                "under each of {} primes, between NTTs along {count} limbs of {bits} bits, of which the first is below",
+                primes.len()
+            ),
         }
     }
 }

@@ -38,7 +38,7 @@ pub mod witness;
 
 use std::sync::Arc;
 
-pub use lower::{Planning, Spectral, Tables, product_order, too_few_primes};
+pub use lower::{Planning, Spectral, Tables, is_split_unevenly, product_order, too_few_primes};
 
 use crate::algebra::NumberType;
 use crate::memory::HUGE_PADDING;

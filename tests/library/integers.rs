@@ -217,3 +217,53 @@ fn progress_runs_once_through_all_the_primes() {
         "{reports:?}"
     );
 }
+
+/// The method of a job, as its plan prints it, and its answer.
+fn explained(job: &Job, inputs: &[Vec<BigInt>]) -> (String, kronvolve::Result<Vec<BigInt>>) {
+    let printed = Arc::new(Mutex::new(String::new()));
+    let kept = printed.clone();
+    let engine =
+        Engine::with_options(options().on_plan(move |plan| *kept.lock().unwrap() = plan.to_string()));
+    let answer = engine.run_exact(job, &slices(inputs)).map(|answer| answer.iter().collect());
+    (printed.lock().unwrap().clone(), answer)
+}
+
+#[test]
+fn long_answers_on_both_sides_of_an_edge_are_exact() {
+    let engine = engine();
+    around_edges(&[255, 1600]).iter().for_each(|case| case.assert_in_memory(&engine));
+}
+
+#[test]
+fn long_integers_go_by_limbs_in_any_shape() {
+    // All ones fill every limb, so that the bounds are tight.
+    let long = |len: u32, bits: u32| -> Vec<BigInt> {
+        let full = |index: u32| -> BigInt { (BigInt::from(1) << (bits - index / 4)) - 1 };
+        (0..len).map(|index| if index % 5 == 4 { -full(index) / 3 } else { full(index) }).collect()
+    };
+    let (a, b) = (long(12, 3000), long(4, 70));
+    let by_rows =
+        |op: Op| a.chunks(4).flat_map(|row| definitions::convolve(&op, row, &b)).collect::<Vec<_>>();
+    let pairs: Vec<BigInt> = (0..4).map(|column| &a[column] + &a[4 + column] + &a[8 + column]).collect();
+    let padded = definitions::transform(&Op::Xor, &[&a[..], &vec![BigInt::ZERO; 4]].concat());
+    let cases = [
+        (Job::transform(Op::Xor, NONE), vec![a.clone()], padded.clone()),
+        (Job::transform(Op::Xor, NONE).top(1), vec![a.clone()], vec![0.into(), 0.into(), padded[0].clone()]),
+        (Job::sum(NONE).along(&[3, 4], &[-2]), vec![a.clone()], pairs),
+        (Job::convolve(Op::Poly, NONE).batch(4), vec![a.clone(), b.clone()], by_rows(Op::Poly)),
+        (
+            Job::convolve(Op::Subset, NONE).along_of(&[3, 4], &[4], &[1]),
+            vec![a.clone(), b.clone()],
+            by_rows(Op::Subset),
+        ),
+        (Job::power(op("nega:12"), 2, NONE), vec![a.clone()], definitions::power(&op("nega:12"), &a, 2)),
+    ];
+    for (job, inputs, expected) in cases {
+        let (method, answer) = explained(&job, &inputs);
+        assert!(method.contains("limbs"), "{job}: {method}");
+        assert!(answer.unwrap() == expected, "{job}");
+    }
+    let mut spectrum = padded;
+    spectrum[5] += 8;
+    assert_invalid(explained(&Job::inverse_transform(Op::Xor, NONE), &[spectrum]).1, "fractions");
+}

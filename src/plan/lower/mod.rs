@@ -32,6 +32,7 @@ pub use poly::product_order;
 pub use recipe::{Planning, Tables};
 #[cfg(feature = "gpu")]
 pub use recipe::{Recipe, Root};
+pub use split::is_split_unevenly;
 
 use super::job::{Packing, Task};
 use super::packing::WORD_BITS;

@@ -12,6 +12,11 @@ pub fn has_large_prime(len: u64) -> bool {
     factors(len).last().is_some_and(|&prime| prime > LARGEST_DENSE_PRIME)
 }
 
+/// Whether a DFT of this length is neither one short matrix nor made of NTTs alone.
+pub fn is_split_unevenly(len: u64) -> bool {
+    len > SHORT && !len.is_power_of_two()
+}
+
 pub fn is_ntt(len: u64) -> bool {
     len > SHORT && len.is_power_of_two()
 }
