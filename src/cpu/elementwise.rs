@@ -93,6 +93,8 @@ impl StepRun<'_> {
                 kernels.map(theirs, ours.read_only(), Mode::Add, high_scale);
             } else if (source_width, width, step) == (1, 2, 1) {
                 chunk.convert(theirs, |entry: u32| u64::from(entry));
+            } else if (source_width, width, step) == (2, 4, 2) {
+                chunk.convert(theirs, |entry: u64| u128::from(entry));
             } else if source_width < width {
                 (0..words).for_each(|at| theirs.write(at, 0u32));
                 theirs.copy_strided(chunk.source, (width / source_width, chunk.steps.1), count, source_width);
@@ -127,6 +129,9 @@ impl StepRun<'_> {
                         return chunk.convert(chunk.target, |entry: u64| (entry >> shift) as u32);
                     }
                     (false, 2, 2) => return chunk.convert(chunk.target, |entry: u64| entry >> shift),
+                    (false, 4, 2) => {
+                        return chunk.convert(chunk.target, |entry: u128| (entry >> shift) as u64);
+                    }
                     _ => {}
                 }
             }

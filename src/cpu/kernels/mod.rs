@@ -17,7 +17,7 @@ pub use pointwise::Scale;
 pub use ranked::Leaf;
 
 #[cfg(target_arch = "x86_64")]
-use super::lanes::{GOLDILOCKS, Goldilocks};
+use super::lanes::{GOLDILOCKS, Goldilocks, LongWords};
 use super::lanes::{
     Greatest, InstructionSet, Isa, Lanes, Least, LogSum, Narrow, Ordered, Parities, Plain, Wide,
 };
@@ -68,10 +68,23 @@ kernels! {
 /// Calls `work` with the kernels for a step.
 pub fn with_kernels(instructions: InstructionSet, step: &Step, work: &mut dyn FnMut(&dyn Kernels)) {
     let domain = &step.domain;
+    // The lanes that serve one kind of modulus are compiled only for the steps that have no planes.
     #[cfg(target_arch = "x86_64")]
-    let is_goldilocks = domain.ring().is_some_and(|ring| ring.modulus == GOLDILOCKS.into())
-        && matches!(step.kernel, Kernel::Transform(_) | Kernel::Map { .. });
+    let ring = domain.ring().filter(|_| matches!(step.kernel, Kernel::Transform(_) | Kernel::Map { .. }));
+    #[cfg(target_arch = "x86_64")]
+    let (is_goldilocks, is_long_power_of_two) = (
+        ring.is_some_and(|ring| ring.modulus == GOLDILOCKS.into()),
+        ring.is_some_and(|ring| ring.width == 4 && ring.odd == 1),
+    );
     match (instructions, domain) {
+        #[cfg(target_arch = "x86_64")]
+        (InstructionSet::Avx512(isa), Domain::Residues(ring)) if is_long_power_of_two => {
+            work(&LongWords::new(isa, ring))
+        }
+        #[cfg(target_arch = "x86_64")]
+        (InstructionSet::Avx2(isa), Domain::Residues(ring)) if is_long_power_of_two => {
+            work(&LongWords::new(isa, ring))
+        }
         (_, Domain::Residues(ring)) if ring.width == 4 => {
             work(&Wide::<_, u128, 1>::new(InstructionSet::baseline(), ring))
         }

@@ -75,12 +75,8 @@ impl<S: Isa> Lanes for Goldilocks<S> {
     /// `high + second - (first + second) t`.
     #[inline(always)]
     fn mul(self, x: S::u32s, y: S::u32s) -> S::u32s {
-        let (isa, x_high, y_high) = (self.isa, self.isa.odd_lanes(x), self.isa.odd_lanes(y));
-        let lowest = isa.mul_even(x, y);
-        let across = isa.mul_even(x_high, y) + (lowest >> 32);
-        let middle = isa.mul_even(x, y_high) + (across & LOW);
-        let high = isa.mul_even(x_high, y_high) + (across >> 32) + (middle >> 32);
-        let (first, second) = (lowest & LOW, middle & LOW);
+        let (high, low) = self.isa.mul_halves(x, y);
+        let (first, second) = (low & LOW, low >> 32);
         let carry = (first + second) >> 32;
         let carried = second + carry;
         self.difference(high, ((first + carried) << 32) - carried).bitcast()

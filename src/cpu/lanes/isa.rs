@@ -29,6 +29,15 @@ pub trait Isa: Simd {
         (x.bitcast::<Self::u64s>() & LOW) * (y.bitcast::<Self::u64s>() & LOW)
     }
 
+    /// The high and the low halves of the 128-bit products of 64-bit lanes.
+    #[inline(always)]
+    fn mul_halves(self, x: Self::u32s, y: Self::u32s) -> (Self::u64s, Self::u64s) {
+        let (x_high, y_high, lowest) = (self.odd_lanes(x), self.odd_lanes(y), self.mul_even(x, y));
+        let across = self.mul_even(x_high, y) + (lowest >> 32);
+        let middle = self.mul_even(x, y_high) + (across & LOW);
+        (self.mul_even(x_high, y_high) + (across >> 32) + (middle >> 32), (middle << 32) | (lowest & LOW))
+    }
+
     /// Moves the odd lanes to the even ones.
     #[inline(always)]
     fn odd_lanes(self, x: Self::u32s) -> Self::u32s {

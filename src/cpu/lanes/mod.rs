@@ -5,6 +5,8 @@ mod fitted;
 mod goldilocks;
 mod isa;
 mod logarithms;
+#[cfg(target_arch = "x86_64")]
+mod long_words;
 mod narrow;
 mod ordered;
 mod plain;
@@ -15,6 +17,8 @@ mod wide;
 pub use goldilocks::{GOLDILOCKS, Goldilocks};
 pub use isa::{InstructionSet, Isa};
 pub use logarithms::LogSum;
+#[cfg(target_arch = "x86_64")]
+pub use long_words::LongWords;
 pub use narrow::Narrow;
 pub use ordered::{Greatest, Least, Ordered};
 pub use plain::{Element, Parities, Plain};

@@ -3,8 +3,9 @@
 use std::ops::BitAnd;
 
 use bytemuck::Pod;
+use fearless_simd::prelude::*;
 
-use super::{Factor, Isa, Lanes};
+use super::{Factor, Isa, Lanes, unrolled};
 use crate::algebra::Ring;
 use crate::cpu::words::{Words, WordsMut};
 
@@ -141,7 +142,76 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
     /// The whole product, in an odd ring.
     #[inline(always)]
     fn montgomery(self, x: T, y: T) -> T {
-        self.sub_one(x.high(y), x.times(y).times(self.odd_inverse).high(self.odd))
+        self.montgomery_step(x.high(y), x.times(y))
+    }
+
+    /// For a product with these halves. The high one is reduced.
+    #[inline(always)]
+    fn montgomery_step(self, high: T, low: T) -> T {
+        self.sub_one(high, low.times(self.odd_inverse).high(self.odd))
+    }
+
+    /// The same with what an even ring needs besides.
+    #[inline(always)]
+    fn reduce_product(self, high: T, low: T) -> T {
+        let residue = self.montgomery_step(high, low);
+        let gap = low.minus(residue).times(self.odd_inverse) & self.mask;
+        self.sub_one(residue, self.modulus.minus(gap.times(self.odd)))
+    }
+
+    /// As [`Lanes::dots`], where a vector of the instruction set holds the `N` entries. The products add up whole, with
+    /// only the high half kept below the modulus, and then each sum takes Montgomery's step once.
+    #[inline(always)]
+    fn dots_in_vectors<const COUNT: usize>(
+        self,
+        count: usize,
+        shared: impl Fn(usize) -> [T; N],
+        own: impl Fn(usize, usize) -> [T; N],
+    ) -> [[T; N]; COUNT] {
+        let isa = self.isa;
+        let (zero, modulus) = (S::u64s::splat(isa, 0), self.vector([self.modulus; N]).bitcast::<S::u64s>());
+        let mut sums = [(zero, zero); COUNT];
+        for term in 0..count {
+            let x = self.vector(shared(term));
+            unrolled!(index < COUNT => {
+                let (high, low) = isa.mul_halves(x, self.vector(own(term, index)));
+                let low_sum = sums[index].1 + low;
+                let room = modulus - low_sum.simd_lt(low).select(high + 1, high);
+                sums[index] = (self.sub_in_vectors(sums[index].0, room), low_sum);
+            });
+        }
+        let mut results = [self.splat(0); COUNT];
+        unrolled!(index < COUNT => {
+            let (high, low) = sums[index];
+            results[index] = if self.is_odd() {
+                let times = low * self.vector([self.odd_inverse; N]).bitcast::<S::u64s>();
+                Self::entries(self.sub_in_vectors(high, isa.mul_halves(times.bitcast(), modulus.bitcast()).0))
+            } else {
+                self.reduce_products(Self::entries(high), Self::entries(low))
+            };
+        });
+        results
+    }
+
+    #[inline(never)]
+    fn reduce_products(self, high: [T; N], low: [T; N]) -> [T; N] {
+        each(|lane| self.reduce_product(high[lane], low[lane]))
+    }
+
+    /// As `sub_one`.
+    #[inline(always)]
+    fn sub_in_vectors(self, x: S::u64s, y: S::u64s) -> S::u64s {
+        x.simd_lt(y).select(x - y + self.vector([self.modulus; N]).bitcast::<S::u64s>(), x - y)
+    }
+
+    #[inline(always)]
+    fn vector(self, entries: [T; N]) -> S::u32s {
+        S::u32s::from_slice(self.isa, bytemuck::cast_slice(&entries))
+    }
+
+    #[inline(always)]
+    fn entries(vector: S::u64s) -> [T; N] {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(vector.as_slice()))
     }
 
     /// Every butterfly may need this, and a copy in each would take long to compile.
@@ -152,9 +222,7 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
 
     #[inline(always)]
     fn mul_one(self, x: T, y: T) -> T {
-        let residue = self.montgomery(x, y);
-        let gap = x.times(y).minus(residue).times(self.odd_inverse) & self.mask;
-        self.sub_one(residue, self.modulus.minus(gap.times(self.odd)))
+        self.reduce_product(x.high(y), x.times(y))
     }
 }
 
@@ -217,9 +285,12 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
         shared: impl Fn(usize) -> [T; N],
         own: impl Fn(usize, usize) -> [T; N],
     ) -> [[T; N]; COUNT] {
+        if const { N > 1 } && !self.is_power_of_two() {
+            return self.dots_in_vectors(count, shared, own);
+        }
         let mut sums = [self.splat(0); COUNT];
         for (index, sum) in sums.iter_mut().enumerate() {
-            if self.is_power_of_two() {
+            if const { N > 1 } || self.is_power_of_two() {
                 for term in 0..count {
                     let (x, y) = (shared(term), own(term, index));
                     *sum = each(|lane| sum[lane].plus(x[lane].times(y[lane])));

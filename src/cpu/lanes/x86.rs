@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, Sse2, kernel, u32x4, u32x8, u32x16, u64x2, u64x4, u64x8};
 
 use super::Isa;
+use crate::cpu::lanes::long_words::LongShuffles;
 
 pub const NAME: &str = "sse2";
 pub type Baseline = Sse2;
@@ -130,6 +131,49 @@ impl Halves for Avx2 {
         shuffles!(self, x, y =>
             _mm256_castps_si256(_mm256_shuffle_ps::<0x88>(_mm256_castsi256_ps(x), _mm256_castsi256_ps(y))),
             _mm256_castps_si256(_mm256_shuffle_ps::<0xdd>(_mm256_castsi256_ps(x), _mm256_castsi256_ps(y))))
+    }
+}
+
+impl LongShuffles for Avx2 {
+    intrinsic!(Avx2, raise_low_halves(x: u64x4<Avx2>) -> u64x4<Avx2> = _mm256_bslli_epi128::<8>(x.into()));
+
+    #[inline(always)]
+    fn zip_long(self, x: Vector, y: Vector) -> (Vector, Vector) {
+        self.trade_halves(x, y)
+    }
+
+    #[inline(always)]
+    fn unzip_long(self, x: Vector, y: Vector) -> (Vector, Vector) {
+        self.trade_halves(x, y)
+    }
+}
+
+type LongVector = u32x16<Avx512>;
+
+/// The 64-bit lanes at these places, where those of y follow those of x.
+#[inline(always)]
+fn pick(isa: Avx512, x: LongVector, y: LongVector, places: [u64; 8]) -> LongVector {
+    kernel!(
+        #[inline(always)]
+        fn run(isa: Avx512, x: LongVector, y: LongVector, places: [u64; 8]) -> LongVector {
+            _mm512_permutex2var_epi64(x.into(), u64x8::from_slice(isa, &places).into(), y.into())
+                .simd_into(isa)
+        }
+    );
+    run(isa, x, y, places)
+}
+
+impl LongShuffles for Avx512 {
+    intrinsic!(Avx512, raise_low_halves(x: u64x8<Avx512>) -> u64x8<Avx512> = _mm512_bslli_epi128::<8>(x.into()));
+
+    #[inline(always)]
+    fn zip_long(self, x: LongVector, y: LongVector) -> (LongVector, LongVector) {
+        (pick(self, x, y, [0, 1, 8, 9, 2, 3, 10, 11]), pick(self, x, y, [4, 5, 12, 13, 6, 7, 14, 15]))
+    }
+
+    #[inline(always)]
+    fn unzip_long(self, x: LongVector, y: LongVector) -> (LongVector, LongVector) {
+        (pick(self, x, y, [0, 1, 4, 5, 8, 9, 12, 13]), pick(self, x, y, [2, 3, 6, 7, 10, 11, 14, 15]))
     }
 }
 

@@ -16,13 +16,10 @@ impl Builder<'_> {
         }
         let (ring, lifted) = (spectral.ring(), spectral.lifted());
         let twos = (ring.mask + 1) * u128::from(spectral.divisor());
-        if lifted.domain.width() > ring.width && twos <= 1 << 64 {
-            return self.by_odd_part_and_twos(
-                spectral,
-                Ring::of_words(Ring::new(twos).width),
-                array,
-                operand,
-            );
+        if lifted.domain.width() > ring.width && (ring.odd > 1 || twos <= 1 << 64) {
+            let least = Ring::new(twos);
+            let words = if least.width <= 2 { Ring::of_words(least.width) } else { least };
+            return self.by_odd_part_and_twos(spectral, words, array, operand);
         }
         let mut copies = Vec::new();
         let mut widen = |view: View| {
