@@ -92,6 +92,7 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (Power(Poly, 3), ROOTLESS_PRIME, len / 8),
         (SubsetSums(Xor), NTT_PRIME, len / 4),
         (SubsetSums(Add(6)), 1_000_000_000, power_of(6) / 6),
+        (SubsetSums(Add(23)), NTT_PRIME, 23),
         (Exp, NTT_PRIME, len),
         (Log, MERSENNE_PRIME, len / 2),
         (Inverse, 1_000_000_000, len / 2),

@@ -45,6 +45,37 @@ fn boundary_moduli_agree_on_the_largest_and_on_unreduced_entries() {
 }
 
 #[test]
+fn subset_sums_along_one_long_digit_agree_in_any_shape() {
+    for modulus in ["998244353", "1e9", "2^64", "1"].map(modulus) {
+        let case = |len: u64| Case::new(SubsetSums(Op::Add(len)), modulus, len as usize);
+        agree([13, 16, 25, 26, 97, 600].map(case));
+        agree([case(17).batch(3, 3), case(14).along([&[2, 14, 3]; 2], &[1])]);
+    }
+}
+
+#[test]
+fn composite_cycles_agree_whether_or_not_they_are_padded() {
+    for modulus in ["998244353", "2013265921", "1e9+7", "2^64"].map(modulus) {
+        let ops = [
+            ("add:18", 18),
+            ("add:1000", 1000),
+            ("nega:360", 360),
+            ("add:60", 3600),
+            ("or,nega:100,add:3", 600),
+        ];
+        agree(ops.map(|(text, len)| Case::new(Convolve(op(text)), modulus, len)));
+    }
+}
+
+#[test]
+fn products_agree_in_words_of_128_bits() {
+    for modulus in ["2^55", "2^64", "3*2^60"].map(modulus) {
+        let tasks = [Convolve(Op::Xor), Power(Op::Xor, 5), Convolve(op("max:3,xor@9")), SubsetSums(Op::Xor)];
+        agree(tasks.map(|task| Case::new(task, modulus, 1500)));
+    }
+}
+
+#[test]
 fn short_inputs_are_padded() {
     agree(cases::ragged());
 }

@@ -5,6 +5,7 @@
 
 use super::builder::Builder;
 use super::digits::Spectral;
+use super::lone_cycle::MAX_LONE_CYCLE;
 use crate::algebra::number::{lcm, squarings};
 use crate::algebra::roots::cyclotomic_constants;
 use crate::algebra::{Axis, Ring};
@@ -15,7 +16,7 @@ use crate::{Error, Result};
 /// A product costs P^2, so past this a power is cheaper by squaring whole arrays.
 const MAX_POWER_PLANES: u64 = 16;
 
-/// The largest order of a root for subset sums, which have no other method.
+/// The largest order of a root for subset sums over several digits, which have no other method.
 const MAX_SUMS_ORDER: u64 = 512;
 
 impl Spectral {
@@ -99,11 +100,14 @@ impl Builder<'_> {
 
     /// The product over v of `(1 + x^v)^counts[v]`, for counts that total less than `2^bits`.
     pub fn subset_sums(&mut self, spectral: &Spectral, target: View, counts: View, bits: u32) -> Result<()> {
+        if let Some(digit) = spectral.lone_cycle() {
+            return self.sums_along_cycle(spectral.ring(), digit, target, counts, bits);
+        }
         let order = spectral.order();
         if order > MAX_SUMS_ORDER {
             return Err(Error::TooLarge(format!(
                 "subset sums take add:K axes whose sizes have a least common multiple of at most \
-                 {MAX_SUMS_ORDER}; these have {order}"
+                 {MAX_SUMS_ORDER}, or one such axis of at most {MAX_LONE_CYCLE}; these have {order}"
             )));
         }
         // At each point of the spectrum, plane j will say how many factors are 1 + w^j.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::recipe::{Planning, Recipe};
+use crate::Result;
 use crate::algebra::Domain;
 use crate::plan::program::{Group, Kernel, Mode, Program, Step};
 use crate::plan::shortcut::{Overlay, Shortcut};
@@ -115,6 +116,13 @@ impl<'a> Builder<'a> {
         if target.entries() > 0 {
             self.program.push(Step { kernel, domain: domain.into(), target, sources: sources.to_vec() });
         }
+    }
+
+    /// The [work](Step::work) of the steps that `build` would add. It adds none.
+    pub fn work_of(&self, build: impl FnOnce(&mut Self) -> Result<()>) -> Result<f64> {
+        let program = Program { buffers: self.program.buffers.clone(), ..Program::default() };
+        let mut trial = Self { program, ..Self::new(self.granularity, self.planning) };
+        build(&mut trial).map(|()| trial.program.work())
     }
 
     /// Makes one group of the steps that `build` adds.

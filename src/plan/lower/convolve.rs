@@ -1,9 +1,9 @@
 //! Convolutions and powers over axes, exact whatever the modulus lacks.
 
-use super::builder::Builder;
+use super::builder::{Builder, Granularity};
 use super::digits::{Digit, Spectral};
 use super::spectrum::Operand;
-use super::split::has_large_prime;
+use super::split::{has_large_prime, is_split_unevenly};
 use crate::algebra::number::squarings;
 use crate::algebra::{Axis, Overflow};
 use crate::plan::padding::MAX_POLY_TERMS;
@@ -13,6 +13,25 @@ use crate::{Error, Result};
 
 /// Padding an axis up to quadruples the array, so only this many are padded by choice.
 const PADDED_AXES: usize = 2;
+
+/// Timed beside an NTT of the same [work](crate::plan::program::Step::work), the steps of a composite length take about
+/// this many times as long. Their short strides fill few vectors.
+const UNEVEN_SLOWDOWN: f64 = 2.5;
+
+/// A way to convolve that leaves every axis as long as it is.
+enum Unpadded {
+    InBlocks(Box<Spectral>),
+    RoundTrip,
+    OverPrimes(Vec<u64>),
+}
+
+impl Unpadded {
+    fn find(spectral: &Spectral, granularity: Granularity) -> Option<Self> {
+        (spectral.in_blocks(granularity).map(Box::new).map(Self::InBlocks))
+            .or_else(|| spectral.has_transform().then_some(Self::RoundTrip))
+            .or_else(|| spectral.primes_for_product(spectral.order()).map(Self::OverPrimes))
+    }
+}
 
 impl Builder<'_> {
     /// Convolves `array` with `other` in place. `other` has as many rows or one, and is ruined.
@@ -35,27 +54,47 @@ impl Builder<'_> {
             spectral.cycles().filter(|digit| which(digit.axis.len())).max_by_key(|digit| digit.axis.len())
         };
         let awkward = longest(has_large_prime).filter(|_| pads > 0);
-        if awkward.is_none() {
-            if let Some(blocks) = spectral.in_blocks(self.granularity) {
+        let alone = spectral.digits.first().filter(|_| spectral.digits.len() == 1);
+        let padded = alone.or(awkward).or(longest(|len| !len.is_power_of_two()));
+        let padded = padded.filter(|digit| digit.axis.len() <= MAX_POLY_TERMS);
+        let by_padding = |builder: &mut Self| match padded {
+            Some(digit) => {
+                builder.folded_product(&spectral, digit, array, [array, other], pads.saturating_sub(1))
+            }
+            None => Err(too_few_primes(spectral.order())),
+        };
+        let Some(method) = Unpadded::find(&spectral, self.granularity).filter(|_| awkward.is_none()) else {
+            return by_padding(self);
+        };
+        let as_it_is = |builder: &mut Self| builder.unpadded_product(&spectral, &method, array, other);
+        // A composite length is split into short matrices, with twiddles between. Those may cost more than padding.
+        let has_choice =
+            pads > 0 && padded.is_some_and(|digit| digit.axis.wraps() && is_split_unevenly(digit.axis.len()));
+        let padded_work = has_choice.then(|| self.work_of(by_padding).ok()).flatten();
+        match padded_work {
+            Some(work) if work < UNEVEN_SLOWDOWN * self.work_of(as_it_is)? => by_padding(self),
+            _ => as_it_is(self),
+        }
+    }
+
+    fn unpadded_product(
+        &mut self,
+        spectral: &Spectral,
+        method: &Unpadded,
+        array: View,
+        other: View,
+    ) -> Result<()> {
+        match method {
+            Unpadded::InBlocks(blocks) => {
                 self.note(format!(
                     "the NTT stops at blocks of {}, which multiply as polynomials",
                     blocks.block_len
                 ));
-                return self.round_trip(&blocks, array, Operand::Array(other));
+                self.round_trip(blocks, array, Operand::Array(other))
             }
-            if spectral.has_transform() {
-                return self.exact_round_trip(&spectral, array, Operand::Array(other));
-            }
-            if let Some(primes) = spectral.primes_for_product(spectral.order()) {
-                return self.over_primes(&spectral, &primes, array, other);
-            }
+            Unpadded::RoundTrip => self.exact_round_trip(spectral, array, Operand::Array(other)),
+            Unpadded::OverPrimes(primes) => self.over_primes(spectral, primes, array, other),
         }
-        let alone = spectral.digits.first().filter(|_| spectral.digits.len() == 1);
-        let padded = alone.or(awkward).or(longest(|len| !len.is_power_of_two()));
-        let Some(digit) = padded.filter(|digit| digit.axis.len() <= MAX_POLY_TERMS) else {
-            return Err(too_few_primes(spectral.order()));
-        };
-        self.folded_product(&spectral, digit, array, [array, other], pads.saturating_sub(1))
     }
 
     /// Finds the product as one of polynomials along a digit that adds, and folds that into the target.

@@ -11,6 +11,7 @@ mod direct;
 mod even;
 mod garner;
 mod lines;
+mod lone_cycle;
 mod packed;
 mod poly;
 mod project;
