@@ -17,6 +17,7 @@ fn visit(p: Point) {
     let row = 2u * p.outer;
     let x = args.offset + row * args.stride + p.inner;
     let y = x + args.stride;
+    begin_stage(0u, BACKWARD);
     let pair = butterfly(scaled(dest[x]), scaled(dest[y]), twiddle_for(row, 0u, BACKWARD), BACKWARD);
     dest[x] = pair.x;
     dest[y] = pair.y;

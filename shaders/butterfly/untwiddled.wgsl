@@ -1,4 +1,4 @@
-// For a butterfly that has no table, and so binds none.
+// For a butterfly that does the same to every pair of a stage.
 
 const TWIDDLED = false;
 

@@ -85,6 +85,7 @@ fn stage(deal: Deal, stages: u32, turn: u32, backward: bool) {
     let k = select(3u - turn, turn, backward);
     let bit = select(deal.x, deal.y, k >= 2u) + (k & 1u);
     if (((stages >> bit) & 1u) != 0u) {
+        begin_stage(bit - args.column_bits, backward);
         pair(deal, k, bit, 0u, backward); pair(deal, k, bit, 1u, backward);
         pair(deal, k, bit, 2u, backward); pair(deal, k, bit, 3u, backward);
         pair(deal, k, bit, 4u, backward); pair(deal, k, bit, 5u, backward);

@@ -89,7 +89,7 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<
             LegKind::Scan { reversed } => passes.push(whole(PassKind::Scan { reversed })),
             LegKind::Matrix(_) => passes.push(whole(PassKind::Matrix)),
             LegKind::Stages(butterfly, _) => {
-                let vectors = if butterfly.ignores_position() { 8 } else { 2 };
+                let vectors = if butterfly.has_twiddles() { 2 } else { 8 };
                 let low = if stride.is_power_of_two() && stride < lanes {
                     len.min(vectors * lanes / stride)
                 } else {
@@ -195,7 +195,7 @@ impl StepRun<'_> {
             reduce: over.reduce,
             last: if over.backward { pass.block_mask == 0 } else { pass.lowest },
             twiddles: &pass.table[if over.backward { half } else { 0 }..][..half],
-            first_block: if butterfly.ignores_position() { 0 } else { over.position / pass.span() },
+            first_block: if butterfly.has_twiddles() { over.position / pass.span() } else { 0 },
             block_mask: pass.block_mask,
             first_in_leg: if pass.is_negacyclic { pass.block_mask + 1 } else { 0 },
         }

@@ -25,7 +25,11 @@ pub(super) fn join(Variant { shader, width, arithmetic }: Variant, int64: bool) 
             Butterfly::And => wgsl!("butterfly/untwiddled", "butterfly/and"),
             Butterfly::Ntt => wgsl!("butterfly/ntt"),
             Butterfly::Gray => wgsl!("butterfly/gray"),
+            Butterfly::Matrix => wgsl!("butterfly/untwiddled", "butterfly/matrix"),
         };
+        if butterfly != Butterfly::Matrix {
+            text += wgsl!("butterfly/unchanging");
+        }
     }
     match shader {
         Shader::Pass { access, tile_bits, .. } => {

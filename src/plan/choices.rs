@@ -54,11 +54,12 @@ pub fn for_tiles(request: &Request) -> Vec<Granularity> {
     let longest = match request.job.task {
         Task::Convolve(Op::Poly) | Task::Power(Op::Poly, _) => request.work_len,
         _ if request.job.conventions.order != Order::Natural => request.line_len(),
-        // Truncating axes are joined into one.
+        // Truncating axes are joined into one, and so are matrices on bits.
         _ => {
             let lens =
                 |which: fn(&Axis) -> bool| request.axes.iter().filter(move |axis| which(axis)).map(Axis::len);
-            lens(Axis::wraps).fold(lens(Axis::truncates).product(), u64::max)
+            let on_bits = lens(|axis| axis.matrix().is_some() && axis.len() == 2).product();
+            lens(Axis::wraps).chain([on_bits]).fold(lens(Axis::truncates).product(), u64::max)
         }
     };
     let shorter = [24, 20, 16, 12, 8, 5].into_iter().filter(|&bits| 1 << bits < 4 * longest && longest > 16);

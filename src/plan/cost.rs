@@ -67,7 +67,9 @@ impl Step {
         let each = match &self.kernel {
             Kernel::Transform(transform) => {
                 let leg = |leg: &super::program::Leg| match leg.kind {
-                    LegKind::Stages(Butterfly::Ntt, _) => 3.0 * f64::from(leg.len.ilog2()),
+                    LegKind::Stages(Butterfly::Ntt | Butterfly::Matrix, _) => {
+                        3.0 * f64::from(leg.len.ilog2())
+                    }
                     LegKind::Stages(Butterfly::Gray, _) => 2.0 * f64::from(leg.len.ilog2()),
                     LegKind::Stages(..) => 1.0,
                     LegKind::Scan { .. } => 8.0,

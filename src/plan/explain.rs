@@ -136,6 +136,7 @@ fn leg_name(leg: &Leg, width: u64) -> String {
         LegKind::Stages(Butterfly::Xor, _) => "xor".into(),
         LegKind::Stages(Butterfly::Or, _) => "or".into(),
         LegKind::Stages(Butterfly::And, _) => "and".into(),
+        LegKind::Stages(Butterfly::Matrix, _) => format!("{} x matrix:2x2", leg.len.ilog2()),
         LegKind::Stages(Butterfly::Gray, _) => format!("xor of {} in Gray order", leg.len),
         LegKind::Stages(Butterfly::Ntt, _) if leg.is_negacyclic(width) => {
             format!("negacyclic ntt:{}", leg.len)

@@ -203,7 +203,7 @@ pub struct Leg {
 #[derive(Clone, Debug)]
 pub enum LegKind {
     /// `log2(len)` stages of one butterfly, from the highest bit down; backward from the lowest up.
-    /// Only `Ntt` and `Gray` have more than one stage, and only `Ntt` has a table.
+    /// Only `Ntt`, `Gray` and `Matrix` have more than one stage, and only `Ntt` and `Matrix` have a table.
     Stages(Butterfly, Option<Arc<Table>>),
     /// Prefix sums, or suffix sums if `reversed`; backward, their differences.
     Scan { reversed: bool },
@@ -230,12 +230,20 @@ pub enum Butterfly {
     /// Forward only. As `Xor`, but the two results change places if the position in the leg has the next higher bit.
     /// That leaves at each position what `Xor` leaves at its Gray code.
     Gray,
+    /// (a x + b y, c x + d y). The table has a, b, c and d for each stage from the highest down, and then the same for going
+    /// backward, as [`Domain::encode`] gives them. The ring is not a modular one of several words.
+    Matrix,
 }
 
 impl Butterfly {
-    /// Whether a stage does the same to every pair, so that neighbouring legs can be taken as one.
+    /// Whether every stage does the same to every pair, so that neighbouring legs can be taken as one.
     pub fn ignores_position(self) -> bool {
-        !matches!(self, Butterfly::Ntt | Butterfly::Gray)
+        !matches!(self, Butterfly::Ntt | Butterfly::Gray | Butterfly::Matrix)
+    }
+
+    /// Whether what a stage does to a pair depends on the higher bits of its position.
+    pub fn has_twiddles(self) -> bool {
+        matches!(self, Butterfly::Ntt | Butterfly::Gray)
     }
 }
 
@@ -247,7 +255,7 @@ impl Leg {
 
     /// For entries of this many words.
     pub fn is_negacyclic(&self, width: u64) -> bool {
-        matches!(&self.kind, LegKind::Stages(_, Some(table)) if table.len() > self.len * width)
+        matches!(&self.kind, LegKind::Stages(Butterfly::Ntt, Some(table)) if table.len() > self.len * width)
     }
 
     pub fn table(&self) -> Option<&Arc<Table>> {

@@ -27,6 +27,13 @@ const GOLDILOCKS: u128 = 0xffff_ffff_0000_0001;
 /// A prime of two words, with no root of order 4.
 const MERSENNE_PRIME: u128 = (1 << 61) - 1;
 
+/// A 2 x 2 matrix for each bit, which differs from those of its neighbours. Each has the determinant 1 or -1.
+fn matrices_on_bits(bits: u32) -> Op {
+    let matrices = [[1, -1, 0, 1], [0, 1, 1, -1], [-1, 0, 1, 1]].map(|entries| Matrix::new(2, entries));
+    let matrices = matrices.map(|matrix| Op::Matrix(matrix.expect("four entries")));
+    Digits(matrices.into_iter().cycle().take(bits as usize).collect())
+}
+
 /// The cases, each with as many entries as its axes allow up to `2^bits`, for `bits` of 6 or more.
 pub fn catalogue(bits: u32) -> Vec<Case> {
     let len = 1usize << bits;
@@ -56,6 +63,8 @@ pub fn catalogue(bits: u32) -> Vec<Case> {
         (InverseTransform(Add(12)), SMOOTH_PRIME, power_of(12)),
         (Transform(Add(257)), RADER_PRIME, 257),
         (Transform(matrix.clone()), 1 << 64, power_of(3)),
+        (InverseTransform(matrices_on_bits(bits)), NTT_PRIME, len),
+        (Convolve(matrices_on_bits(bits)), FULL_PRIME, len),
         (InverseTransform(every_axis.clone()), SMOOTH_PRIME, every_len),
         (Convolve(Xor), NTT_PRIME, len),
         (Convolve(Xor), 1_000_000_000, len),
@@ -116,6 +125,7 @@ pub fn plain_catalogue(bits: u32) -> Vec<Case> {
         (Transform(Max(len as u64 - 1)), len - 1),
         (InverseTransform(And), len - 3),
         (Transform(matrix), 3usize.pow(len.ilog(3))),
+        (Transform(matrices_on_bits(bits)), len),
         (Convolve(Xor), len),
         (Convolve(Or), len / 4),
         (Convolve(mixed), 35),

@@ -2,7 +2,7 @@
 
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
-use kronvolve::{Device, Engine, Op, Stats};
+use kronvolve::{Device, Engine, Matrix, Op, Stats};
 
 use crate::common::{modulus, prime};
 use crate::harness::{FUSED, Gpu, PER_STAGE, options, tuning};
@@ -12,6 +12,14 @@ fn a_transform_of_2_to_the_18_takes_two_dispatches_or_one_a_stage() {
     let case = Case::new(Transform(Op::Xor), prime(), 1 << 18);
     assert!(FUSED.stats(&case).dispatches <= 2);
     assert_eq!(PER_STAGE.stats(&case).dispatches, 18);
+}
+
+#[test]
+fn twenty_matrices_on_bits_take_the_passes_of_xor() {
+    let matrix = |bit: i32| Op::Matrix(Matrix::new(2, [1, bit, -3, 2]).unwrap());
+    let [matrices, xor] = [Op::Digits((0..20).map(matrix).collect()), Op::Xor]
+        .map(|op| FUSED.stats(&Case::new(Transform(op), prime(), 1 << 20)));
+    assert_eq!(matrices.dispatches, xor.dispatches);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Small jobs of every kind, at every SIMD level.
 
-use kronvolve::Op;
 use kronvolve::internals::reference::Task::*;
 use kronvolve::internals::reference::{Case, catalogue};
+use kronvolve::{Matrix, Op};
 
 use crate::Cpu;
 use crate::common::{assert_agree, cases, modulus, op, prime, random};
@@ -64,6 +64,20 @@ fn composite_cycles_agree_whether_or_not_they_are_padded() {
             ("or,nega:100,add:3", 600),
         ];
         agree(ops.map(|(text, len)| Case::new(Convolve(op(text)), modulus, len)));
+    }
+}
+
+#[test]
+fn matrices_on_bits_agree_at_every_length_and_stride() {
+    let matrix = |bit: i32| Op::Matrix(Matrix::new(2, [-2, 2 * bit + 1, -5, 5 * bit + 2]).unwrap());
+    for (below, stride) in [(None, 1), (Some("xor"), 2), (Some("same:3"), 3), (Some("same:8"), 8)] {
+        for (bits, modulus) in
+            (1..=13).zip(["998244353", "4294967291", "1e9", "2^32", "2^64"].into_iter().cycle())
+        {
+            let digits = Op::Digits(below.map(op).into_iter().chain((0..bits).map(matrix)).collect());
+            let tasks = [Transform(digits.clone()), InverseTransform(digits.clone()), Convolve(digits)];
+            agree(tasks.map(|task| Case::new(task, self::modulus(modulus), stride << bits)));
+        }
     }
 }
 

@@ -14,7 +14,7 @@ pub struct StageArgs<'a> {
     pub reduce: bool,
     /// Whether these are the last stages of their leg, after which entries must be reduced.
     pub last: bool,
-    /// For an NTT, this direction's twiddles.
+    /// For an NTT, this direction's twiddles, and for matrices their entries.
     pub twiddles: &'a [u32],
     /// The number of the first block in its array, and the mask that gives a block's number within the leg.
     pub first_block: usize,
@@ -29,6 +29,19 @@ impl StageArgs<'_> {
     pub fn number_of(&self, block: usize) -> usize {
         ((self.first_block + block) & self.block_mask) | self.first_in_leg
     }
+
+    /// The matrix of the stage that lies `depth` below the highest one at hand.
+    #[inline(always)]
+    fn matrix<L: Lanes>(&self, ring: L, depth: usize) -> [L::Vector; 4] {
+        let entries =
+            &self.twiddles[4 * L::WIDTH * (self.block_mask.count_ones() as usize + depth)..][..4 * L::WIDTH];
+        [
+            ring.repeat(entries, 0, 1),
+            ring.repeat(entries, 1, 1),
+            ring.repeat(entries, 2, 1),
+            ring.repeat(entries, 3, 1),
+        ]
+    }
 }
 
 /// Rows this many words apart are not in the second-level cache, so the words this far ahead are asked for early.
@@ -41,6 +54,7 @@ const XOR: u8 = 0;
 const OR: u8 = 1;
 const AND: u8 = 2;
 const NTT: u8 = 3;
+const MATRIX: u8 = 4;
 
 /// Calls a kernel with the butterfly and the direction as its last const parameters. `and` takes the one given.
 ///
@@ -59,6 +73,8 @@ macro_rules! specialised {
             (Butterfly::Xor | Butterfly::Gray, _) => case!(XOR, false),
             (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, true) => case!($and, true),
+            (Butterfly::Matrix, _) if const { !$lanes::HAS_MATRIX_STAGES } => unreachable!("no plan has these in such a ring"),
+            (Butterfly::Matrix, _) => case!(MATRIX, false),
             (Butterfly::Ntt, _) if const { !$lanes::HAS_NTT } => unreachable!("an NTT gets lanes that have one"),
             (Butterfly::Ntt, false) => case!(NTT, false),
             (Butterfly::Ntt, true) => case!(NTT, true),
@@ -112,6 +128,16 @@ fn by_table<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     )
 }
 
+#[inline(always)]
+fn by_matrix<L: Lanes>(
+    ring: L,
+    (x, y): (L::Vector, L::Vector),
+    matrix: &[L::Vector; 4],
+) -> (L::Vector, L::Vector) {
+    let [a, b, c, d] = *matrix;
+    (ring.add(ring.mul(x, a), ring.mul(y, b)), ring.add(ring.mul(x, c), ring.mul(y, d)))
+}
+
 /// One forward stage of `or` or `and` on eight vectors, for lanes with a slow sum. The two of a pair are `half` apart.
 #[inline(always)]
 fn four_sums<L: Lanes, const KIND: u8>(ring: L, held: &mut [L::Vector], half: usize) {
@@ -143,6 +169,8 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
     let flip = if KIND == OR && stages.butterfly == Butterfly::And { R - 1 } else { 0 };
     let mut places = [0; R];
     unrolled!(row < R => places[row] = (row ^ flip) * pitch);
+    let mut matrices = [[ring.splat(0); 4]; 3];
+    unrolled!(depth < R.ilog2() as usize => if const { KIND == MATRIX } { matrices[depth] = stages.matrix(ring, depth) });
     for block in 0..lines.blocks {
         // A heap: the stage at depth d has the twiddles from 2^d.
         let mut twiddles = [ring.twiddle(&[0; 4], 0); R];
@@ -176,7 +204,11 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
                         let depth = if BACKWARD { count - 1 - stage } else { stage };
                         let half = R >> (depth + 1);
                         let (x, twiddle) = (pair / half * half + pair, twiddles[(1 << depth) + pair / half]);
-                        (held[x], held[x + half]) = by_twiddle::<L, KIND, BACKWARD>(ring, (held[x], held[x + half]), twiddle);
+                        (held[x], held[x + half]) = if const { KIND == MATRIX } {
+                            by_matrix(ring, (held[x], held[x + half]), &matrices[depth])
+                        } else {
+                            by_twiddle::<L, KIND, BACKWARD>(ring, (held[x], held[x + half]), twiddle)
+                        };
                     }
                 });
             });
@@ -208,6 +240,13 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
 ) {
     const PAIRS: usize = 4;
     let (top, group) = (L::LANES.ilog2() as usize, 2 * PAIRS * L::WORDS);
+    // There is one for each bit of the index within a group.
+    let mut matrices = [[ring.splat(0); 4]; 7];
+    if const { KIND == MATRIX } {
+        for bit in bits.trailing_zeros()..=bits.ilog2() {
+            matrices[bit as usize] = stages.matrix(ring, (bits.ilog2() - bit) as usize);
+        }
+    }
     for first in (0..words.len()).step_by(group) {
         let own = words.slice(first, group.min(words.len() - first));
         let mut padded;
@@ -230,7 +269,11 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
             } else if const { KIND != NTT && !L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
                 unrolled!(x < 2 * PAIRS => if const { x >> bit & 1 == 0 } {
                     let both = (held[x], held[x | 1 << bit]);
-                    (held[x], held[x | 1 << bit]) = by_table::<L, KIND, BACKWARD>(ring, both, &[], 0, 0);
+                    (held[x], held[x | 1 << bit]) = if const { KIND == MATRIX } {
+                        by_matrix(ring, both, &matrices[top + bit])
+                    } else {
+                        by_table::<L, KIND, BACKWARD>(ring, both, &[], 0, 0)
+                    };
                 });
             }
         });
@@ -249,7 +292,11 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                     unrolled!(pair in [0, 1, 2, 3] {
                         let number = stages.number_of(first / (2 * L::WORDS) + pair);
                         let both = (held[2 * pair], held[2 * pair + 1]);
-                        (held[2 * pair], held[2 * pair + 1]) = by_table::<L, KIND, BACKWARD>(ring, both, stages.twiddles, number, depth);
+                        (held[2 * pair], held[2 * pair + 1]) = if const { KIND == MATRIX } {
+                            by_matrix(ring, both, &matrices[top - depth])
+                        } else {
+                            by_table::<L, KIND, BACKWARD>(ring, both, stages.twiddles, number, depth)
+                        };
                     });
                 }
                 unrolled!(pair in [0, 1, 2, 3] {

@@ -29,6 +29,7 @@ impl<S: Isa> Lanes for Goldilocks<S> {
     const LANES: usize = S::u64s::LEN;
     const WIDTH: usize = 2;
     const HAS_NTT: bool = true;
+    const HAS_MATRIX_STAGES: bool = false;
     const HAS_PLANES: bool = false;
 
     #[inline(always)]

@@ -42,6 +42,7 @@ impl<S: LongShuffles> Lanes for LongWords<S> {
     const LANES: usize = S::u32s::LEN / 4;
     const WIDTH: usize = 4;
     const HAS_NTT: bool = false;
+    const HAS_MATRIX_STAGES: bool = false;
     const HAS_PLANES: bool = false;
 
     #[inline(always)]

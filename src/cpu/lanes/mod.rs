@@ -87,6 +87,8 @@ pub trait Lanes: Copy + Sync {
 
     /// Whether it is compiled with the butterflies of an NTT.
     const HAS_NTT: bool;
+    /// Whether it is compiled with the butterflies of 2 x 2 matrices.
+    const HAS_MATRIX_STAGES: bool = true;
     /// Whether a sum of products costs little more than one.
     const SUMS_LAZILY: bool = false;
     /// Whether it is compiled with the kernels that only ranks and adjoined roots need.

@@ -233,6 +233,8 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     const WIDTH: usize = size_of::<T>() / 4;
     /// No instruction set has the high half of a product of two words, so lanes would gain nothing.
     const HAS_NTT: bool = Self::WORDS == 2;
+    /// With no SIMD these lanes serve wrapping words too.
+    const HAS_MATRIX_STAGES: bool = Self::WORDS == 2;
 
     #[inline(always)]
     fn enable(self, kernel: impl FnOnce()) {

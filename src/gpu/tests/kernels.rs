@@ -80,7 +80,9 @@ fn butterflies_are_right_at_any_offset_and_stride_on_both_schedules() {
         (5, [0, 3, 20]),
         (13, [0, 1, 1]),
     ];
-    for butterfly in [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt, Butterfly::Gray] {
+    for butterfly in
+        [Butterfly::Xor, Butterfly::Or, Butterfly::And, Butterfly::Ntt, Butterfly::Gray, Butterfly::Matrix]
+    {
         for (per_stage, (bits, layout)) in
             [false, true].into_iter().flat_map(|it| shapes.map(|shape| (it, shape)))
         {

@@ -186,6 +186,12 @@ fn leg(ring: Ring, leg: &Leg, inner: u64, backward: bool, mut data: Vec<u128>) -
                         (line[p], line[p | 1 << bit]) = match butterfly {
                             Butterfly::Gray if p >> (bit + 1) & 1 == 1 => (minus(x, y), plus(x, y)),
                             Butterfly::Xor | Butterfly::Gray => (plus(x, y), minus(x, y)),
+                            Butterfly::Matrix => {
+                                let first = 4 * (u32::from(backward) * bits + bits - 1 - bit) as usize;
+                                let row =
+                                    |at: usize| plus(ring.mul(x, table(at)), ring.mul(y, table(at + 1)));
+                                (row(first), row(first + 2))
+                            }
                             Butterfly::Or => (x, either(y, x)),
                             Butterfly::And => (either(x, y), y),
                             Butterfly::Ntt if backward => (plus(x, y), turned(minus(x, y))),

@@ -33,6 +33,11 @@ pub fn stages(ring: Ring, butterfly: Butterfly, bits: u32) -> Vec<(LegKind, u64)
         let table = Table::of(TestData::modulo(ring.modulus).entries(Holds::Residues, 1 << bits, 7));
         return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
     }
+    if butterfly == Butterfly::Matrix {
+        let table =
+            Table::of(TestData::modulo(ring.modulus).entries(Holds::Residues, 8 * u64::from(bits), 7));
+        return vec![(LegKind::Stages(butterfly, Some(table)), 1 << bits)];
+    }
     if butterfly == Butterfly::Gray {
         return vec![(LegKind::Stages(butterfly, None), 1 << bits)];
     }
@@ -218,7 +223,8 @@ pub fn of_every_kernel(ring: Ring) -> Vec<Sample> {
     if has_ntt {
         all.extend(negacyclic(ring, 3, 0));
     }
-    for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || has_ntt) {
+    let matrix = (ring.width == 1 || ring.wraps()).then_some(Butterfly::Matrix);
+    for butterfly in butterflies.into_iter().filter(|&it| it != Butterfly::Ntt || has_ntt).chain(matrix) {
         let legs = stages(ring, butterfly, 3);
         all.extend([0, 1].into_iter().flat_map(|offset| transforms(ring, &legs, [offset, 1, 1])));
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ends::Ends;
 use super::pending::PendingArray;
-use super::stages::{Stages, ceil_log2};
+use super::stages::{MATRIX_ENTRIES, Stages, ceil_log2};
 use super::{Access, Args, Bound, Direction, Lowering, Rule, Shader};
 use crate::plan::program::Butterfly;
 use crate::plan::shortcut::Overlay;
@@ -49,7 +49,11 @@ impl TileGrid {
     /// The twiddles that one workgroup of a pass loads.
     fn twiddle_loads(&self, stages: &Stages, work: PassWork) -> u64 {
         let stage_bits = self.column_bits..self.column_bits + stages.count;
-        let one_way = |direction| twiddles_one_way(stage_bits.clone(), self.tile_bits, direction);
+        let one_way = |direction| match stages.butterfly {
+            // Each thread has 16 entries, and loads each stage's matrix once.
+            Butterfly::Matrix => (MATRIX_ENTRIES * u64::from(stages.count)) << (self.tile_bits - 4),
+            _ => twiddles_one_way(stage_bits.clone(), self.tile_bits, direction),
+        };
         match work {
             _ if stages.table().is_none() => 0,
             PassWork::OneWay(direction) => one_way(direction),
@@ -97,7 +101,12 @@ impl Lowering<'_> {
         let pairs = [1, 1, view.entries() / (2 * stages.stride), 1, stages.stride];
         let args = Args::grid(pairs).word("offset", view.offset).word("stride", stages.stride);
         let args = self.with_pending_factor(stages.with_twiddles(args), array);
-        let twiddles = if stages.table().is_some() { args.points() } else { 0 };
+        let each = if stages.butterfly == Butterfly::Matrix {
+            MATRIX_ENTRIES
+        } else {
+            stages.table().is_some().into()
+        };
+        let twiddles = each * args.points();
         let effort = self.effort(self.product_work(), 2 * view.entries() + twiddles);
         let buffers = Bound { target: view.buffer, sources: [None, stages.table(), None] };
         self.push_grid(Shader::Stage(stages.butterfly, direction), buffers, args, effort);
@@ -134,7 +143,11 @@ impl Lowering<'_> {
 
     /// The arithmetic that a pass does for each entry, in additions.
     fn work_an_entry(&self, stages: &Stages, work: PassWork) -> u64 {
-        let one_stage = if stages.butterfly == Butterfly::Ntt { 3 } else { 1 };
+        let one_stage = match stages.butterfly {
+            Butterfly::Ntt => 3,
+            Butterfly::Matrix => 2 * self.product_work(),
+            _ => 1,
+        };
         let transforms = if matches!(work, PassWork::Product { .. }) { 3 } else { 1 };
         transforms * (u64::from(stages.count) * one_stage + self.product_work())
     }

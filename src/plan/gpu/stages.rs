@@ -6,6 +6,9 @@ use crate::plan::program::Butterfly;
 /// A strided pass moves runs of at least `2^RUN_BITS` neighbouring entries, which is 64 bytes.
 const RUN_BITS: u32 = 4;
 
+/// The entries of the table for each stage of [`Butterfly::Matrix`].
+pub(super) const MATRIX_ENTRIES: u64 = 4;
+
 /// Stages of one butterfly on consecutive bits.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stages {
@@ -22,7 +25,9 @@ pub(super) struct Stages {
 
 impl Stages {
     pub fn new(butterfly: Butterfly, count: u32, stride: u64, table: Option<usize>) -> Self {
-        let twiddles = table.map(|buffer| (buffer, (1 << count) / 2));
+        let one_way =
+            if butterfly == Butterfly::Matrix { MATRIX_ENTRIES * u64::from(count) } else { (1 << count) / 2 };
+        let twiddles = table.map(|buffer| (buffer, one_way));
         Self { butterfly, count, stride, height: count, twiddles, is_negacyclic: false }
     }
 

@@ -19,7 +19,7 @@ pub struct Granularity {
     pub ranked_bits: u32,
     /// How many points of that loop have scratch of their own, and so can run side by side.
     pub branches: usize,
-    /// log2 of the longest NTT in one leg. A longer one is split, with twiddles between its parts.
+    /// log2 of the longest leg of butterflies. A longer NTT is split, with twiddles between its parts.
     pub ntt_bits: u32,
     /// The levels of a series that are laid out to share dispatches. At most `ranked_bits`.
     pub shared_levels: u32,

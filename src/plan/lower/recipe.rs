@@ -44,9 +44,9 @@ pub enum Recipe {
     /// A DFT as [`LegKind::Matrix`](crate::plan::program::LegKind::Matrix) takes it. It is negacyclic if it is
     /// shorter than the root's order.
     Dft { root: Root, len: u64 },
-    /// A user's matrix in the same form, from its constants in `base`. Only if `inverted` is the second half its
-    /// inverse, which must exist.
-    Matrix { matrix: Matrix, domain: Domain, base: Domain, inverted: bool },
+    /// A user's matrices of one size in the same form, one after another, from their constants in `base`. Only if
+    /// `inverted` is the second half their inverses, which must exist.
+    Matrices { matrices: Vec<Matrix>, domain: Domain, base: Domain, inverted: bool },
     /// The factors between the two parts of a split DFT, whose high part has the length `high`. It may be negacyclic too.
     Twiddles { root: Root, len: u64, high: u64, ntt_bits: u32 },
     /// The frequency at each position of a spectrum.
@@ -76,7 +76,7 @@ impl Recipe {
         match self {
             Self::Ntt(root) | Self::Dft { root, .. } | Self::Twiddles { root, .. } => root.ring.width,
             Self::Chirp(root) | Self::ChirpKernel(root) | Self::Powers { root, .. } => root.ring.width,
-            Self::Matrix { domain, .. } => domain.width(),
+            Self::Matrices { domain, .. } => domain.width(),
             Self::Grades { ring, .. } => ring.width,
             Self::Frequencies { .. } | Self::Positions { .. } | Self::Countdown(_) => 1,
             &Self::Naturals(len) => Ring::new(len.into()).width,
@@ -94,7 +94,7 @@ impl Recipe {
             | Self::FloatNaturals { count: len, .. }
             | Self::Countdown(len) => *len,
             Self::Grades { lens, .. } => lens.iter().product(),
-            Self::Matrix { matrix, .. } => 2 * (matrix.size() as u64).pow(2),
+            Self::Matrices { matrices, .. } => matrices.iter().map(|it| 2 * (it.size() as u64).pow(2)).sum(),
             Self::Frequencies { len, .. } | Self::Positions { len, .. } => *len,
             Self::Chirp(root) => root.order + 1,
             Self::ChirpKernel(root) => bluestein_len(root.order),
@@ -116,12 +116,17 @@ impl Recipe {
                 });
                 Ok(())
             }
-            Self::Matrix { ref matrix, domain, base, inverted } => {
+            Self::Matrices { ref matrices, domain, base, inverted } => {
                 let (forward, backward) = words.split_at_mut(words.len() / 2);
-                fill_encoded(forward, domain, matrix.constants(base));
-                if inverted {
-                    let inverse = matrix.inverse(base, meter)?;
-                    fill_encoded(backward, domain, inverse.iter().map(|&constant| constant.into()));
+                let len = forward.len() / matrices.len();
+                for (matrix, (forward, backward)) in
+                    matrices.iter().zip(forward.chunks_mut(len).zip(backward.chunks_mut(len)))
+                {
+                    fill_encoded(forward, domain, matrix.constants(base));
+                    if inverted {
+                        let inverse = matrix.inverse(base, meter)?;
+                        fill_encoded(backward, domain, inverse.iter().map(|&constant| constant.into()));
+                    }
                 }
                 Ok(())
             }

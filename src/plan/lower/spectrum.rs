@@ -1,11 +1,14 @@
 //! Transforms over any mix of axes, in a domain that has their roots.
 
+use std::sync::Arc;
+
 use super::builder::{Builder, InDomain};
 use super::digits::{Dft, Digit, Spectral};
 use super::recipe::Recipe;
 use crate::Result;
-use crate::algebra::{Basis, Domain, Ring};
+use crate::algebra::{Arithmetic, Basis, Domain, Matrix, Ring};
 use crate::plan::program::{Butterfly, Kernel, Leg, LegKind, Middle, Transform};
+use crate::plan::table::Table;
 use crate::plan::view::{INNER, MID, OUTER, View};
 
 impl Builder<'_> {
@@ -13,7 +16,15 @@ impl Builder<'_> {
     fn legs(&mut self, spectral: &Spectral, backward: bool) -> Result<(Vec<Leg>, Vec<Dft>)> {
         let (mut legs, mut long) = (Vec::<Leg>::new(), Vec::new());
         let mut dfts = spectral.dfts().into_iter();
-        for Digit { axis, stride } in &spectral.digits {
+        // A modular product of several words is too long to repeat throughout a kernel of butterflies.
+        let has_short_product =
+            spectral.domain.width() == 1 || spectral.domain.arithmetic() != Arithmetic::Modular;
+        let is_butterfly =
+            |digit: &Digit| has_short_product && digit.axis.len() == 2 && digit.axis.matrix().is_some();
+        let runs = spectral.digits.chunk_by(|high, low| is_butterfly(high) && is_butterfly(low));
+        let most_bits = self.granularity.ntt_bits as usize;
+        for digits in runs.flat_map(|run| run.chunks(run.len().div_ceil(run.len().div_ceil(most_bits)))) {
+            let lowest @ Digit { axis, stride } = &digits[digits.len() - 1];
             let kind = match axis.basis().expect("only digits that have a transform get here") {
                 Basis::Identity => continue,
                 Basis::Roots if axis.root_order() == 2 => LegKind::Stages(Butterfly::Xor, None),
@@ -29,18 +40,28 @@ impl Builder<'_> {
                     LegKind::Stages(if reversed { Butterfly::And } else { Butterfly::Or }, None)
                 }
                 Basis::Sums { reversed } => LegKind::Scan { reversed },
-                Basis::Matrix(matrix) => {
-                    let Spectral { domain, base, .. } = *spectral;
-                    if backward {
-                        matrix.inverse(base, self.planning.meter)?;
-                    }
-                    let recipe = Recipe::Matrix { matrix: matrix.clone(), domain, base, inverted: backward };
-                    LegKind::Matrix(self.table(recipe))
+                Basis::Matrix(_) if is_butterfly(lowest) => {
+                    LegKind::Stages(Butterfly::Matrix, Some(self.matrices(spectral, digits, backward)?))
                 }
+                Basis::Matrix(_) => LegKind::Matrix(self.matrices(spectral, digits, backward)?),
             };
-            legs.push(Leg { kind, len: axis.len(), stride: *stride });
+            legs.push(Leg {
+                kind,
+                len: digits.iter().map(|digit| digit.axis.len()).product(),
+                stride: *stride,
+            });
         }
         Ok((legs, long))
+    }
+
+    /// The table of these digits' matrices. If it is to have their inverses, it refuses a matrix that has none.
+    fn matrices(&mut self, spectral: &Spectral, digits: &[Digit], inverted: bool) -> Result<Arc<Table>> {
+        let Spectral { domain, base, .. } = *spectral;
+        let matrices: Vec<Matrix> = digits.iter().filter_map(|digit| digit.axis.matrix().cloned()).collect();
+        for matrix in matrices.iter().filter(|_| inverted) {
+            matrix.inverse(base, self.planning.meter)?;
+        }
+        Ok(self.table(Recipe::Matrices { matrices, domain, base, inverted }))
     }
 
     pub fn transform_step(

@@ -36,6 +36,13 @@ impl StagedRows {
             let leg = |bit| Leg { kind: LegKind::Stages(butterfly, None), len: 2, stride: stride << bit };
             return (0..stages).rev().map(leg).collect();
         }
+        if butterfly == Butterfly::Matrix {
+            let (matrices, domain) =
+                ((0..stages).map(|stage| matrix_for(draft, stage)).collect(), draft.domain);
+            let table =
+                draft.builder.table(Recipe::Matrices { matrices, domain, base: domain, inverted: true });
+            return vec![Leg { kind: LegKind::Stages(butterfly, Some(table)), len: 1 << stages, stride }];
+        }
         let twiddles = (butterfly == Butterfly::Ntt).then(|| {
             let order = 1 << (stages + u32::from(self.is_negacyclic));
             let value = root_of_unity(order, draft.ring().modulus).expect("a probe's prime has this root");
@@ -54,6 +61,19 @@ impl StagedRows {
     }
 }
 
+/// Each stage has a matrix of its own, in which all four entries differ.
+fn matrix_for(draft: &Draft, stage: u32) -> Matrix {
+    let matrix = if draft.domain.arithmetic() == Arithmetic::Float {
+        // Near a rotation, it neither overflows nor cancels.
+        Matrix::from_floats(2, [0.875, -0.375 - f64::from(stage) / 64.0, 0.5, 0.8125])
+    } else {
+        // The determinant is 1, so it has an inverse in every ring.
+        let step = i64::from(stage) + 2;
+        Matrix::new(2, [-2, 2 * step + 1, -5, 5 * step + 2])
+    };
+    matrix.expect("it is square")
+}
+
 pub fn power(mut draft: Draft) -> Probe {
     let target = draft.array([1, 1, 1, 1, 300], draft.any_words());
     let middle = Middle::Power(if draft.domain.arithmetic() == Arithmetic::Float { 3 } else { u64::MAX - 4 });
@@ -66,7 +86,12 @@ pub fn power(mut draft: Draft) -> Probe {
 pub fn matrix(mut draft: Draft) -> Probe {
     let (target, domain) = (draft.array([1, 7, 1, 1, 45], draft.any_words()), draft.domain);
     let matrix = Matrix::new(3, [-1, -2, -3, 5, 0, -7, 1, -1, 4]).expect("it is square");
-    let table = draft.builder.table(Recipe::Matrix { matrix, domain, base: domain, inverted: false });
+    let table = draft.builder.table(Recipe::Matrices {
+        matrices: vec![matrix],
+        domain,
+        base: domain,
+        inverted: false,
+    });
     let legs = [15, 5].map(|stride| Leg { kind: LegKind::Matrix(table.clone()), len: 3, stride });
     let transform = Transform::one_way(legs.into(), false, draft.data.factor());
     draft.builder.transform_step(domain, transform, target, &[]);
