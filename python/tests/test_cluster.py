@@ -25,7 +25,7 @@ def client():
         yield client
 
 
-@pytest.mark.filterwarnings("ignore:an input was padded")
+@pytest.mark.filterwarnings("ignore:an input was padded", "ignore:the norm leaves")
 @pytest.mark.parametrize("seed", range(1000, 1030))
 def test_a_random_job_agrees_with_one_machine(client, seed):
     check(random_job(seed, longest=100, most_chunks=8), scheduler=client)

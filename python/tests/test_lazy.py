@@ -28,7 +28,7 @@ def _one_thread():
         yield
 
 
-@pytest.mark.filterwarnings("ignore:an input was padded")
+@pytest.mark.filterwarnings("ignore:an input was padded", "ignore:the norm leaves")
 @pytest.mark.parametrize("seed", range(200))
 def test_a_random_job_on_random_chunks_agrees_with_one_machine(seed):
     check(random_job(seed, longest=150, most_chunks=12))
