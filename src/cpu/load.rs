@@ -44,7 +44,7 @@ fn of_step(step: &Step, threads: usize, lanes: usize) -> Vec<Stretch> {
 
 /// Blocks are independent, and so are the columns of a wide one. Every pass is taken to cost the same.
 fn of_transform(step: &Step, transform: &Transform, lanes: usize) -> Vec<Stretch> {
-    let passes = passes(&transform.legs, step.target.shape[INNER] as usize, lanes, step.domain.width());
+    let passes = passes(&transform.legs, step.target.shape[INNER] as usize, lanes, step.domain.width(), &[]);
     let entries = (step.target.words() / step.domain.width()) as usize;
     let tasks = |index: usize| {
         let pass = &passes[index];

@@ -3,7 +3,6 @@
 mod bits;
 mod direct;
 mod elementwise;
-mod gray;
 mod kernels;
 mod keys;
 mod lanes;

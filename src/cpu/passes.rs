@@ -1,10 +1,11 @@
 //! Groups a transform's legs into passes that keep their entries in registers, and runs one pass.
 
 use super::kernels::{Lines, Scale, StageArgs};
+use super::pack;
 use super::scan::ScalarScan;
 use super::step::StepRun;
 use super::words::WordsMut;
-use super::{gray, pack};
+
 use crate::memory::LINE_WORDS;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
@@ -71,7 +72,14 @@ pub fn column_tasks(pass: &Pass) -> usize {
 }
 
 /// The passes of these legs, by falling stride.
-pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<'_>> {
+/// `signs` is the table of a leg in Gray's order: 1 and -1 in turn, for two of the widest vectors.
+pub fn passes<'a>(
+    legs: &'a [Leg],
+    inner: usize,
+    lanes: usize,
+    width: u64,
+    signs: &'a [u32],
+) -> Vec<Pass<'a>> {
     let continues = |high: &Leg, low: &Leg| match (&high.kind, &low.kind) {
         (LegKind::Stages(one, _), LegKind::Stages(other, _)) => {
             one == other && one.ignores_position() && high.stride == low.span()
@@ -82,7 +90,7 @@ pub fn passes(legs: &[Leg], inner: usize, lanes: usize, width: u64) -> Vec<Pass<
     for run in legs.chunk_by(continues) {
         let stride = run[run.len() - 1].stride as usize * inner;
         let len = run[0].span() as usize * inner / stride;
-        let table = run[0].table().map_or(&[][..], |table| table.words());
+        let table = run[0].table().map_or(signs, |table| table.words());
         let is_negacyclic = run[0].is_negacyclic(width);
         let whole = |kind| Pass { kind, len, stride, table, block_mask: 0, is_negacyclic, lowest: true };
         match run[0].kind {
@@ -138,18 +146,9 @@ impl StepRun<'_> {
     /// Runs one pass, or two that [join](Pass::joins).
     pub(super) fn run_passes(&self, passes: &[Pass], over: Blocks) {
         let lowest = &passes[passes.len() - 1];
-        if let PassKind::WithinVectors(butterfly) = lowest.kind {
-            let (Pass { len, stride, .. }, stages) = (*lowest, Self::stages(lowest, over));
-            self.kernels.within_vectors(over.words, (lowest.span() - stride) as u32, stages);
-            if butterfly == Butterfly::Gray {
-                let blocks = over.words.len() / (lowest.span() * self.width);
-                gray::reorder(
-                    Lines { words: over.words, blocks, len, stride, columns: stride },
-                    stages,
-                    self.width,
-                );
-            }
-            return;
+        if let PassKind::WithinVectors(_) = lowest.kind {
+            let bits = (lowest.span() - lowest.stride) as u32;
+            return self.kernels.within_vectors(over.words, bits, Self::stages(lowest, over));
         }
         let columns = |first: usize, columns: usize| {
             for step in 0..passes.len() {
@@ -159,11 +158,7 @@ impl StepRun<'_> {
                     (pass.len, pass.stride, over.words.len() / (pass.span() * self.width));
                 for column in (first..stride).step_by(lowest.stride) {
                     let words = over.words.from(column * self.width);
-                    let lines = Lines { words, blocks, len, stride, columns };
-                    self.run_lines(pass.kind, lines, stages);
-                    if stages.butterfly == Butterfly::Gray {
-                        gray::reorder(lines, stages, self.width);
-                    }
+                    self.run_lines(pass.kind, Lines { words, blocks, len, stride, columns }, stages);
                 }
             }
         };
@@ -228,9 +223,10 @@ impl StepRun<'_> {
         if let PassKind::Scan { reversed } = kind {
             return ScalarScan { lines: rest, reversed, backward: stages.backward }.run(self.domain);
         }
-        // An NTT has other twiddles in each block, and a vector has only one.
-        let together =
-            if stages.butterfly == Butterfly::Ntt { 1 } else { pack::blocks_in_pack(lines.len, spare) };
+        // Twiddles differ from block to block, and a vector has only one. Gray's order has none if a block is a whole leg.
+        let differs = stages.butterfly == Butterfly::Ntt
+            || (stages.butterfly == Butterfly::Gray && stages.block_mask > 0);
+        let together = if differs { 1 } else { pack::blocks_in_pack(lines.len, spare) };
         let pitch = (together.min(lines.blocks) * spare).next_multiple_of(lanes);
         let mut packed = vec![0; lines.len * pitch * width];
         let packed = WordsMut::new(&mut packed);

@@ -5,19 +5,17 @@
 
 use bytemuck::Pod;
 
+use super::kernels::Kernels;
 use super::step::{StepRun, TASK};
-use super::words::WordsMut;
+use super::words::{Words, WordsMut};
 use crate::plan::view::{INNER, MID, OUTER, PLANE, ROW};
-
-/// The side of the largest square. Each of its runs is two cache lines.
-const SIDE: usize = 32;
 
 fn reversed(number: usize, bits: u32) -> usize {
     number.reverse_bits().checked_shr(usize::BITS - bits).unwrap_or(0)
 }
 
 /// The shape that all the squares of a step have.
-struct Squares {
+struct Squares<const SIDE: usize> {
     side: usize,
     /// Where each run starts, in words from the first.
     offsets: [usize; SIDE],
@@ -26,27 +24,44 @@ struct Squares {
 }
 
 /// A copy of a square, with its runs in reversed order.
-type HeldSquare<T> = [[T; SIDE]; SIDE];
+type HeldSquare<T, const SIDE: usize> = [[T; SIDE]; SIDE];
 
-impl Squares {
-    fn load<T: Pod>(&self, held: &mut HeldSquare<T>, square: WordsMut) {
+impl<const SIDE: usize> Squares<SIDE> {
+    fn load<T: Pod>(&self, held: &mut HeldSquare<T, SIDE>, square: WordsMut) {
         let words = self.side * size_of::<T>() / 4;
         for (&offset, &row) in self.offsets.iter().zip(&self.mirror).take(self.side) {
-            match self.side {
+            match self.side == SIDE {
                 // Without a call for each run, their misses of the cache overlap.
-                SIDE => held[row % SIDE] = square.read(offset),
-                _ => WordsMut::new(bytemuck::cast_slice_mut(&mut held[row]))
+                true => held[row % SIDE] = square.read(offset),
+                false => WordsMut::new(bytemuck::cast_slice_mut(&mut held[row]))
                     .copy_from(square.slice(offset, words)),
             }
         }
     }
 
-    fn store_transposed<T: Pod>(&self, held: &HeldSquare<T>, square: WordsMut) {
+    /// For a whole square of single words, which the kernels transpose a few vectors at a time.
+    fn store_by_vectors(&self, kernels: &dyn Kernels, held: Words, spare: WordsMut, square: WordsMut) {
+        let lanes = kernels.lanes();
+        for row in (0..SIDE).step_by(lanes) {
+            for column in (0..SIDE).step_by(lanes) {
+                kernels.transpose(
+                    spare.from(column * SIDE + row),
+                    held.from(row * SIDE + column),
+                    (SIDE, SIDE),
+                );
+            }
+        }
+        for (&offset, &column) in self.offsets.iter().zip(&self.mirror) {
+            square.write(offset, spare.read::<[u32; SIDE]>(column * SIDE));
+        }
+    }
+
+    fn store_transposed<T: Pod>(&self, held: &HeldSquare<T, SIDE>, square: WordsMut) {
         for (&offset, &column) in self.offsets.iter().zip(&self.mirror).take(self.side) {
             let entry = |row: usize| held[row][column % SIDE];
-            match self.side {
-                SIDE => square.write::<[T; SIDE]>(offset, std::array::from_fn(entry)),
-                _ => {
+            match self.side == SIDE {
+                true => square.write::<[T; SIDE]>(offset, std::array::from_fn(entry)),
+                false => {
                     (0..self.side).for_each(|row| square.write(offset + row * size_of::<T>() / 4, entry(row)))
                 }
             }
@@ -56,14 +71,19 @@ impl Squares {
 
 impl StepRun<'_> {
     pub(super) fn reverse(&self) {
-        match self.target.view.shape[INNER] {
-            2 => self.reverse_entries::<u64>(),
-            _ => self.reverse_entries::<u32>(),
+        let shape = self.target.view.shape;
+        // Longer runs come faster from memory, but only a whole square takes the fast way through the cache.
+        match (shape[INNER], (shape[PLANE] * shape[MID]).ilog2()) {
+            (2, 10..) => self.reverse_entries::<u64, 32>(),
+            (2, _) => self.reverse_entries::<u64, 16>(),
+            (1, 18..) => self.reverse_entries::<u32, 64>(),
+            (1, 10..) => self.reverse_entries::<u32, 32>(),
+            _ => self.reverse_entries::<u32, 16>(),
         }
     }
 
-    /// Squares are transposed if an index has just one `T`.
-    fn reverse_entries<T: Pod>(&self) {
+    /// Squares are transposed if an index has just one `T`. None has a side longer than `SIDE`.
+    fn reverse_entries<T: Pod, const SIDE: usize>(&self) {
         let view = self.target.view;
         let (bits, columns) = ((view.shape[PLANE] * view.shape[MID]).ilog2(), view.shape[INNER] as usize);
         // More columns are runs already, and trade places as they are.
@@ -76,12 +96,28 @@ impl StepRun<'_> {
         let offset =
             |high: usize| entry_at(0, (high as u64 % side as u64) << (bits - edge_bits)) - view.offset;
         let offsets = std::array::from_fn(|high| offset(high) as usize);
-        let shape =
-            Squares { side, offsets, mirror: std::array::from_fn(|index| reversed(index, edge_bits)) };
+        let shape = Squares::<SIDE> {
+            side,
+            offsets,
+            mirror: std::array::from_fn(|index| reversed(index, edge_bits)),
+        };
         let squares = ((view.shape[ROW] * outers) as usize) << middle_bits;
         let together = TASK.div_ceil(side * side * columns);
         let trade_squares = |task: usize| {
-            let mut held = [[[T::zeroed(); SIDE]; SIDE]; 2];
+            let (mut held, mut spare) = ([[[T::zeroed(); SIDE]; SIDE]; 2], [[0; SIDE]; SIDE]);
+            let mut store =
+                |held: &HeldSquare<T, SIDE>, square: WordsMut| match side == SIDE && size_of::<T>() == 4 {
+                    true => {
+                        let held = Words::of(bytemuck::cast_slice(held.as_flattened()));
+                        shape.store_by_vectors(
+                            self.kernels,
+                            held,
+                            WordsMut::new(spare.as_flattened_mut()),
+                            square,
+                        );
+                    }
+                    false => shape.store_transposed(held, square),
+                };
             for square in task * together..squares.min((task + 1) * together) {
                 let (line, middle) = ((square >> middle_bits) as u64, square & ((1 << middle_bits) - 1));
                 let other = reversed(middle, middle_bits);
@@ -97,9 +133,9 @@ impl StepRun<'_> {
                 shape.load(&mut held[0], ours);
                 if middle < other {
                     shape.load(&mut held[1], theirs);
-                    shape.store_transposed(&held[1], ours);
+                    store(&held[1], ours);
                 }
-                shape.store_transposed(&held[0], theirs);
+                store(&held[0], theirs);
             }
         };
         // SAFETY: of two squares that trade places, only the task of the one with the lower middle touches either.

@@ -7,7 +7,9 @@ use super::kernels::{BlockProduct, Scale};
 use super::passes::{Blocks, Pass, passes};
 use super::step::{StepRun, Window};
 use super::words::{Words, WordsMut};
-use crate::plan::program::{Middle, Mode, Transform};
+use crate::algebra::split_wide_into;
+use crate::memory::LINE_WORDS;
+use crate::plan::program::{Butterfly, LegKind, Middle, Mode, Transform};
 use crate::plan::view::INNER;
 
 /// Small blocks go together up to this many words, so that two arrays just fit the first-level cache.
@@ -41,7 +43,8 @@ impl StepRun<'_> {
         }
         let mode = if self.step.sources.is_empty() { Mode::Set } else { Mode::Multiply };
         let inner = self.step.target.shape[INNER] as usize;
-        let passes = passes(&transform.legs, inner, self.kernels.lanes(), self.domain.width());
+        let signs = self.signs_for_gray_order(transform);
+        let passes = passes(&transform.legs, inner, self.kernels.lanes(), self.domain.width(), &signs);
         let scale = Scale::new(self.domain, mode, transform.factor);
         Descent { on: self, transform, passes: &passes, target, ruined, other, scale }.descend(
             0,
@@ -49,6 +52,20 @@ impl StepRun<'_> {
             target.len(),
             false,
         );
+    }
+
+    /// It is empty unless a leg has that order.
+    fn signs_for_gray_order(&self, transform: &Transform) -> Vec<u32> {
+        if !transform.legs.iter().any(|leg| matches!(leg.kind, LegKind::Stages(Butterfly::Gray, _))) {
+            return Vec::new();
+        }
+        let (domain, mut words) = (self.domain, vec![0; 2 * LINE_WORDS * self.width]);
+        for (entry, sign) in
+            words.chunks_exact_mut(self.width).zip([1, domain.minus_one()].into_iter().cycle())
+        {
+            split_wide_into(entry, domain.stored(domain.encode(sign)));
+        }
+        words
     }
 }
 

@@ -14,7 +14,7 @@ pub struct StageArgs<'a> {
     pub reduce: bool,
     /// Whether these are the last stages of their leg, after which entries must be reduced.
     pub last: bool,
-    /// For an NTT, this direction's twiddles, and for matrices their entries.
+    /// For an NTT, this direction's twiddles. For matrices, their entries. For Gray's order, 1 and -1 in turn.
     pub twiddles: &'a [u32],
     /// The number of the first block in its array, and the mask that gives a block's number within the leg.
     pub first_block: usize,
@@ -55,6 +55,7 @@ const OR: u8 = 1;
 const AND: u8 = 2;
 const NTT: u8 = 3;
 const MATRIX: u8 = 4;
+const GRAY: u8 = 5;
 
 /// Calls a kernel with the butterfly and the direction as its last const parameters. `and` takes the one given.
 ///
@@ -70,7 +71,9 @@ macro_rules! specialised {
             (Butterfly::Or, false) => case!(OR, false),
             (Butterfly::And, false) => case!($and, false),
             _ if const { !$lanes::SUBTRACTS } => unreachable!("no job in a semiring subtracts"),
-            (Butterfly::Xor | Butterfly::Gray, _) => case!(XOR, false),
+            (Butterfly::Xor, _) => case!(XOR, false),
+            (Butterfly::Gray, _) if const { $lanes::WIDTH > 2 } => unreachable!("no transform is in such a ring"),
+            (Butterfly::Gray, _) => case!(GRAY, false),
             (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, true) => case!($and, true),
             (Butterfly::Matrix, _) if const { !$lanes::HAS_MATRIX_STAGES } => unreachable!("no plan has these in such a ring"),
@@ -89,7 +92,7 @@ fn butterfly<L: Lanes, const KIND: u8, const BACKWARD: bool>(
     turn: impl Fn(L::Vector) -> L::Vector,
 ) -> (L::Vector, L::Vector) {
     match const { KIND } {
-        XOR => (ring.add(x, y), ring.sub(x, y)),
+        XOR | GRAY => (ring.add(x, y), ring.sub(x, y)),
         OR => (x, if const { BACKWARD } { ring.sub(y, x) } else { ring.add(y, x) }),
         AND => (if const { BACKWARD } { ring.sub(x, y) } else { ring.add(x, y) }, y),
         _ => ring.ntt::<BACKWARD>(x, y, turn),
@@ -183,6 +186,7 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
                 }
             });
         }
+        let reversal = if const { KIND == GRAY } { stages.number_of(block) % 2 * (R - 1) } else { 0 };
         let block = lines.words.slice(block * R * pitch, (R - 1) * pitch + words);
         for at in (0..words / L::WORDS).map(|vector| vector * L::WORDS) {
             let column = block.slice(at, (R - 1) * pitch + L::WORDS);
@@ -215,7 +219,12 @@ fn radix<L: Lanes, const R: usize, const KIND: u8, const BACKWARD: bool>(
             if const { KIND == NTT } && stages.last {
                 unrolled!(row < R => held[row] = ring.settle(held[row]));
             }
-            unrolled!(row < R => ring.store(column, places[row], held[row]));
+            if const { KIND == GRAY } {
+                // Each row takes the result at its Gray code. In an odd block the rows go in reverse.
+                unrolled!(row < R => ring.store(column, (row ^ reversal) * pitch, held[row ^ (row >> 1)]));
+            } else {
+                unrolled!(row < R => ring.store(column, places[row], held[row]));
+            }
         }
     }
 }
@@ -266,7 +275,7 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         unrolled!(bit in [1, 2] {
             if const { L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
                 four_sums::<L, KIND>(ring, &mut held, 1 << bit);
-            } else if const { KIND != NTT && !L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
+            } else if const { KIND != NTT && KIND != GRAY && !L::HAS_SLOW_SUM } && bits >> (top + bit) & 1 == 1 {
                 unrolled!(x < 2 * PAIRS => if const { x >> bit & 1 == 0 } {
                     let both = (held[x], held[x | 1 << bit]);
                     (held[x], held[x | 1 << bit]) = if const { KIND == MATRIX } {
@@ -294,6 +303,15 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
                         let both = (held[2 * pair], held[2 * pair + 1]);
                         (held[2 * pair], held[2 * pair + 1]) = if const { KIND == MATRIX } {
                             by_matrix(ring, both, &matrices[top - depth])
+                        } else if const { KIND == GRAY } {
+                            // To exchange the two results is to negate the second input.
+                            let has_bit_above = depth > 0 && bits >> (top - depth + 1) & 1 == 1;
+                            let signs = match has_bit_above {
+                                true => ring.by_depth(stages.twiddles, 0, depth),
+                                false => ring.repeat(stages.twiddles, number % 2, 1),
+                            };
+                            let turned = ring.mul(both.1, signs);
+                            (ring.add(both.0, turned), ring.sub(both.0, turned))
                         } else {
                             by_table::<L, KIND, BACKWARD>(ring, both, stages.twiddles, number, depth)
                         };

@@ -154,6 +154,11 @@ impl<S: Isa, E: Element> Lanes for Plain<S, E> {
     }
 
     #[inline(always)]
+    fn by_depth(self, table: &[u32], at: usize, depth: usize) -> S::u32s {
+        self.isa.by_depth(E::WIDTH, &table[at * E::WIDTH..][..E::WIDTH << depth])
+    }
+
+    #[inline(always)]
     fn add(self, x: S::u32s, y: S::u32s) -> S::u32s {
         E::add(self.isa, x, y)
     }
