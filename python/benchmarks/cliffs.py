@@ -2,7 +2,7 @@
 
 pip install . python-flint && python python/benchmarks/cliffs.py [WORD]
 
-A word chooses the jobs whose names have it. Both sides run on one thread, in turns, and count their best times.
+A word chooses the jobs whose names have it. Both sides run in turns on one thread, and keep their best times.
 """
 
 import math

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy import ndarray
 
-from . import _core, _gpu, _host, _witness
+from . import _core, _gpu, _host, _slabs, _witness
 from ._core import repeat
 from ._foreign import is_bfloat16, is_lazy
 from ._gpu_array import GpuArray
@@ -94,6 +94,8 @@ class Runner:
             from . import _lazy
 
             return _lazy.run(_lazy.TaskEngine(self.settings, self.engine), request, arrays)
+        if not held and (result := self._run_in_slabs(request, arrays[0], out)) is not None:
+            return result
         if held:
             result = self._run_long(
                 self._owner_of(held), lambda native: _gpu.run(native, request, arrays, out)
@@ -135,6 +137,14 @@ class Runner:
         if self._watches_all or array.nbytes > BRIEF_BYTES:
             return self._run_long(self.engine, lambda native: job.on_host(native, array))
         return job.on_host(self._unwatched, array)
+
+    def _run_in_slabs(self, request: Request, a: Array, out: Any) -> Result | None:
+        """The result, if slabs suit the job. They report no progress, and would keep a GPU waiting."""
+        is_watched = self._watches_all or self.settings.progress is not False
+        if is_watched or not _slabs.suits(request, a, out):
+            return None
+        # A matrix may make even a slab take long.
+        return _slabs.run(Native(self.engine, is_long=not isinstance(request.task.op, str)), request, a, out)
 
     def _run_long(self, engine: _core.Engine, job: Callable[[Native], Result]) -> Result:
         progress = self.settings.progress

@@ -35,7 +35,7 @@ macro_rules! by_entry {
 }
 pub(crate) use by_entry;
 
-fn typed<'a, 'py, T: Entry>(array: &'a Array<'py>) -> PyResult<&'a Bound<'py, PyArrayDyn<T>>> {
+fn typed<'a, 'py, T: Element>(array: &'a Array<'py>) -> PyResult<&'a Bound<'py, PyArrayDyn<T>>> {
     // A slice could be had of Fortran's order too, and would be misread.
     if !array.is_c_contiguous() {
         return Err(PyValueError::new_err("the engine takes arrays that are contiguous in C order"));
@@ -52,11 +52,11 @@ fn refused(error: BorrowError) -> PyErr {
     }
 }
 
-pub fn readable<'py, T: Entry>(array: &Array<'py>) -> PyResult<PyReadonlyArrayDyn<'py, T>> {
+pub fn readable<'py, T: Element>(array: &Array<'py>) -> PyResult<PyReadonlyArrayDyn<'py, T>> {
     typed(array)?.try_readonly().map_err(refused)
 }
 
-fn writable<'py, T: Entry>(array: &Array<'py>) -> PyResult<PyReadwriteArrayDyn<'py, T>> {
+pub fn writable<'py, T: Element>(array: &Array<'py>) -> PyResult<PyReadwriteArrayDyn<'py, T>> {
     typed(array)?.try_readwrite().map_err(refused)
 }
 

@@ -2,11 +2,13 @@
 
 use kronvolve::{BigInt, Error, Integers};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
 use crate::arrays::{Array, shaped, with_inputs};
 use crate::errors::raised;
 use crate::exit;
 use crate::job::Job;
+use crate::long_integers::{from_list, to_object};
 use crate::runner::{Runner, Watch};
 
 /// The bits of answers to put together before they become Python's integers. An entry counts for a word at least.
@@ -16,7 +18,7 @@ const BITS_AT_ONCE: u64 = 1 << 22;
 #[derive(FromPyObject)]
 pub enum Inputs<'py> {
     Int64(Array<'py>, Option<Array<'py>>),
-    Lists(Vec<BigInt>, Option<Vec<BigInt>>),
+    Lists(Bound<'py, PyList>, Option<Bound<'py, PyList>>),
 }
 
 pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs) -> PyResult<Integers> {
@@ -25,6 +27,7 @@ pub fn run(py: Python, runner: &Runner, job: &Job, inputs: Inputs) -> PyResult<I
             runner.run(py, |engine| engine.run_exact(&job.job, inputs))
         }),
         Inputs::Lists(a, b) => {
+            let (a, b) = (from_list(&a)?, b.as_ref().map(from_list).transpose()?);
             let inputs: Vec<&[BigInt]> = [&a[..]].into_iter().chain(b.as_deref()).collect();
             runner.run(py, |engine| engine.run_exact(&job.job, &inputs))
         }
@@ -59,7 +62,7 @@ fn objects(py: Python, watch: &Watch, answer: &Integers) -> PyResult<Vec<Py<PyAn
     while objects.len() < answer.len() {
         let first = objects.len();
         for value in exit::detach(py, || some_from(answer, first, watch)).map_err(raised)? {
-            objects.push(value.into_pyobject(py)?.into_any().unbind());
+            objects.push(to_object(py, &value)?.unbind());
         }
     }
     Ok(objects)

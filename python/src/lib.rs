@@ -8,8 +8,10 @@ mod engine;
 mod errors;
 mod exact;
 mod exit;
+mod halves;
 mod job;
 mod keys;
+mod long_integers;
 mod moduli;
 mod op;
 mod repeat;
@@ -29,6 +31,8 @@ mod _core {
     use super::engine::{Engine, parse_size};
     #[pymodule_export]
     use super::exit::{begin_exit, forget_jobs, running_jobs};
+    #[pymodule_export]
+    use super::halves::{narrow_to_halves, widen_halves};
     #[pymodule_export]
     use super::job::Job;
     #[pymodule_export]

@@ -183,3 +183,13 @@ def test_an_array_that_is_converted_in_parts_keeps_every_value(shape, monkeypatc
     a = np.arange(-9, np.prod(shape) - 9).reshape(shape)
     for given in a, a.astype(float), a.astype(object), a[..., ::-1].astype(">i2")[..., ::-1]:
         assert_same(kv.transform("same:2", given, mod=7), a % 7)
+
+
+def test_long_integers_keep_every_digit_and_their_sign(engine):
+    sizes = [2**bits + step for bits in (31, 32, 63, 64, 96, 127, 128, 5000) for step in (-1, 0, 1)]
+    values = [0, *sizes, *(-size for size in sizes)]
+    assert (
+        engine.transform(f"max:{len(values)}", values).tolist()
+        == np.cumsum(np.array(values, object)).tolist()
+    )
+    assert engine.convolve(f"same:{len(values)}", values, values).tolist() == [value**2 for value in values]

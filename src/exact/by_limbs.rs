@@ -81,7 +81,7 @@ impl ExactJob {
             growth * factor_bits.iter().copied().map(limbs).product() / limbs(longest)
         };
         let sized_for = |primes: u32| {
-            let room = f64::from(primes) * PRIME_BITS - terms(SHORTEST_LIMB).bits() - 2.0;
+            let room = f64::from(primes) * PRIME_BITS - terms(SHORTEST_LIMB).bits() - 3.0;
             let bits = (room / factors).floor().min(62.0);
             let places =
                 factor_bits.iter().map(|own| (own / bits).ceil().max(1.0)).sum::<f64>() - factors + 1.0;
@@ -92,7 +92,8 @@ impl ExactJob {
             return Ok(None);
         };
         let (job, lens) = self.with_limbs(count);
-        let needed_bits = (terms(bits) * Size::two_to(bits * factors)).bits() + 1.0;
+        // One bit is for the sign, and one lets a rounding join the residues.
+        let needed_bits = (terms(bits) * Size::two_to(bits * factors)).bits() + 2.0;
         let primes = match self.primes_past(needed_bits, count, meter) {
             Ok(primes) => primes,
             Err(_) => return meter.poll().map(|()| None),

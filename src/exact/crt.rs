@@ -5,6 +5,7 @@ use num_bigint::{BigInt, BigUint};
 use super::long::LongArithmetic;
 use crate::Result;
 use crate::algebra::number::{FixedFactor, inverse};
+use crate::algebra::vectorized;
 use crate::progress::Meter;
 
 /// Distinct primes of one word, whose product P is odd.
@@ -122,19 +123,36 @@ impl Crt {
         if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 }
     }
 
-    /// The same for neighbouring entries. Their residues under each prime start `plane_len` words after the last one's.
+    /// The same for neighbouring entries below P / 4 in size, by the rounding that [`reducer`](Self::reducer) explains.
+    /// Their residues under each prime start `plane_len` words after the last one's.
     pub fn small_integers(&self, planes: &[u32], plane_len: usize, integers: &mut [i128]) {
+        const CHUNK: usize = 256;
         let (product, cofactors) = self.small.as_ref().expect("the caller has asked whether it is small");
-        integers.fill(0);
-        for (place, (&prime, &cofactor)) in self.primes.iter().zip(cofactors).enumerate() {
-            let weight = FixedFactor::new(self.weights[place] as u32, prime);
-            for (sum, &residue) in integers.iter_mut().zip(&planes[place * plane_len..]) {
-                let more = *sum as u128 + u128::from(weight.times(residue)) * cofactor;
-                *sum = more.min(more.wrapping_sub(*product)) as i128;
+        for (first, integers) in (0..).step_by(CHUNK).zip(integers.chunks_mut(CHUNK)) {
+            let (mut terms, mut turns) = ([0; CHUNK], [0.5f32; CHUNK]);
+            integers.fill(0);
+            for (place, (&prime, &cofactor)) in self.primes.iter().zip(cofactors).enumerate() {
+                let (weight, turn) =
+                    (FixedFactor::new(self.weights[place] as u32, prime), 2.0 / prime as f32);
+                let residues = &planes[place * plane_len + first..][..integers.len()];
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for ((term, turns), &residue) in terms.iter_mut().zip(&mut turns).zip(residues) {
+                            *term = weight.times(residue);
+                            // Only a signed word becomes a float in one instruction.
+                            *turns += (*term >> 1) as i32 as f32 * turn;
+                        }
+                    },
+                );
+                for (sum, &term) in integers.iter_mut().zip(&terms) {
+                    *sum = sum.wrapping_add(cofactor.wrapping_mul(term.into()) as i128);
+                }
+            }
+            for (sum, &turns) in integers.iter_mut().zip(&turns) {
+                *sum = sum.wrapping_sub(product.wrapping_mul((turns as u8).into()) as i128);
             }
         }
-        let product = *product as i128;
-        integers.iter_mut().for_each(|sum| *sum -= product & ((product / 2 - *sum) >> 127));
     }
 
     /// What takes the residues of an integer below P / 4 in size to its residue under a modulus of up to 2^64.
