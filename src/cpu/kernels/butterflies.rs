@@ -72,7 +72,6 @@ macro_rules! specialised {
             (Butterfly::And, false) => case!($and, false),
             _ if const { !$lanes::SUBTRACTS } => unreachable!("no job in a semiring subtracts"),
             (Butterfly::Xor, _) => case!(XOR, false),
-            (Butterfly::Gray, _) if const { $lanes::WIDTH > 2 } => unreachable!("no transform is in such a ring"),
             (Butterfly::Gray, _) => case!(GRAY, false),
             (Butterfly::Or, true) => case!(OR, true),
             (Butterfly::And, true) => case!($and, true),
