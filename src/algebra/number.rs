@@ -126,7 +126,9 @@ impl FixedFactor {
         // The estimate of the product's quotient is too small by at most 1.
         let estimate = (u64::from(word) * u64::from(self.quotient)) >> 32;
         let rest = u64::from(word) * u64::from(self.factor) - estimate * self.modulus;
-        rest.min(rest.wrapping_sub(self.modulus)) as u32
+        // AVX2 compares signed integers of 64 bits, and has no minimum of them.
+        let lowered = rest as i64 - self.modulus as i64;
+        if lowered < 0 { rest as u32 } else { lowered as u32 }
     }
 }
 

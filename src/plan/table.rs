@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
+use crate::Result;
+use crate::memory::AlignedWords;
 use crate::progress::Meter;
-use crate::{Result, memory};
 
 type Fill = Box<dyn Fn(&mut [u32], &Meter) -> Result<()> + Send + Sync>;
 
@@ -14,7 +15,7 @@ pub struct Table {
     id: u64,
     len: u64,
     fill: Fill,
-    words: OnceLock<Vec<u32>>,
+    words: OnceLock<AlignedWords>,
     /// Lets jobs that start together wait for one copy.
     making: Mutex<()>,
 }
@@ -32,8 +33,11 @@ impl Table {
 
     #[cfg(all(test, feature = "gpu"))]
     pub fn of(words: Vec<u32>) -> Arc<Self> {
-        let table = Self::new(words.len() as u64, |_, _| unreachable!("it is made already"));
-        table.words.get_or_init(|| words);
+        let table = Self::new(words.len() as u64, move |zeros, _| {
+            zeros.copy_from_slice(&words);
+            Ok(())
+        });
+        table.make(&Meter::silent()).unwrap();
         table
     }
 
@@ -63,7 +67,7 @@ impl Table {
         // A callback may run a job that needs this very table, so no lock can be held while one may be called.
         let _alone = (!meter.is_followed()).then(|| crate::lock(&self.making));
         if !self.is_made() {
-            let mut words = memory::zeroed(self.len as usize)?;
+            let mut words = AlignedWords::filling_huge_pages(self.len as usize)?;
             (self.fill)(&mut words, meter)?;
             self.words.get_or_init(|| words);
         }

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
 use crate::Result;
-use crate::algebra::{Domain, Matrix, NumberType, Ring, joined};
+use crate::algebra::number::FixedFactor;
+use crate::algebra::{Domain, Matrix, NumberType, Ring, joined, vectorized};
 use crate::plan::table::Table;
 use crate::progress::Meter;
 
@@ -260,9 +261,40 @@ fn fill_bit_reversed_powers(
     fill_from(&mut words[..ring.width as usize], ring, [ring.one as u64].into_iter(), meter)?;
     for bit in 0..order.ilog2() - 1 {
         let (known, next) = words.split_at_mut((ring.width as usize) << bit);
-        let factor = Scaler::new(ring, ring.pow(value, order >> (bit + 2)));
-        let products = entries_of(known, ring).map(|entry| factor.times(entry));
-        fill_from(&mut next[..known.len()], ring, products, meter)?;
+        fill_with_multiples(
+            &mut next[..known.len()],
+            known,
+            ring,
+            ring.pow(value, order >> (bit + 2)),
+            meter,
+        )?;
+    }
+    Ok(())
+}
+
+/// Sets each entry to the one at its place in `known`, times a factor.
+fn fill_with_multiples(
+    words: &mut [u32],
+    known: &[u32],
+    ring: Ring,
+    factor: u128,
+    meter: &Meter,
+) -> Result<()> {
+    if ring.width > 1 {
+        let factor = Scaler::new(ring, factor);
+        return fill_from(words, ring, entries_of(known, ring).map(|entry| factor.times(entry)), meter);
+    }
+    let factor = FixedFactor::new(factor as u32, ring.modulus as u64);
+    for (words, known) in words.chunks_mut(POLLED_WORDS).zip(known.chunks(POLLED_WORDS)) {
+        meter.poll()?;
+        vectorized(
+            #[inline(always)]
+            || {
+                for (word, &entry) in words.iter_mut().zip(known) {
+                    *word = factor.times(entry);
+                }
+            },
+        );
     }
     Ok(())
 }
