@@ -113,7 +113,7 @@ impl Crt {
     }
 
     /// As [`integer`](Self::integer), if it [is small](Self::is_small).
-    pub fn small_integer(&self, residues: impl Iterator<Item = u32>) -> i128 {
+    fn small_integer(&self, residues: impl Iterator<Item = u32>) -> i128 {
         let (product, cofactors) = self.small.as_ref().expect("the caller has asked whether it is small");
         let add = |sum: u128, (term, cofactor): (u64, &u128)| {
             let sum = sum + u128::from(term) * cofactor;
@@ -123,7 +123,7 @@ impl Crt {
         if sum > product / 2 { sum as i128 - *product as i128 } else { sum as i128 }
     }
 
-    /// The same for neighbouring entries below P / 4 in size, by the rounding that [`reducer`](Self::reducer) explains.
+    /// The same for neighbouring entries, by the rounding that [`reducer`](Self::reducer) explains.
     /// Their residues under each prime start `plane_len` words after the last one's.
     pub fn small_integers(&self, planes: &[u32], plane_len: usize, integers: &mut [i128]) {
         const CHUNK: usize = 256;
@@ -151,6 +151,10 @@ impl Crt {
             }
             for (sum, &turns) in integers.iter_mut().zip(&turns) {
                 *sum = sum.wrapping_sub(product.wrapping_mul((turns as u8).into()) as i128);
+                // Close to half of P, the rounding can go either way.
+                if sum.unsigned_abs() > product / 2 {
+                    *sum -= sum.signum() * *product as i128;
+                }
             }
         }
     }
@@ -190,6 +194,11 @@ mod tests {
                 let residues: Vec<u32> =
                     crt.primes.iter().map(|prime| (&positive % prime).try_into().unwrap()).collect();
                 assert_eq!(crt.residues(&positive, meter).unwrap(), residues);
+                if crt.is_small() {
+                    let mut found = [0];
+                    crt.small_integers(&residues, 1, &mut found);
+                    assert_eq!(BigInt::from(found[0]), value);
+                }
                 assert_eq!(crt.integer(residues.into_iter(), meter).unwrap(), value);
             }
         }

@@ -1,7 +1,7 @@
 //! An array of integers of any size.
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -160,11 +160,14 @@ impl Integers {
             }
             _ => {}
         }
+        let mut joined = Vec::new();
         for (index, entry) in words.chunks_exact_mut(number.width() as usize).enumerate() {
             if index.is_multiple_of(POLLED_ENTRIES) {
                 meter.poll()?;
+                self.join_residues(index..self.len.min(index + POLLED_ENTRIES), &mut joined);
             }
-            if let Some(bits) = self.quickly(index).and_then(|value| number.bits_of(value)) {
+            let small = joined.get(index % POLLED_ENTRIES).copied().or_else(|| self.quickly(index));
+            if let Some(bits) = small.and_then(|value| number.bits_of(value)) {
                 split_into(entry, bits);
                 continue;
             }
@@ -221,12 +224,19 @@ impl Integers {
         Ok(true)
     }
 
-    /// The entry, if it fits and can be found with no long arithmetic.
+    /// If the entries are residues under a few primes, sets `integers` to those in the range.
+    fn join_residues(&self, range: Range<usize>, integers: &mut Vec<i128>) {
+        if let Held::Residues(planes, crt) = &self.held
+            && crt.is_small()
+        {
+            integers.resize(range.len(), 0);
+            crt.small_integers(&planes[range.start..], self.len, integers);
+        }
+    }
+
+    /// The entry, if it fits and is not held as residues.
     fn quickly(&self, index: usize) -> Option<i128> {
         match &self.held {
-            Held::Residues(planes, crt) => {
-                crt.is_small().then(|| crt.small_integer(self.column(planes, index)))
-            }
             Held::Limbs(limbs) => limbs.small(index),
             _ => self.slice()?.small(index),
         }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use num_bigint::{BigInt, Sign};
 
 use super::crt::Crt;
-use crate::algebra::{NumberType, joined, split_into};
+use crate::algebra::number::FixedFactor;
+use crate::algebra::{NumberType, joined, split_into, vectorized};
 use crate::progress::Meter;
 use crate::{Number, Result};
 
@@ -149,10 +150,10 @@ impl<'a> Reducer<'a> {
                 out.iter_mut().zip(words).for_each(|(residue, &word)| *residue = raised(word));
             }
             IntegerSlice::Words(number, words) => {
-                for (residue, pair) in out.iter_mut().zip(words.as_chunks::<2>().0) {
-                    let value = number.integer_of(joined(pair));
-                    *residue = with_sign(value < 0, value.unsigned_abs() as u64 % prime, prime);
-                }
+                vectorized(
+                    #[inline(always)]
+                    || reduce_pairs(words, number.is_signed_integer(), prime, out),
+                );
             }
             IntegerSlice::Big(values) => {
                 let mut huge = self.huge.iter();
@@ -167,6 +168,20 @@ impl<'a> Reducer<'a> {
                 }
             }
         }
+    }
+}
+
+/// The residues of integers of two words.
+#[inline(always)]
+fn reduce_pairs(words: &[u32], signed: bool, prime: u64, out: &mut [u32]) {
+    let carry = (1 << 32) % prime;
+    let [of_low, of_high] = [1, carry as u32].map(|factor| FixedFactor::new(factor, prime));
+    // A negative integer is 2^64 less than its bits say.
+    let of_sign = if signed { prime - carry * carry % prime } else { 0 };
+    let lowered = |sum: u64| sum.min(sum.wrapping_sub(prime));
+    for (residue, &[low, high]) in out.iter_mut().zip(words.as_chunks().0) {
+        let unsigned = lowered(u64::from(of_low.times(low)) + u64::from(of_high.times(high)));
+        *residue = lowered(unsigned + if high >> 31 == 1 { of_sign } else { 0 }) as u32;
     }
 }
 

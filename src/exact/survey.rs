@@ -15,6 +15,9 @@ use crate::{Job, Op};
 /// Entries in one sum. Their halves add up within 64 bits.
 const CHUNK: usize = 1 << 24;
 
+/// Up to this length, starting and ending a row would cost about as much as its entries.
+const SHORT_ROW: u64 = 256;
+
 /// Upper bounds on absolute values, each for every row of an input.
 #[derive(Clone, Debug)]
 pub struct Magnitudes {
@@ -152,6 +155,13 @@ impl Survey {
     pub fn add(&mut self, slice: IntegerSlice) {
         let mut done = 0;
         while done < slice.len() {
+            if let IntegerSlice::Words(number, words) = slice.part(done..slice.len())
+                && self.column == 0
+                && self.row_len <= SHORT_ROW.min((slice.len() - done) as u64)
+            {
+                done += self.add_short_rows(number, words);
+                continue;
+            }
             let len = ((slice.len() - done).min(CHUNK) as u64).min(self.row_len - self.column) as usize;
             self.add_run(slice.part(done..done + len));
             done += len;
@@ -160,6 +170,28 @@ impl Survey {
                 self.end_row();
             }
         }
+    }
+
+    /// Takes all the whole rows in one loop, and gives the number of their entries.
+    fn add_short_rows(&mut self, number: NumberType, words: &[u32]) -> usize {
+        let row_words = (self.row_len * number.width()) as usize;
+        let words = &words[..words.len() / row_words * row_words];
+        let (mut sum, mut bits) = (self.most.sum, self.most.bits);
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in words.chunks_exact(row_words) {
+                    let own = in_lanes(number, row);
+                    (sum, bits) = (sum.max(own.0), bits | own.1);
+                }
+            },
+        );
+        (self.most.sum, self.most.bits) = (sum, bits);
+        let rows = IntegerSlice::Words(number, words);
+        if let Some(by_size) = &mut self.by_size {
+            raise_by_size(by_size, (0..self.row_len).cycle(), rows);
+        }
+        rows.len()
     }
 
     /// Entries of one row.
@@ -180,7 +212,7 @@ impl Survey {
             }
         }
         if let Some(by_size) = &mut self.by_size {
-            raise_by_size(by_size, self.column, run);
+            raise_by_size(by_size, self.column.., run);
         }
     }
 
@@ -243,8 +275,9 @@ fn in_lanes(number: NumberType, words: &[u32]) -> (u128, u64) {
     ((u128::from(high) << 32) + u128::from(low), bits)
 }
 
-fn raise_by_size(by_size: &mut [Size], first_set: u64, run: IntegerSlice) {
-    let sizes = (first_set..).map(|set| set.count_ones() as usize);
+/// `sets` gives each entry's place in its row.
+fn raise_by_size(by_size: &mut [Size], sets: impl Iterator<Item = u64>, run: IntegerSlice) {
+    let sizes = sets.map(|set| set.count_ones() as usize);
     match run {
         IntegerSlice::Words(number, words) => {
             let mut largest = [0; 65];

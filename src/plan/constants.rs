@@ -10,6 +10,9 @@ use crate::error::refuse;
 use crate::progress::Meter;
 use crate::setting::Term::{InputA, SubsetSums};
 
+/// To look for a cancellation reads the clock, which takes as long as a short row's derivatives.
+const POLLED_ROWS: usize = 64;
+
 /// The length of the second input of a series' program, if it is not the caller's. It holds the derivatives
 /// at each line's constant term, of orders 0 to n, in words of the modulus's width.
 pub fn derivative_words(request: &Request) -> u64 {
@@ -62,6 +65,9 @@ fn derivatives_of(
     let (row_words, mut previous) = (words.len() / rows, None);
     let width = request.width() as usize;
     for (row, first) in InputLines::new(request, 0).starts().enumerate() {
+        if row.is_multiple_of(POLLED_ROWS) {
+            meter.poll()?;
+        }
         let constant = domain.reduce(joined_wide(&input[first * width..][..width]));
         let start = row * row_words;
         if previous.replace(constant) == Some(constant) {

@@ -16,7 +16,6 @@ pub fn derivatives_at(
     highest: u64,
     meter: &Meter,
 ) -> Result<Vec<u128>> {
-    meter.poll()?;
     match (domain, series) {
         (Domain::Residues(ring) | Domain::Integers(ring), _) => in_ring(ring, series, point, highest, meter),
         (&Domain::Floats { width }, _) => {
@@ -95,7 +94,7 @@ fn by_horner<T: Copy + Default>(
 ) -> Result<Vec<T>> {
     let mut values = vec![T::default(); highest as usize + 1];
     for (done, coefficient) in coefficients.rev().enumerate() {
-        if done.is_multiple_of(1024) {
+        if (done + 1).is_multiple_of(1024) {
             meter.poll()?;
         }
         for order in (1..values.len()).rev() {
