@@ -1,4 +1,4 @@
-//! The rings of two and four words, in short arrays that the compiler vectorises where it can.
+//! The rings of two and four words. With N above 1, the N entries of two words fill one SIMD vector.
 
 use std::ops::BitAnd;
 
@@ -169,7 +169,7 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         own: impl Fn(usize, usize) -> [T; N],
     ) -> [[T; N]; COUNT] {
         let isa = self.isa;
-        let (zero, modulus) = (S::u64s::splat(isa, 0), self.vector([self.modulus; N]).bitcast::<S::u64s>());
+        let (zero, modulus) = (S::u64s::splat(isa, 0), self.pairs([self.modulus; N]));
         let mut sums = [(zero, zero); COUNT];
         for term in 0..count {
             let x = self.vector(shared(term));
@@ -181,27 +181,27 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
             });
         }
         let mut results = [self.splat(0); COUNT];
-        unrolled!(index < COUNT => {
-            let (high, low) = sums[index];
-            results[index] = if self.is_odd() {
-                let times = low * self.vector([self.odd_inverse; N]).bitcast::<S::u64s>();
-                Self::entries(self.sub_in_vectors(high, isa.mul_halves(times.bitcast(), modulus.bitcast()).0))
-            } else {
-                self.reduce_products(Self::entries(high), Self::entries(low))
-            };
-        });
+        unrolled!(index < COUNT => results[index] = self.reduce_in_vectors(sums[index].0, sums[index].1));
         results
     }
 
-    #[inline(never)]
-    fn reduce_products(self, high: [T; N], low: [T; N]) -> [T; N] {
-        each(|lane| self.reduce_product(high[lane], low[lane]))
+    /// As `reduce_product`.
+    #[inline(always)]
+    fn reduce_in_vectors(self, high: S::u64s, low: S::u64s) -> [T; N] {
+        let (odd, inverse) = (self.pairs([self.odd; N]), self.pairs([self.odd_inverse; N]));
+        let residue =
+            self.sub_in_vectors(high, self.isa.mul_halves((low * inverse).bitcast(), odd.bitcast()).0);
+        if self.is_odd() {
+            return Self::entries(residue);
+        }
+        let gap = ((low - residue) * inverse) & self.pairs([self.mask; N]);
+        Self::entries(self.sub_in_vectors(residue, self.pairs([self.modulus; N]) - gap * odd))
     }
 
     /// As `sub_one`.
     #[inline(always)]
     fn sub_in_vectors(self, x: S::u64s, y: S::u64s) -> S::u64s {
-        x.simd_lt(y).select(x - y + self.vector([self.modulus; N]).bitcast::<S::u64s>(), x - y)
+        x.simd_lt(y).select(x - y + self.pairs([self.modulus; N]), x - y)
     }
 
     #[inline(always)]
@@ -209,9 +209,23 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         S::u32s::from_slice(self.isa, bytemuck::cast_slice(&entries))
     }
 
+    /// The entries as lanes of two words.
+    #[inline(always)]
+    fn pairs(self, entries: [T; N]) -> S::u64s {
+        self.vector(entries).bitcast()
+    }
+
     #[inline(always)]
     fn entries(vector: S::u64s) -> [T; N] {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(vector.as_slice()))
+    }
+
+    #[inline(always)]
+    fn any_above(self, entries: [T; N], largest: T) -> bool {
+        if const { N == 1 } {
+            return entries[0] > largest;
+        }
+        self.pairs(entries).simd_gt(self.pairs([largest; N])).any_true()
     }
 
     /// Every butterfly may need this, and a copy in each would take long to compile.
@@ -264,11 +278,18 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
 
     #[inline(always)]
     fn add(self, x: [T; N], y: [T; N]) -> [T; N] {
+        if const { N > 1 } {
+            let room = self.pairs([self.modulus; N]) - self.pairs(y);
+            return Self::entries(self.sub_in_vectors(self.pairs(x), room));
+        }
         each(|lane| self.sub_one(x[lane], self.modulus.minus(y[lane])))
     }
 
     #[inline(always)]
     fn sub(self, x: [T; N], y: [T; N]) -> [T; N] {
+        if const { N > 1 } {
+            return Self::entries(self.sub_in_vectors(self.pairs(x), self.pairs(y)));
+        }
         each(|lane| self.sub_one(x[lane], y[lane]))
     }
 
@@ -276,6 +297,10 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
     fn mul(self, x: [T; N], y: [T; N]) -> [T; N] {
         if self.is_power_of_two() {
             return each(|lane| x[lane].times(y[lane]) & self.mask);
+        }
+        if const { N > 1 } {
+            let (high, low) = self.isa.mul_halves(self.vector(x), self.vector(y));
+            return self.reduce_in_vectors(high, low);
         }
         each(|lane| self.mul_one(x[lane], y[lane]))
     }
@@ -313,7 +338,7 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
         for vector in vectors {
             if self.is_power_of_two() {
                 *vector = each(|lane| vector[lane] & self.mask);
-            } else if vector.iter().fold(false, |past, &entry| past | (entry > largest)) {
+            } else if self.any_above(*vector, largest) {
                 *vector = self.reduce_any(*vector);
             }
         }
@@ -351,13 +376,19 @@ impl<S: Isa, T: Limb, const N: usize> Lanes for Wide<S, T, N> {
 
     #[inline(always)]
     fn zip(self, x: [T; N], y: [T; N]) -> ([T; N], [T; N]) {
-        let entry = |index: usize| [x, y][index % 2][index / 2];
-        (each(entry), each(|lane| entry(N + lane)))
+        if const { N == 1 } {
+            return (x, y);
+        }
+        let (low, high) = self.pairs(x).interleave(self.pairs(y));
+        (Self::entries(low), Self::entries(high))
     }
 
     #[inline(always)]
     fn unzip(self, x: [T; N], y: [T; N]) -> ([T; N], [T; N]) {
-        let entry = |index: usize| [x, y][index / N][index % N];
-        (each(|lane| entry(2 * lane)), each(|lane| entry(2 * lane + 1)))
+        if const { N == 1 } {
+            return (x, y);
+        }
+        let (even, odd) = self.pairs(x).deinterleave(self.pairs(y));
+        (Self::entries(even), Self::entries(odd))
     }
 }
