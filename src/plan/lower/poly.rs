@@ -7,15 +7,22 @@ use crate::Result;
 use crate::algebra::number::squarings;
 use crate::algebra::roots::{primes_for_products, root_of_unity};
 use crate::algebra::{Axis, Ring};
-use crate::plan::program::Mode;
+use crate::plan::program::{Kernel, Mode};
 use crate::plan::shortcut::Overlay;
-use crate::plan::view::View;
+use crate::plan::view::{PLANE, ROW, View};
 
 /// Enough one-word primes have a root of order 2^25 for the products of any modulus.
 const MAX_CYCLE_BITS: u32 = 25;
 
 /// Up to this many terms, a factor is applied term by term.
 const FEW_TERMS: u64 = 2;
+
+/// From this many rows, short products go side by side with no transform.
+const MANY_ROWS: u64 = 16;
+
+/// The most terms in such a product: where a transform would need other primes, and where the modulus has its root.
+const SHORT_PRODUCT: u64 = 64;
+const SHORT_ROOTED_PRODUCT: u64 = 16;
 
 /// The cost of an entry's copies, in stages.
 const COPY_STAGES: f64 = 4.0;
@@ -77,6 +84,15 @@ impl Builder<'_> {
         if short_len <= FEW_TERMS {
             return self.poly_by_terms(ring, target, long, short);
         }
+        let most_terms = if root_of_unity(len.next_power_of_two(), ring.modulus).is_some() {
+            SHORT_ROOTED_PRODUCT
+        } else {
+            SHORT_PRODUCT
+        };
+        if len <= most_terms && target.rows() >= MANY_ROWS {
+            self.poly_in_planes(ring, target, [first, second]);
+            return Ok(());
+        }
         let largest = len.next_power_of_two().ilog2().min(MAX_CYCLE_BITS);
         let fits = 2 * short_len <= 1 << MAX_CYCLE_BITS;
         match cheapest(&transform_costs(ring, largest), long_len, short_len, short.rows() == 1)
@@ -108,6 +124,24 @@ impl Builder<'_> {
             self.release(&[term]);
         }
         Ok(())
+    }
+
+    /// The schoolbook's method, with a plane for each coefficient, so that many rows share a vector.
+    fn poly_in_planes(&mut self, ring: Ring, target: View, factors: [View; 2]) {
+        let (rows, len) = (target.rows(), target.row_len());
+        self.note(format!("the products have only {len} terms, so each pair of coefficients is multiplied"));
+        let as_planes = |array: View| {
+            array.with([array.row_len(), array.rows(), 1, 1, 1], [1, array.strides[ROW], 0, 0, 0])
+        };
+        let [product, first, second] = [(); 3].map(|()| self.planes(ring.width, len, rows, 1));
+        for (planes, factor) in [first, second].into_iter().zip(factors) {
+            let terms = factor.row_len();
+            self.copy(ring, planes.slice(PLANE, 0, terms), as_planes(factor));
+            self.fill(ring, planes.slice(PLANE, terms, len - terms), 0);
+        }
+        self.step(Kernel::Multiply, ring, product, &[first, second]);
+        self.copy(ring, as_planes(target), product);
+        self.release(&[product, first, second]);
     }
 
     fn poly_whole(&mut self, ring: Ring, target: View, factors: [View; 2], size: u64) -> Result<()> {
