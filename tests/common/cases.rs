@@ -91,6 +91,26 @@ pub fn polynomials(most_bits: u32) -> Vec<Case> {
     cases
 }
 
+/// Batches of products on both sides of the lengths up to which they take no transform.
+pub fn short_products() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for modulus in ["998244353", "1e9", "2^32", "2^61-1", "2^64"].map(modulus) {
+        for lens in [[3, 3], [8, 9], [9, 9], [3, 62], [33, 32], [33, 33]] {
+            let case = Case { lens, ..Case::new(Convolve(Op::Poly), modulus, lens[0]) };
+            let largest = Case { seed: None, ..case.clone() };
+            cases.extend([
+                largest.batch(16, 16),
+                Case { wide: true, ..case.clone() }.batch(21, 1),
+                case.batch(35, 35),
+            ]);
+        }
+        cases.push(Case::new(Convolve(op("trunc:7")), modulus, 7).batch(19, 19));
+        cases.push(Case::new(Convolve(op("nega:27")), modulus, 27).batch(19, 1));
+        cases.push(Case::new(Power(Op::Poly, 5), modulus, 4).batch(17, 17));
+    }
+    cases
+}
+
 /// Single axes whose length is a large prime, a prime power or a composite, with and without their root.
 pub fn long_axes() -> Vec<Case> {
     let mut cases = Vec::new();
@@ -165,6 +185,7 @@ pub fn splittable() -> Vec<Case> {
         Case::new(Convolve(Op::Or), prime(), 1 << 15).batch(3, 1),
         Case::new(Convolve(Op::Xor), prime(), 16).batch(5001, 5001),
         Case::new(Convolve(Op::Subset), prime(), 64).batch(1001, 1),
+        Case::new(Convolve(Op::Poly), modulus("1e9+7"), 9).batch(3001, 3001),
         Case::new(Multiply, prime(), 70_001),
         Case::new(Transform(Op::Xor), prime(), 1 << 16).order(Order::Sequency),
         Case::new(InverseTransform(Op::Or), prime(), 1 << 16).order(Order::Reversed),

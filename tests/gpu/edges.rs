@@ -64,6 +64,11 @@ fn batches_of_subset_convolutions_agree_when_they_leave_a_workgroup_part_full() 
 }
 
 #[test]
+fn batches_of_short_products_agree() {
+    assert_agree(&[&*FUSED], cases::short_products());
+}
+
+#[test]
 fn series_agree_to_past_the_levels_that_share_dispatches() {
     let tasks = [Exp, Log, Inverse, Power(Op::Subset, 3), Compose(vec![2, 7, 1, 8])];
     let mut cases = Vec::new();

@@ -45,6 +45,11 @@ fn boundary_moduli_agree_on_the_largest_and_on_unreduced_entries() {
 }
 
 #[test]
+fn batches_of_short_products_agree() {
+    agree(cases::short_products());
+}
+
+#[test]
 fn subset_sums_along_one_long_digit_agree_in_any_shape() {
     for modulus in ["998244353", "1e9", "2^64", "1"].map(modulus) {
         let case = |len: u64| Case::new(SubsetSums(Op::Add(len)), modulus, len as usize);

@@ -38,6 +38,18 @@ fn answers_on_both_sides_of_every_edge_are_exact_or_an_overflow() {
 }
 
 #[test]
+fn any_one_of_many_short_rows_can_overflow() {
+    let (engine, rows) = (engine(), 40);
+    for (row_len, large_row) in [2, 8, 256, 512].into_iter().flat_map(|len| [0, 17, 39].map(|row| (len, row)))
+    {
+        let job = Job::transform(Op::Or, NONE).batch(row_len);
+        let mut values = vec![1; rows * row_len];
+        values[large_row * row_len..][..row_len].fill(i32::MAX / row_len as i32 + 1);
+        assert!(matches!(engine.run_in_place(&job, &mut values, None), Err(Error::Overflow(_))));
+    }
+}
+
+#[test]
 fn the_threads_that_survey_a_long_input_add_up_their_parts() {
     let engine = Engine::with_options(options().threads(3));
     let whole = Job::transform(Op::Or, NONE);
