@@ -45,11 +45,6 @@ impl AlignedWords {
         Self::aligned(len, if len >= HUGE_PAGE / 8 { HUGE_PAGE / 4 } else { LINE_WORDS })
     }
 
-    /// As `in_huge_pages` if the words fill those exactly, and so touch no more memory than `zeroed` would.
-    pub fn filling_huge_pages(len: usize) -> Result<Self> {
-        if len.is_multiple_of(HUGE_PAGE / 4) { Self::in_huge_pages(len) } else { Self::zeroed(len) }
-    }
-
     fn aligned(len: usize, align: usize) -> Result<Self> {
         let words: Vec<u32> = zeroed(len.saturating_add(2 * align))?;
         let start = words.as_ptr().addr().wrapping_neg() / 4 % align;

@@ -4,9 +4,8 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::Result;
-use crate::memory::AlignedWords;
 use crate::progress::Meter;
+use crate::{Result, memory};
 
 type Fill = Box<dyn Fn(&mut [u32], &Meter) -> Result<()> + Send + Sync>;
 
@@ -15,7 +14,7 @@ pub struct Table {
     id: u64,
     len: u64,
     fill: Fill,
-    words: OnceLock<AlignedWords>,
+    words: OnceLock<Vec<u32>>,
     /// Lets jobs that start together wait for one copy.
     making: Mutex<()>,
 }
@@ -33,11 +32,8 @@ impl Table {
 
     #[cfg(all(test, feature = "gpu"))]
     pub fn of(words: Vec<u32>) -> Arc<Self> {
-        let table = Self::new(words.len() as u64, move |zeros, _| {
-            zeros.copy_from_slice(&words);
-            Ok(())
-        });
-        table.make(&Meter::silent()).unwrap();
+        let table = Self::new(words.len() as u64, |_, _| unreachable!("it is made already"));
+        table.words.get_or_init(|| words);
         table
     }
 
@@ -67,7 +63,7 @@ impl Table {
         // A callback may run a job that needs this very table, so no lock can be held while one may be called.
         let _alone = (!meter.is_followed()).then(|| crate::lock(&self.making));
         if !self.is_made() {
-            let mut words = AlignedWords::filling_huge_pages(self.len as usize)?;
+            let mut words = memory::zeroed(self.len as usize)?;
             (self.fill)(&mut words, meter)?;
             self.words.get_or_init(|| words);
         }
