@@ -5,7 +5,6 @@ use super::pack;
 use super::scan::ScalarScan;
 use super::step::StepRun;
 use super::words::WordsMut;
-
 use crate::memory::LINE_WORDS;
 use crate::plan::program::{Butterfly, Leg, LegKind, Mode};
 
@@ -148,7 +147,9 @@ impl StepRun<'_> {
         let lowest = &passes[passes.len() - 1];
         if let PassKind::WithinVectors(_) = lowest.kind {
             let bits = (lowest.span() - lowest.stride) as u32;
-            return self.kernels.within_vectors(over.words, bits, Self::stages(lowest, over));
+            let prefetches_next_block = !over.backward && self.step.target.words() > 4 * UNCACHED as u64;
+            let stages = StageArgs { prefetches_next_block, ..Self::stages(lowest, over) };
+            return self.kernels.within_vectors(over.words, bits, stages);
         }
         let columns = |first: usize, columns: usize| {
             for step in 0..passes.len() {
@@ -192,6 +193,7 @@ impl StepRun<'_> {
             twiddles: &pass.table[if over.backward { half } else { 0 }..][..half],
             first_block: if butterfly.has_twiddles() { over.position / pass.span() } else { 0 },
             block_mask: pass.block_mask,
+            prefetches_next_block: false,
             first_in_leg: if pass.is_negacyclic { pass.block_mask + 1 } else { 0 },
         }
     }

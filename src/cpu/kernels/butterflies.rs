@@ -21,6 +21,8 @@ pub struct StageArgs<'a> {
     pub block_mask: usize,
     /// The number of the leg's first block, which is 0 unless the leg is negacyclic.
     pub first_in_leg: usize,
+    /// Whether the stages within vectors ask for the words that lie [`NEXT_BLOCK`] further on.
+    pub prefetches_next_block: bool,
 }
 
 impl StageArgs<'_> {
@@ -48,6 +50,10 @@ impl StageArgs<'_> {
 /// That pays only where a vector is a whole cache line.
 const FAR: usize = 1 << 14;
 const AHEAD: usize = 256;
+
+/// The stages within vectors work in the first-level cache, and leave memory idle. So in a large array they fetch the
+/// block that comes next, which is about this many words ahead.
+const NEXT_BLOCK: usize = 1 << 18;
 
 // A butterfly as a const parameter.
 const XOR: u8 = 0;
@@ -267,6 +273,9 @@ fn shuffled<L: Lanes, const KIND: u8, const BACKWARD: bool>(
         let whole = whole.slice(0, group);
         let mut held = [ring.splat(0); 2 * PAIRS];
         unrolled!(index < 2 * PAIRS => held[index] = ring.load(whole, index * L::WORDS));
+        if stages.prefetches_next_block {
+            unrolled!(line < 2 * PAIRS * L::WORDS / LINE_WORDS => whole.prefetch(NEXT_BLOCK + line * LINE_WORDS));
+        }
         if stages.reduce {
             ring.reduce(&mut held);
         }
