@@ -1,5 +1,6 @@
 //! The inverse of a matrix modulo any number.
 
+use super::number::WideFactor;
 use super::real_inverse::{beside_identity, nonzero_range};
 use super::ring::Ring;
 use super::vectors::vectorized;
@@ -27,7 +28,7 @@ trait Residue: Copy + Default + PartialEq + Into<u128> {
     fn subtract(row: &mut [Self], times: Self, other: &[Self], modulus: u128);
 }
 
-/// For a modulus below 2^31.
+/// For a modulus below 2^31. The spare bit keeps every step within one word, which `FixedFactor` cannot assume.
 impl Residue for u32 {
     fn of(residue: u128) -> Self {
         residue as Self
@@ -55,12 +56,9 @@ impl Residue for u64 {
     }
 
     fn subtract(row: &mut [u64], times: u64, other: &[u64], modulus: u128) {
-        let quotient = ((u128::from(times) << 64) / modulus) as u64;
+        let factor = WideFactor::new(times, modulus);
         for (entry, &by) in row.iter_mut().zip(other) {
-            let estimate = (u128::from(by) * u128::from(quotient)) >> 64;
-            let product = u128::from(by) * u128::from(times) - estimate * modulus;
-            let product = product.min(product.wrapping_sub(modulus)) as u64;
-            let (difference, borrows) = entry.overflowing_sub(product);
+            let (difference, borrows) = entry.overflowing_sub(factor.times(by));
             *entry = difference.wrapping_add(std::hint::select_unpredictable(borrows, modulus as u64, 0));
         }
     }

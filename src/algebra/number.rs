@@ -132,6 +132,29 @@ impl FixedFactor {
     }
 }
 
+/// As [`FixedFactor`], for a modulus of at most 2^64.
+#[derive(Clone, Copy)]
+pub struct WideFactor {
+    factor: u64,
+    /// `factor * 2^64 / modulus`, rounded down.
+    quotient: u64,
+    modulus: u128,
+}
+
+impl WideFactor {
+    pub fn new(factor: u64, modulus: u128) -> Self {
+        Self { factor, quotient: ((u128::from(factor) << 64) / modulus) as u64, modulus }
+    }
+
+    /// The reduced product by any entry.
+    #[inline(always)]
+    pub fn times(self, entry: u64) -> u64 {
+        let estimate = (u128::from(entry) * u128::from(self.quotient)) >> 64;
+        let rest = u128::from(entry) * u128::from(self.factor) - estimate * self.modulus;
+        rest.min(rest.wrapping_sub(self.modulus)) as u64
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::split::{bluestein_len, for_each_frequency};
 use crate::Result;
-use crate::algebra::number::FixedFactor;
+use crate::algebra::number::{FixedFactor, WideFactor};
 use crate::algebra::{Domain, Matrix, NumberType, Ring, joined, vectorized};
 use crate::plan::table::Table;
 use crate::progress::Meter;
@@ -281,7 +281,7 @@ fn fill_with_multiples(
     meter: &Meter,
 ) -> Result<()> {
     if ring.width > 1 {
-        let factor = Scaler::new(ring, factor);
+        let factor = WideFactor::new(factor as u64, ring.modulus);
         return fill_from(words, ring, entries_of(known, ring).map(|entry| factor.times(entry)), meter);
     }
     let factor = FixedFactor::new(factor as u32, ring.modulus as u64);
@@ -301,19 +301,19 @@ fn fill_with_multiples(
 
 /// 1, `base`, `base^2` and so on.
 fn powers(ring: Ring, base: u128) -> impl Iterator<Item = u64> {
-    let scaler = Scaler::new(ring, base);
-    std::iter::successors(Some((1 % ring.modulus) as u64), move |&power| Some(scaler.times(power)))
+    let factor = WideFactor::new(base as u64, ring.modulus);
+    std::iter::successors(Some((1 % ring.modulus) as u64), move |&power| Some(factor.times(power)))
 }
 
 fn grades(ring: Ring, base: u128, lens: &[u64]) -> impl Iterator<Item = u64> {
-    let (scaler, mut digits) = (Scaler::new(ring, base), vec![0; lens.len()]);
+    let (factor, mut digits) = (WideFactor::new(base as u64, ring.modulus), vec![0; lens.len()]);
     std::iter::successors(Some((1 % ring.modulus) as u64), move |&(mut power)| {
         for (digit, &len) in digits.iter_mut().zip(lens) {
             *digit += 1;
             if *digit < len {
                 break;
             }
-            (*digit, power) = (0, scaler.times(power));
+            (*digit, power) = (0, factor.times(power));
         }
         Some(power)
     })
@@ -325,26 +325,4 @@ fn triangular_powers(Root { ring, value, .. }: Root) -> impl Iterator<Item = u64
         *product = ring.mul(*product, power.into());
         Some(*product as u64)
     })
-}
-
-/// Shoup's multiplication by a fixed residue of a ring below 2^64, with no division for each entry.
-#[derive(Clone, Copy)]
-struct Scaler {
-    factor: u64,
-    quotient: u64,
-    modulus: u64,
-}
-
-impl Scaler {
-    fn new(ring: Ring, factor: u128) -> Self {
-        let quotient = ((factor << 64) / ring.modulus) as u64;
-        Self { factor: factor as u64, quotient, modulus: ring.modulus as u64 }
-    }
-
-    fn times(self, entry: u64) -> u64 {
-        let wide = |x: u64, y: u64| u128::from(x) * u128::from(y);
-        let multiple = wide((wide(entry, self.quotient) >> 64) as u64, self.modulus);
-        let rest = wide(entry, self.factor) - multiple;
-        rest.min(rest.wrapping_sub(self.modulus.into())) as u64
-    }
 }
