@@ -4,8 +4,7 @@ use std::ops::Neg;
 
 use rayon::prelude::*;
 
-use crate::algebra::vectorized;
-use crate::algebra::{NumberType, Semiring};
+use crate::algebra::{NumberType, Semiring, vectorized};
 
 /// What an array holds. In a signed integer type, the largest and the smallest value count as infinities.
 #[derive(Clone, Copy, Debug, Default)]

@@ -7,8 +7,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 
 use super::slice::{IntegerSlice, POLLED_ENTRIES};
 use crate::Result;
-use crate::algebra::NumberType;
-use crate::algebra::vectorized;
+use crate::algebra::{NumberType, vectorized};
 use crate::memory::AlignedWords;
 use crate::progress::Meter;
 

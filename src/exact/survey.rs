@@ -5,8 +5,7 @@ use rayon::prelude::*;
 
 use super::size::Size;
 use super::slice::IntegerSlice;
-use crate::algebra::vectorized;
-use crate::algebra::{NumberType, joined};
+use crate::algebra::{NumberType, joined, vectorized};
 use crate::plan::job::Task;
 use crate::plan::lines::{InputLines, LineRun};
 use crate::plan::request::Request;

@@ -151,14 +151,6 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
         self.sub_one(high, low.times(self.odd_inverse).high(self.odd))
     }
 
-    /// The same with what an even ring needs besides.
-    #[inline(always)]
-    fn reduce_product(self, high: T, low: T) -> T {
-        let residue = self.montgomery_step(high, low);
-        let gap = low.minus(residue).times(self.odd_inverse) & self.mask;
-        self.sub_one(residue, self.modulus.minus(gap.times(self.odd)))
-    }
-
     /// As [`Lanes::dots`], where a vector of the instruction set holds the `N` entries. The products add up whole, with
     /// only the high half kept below the modulus, and then each sum takes Montgomery's step once.
     #[inline(always)]
@@ -236,7 +228,11 @@ impl<S: Isa, T: Limb, const N: usize> Wide<S, T, N> {
 
     #[inline(always)]
     fn mul_one(self, x: T, y: T) -> T {
-        self.reduce_product(x.high(y), x.times(y))
+        let low = x.times(y);
+        let residue = self.montgomery_step(x.high(y), low);
+        // In an even ring, the residue must agree with the product modulo the power of two as well.
+        let gap = low.minus(residue).times(self.odd_inverse) & self.mask;
+        self.sub_one(residue, self.modulus.minus(gap.times(self.odd)))
     }
 }
 

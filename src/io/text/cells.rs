@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::number::is_number;
+use super::{Text, hex};
 use crate::io::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,12 +65,7 @@ pub(super) fn split(
 }
 
 /// Whether a line that starts with `#` has the cells of a row after that, and a value among them.
-pub(super) fn resembles_row(
-    line: &str,
-    delimiter: Delimiter,
-    width: usize,
-    is_value: impl Fn(&str) -> bool,
-) -> bool {
+pub(super) fn resembles_row(line: &str, delimiter: Delimiter, width: usize, text: Text) -> bool {
     let (Some(row), mut cells) = (line.strip_prefix('#'), Vec::new()) else { return false };
     let is_split = split(row, 0, delimiter, &mut cells).is_ok();
     // Between blanks, the `#` may be a cell of its own. Between marks, a row may leave out cells at its end.
@@ -77,6 +74,7 @@ pub(super) fn resembles_row(
         Delimiter::Byte(_) => cells.len() > 1 && cells.iter().skip(width).all(Range::is_empty),
         Delimiter::None => true,
     };
+    let is_value = |cell: &str| is_number(cell) || hex::is_value(text, cell);
     is_split && has_width && cells.into_iter().any(|cell| is_value(&row[cell]))
 }
 

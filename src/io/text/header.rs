@@ -178,10 +178,9 @@ impl<'a> Top<'a> {
         let names = header.cells(delimiter);
         // Under a title, `# 5` is more likely a comment than under a header.
         let is_comment = names.len() == 1 && line.text.starts_with("# ");
-        let is_value = |cell: &str| is_number(cell) || hex::is_value(self.text, cell);
         !is_comment
             && !names.iter().any(|name| is_number(name))
-            && cells::resembles_row(line.text, delimiter, names.len(), is_value)
+            && cells::resembles_row(line.text, delimiter, names.len(), self.text)
     }
 
     fn gather(&mut self, first: usize) {

@@ -108,8 +108,7 @@ impl<'a> Rows<'a> {
     fn check_comment(&mut self, end: usize) -> Result<()> {
         let (line, delimiter) = (&self.text.content[self.start..end], self.table.delimiter);
         let (text, width) = (self.text, self.table.names.len());
-        if !cells::resembles_row(line, delimiter, width, |cell| is_number(cell) || hex::is_value(text, cell))
-        {
+        if !cells::resembles_row(line, delimiter, width, text) {
             return Ok(());
         }
         let is_split = cells::split(line, 0, delimiter, &mut self.cells).is_ok();

@@ -39,7 +39,15 @@ impl Builder<'_> {
         self.convolve_padding(spectral, array, other, PADDED_AXES)
     }
 
-    /// The same, where `pads` more axes may be padded by choice.
+    /// Convolves `array` with `other`, which is left as it is unless it is `array` itself.
+    pub fn convolve_with_copy(&mut self, spectral: &Spectral, array: View, other: View) -> Result<()> {
+        let copy = self.duplicate(spectral.domain, other);
+        self.convolve(spectral.clone(), array, copy)?;
+        self.release(&[copy]);
+        Ok(())
+    }
+
+    /// As [`convolve`](Self::convolve), where `pads` more axes may be padded by choice.
     pub fn convolve_padding(
         &mut self,
         spectral: Spectral,
@@ -165,9 +173,7 @@ impl Builder<'_> {
         self.round_trip(&spectral.only(Axis::may_be_singular), array, Operand::Exponent(1))?;
         let base = self.duplicate(domain, array);
         for squares in squarings(exponent) {
-            let factor = self.duplicate(domain, if squares { array } else { base });
-            self.convolve(spectral.clone(), array, factor)?;
-            self.release(&[factor]);
+            self.convolve_with_copy(&spectral, array, if squares { array } else { base })?;
         }
         self.release(&[base]);
         Ok(())

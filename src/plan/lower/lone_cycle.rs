@@ -104,11 +104,4 @@ impl Builder<'_> {
         self.copy(ring, products, both.slice(MID, 0, 1));
         self.release(&[doubled, term]);
     }
-
-    fn convolve_with_copy(&mut self, spectral: &Spectral, array: View, other: View) -> Result<()> {
-        let copy = self.duplicate(spectral.domain, other);
-        self.convolve(spectral.clone(), array, copy)?;
-        self.release(&[copy]);
-        Ok(())
-    }
 }
