@@ -89,8 +89,13 @@ impl View {
     }
 
     /// The entry at a point, counted from the start of the buffer.
+    #[inline]
     pub fn at(&self, point: Dims) -> u64 {
-        self.offset + point.iter().zip(self.strides).map(|(index, stride)| index * stride).sum::<u64>()
+        let mut entry = self.offset;
+        for (index, stride) in point.iter().zip(&self.strides) {
+            entry += index * stride;
+        }
+        entry
     }
 }
 
