@@ -147,6 +147,9 @@ impl Integers {
     /// After an error, some of the words have been written.
     pub(crate) fn convert(&self, number: NumberType, words: &mut [u32], meter: &Meter) -> Result<()> {
         match (self.slice(), number) {
+            (None, NumberType::I32 | NumberType::I64) if self.centre_lone_residues(number, words) => {
+                return Ok(());
+            }
             (None, NumberType::I64) if matches!(&self.held, Held::Limbs(limbs) if limbs.narrow(words)) => {
                 return Ok(());
             }
@@ -222,6 +225,22 @@ impl Integers {
             }
         }
         Ok(true)
+    }
+
+    /// If the entries are residues under one prime, writes them as signed integers of one word or two, which they all
+    /// fit. Returns whether it did.
+    fn centre_lone_residues(&self, number: NumberType, words: &mut [u32]) -> bool {
+        let Held::Residues(residues, crt) = &self.held else { return false };
+        let &[prime] = crt.primes() else { return false };
+        let prime = prime as u32;
+        let centred = residues.iter().map(|&it| it.wrapping_sub(if it > prime / 2 { prime } else { 0 }));
+        if number.width() == 1 {
+            words.iter_mut().zip(centred).for_each(|(entry, word)| *entry = word);
+        } else {
+            let sign_extended = centred.map(|word| [word, (word as i32 >> 31) as u32]);
+            words.as_chunks_mut().0.iter_mut().zip(sign_extended).for_each(|(entry, pair)| *entry = pair);
+        }
+        true
     }
 
     /// If the entries are residues under a few primes, sets `integers` to those in the range.
