@@ -1,7 +1,11 @@
 //! Steps that combine planes entry by entry: sums over subsets of the top bits, and products with an adjoined root.
 
+use std::hint::select_unpredictable;
+
+use bytemuck::Pod;
+
 use super::step::{StepRun, TASK, Window};
-use super::words::{ReadOnly, Words, Writable};
+use super::words::{ReadOnly, Words, WordsMut, Writable};
 use crate::plan::program::Step;
 use crate::plan::sets;
 use crate::plan::view::{PLANE, ROW};
@@ -104,23 +108,44 @@ impl StepRun<'_> {
     }
 
     pub(super) fn binomial(&self, shift: usize, bit: u32) {
-        let Self { kernels, width, .. } = *self;
-        let (count_words, bit) = (self.step.sources[1].width as usize, bit as usize);
+        let Self { kernels, width, instructions, .. } = *self;
         self.for_each_columns(&|target, [source, counts]| {
             let (source, counts) = (source.planes(), counts.plane(0));
             let order = 2 * source.len();
             for (plane, target) in target.planes().into_iter().enumerate() {
                 let exponent = (plane + order - shift) % order;
                 let rotated = source[exponent % source.len()];
-                for at in 0..target.len() {
-                    let count: u32 = counts.read((at >> width.ilog2()) * count_words + bit / 32);
-                    target.write(at, rotated.read::<u32>(at) * (count >> (bit % 32) & 1));
-                }
+                instructions.vectorize(
+                    #[inline(always)]
+                    || match width {
+                        1 => keep_where_set::<u32>(target, rotated, counts, bit),
+                        2 => keep_where_set::<u64>(target, rotated, counts, bit),
+                        _ => keep_where_set::<u128>(target, rotated, counts, bit),
+                    },
+                );
                 let terms = [source[plane], target.read_only()];
                 let (plus, minus) = terms.split_at(if exponent < source.len() { 2 } else { 1 });
                 kernels.sum(target, plus, minus);
             }
         });
+    }
+}
+
+/// Copies the entries whose counts have this bit, and zeroes the others.
+#[inline(always)]
+fn keep_where_set<T: Pod>(mut target: WordsMut, mut source: Words, mut counts: Words, bit: u32) {
+    const GROUP: usize = 16;
+    let width = size_of::<T>() / 4;
+    let kept = |entry: T, count: u64| select_unpredictable(count >> bit & 1 == 1, entry, T::zeroed());
+    while target.len() >= GROUP * width {
+        let mut entries: [T; GROUP] = source.take(GROUP * width).read(0);
+        for (entry, count) in entries.iter_mut().zip(counts.take(2 * GROUP).read::<[u64; GROUP]>(0)) {
+            *entry = kept(*entry, count);
+        }
+        target.take(GROUP * width).write(0, entries);
+    }
+    for index in 0..target.len() / width {
+        target.write(index * width, kept(source.read(index * width), counts.read(2 * index)));
     }
 }
 
