@@ -38,11 +38,7 @@ fn each_fields_input_gives_its_answer() {
         ("series project edge all 0", "\n"),
         ("series compose f table --bits right --over int", "0 0 2 0 0 2 0 0\n"),
     ];
-    let folder = folder();
-    for (args, expected) in cases {
-        let run = folder.run(args);
-        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""), "{args}");
-    }
+    folder().assert_prints(&cases);
 }
 
 #[test]

@@ -37,11 +37,7 @@ fn each_option_gives_the_answer_and_no_note() {
         ("transform xor column.json --axis -1", "2 0\n"),
         ("transform matrix:hadamard four --over f64", "10 -2 -4 0\n"),
     ];
-    let folder = folder();
-    for (args, expected) in cases {
-        let run = folder.run(args);
-        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""), "{args}");
-    }
+    folder().assert_prints(&cases);
 }
 
 #[test]

@@ -88,6 +88,14 @@ impl Folder {
         assert_eq!(run.status, Some(0), "{args}: {run:?}");
         run.stdout
     }
+
+    /// Each case is the arguments and all that they should print, with no note.
+    fn assert_prints(&self, cases: &[(&str, &str)]) {
+        for &(args, expected) in cases {
+            let run = self.run(args);
+            assert_eq!((run.stdout.as_str(), run.stderr.as_str()), (expected, ""), "{args}");
+        }
+    }
 }
 
 impl Run {
