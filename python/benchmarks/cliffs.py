@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
+import plain_loops
 
 import kronvolve as kv
 
@@ -40,24 +41,10 @@ def long_integers(count: int, bits: int) -> Any:
     return np.array([source.getrandbits(bits) - 2 ** (bits - 1) for _ in range(count)], object)
 
 
-def fwht_in_numpy(a: Any) -> Any:
-    for bit in range(len(a).bit_length() - 1):
-        pairs = a.reshape(-1, 2, 1 << bit)
-        a = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1).ravel()
-    return a
-
-
-def subset_sums_in_numpy(counts: Any) -> Any:
-    sums = np.eye(1, len(counts), dtype=np.int64)[0]
-    for item in np.repeat(np.arange(len(counts)), counts):
-        sums = (sums + np.roll(sums, item)) % PRIME
-    return sums
-
-
 def on_long_integers() -> Iterator[Pair]:
     a, f, g = long_integers(4096, 10_000), long_integers(1000, 10_000), long_integers(1001, 10_000)[1:]
     yield Pair(
-        "fwht, 4096 integers of 10,000 bits", lambda: ENGINE.fwht(a), "NumPy", lambda: fwht_in_numpy(a)
+        "fwht, 4096 integers of 10,000 bits", lambda: ENGINE.fwht(a), "NumPy", lambda: plain_loops.fwht(a)
     )
     x, y = flint.fmpz_poly(list(f)), flint.fmpz_poly(list(g))
     yield Pair(
@@ -100,7 +87,7 @@ def with_a_choice_of_method() -> Iterator[Pair]:
         "subset sums by add:509, 13,000 items",
         lambda: ENGINE.subset_sums("add:509", counts, mod=PRIME),
         "NumPy",
-        lambda: subset_sums_in_numpy(counts),
+        lambda: plain_loops.subset_sums(counts, PRIME),
     )
 
     matrix = residues(1024**2).reshape(1024, 1024)
@@ -146,6 +133,50 @@ def with_conversions() -> Iterator[Pair]:
     yield in_place("int16", np.int16, np.int32)
 
 
+def beside_plain_loops() -> Iterator[Pair]:
+    a, b = residues(1 << 20), residues(1 << 20)
+    short, scores = residues(1 << 16), RANDOM.normal(size=1 << 14)
+    x, y = (flint.nmod_poly(it.tolist(), PRIME) for it in (a, b))
+    splits = plain_loops.splits(14)
+    pairs = (
+        Pair(
+            "power xor by 10^18, 2^20",
+            lambda: ENGINE.power("xor", a, 10**18, mod=PRIME),
+            "NumPy",
+            lambda: plain_loops.power_by_xor(a, 10**18, PRIME),
+        ),
+        Pair(
+            "convolve max:1024, 2^20",
+            lambda: ENGINE.convolve("max:1024", a, b, mod=PRIME),
+            "NumPy",
+            lambda: plain_loops.convolve_by_max(a, b, 1024, PRIME),
+        ),
+        Pair(
+            "convolve trunc:1048576",
+            lambda: ENGINE.convolve("trunc:1048576", a, b, mod=PRIME),
+            "FLINT",
+            lambda: x.mul_low(y, 1 << 20),
+        ),
+        Pair(
+            "series inverse, 2^16",
+            lambda: ENGINE.series.inverse(short, mod=PRIME),
+            "NumPy",
+            lambda: plain_loops.series_inverse(short, PRIME),
+        ),
+        Pair(
+            "convolve subset, logsumexp, 2^14",
+            lambda: ENGINE.convolve("subset", scores, scores, semiring="logsumexp"),
+            "NumPy",
+            lambda: plain_loops.convolve_logarithms(scores, scores, splits),
+        ),
+    )
+    for pair in pairs:
+        theirs = pair.run_neighbour()
+        values = [int(value) for value in theirs] if pair.neighbour == "FLINT" else theirs
+        np.testing.assert_allclose(pair.run(), values, rtol=1e-12, atol=1e-12)
+        yield pair
+
+
 def best_times(*runs: Callable[[], Any]) -> list[float]:
     best, rounds, end = [math.inf] * len(runs), 0, time.perf_counter() + SECONDS
     while rounds < FEWEST_ROUNDS or time.perf_counter() < end:
@@ -164,6 +195,7 @@ def main(word: str) -> None:
         with_a_choice_of_method,
         with_other_butterflies,
         with_conversions,
+        beside_plain_loops,
     ):
         for pair in (pair for pair in kind() if word in pair.job):
             own, other = best_times(pair.run, pair.run_neighbour)

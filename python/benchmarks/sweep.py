@@ -54,6 +54,9 @@ NUMBERS = (
     Numbers("int64", np.int64),
     Numbers("float64", np.float64),
 )
+RESIDUES = tuple(numbers for numbers in NUMBERS if numbers.modulus)
+PLAIN = tuple(numbers for numbers in NUMBERS if not numbers.modulus)
+PACKED = (Numbers("words of 32 bits", np.uint32, 2**32), Numbers("words of 64 bits", np.uint64, 2**64))
 
 
 def linear(bits: int) -> float:
@@ -64,6 +67,11 @@ def squared(bits: int) -> float:
     return (bits + COPY_STEPS) ** 2
 
 
+def direct(bits: int) -> float:
+    """A sum over the subsets of each set."""
+    return float(1.5**bits + squared(0))
+
+
 class Job(NamedTuple):
     name: str
     run: Callable[[Any, int | None], Any]
@@ -71,6 +79,7 @@ class Job(NamedTuple):
     steps: Callable[[int], float] = linear
     # The length is the greatest power of this that has no more bits.
     radix: int = 2
+    numbers: tuple[Numbers, ...] = NUMBERS
 
 
 def named(op: str, a: Any) -> str:
@@ -86,6 +95,26 @@ def convolve(op: str, radix: int = 2, steps: Callable[[int], float] = linear) ->
         return ENGINE.convolve(named(op, a), a, a[::-1], mod=mod)
 
     return Job(f"convolve {op}", run, steps, radix)
+
+
+def in_semiring(semiring: Any) -> tuple[Job, ...]:
+    def zeta(a: Any, _: int | None) -> Any:
+        return ENGINE.transform("or", a, semiring=semiring)
+
+    def product(a: Any, _: int | None) -> Any:
+        return ENGINE.convolve("subset", a, a[::-1], semiring=semiring)
+
+    return (
+        Job(f"transform or, {semiring}", zeta, numbers=PLAIN),
+        Job(f"convolve subset, {semiring}", product, direct, numbers=PLAIN),
+    )
+
+
+def subset_sums(op: str, radix: int = 2) -> Job:
+    def run(a: Any, mod: int | None) -> Any:
+        return ENGINE.subset_sums(named(op, a), (a & 1).astype(np.uint64), mod=mod)
+
+    return Job(f"subset-sums {op}", run, radix=radix, numbers=RESIDUES)
 
 
 def with_empty_set(a: Any, value: int) -> Any:
@@ -105,6 +134,11 @@ JOBS = (
     Job("power subset", lambda a, mod: ENGINE.power("subset", a, 3, mod=mod), squared),
     Job("series exp", lambda a, mod: ENGINE.series.exp(with_empty_set(a, 0), mod=mod), squared),
     Job("series log", lambda a, mod: ENGINE.series.log(with_empty_set(a, 1), mod=mod), squared),
+    *(job for semiring in ("min-plus", "min-max", "logsumexp") for job in in_semiring(semiring)),
+    subset_sums("xor"),
+    subset_sums("add:3", 3),
+    Job("anf", lambda a, _: ENGINE.anf(a), numbers=PACKED),
+    Job("walsh", lambda a, _: ENGINE.walsh(a), numbers=PACKED),
 )
 
 
@@ -125,7 +159,7 @@ def nanoseconds(job: Job, numbers: Numbers, bits: int) -> float:
 def sweep(job: Job) -> None:
     print(f"\n{job.name:30}" + "".join(f"{f'2^{bits}':>9} " for bits in BITS))
     first_of_width: dict[int, list[float]] = {}
-    for numbers in NUMBERS:
+    for numbers in job.numbers:
         row = [nanoseconds(job, numbers, bits) for bits in BITS]
         if all(map(math.isnan, row)):
             continue
