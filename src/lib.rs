@@ -35,6 +35,7 @@
 //! | choose the device, limit memory, follow progress | [`Options`] |
 //! | see the method, the passes and the memory beforehand | [`Engine::plan`] |
 //! | read and write text, `.npy` and raw files | [`io`] |
+//! | run in a browser | [`Engine::run_async`] |
 //! | keep arrays on the GPU, or use your own wgpu device | `Resident`, `interop` |
 //!
 //! The default features are `gpu` (wgpu) and `cli` (the `kronvolve` program). Without them the crate is a CPU

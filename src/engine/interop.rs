@@ -20,6 +20,7 @@
 //! ```
 
 use super::{Engine, Options, Resident};
+use crate::blocking::block_on;
 use crate::error::refuse;
 /// The version of wgpu that this crate is built with.
 pub use crate::gpu::wgpu;
@@ -47,7 +48,7 @@ pub fn wrap<W: Number>(engine: &Engine, buffer: wgpu::Buffer, len: usize) -> Res
     }
     let size = (len as u64).saturating_mul(W::NUMBER_TYPE.width());
     let segments = Segments { stores: vec![Store::wrap(buffer, size).map_err(Error::Invalid)?], size };
-    engine.on_gpu(async |call| call.check(&segments).await)?;
+    block_on(engine.on_gpu(async |call| call.check(&segments).await))?;
     Ok(Resident::new(engine, segments, len))
 }
 

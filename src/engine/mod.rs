@@ -2,6 +2,7 @@
 
 mod arrays;
 mod auto;
+mod awaitable;
 mod choose;
 mod copies;
 #[cfg_attr(feature = "gpu", path = "with_gpu.rs")]
@@ -26,7 +27,8 @@ mod timings;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
+
+use web_time::Instant;
 
 use in_memory::Inputs;
 use options::Progress;
@@ -199,8 +201,9 @@ impl Engine {
     }
 
     /// Every adapter that wgpu can reach, in the order that numbers them. It is empty without the `gpu` feature.
+    /// In a browser it holds only the adapter that this engine has opened.
     pub fn adapters(&self) -> Vec<Adapter> {
-        device::adapters(&self.shared.options)
+        self.state().gpu.adapters(&self.shared.options)
     }
 
     /// Opens the adapter that this engine's GPU jobs use, or says what to install.
@@ -232,9 +235,22 @@ impl Engine {
     fn timed<T>(&self, call: impl FnOnce(&mut Stats) -> Result<T>) -> Result<T> {
         let (start, mut stats) = (Instant::now(), Stats { device: Device::Auto, ..Stats::default() });
         let result = call(&mut stats);
+        self.record(start, stats);
+        result
+    }
+
+    /// As [`timed`](Self::timed), for a call that awaits.
+    async fn timed_async<T>(&self, call: impl AsyncFnOnce(&mut Stats) -> Result<T>) -> Result<T> {
+        let (start, mut stats) = (Instant::now(), Stats { device: Device::Auto, ..Stats::default() });
+        let result = call(&mut stats).await;
+        self.record(start, stats);
+        result
+    }
+
+    #[inline]
+    fn record(&self, start: Instant, mut stats: Stats) {
         stats.compute_seconds = (start.elapsed().as_secs_f64() - stats.setup_seconds).max(0.0);
         crate::lock(&self.state().stats).absorb(&stats);
-        result
     }
 }
 

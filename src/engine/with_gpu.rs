@@ -1,9 +1,11 @@
 //! An engine's GPU, which the first job that needs it opens.
 
 use std::sync::{Mutex, OnceLock};
-use std::time::Instant;
+
+use web_time::Instant;
 
 use super::{Engine, Options, Schedule};
+use crate::blocking::{IN_BROWSER, can_wait};
 use crate::gpu::{self, Gpu, Opening, Wanted};
 use crate::schedule::shared_gpu::{GpuSettings, SharedGpu};
 use crate::{Adapter, Error, Result, Stats};
@@ -15,10 +17,6 @@ pub struct Slot {
     refusals: [OnceLock<String>; 2],
     /// Lets one thread try at a time.
     opening: Mutex<()>,
-}
-
-pub fn adapters(options: &Options) -> Vec<Adapter> {
-    gpu::adapters(wanted(options))
 }
 
 fn wanted(options: &Options) -> Wanted<'_> {
@@ -44,15 +42,37 @@ impl Slot {
         self.open.get_or_init(|| SharedGpu::new(gpu, settings))
     }
 
-    /// Tries the adapters, unless that has been done. Gives anything about them that the caller wouldn't hear of.
+    /// A browser lists its adapter only to a call that waits, so there this gives the one that is open.
+    pub fn adapters(&self, options: &Options) -> Vec<Adapter> {
+        match IN_BROWSER {
+            true => self.get().map(SharedGpu::adapter).into_iter().collect(),
+            false => gpu::adapters(wanted(options)),
+        }
+    }
+
+    fn has_tried(&self, allow_software: bool) -> bool {
+        self.get().is_some() || self.refusals[usize::from(allow_software)].get().is_some()
+    }
+
+    /// Tries the adapters, unless that has been done, and gives the warnings of [`keep`](Self::keep).
     fn try_adapters(&self, options: &Options, allow_software: bool, stats: &mut Stats) -> Vec<String> {
-        let (_alone, refusal) = (crate::lock(&self.opening), &self.refusals[usize::from(allow_software)]);
-        if self.get().is_some() || refusal.get().is_some() {
+        let _alone = crate::lock(&self.opening);
+        if self.has_tried(allow_software) {
             return Vec::new();
         }
         let start = Instant::now();
-        let Opening { gpu, failures } = gpu::open(wanted(options), allow_software);
+        let opening = gpu::open(wanted(options), allow_software);
         stats.setup_seconds += start.elapsed().as_secs_f64();
+        self.keep(opening, options, allow_software)
+    }
+
+    /// Keeps the GPU, or why there is none. Gives anything about the adapters that the caller wouldn't hear of.
+    fn keep(
+        &self,
+        Opening { gpu, failures }: Opening,
+        options: &Options,
+        allow_software: bool,
+    ) -> Vec<String> {
         match gpu {
             Ok(gpu) => {
                 let name = self.fill(gpu, options).adapter().name;
@@ -61,7 +81,7 @@ impl Slot {
             Err(why) => {
                 // Only `auto` does without software. That a machine has no GPU at all is no news to it.
                 let is_news = !allow_software && (!failures.is_empty() || options.adapter.is_some());
-                let why = refusal.get_or_init(|| why);
+                let why = self.refusals[usize::from(allow_software)].get_or_init(|| why);
                 is_news.then(|| format!("{why}; the CPU is used instead")).into_iter().collect()
             }
         }
@@ -69,9 +89,24 @@ impl Slot {
 }
 
 impl Engine {
+    /// The choice of a device cannot await. So in a browser, an awaitable call opens the GPU before it begins.
+    pub(super) async fn open_ahead(&self, allow_software: bool) {
+        let (slot, options) = (&self.state().gpu, &self.shared.options);
+        if IN_BROWSER && !slot.has_tried(allow_software) {
+            let start = Instant::now();
+            let opening = gpu::open_in_browser(wanted(options), allow_software).await;
+            crate::lock(&self.state().stats).setup_seconds += start.elapsed().as_secs_f64();
+            slot.keep(opening, options, allow_software).iter().for_each(|warning| options.warn(warning));
+        }
+    }
+
     pub(super) fn open_gpu(&self, allow_software: bool, stats: &mut Stats) -> Result<&SharedGpu> {
         let (slot, options) = (&self.state().gpu, &self.shared.options);
-        if slot.get().is_none() {
+        if !can_wait() {
+            let advice = "await a call such as `run_async`, or choose the CPU";
+            return Err(Error::Gpu(format!("a blocking call cannot use the GPU in a browser; {advice}")));
+        }
+        if slot.get().is_none() && !IN_BROWSER {
             slot.try_adapters(options, allow_software, stats)
                 .iter()
                 .for_each(|warning| options.warn(warning));

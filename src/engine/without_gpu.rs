@@ -7,11 +7,11 @@ use crate::{Adapter, Error, Result, Stats};
 #[derive(Default)]
 pub struct Slot(());
 
-pub fn adapters(_: &Options) -> Vec<Adapter> {
-    Vec::new()
-}
-
 impl Slot {
+    pub fn adapters(&self, _: &Options) -> Vec<Adapter> {
+        Vec::new()
+    }
+
     pub fn get(&self) -> Option<&SharedGpu> {
         None
     }
@@ -22,6 +22,8 @@ impl Slot {
 }
 
 impl Engine {
+    pub(super) async fn open_ahead(&self, _: bool) {}
+
     pub(super) fn open_gpu(&self, _: bool, _: &mut Stats) -> Result<&SharedGpu> {
         Err(Error::Gpu("this build has no GPU support; build kronvolve with its `gpu` feature".into()))
     }

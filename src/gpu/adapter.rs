@@ -3,6 +3,7 @@
 use wgpu::{Backends, DeviceType, Features};
 
 use super::drivers::with_drivers;
+use crate::blocking::IN_BROWSER;
 use crate::plan::cost::GpuKind;
 use crate::plan::gpu::THREADS;
 use crate::report::Adapter;
@@ -46,6 +47,11 @@ pub(super) async fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapt
     if backends.is_empty() {
         return Vec::new();
     }
+    // Outside a page and a worker, as in Node, wgpu would panic at an instance.
+    #[cfg(target_family = "wasm")]
+    if !wgpu::util::is_browser_webgpu_supported().await {
+        return Vec::new();
+    }
     let flags =
         if tuning.validation { wgpu::InstanceFlags::VALIDATION } else { wgpu::InstanceFlags::empty() };
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
@@ -57,7 +63,14 @@ pub(super) async fn search(tuning: &Tuning, family: Backends) -> Vec<wgpu::Adapt
         },
         ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
     });
-    let mut found = instance.enumerate_adapters(backends).await;
+    let mut found = if IN_BROWSER {
+        // A browser gives one adapter, and on a laptop with two it would choose the slower.
+        let power_preference = wgpu::PowerPreference::HighPerformance;
+        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        instance.request_adapter(&options).await.into_iter().collect()
+    } else {
+        instance.enumerate_adapters(backends).await
+    };
     found.retain(|adapter| suffices(&adapter.limits()));
     found
 }
@@ -113,7 +126,8 @@ pub(super) fn describe(
         Some(GpuKind::Other) => "other",
     };
     Adapter {
-        name: info.name.clone(),
+        // A browser may hide the name.
+        name: if info.name.is_empty() { "an unnamed adapter".into() } else { info.name.clone() },
         backend: info.backend.to_string(),
         driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
         kind: kind.to_owned(),

@@ -18,6 +18,7 @@ use crate::tuning::Fault;
 pub(super) const LOST: &str = "it was lost, as after a reset of its driver";
 
 #[derive(Clone)]
+#[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser itself ends work that hangs"))]
 pub(super) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
@@ -106,10 +107,7 @@ impl Context {
             record(&mut encoder);
             Ok(encoder.finish())
         })?;
-        self.guard(|| Ok(self.queue.submit([commands])))?.ok_or_else(|| self.give_up(LOST))?;
-        // The index that wgpu has just given cannot be passed to its core, but this call gives the core's own.
-        let latest = || self.queue.as_core()?.on_submitted_work_done(Box::new(|| ()));
-        self.guard(|| Ok(Submitted(latest())))
+        self.submit_finished(commands)
     }
 }
 

@@ -5,11 +5,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use super::quiet::Quiet;
-use crate::blocking::block_on;
+use crate::blocking::{IN_BROWSER, block_on};
 use crate::fork;
 
-pub const INSTALL: &str = "install your GPU's Vulkan driver; with no GPU, Mesa's software driver will do \
-                       (Debian and Ubuntu: apt install mesa-vulkan-drivers libvulkan1)";
+pub const INSTALL: &str = match IN_BROWSER {
+    true => "use a browser that has WebGPU, on a page from HTTPS or localhost",
+    false => {
+        "install your GPU's Vulkan driver; with no GPU, Mesa's software driver will do \
+         (Debian and Ubuntu: apt install mesa-vulkan-drivers libvulkan1)"
+    }
+};
 
 pub const INHERITED: &str = "this process was forked after its parent started a GPU driver, which cannot cross a \
                              fork; use the CPU, fork before the first GPU job, or spawn a new process";

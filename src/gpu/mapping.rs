@@ -30,7 +30,7 @@ impl Mapping {
 
     pub async fn wait(self, context: &Context) -> Result<(), Trouble> {
         if let Err(trouble) = context.wait(self.after).await {
-            if trouble == Trouble::Cancelled {
+            if !matches!(trouble, Trouble::Failed(_)) {
                 // This withdraws the request, so that the next job finds the buffer unmapped.
                 unmap(context, &self.buffer)?;
             }

@@ -27,6 +27,7 @@ mod submit;
 #[cfg(test)]
 mod tests;
 mod transfer;
+#[cfg_attr(target_family = "wasm", path = "wait_in_browser.rs")]
 mod wait;
 
 use std::collections::HashMap;
@@ -36,7 +37,7 @@ use std::sync::atomic::AtomicBool;
 
 pub use adapter::{Wanted, adapters};
 pub use drivers::INHERITED;
-pub use open::{Opening, open};
+pub use open::{Opening, open, open_in_browser};
 pub use pool::Need;
 pub use store::{Ledger, Store};
 pub use transfer::Ticket;

@@ -23,6 +23,13 @@ pub fn open(wanted: Wanted, allow_software: bool) -> Opening {
     Opening { gpu, failures }
 }
 
+/// As [`open`], where a driver needs no care as it starts, and nothing may block.
+pub async fn open_in_browser(wanted: Wanted<'_>, allow_software: bool) -> Opening {
+    let mut failures = Vec::new();
+    let gpu = try_in_turn(wanted, allow_software, &mut failures).await;
+    Opening { gpu, failures }
+}
+
 async fn try_in_turn(
     wanted: Wanted<'_>,
     allow_software: bool,

@@ -1,8 +1,8 @@
 //! Pipelines, compiled on first use. Sizes and moduli are in uniforms, so there are few.
 
 use std::collections::HashMap;
-use std::time::Instant;
 
+use web_time::Instant;
 use wgpu::{ComputePipeline, ShaderModuleDescriptor, ShaderSource};
 
 use super::context::Context;

@@ -3,7 +3,7 @@
 //! A driver can compile a shader wrongly and report no error. So on hardware, [`Gpu::run`] refuses a pipeline until it
 //! has given the known answer to each of its probes.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use super::markers::Markers;
 use super::{Gpu, Need, Trouble};

@@ -7,6 +7,7 @@ use wgpu::BufferUsages;
 
 use super::layouts::range;
 use super::{Gpu, Trouble};
+use crate::blocking::IN_BROWSER;
 
 pub(super) const STORAGE: BufferUsages =
     BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
@@ -41,6 +42,10 @@ impl Drop for Allocation {
     fn drop(&mut self) {
         for ledger in &self.ledgers {
             ledger.0.fetch_sub(self.buffer.size(), Relaxed);
+        }
+        // A browser would keep the memory until its next collection of garbage.
+        if IN_BROWSER && !self.exposed.load(Relaxed) {
+            self.buffer.destroy();
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Waiting for the GPU to do what has been submitted.
+//! Waiting for the GPU to do what has been submitted, through a native driver.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -18,6 +18,13 @@ const CANCELLABLE_WAIT: Duration = Duration::from_millis(100);
 const SHORTEST_REAL_WAIT: Duration = Duration::from_millis(25);
 
 impl Context {
+    pub fn submit_finished(&self, commands: wgpu::CommandBuffer) -> Result<Submitted, Trouble> {
+        self.guard(|| Ok(self.queue.submit([commands])))?.ok_or_else(|| self.give_up(LOST))?;
+        // The index that wgpu has just given cannot be passed to its core, but this call gives the core's own.
+        let latest = || self.queue.as_core()?.on_submitted_work_done(Box::new(|| ()));
+        self.guard(|| Ok(Submitted(latest())))
+    }
+
     /// Completes when the GPU has done the work up to a submission. Every wait for the GPU goes through here.
     pub async fn wait(&self, until: Submitted) -> Result<(), Trouble> {
         self.sleep(until)?;

@@ -16,7 +16,7 @@ pub const HUGE_PADDING: u64 = 2 * HUGE_PAGE as u64;
 
 /// The bytes that must be left after a large allocation. They are for all that cannot fail with an error: small
 /// allocations, buffers for files, and the growth of a stack.
-#[cfg(unix)]
+#[cfg(any(unix, target_family = "wasm"))]
 const HEADROOM: usize = 4 << 20;
 
 /// From this many bytes an allocation is large. Looking for headroom costs far less than touching so many.
@@ -107,10 +107,11 @@ fn attempt<T, R>(len: usize, allocate: impl FnOnce() -> Option<R>) -> Result<R> 
     let allocated = allocate();
     IS_RECOVERABLE.set(false);
     allocated.filter(|_| bytes < LARGE || has_headroom()).ok_or_else(|| {
-        Error::TooLarge(format!(
-            "could not allocate {}; free some memory, or stream from files",
-            Bytes(bytes)
-        ))
+        let advice = match cfg!(target_family = "wasm") {
+            true => "WebAssembly has at most 4 GiB of memory, so take a smaller job",
+            false => "free some memory, or stream from files",
+        };
+        Error::TooLarge(format!("could not allocate {}; {advice}", Bytes(bytes)))
     })
 }
 
@@ -132,8 +133,17 @@ pub fn has_headroom() -> bool {
     }
 }
 
+/// WebAssembly's memory stops growing at 4 GiB, or sooner on a small device.
+#[cfg(target_family = "wasm")]
+pub fn has_headroom() -> bool {
+    let mut room = Vec::<u8>::new();
+    let has_room = room.try_reserve_exact(HEADROOM).is_ok();
+    std::hint::black_box(room);
+    has_room
+}
+
 /// Other systems have no limit on a process's address space.
-#[cfg(not(unix))]
+#[cfg(not(any(unix, target_family = "wasm")))]
 pub fn has_headroom() -> bool {
     true
 }

@@ -24,7 +24,13 @@ fn on_the_machine() -> Option<u64> {
     Some(files.number("/proc/meminfo", "MemAvailable:")? << 10)
 }
 
-#[cfg(not(target_os = "linux"))]
+/// WebAssembly addresses 4 GiB, and doesn't tell how much of that is free. This leaves a quarter for the caller's arrays.
+#[cfg(target_family = "wasm")]
+fn on_the_machine() -> Option<u64> {
+    Some(3 << 30)
+}
+
+#[cfg(not(any(target_os = "linux", target_family = "wasm")))]
 fn on_the_machine() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());

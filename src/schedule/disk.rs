@@ -153,9 +153,15 @@ fn read_words(source: &Source, width: u64, offset: u64, into: &mut [u32]) -> Res
 }
 
 /// `None` if the file system doesn't tell.
+#[cfg(not(target_family = "wasm"))]
 pub fn free_bytes(folder: &Path) -> Option<u64> {
     // One that doesn't know its size reports no space at all.
     fs4::statvfs(folder).ok().filter(|status| status.total_space() > 0).map(|status| status.available_space())
+}
+
+#[cfg(target_family = "wasm")]
+pub fn free_bytes(_: &Path) -> Option<u64> {
+    None
 }
 
 #[cfg(test)]

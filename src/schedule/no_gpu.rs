@@ -15,6 +15,10 @@ impl NoGpu {
         match *self {}
     }
 
+    pub fn give_up(&self, _: &str) {
+        match *self {}
+    }
+
     pub fn has_failed(&self) -> bool {
         match *self {}
     }

@@ -8,7 +8,7 @@ use futures_intrusive::sync::{Mutex, MutexGuard};
 
 use super::recovery::GpuError;
 use super::trust::{Trust, probe_all};
-use crate::blocking::block_on;
+use crate::blocking::{IN_BROWSER, block_on};
 use crate::gpu::{Gpu, Ledger, Trouble};
 use crate::plan::cost::GpuKind;
 use crate::plan::gpu::Tiling;
@@ -73,6 +73,11 @@ impl SharedGpu {
     /// Whether `auto` must leave it alone. After a failed probe it still serves transfers, and the kernels that pass.
     pub fn has_failed(&self) -> bool {
         self.failure.get().is_some() || self.trust.as_ref().is_some_and(Trust::is_lost)
+    }
+
+    /// Makes all later work fail for this reason.
+    pub fn give_up(&self, reason: &str) {
+        self.failure.get_or_init(|| reason.to_owned());
     }
 
     /// The limits now. They change as resident arrays come and go.
@@ -161,6 +166,14 @@ impl SharedGpu {
     ) -> Result<T, GpuError> {
         if !meter.is_followed() {
             return self.attempt(stats, async |gpu| work(gpu, &|_| true).await).await;
+        }
+        if IN_BROWSER {
+            // There is no other thread to relay to. A callback cannot wait for the GPU there, so the lock is no danger.
+            let count = |amount| {
+                meter.add(amount);
+                !meter.is_cancelled()
+            };
+            return self.attempt(stats, async |gpu| work(gpu, &count).await).await;
         }
         let stop = Arc::new(AtomicBool::new(false));
         let outcome = meter.relay(&stop, |count| {

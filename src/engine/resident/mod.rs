@@ -63,8 +63,12 @@ impl<W: Number> Resident<W> {
 
     /// Copies the array to RAM.
     pub fn download(&self) -> Result<Vec<W>> {
+        block_on(self.downloaded())
+    }
+
+    pub(crate) async fn downloaded(&self) -> Result<Vec<W>> {
         self.array.segments()?;
-        self.array.engine.on_gpu(async |call| self.array.download(call).await)
+        self.array.engine.on_gpu(async |call| self.array.download(call).await).await
     }
 
     /// As [`download`](Resident::download), without blocking the caller. The array must not be changed meanwhile.
@@ -76,7 +80,12 @@ impl<W: Number> Resident<W> {
     /// ```
     pub async fn download_async(&self) -> Result<Vec<W>> {
         let same = Self::new(&self.array.engine, self.array.segments()?.clone(), self.len());
-        self.array.engine.spawn(move |_| same.download()).await
+        // A `cfg`, so that the native future stays `Send`.
+        #[cfg(target_family = "wasm")]
+        let download = self.array.engine.awaitable(Device::Gpu, same.downloaded());
+        #[cfg(not(target_family = "wasm"))]
+        let download = self.array.engine.spawn(move |_| same.download());
+        download.await
     }
 
     /// A copy, made on the GPU.
@@ -89,15 +98,22 @@ impl<W: Number> Resident<W> {
     /// A copy that takes the same bits for entries of another type, which may be narrower.
     #[doc(hidden)]
     pub fn copy_bits<R: Number>(&self) -> Result<Resident<R>> {
+        block_on(self.copied_bits())
+    }
+
+    pub(crate) async fn copied_bits<R: Number>(&self) -> Result<Resident<R>> {
         let (array, segments) = (&self.array, self.array.segments()?);
         if R::NUMBER_TYPE.width() > W::NUMBER_TYPE.width() {
             refuse!("an entry of {} has too few bits for {}", W::NUMBER_TYPE, R::NUMBER_TYPE);
         }
         let len = (array.words() / R::NUMBER_TYPE.width()) as usize;
-        array.engine.on_gpu(async |call| {
-            call.check(segments).await?;
-            Ok(Resident::new(&array.engine, call.duplicate(segments, array.words()).await?, len))
-        })
+        array
+            .engine
+            .on_gpu(async |call| {
+                call.check(segments).await?;
+                Ok(Resident::new(&array.engine, call.duplicate(segments, array.words()).await?, len))
+            })
+            .await
     }
 }
 
@@ -110,6 +126,26 @@ impl<W> fmt::Debug for Resident<W> {
 impl Engine {
     /// Copies an array to the GPU, where it may be larger than a binding. See [`Resident`].
     pub fn upload<W: Number>(&self, values: &[W]) -> Result<Resident<W>> {
+        block_on(self.uploaded(values))
+    }
+
+    /// As [`upload`](Engine::upload), in the way of [`run_async`](Engine::run_async).
+    ///
+    /// ```
+    /// # use kronvolve::{Engine, Job, Modulus, Op};
+    /// # pollster::block_on(async {
+    /// let (engine, zeta) = (Engine::new(), Job::transform(Op::Or, Modulus::new(97)?));
+    /// let values = engine.upload_async(&[1u32, 2]).await?;
+    /// let mut sums = engine.run_resident_async(&zeta, &[&values]).await?;
+    /// engine.run_resident_in_place_async(&zeta, &mut sums, None).await?;
+    /// assert_eq!(sums.download_async().await?, [1, 4]);
+    /// # Ok::<(), kronvolve::Error>(()) }).unwrap();
+    /// ```
+    pub async fn upload_async<W: Number>(&self, values: &[W]) -> Result<Resident<W>> {
+        self.awaitable(Device::Gpu, self.uploaded(values)).await
+    }
+
+    async fn uploaded<W: Number>(&self, values: &[W]) -> Result<Resident<W>> {
         if values.is_empty() {
             refuse!("cannot upload an empty array");
         }
@@ -119,6 +155,7 @@ impl Engine {
             uploaded.array.summary = Summary::of(W::NUMBER_TYPE, words);
             Ok(uploaded)
         })
+        .await
     }
 
     /// As [`run`](Engine::run), from resident arrays to a new one. See [`Resident`].
@@ -129,9 +166,26 @@ impl Engine {
         self.run_resident_as(job, inputs)
     }
 
-    /// The same with a result of another type, for a job that [widens](Job::widen) or takes packed bits.
+    /// As [`run_resident`](Engine::run_resident), in the way of [`run_async`](Engine::run_async).
+    pub async fn run_resident_async<W: Number>(
+        &self,
+        job: &Job,
+        inputs: &[&Resident<W>],
+    ) -> Result<Resident<W>> {
+        self.awaitable(Device::Gpu, self.resident_result(job, inputs)).await
+    }
+
+    /// As [`run_resident`](Engine::run_resident) with a result of another type, for a job that [widens](Job::widen) or takes packed bits.
     #[doc(hidden)]
     pub fn run_resident_as<W: Number, R: Number>(
+        &self,
+        job: &Job,
+        inputs: &[&Resident<W>],
+    ) -> Result<Resident<R>> {
+        block_on(self.resident_result(job, inputs))
+    }
+
+    async fn resident_result<W: Number, R: Number>(
         &self,
         job: &Job,
         inputs: &[&Resident<W>],
@@ -140,7 +194,7 @@ impl Engine {
             refuse!("{job} cannot make {} of {}", R::NUMBER_TYPE, W::NUMBER_TYPE);
         }
         let inputs: Vec<&GpuArray> = inputs.iter().map(|input| &input.array).collect();
-        ResidentArrays::new_result(self, job, &inputs, R::NUMBER_TYPE).map(Resident::of)
+        ResidentArrays::new_result(self, job, &inputs, R::NUMBER_TYPE).await.map(Resident::of)
     }
 
     /// As [`run_in_place`](Engine::run_in_place), in the arrays' own buffers. See [`Resident`].
@@ -150,12 +204,23 @@ impl Engine {
         a: &mut Resident<W>,
         b: Option<&mut Resident<W>>,
     ) -> Result<()> {
-        ResidentArrays::in_place(self, job, &mut a.array, b.map(|b| &mut b.array))
+        block_on(ResidentArrays::in_place(self, job, &mut a.array, b.map(|b| &mut b.array)))
+    }
+
+    /// As [`run_resident_in_place`](Engine::run_resident_in_place), in the way of [`run_async`](Engine::run_async).
+    pub async fn run_resident_in_place_async<W: Number>(
+        &self,
+        job: &Job,
+        a: &mut Resident<W>,
+        b: Option<&mut Resident<W>>,
+    ) -> Result<()> {
+        let run = ResidentArrays::in_place(self, job, &mut a.array, b.map(|b| &mut b.array));
+        self.awaitable(Device::Gpu, run).await
     }
 
     /// A call that uses the GPU and runs no job.
-    pub(super) fn on_gpu<T>(&self, work: impl AsyncFnOnce(&mut GpuCall) -> Result<T>) -> Result<T> {
-        self.timed(|stats| block_on(work(&mut self.gpu_call(stats)?)))
+    pub(super) async fn on_gpu<T>(&self, work: impl AsyncFnOnce(&mut GpuCall) -> Result<T>) -> Result<T> {
+        self.timed_async(async |stats| work(&mut self.gpu_call(stats)?).await).await
     }
 
     fn gpu_call<'a>(&'a self, stats: &'a mut Stats) -> Result<GpuCall<'a>> {

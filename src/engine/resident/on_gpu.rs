@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::array::{GpuArray, Summary};
 use super::run::{ResidentRun, check_has_values};
 use crate::algebra::NumberType;
-use crate::blocking::block_on;
 use crate::engine::execute::{Arrays, Execution};
 use crate::engine::in_memory::{InMemory, Inputs, Output};
 use crate::error::refuse;
@@ -26,7 +25,7 @@ pub struct ResidentArrays<'a> {
 }
 
 impl<'a> ResidentArrays<'a> {
-    pub fn new_result(
+    pub async fn new_result(
         engine: &Engine,
         job: &Job,
         inputs: &[&'a GpuArray],
@@ -37,14 +36,19 @@ impl<'a> ResidentArrays<'a> {
             // Its entries are some of the input's.
             arrays.result_summary = inputs[0].trusted_summary().in_type(inputs[0].number, number);
         }
-        arrays.execute(engine, job)?;
+        arrays.execute(engine, job).await?;
         Ok(GpuArray { summary: arrays.result_summary, ..arrays.result.expect("the job has finished") })
     }
 
-    pub fn in_place(engine: &Engine, job: &Job, a: &mut GpuArray, b: Option<&mut GpuArray>) -> Result<()> {
+    pub async fn in_place(
+        engine: &Engine,
+        job: &Job,
+        a: &mut GpuArray,
+        b: Option<&mut GpuArray>,
+    ) -> Result<()> {
         let mut arrays =
             ResidentArrays::new(engine, ResidentRun::new(PerInput::new(a, b.as_deref()), a.number, true))?;
-        let outcome = arrays.execute(engine, job);
+        let outcome = arrays.execute(engine, job).await;
         let ResidentArrays { run: ResidentRun { has_started, .. }, result_summary, .. } = arrays;
         if has_started {
             for (array, summary) in [a].into_iter().chain(b).zip([result_summary, Summary::default()]) {
@@ -62,8 +66,8 @@ impl<'a> ResidentArrays<'a> {
         Ok(Self { run, downloaded: Vec::new(), result: None, result_summary: Summary::default() })
     }
 
-    fn execute(&mut self, engine: &Engine, job: &Job) -> Result<()> {
-        engine.timed(|stats| block_on(Execution::new(engine, stats).execute(job, self)))
+    async fn execute(&mut self, engine: &Engine, job: &Job) -> Result<()> {
+        engine.timed_async(async |stats| Execution::new(engine, stats).execute(job, self).await).await
     }
 
     /// The result goes to an array of its own until it is known to have no fractions, so a refusal changes nothing.
