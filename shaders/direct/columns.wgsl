@@ -30,7 +30,7 @@ fn first_thread_of(column: u32) -> u32 {
     var before = 0u;
     for (var above = 5u; above > 0u; above--) {
         if (((column >> (above - 1u)) & 1u) != 0u) {
-            before += threads_of(column >> above << above) * threads_below(above - 1u);
+            before += threads_of((column >> above) << above) * threads_below(above - 1u);
         }
     }
     return before;

@@ -13,6 +13,7 @@ use super::Trouble;
 use super::faults::Faults;
 use super::late_errors::LateErrors;
 use super::store::Ledger;
+use crate::blocking::IN_BROWSER;
 use crate::tuning::Fault;
 
 pub(super) const LOST: &str = "it was lost, as after a reset of its driver";
@@ -121,8 +122,9 @@ impl From<wgpu::Error> for Trouble {
     }
 }
 
-/// wgpu's own wording takes several lines, of which the last says what is wrong.
+/// The wording takes several lines. In wgpu's own the last says what is wrong, and in a browser's the first.
 fn root_cause(error: &wgpu::Error) -> String {
     let text = error.to_string();
-    text.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or_default().to_owned()
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    if IN_BROWSER { lines.next() } else { lines.next_back() }.unwrap_or_default().to_owned()
 }

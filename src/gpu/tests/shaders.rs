@@ -176,3 +176,15 @@ fn export_spirv() {
         std::fs::write(format!("{folder}/{name}.spv"), bytemuck::cast_slice(&spirv(&module, &info))).unwrap();
     }
 }
+
+#[test]
+#[ignore = "writes every shader that a browser may get to target/wgsl, where scripts/check-web has Chromium compile it"]
+fn export_wgsl() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/target/wgsl");
+    std::fs::remove_dir_all(folder).ok();
+    std::fs::create_dir_all(folder).unwrap();
+    for (number, dispatch) in pipelines().iter().filter(|it| !is_f64(it)).enumerate() {
+        let path = format!("{folder}/{}-{number}.wgsl", dispatch.shader.name());
+        std::fs::write(path, join(dispatch.variant(), false)).unwrap();
+    }
+}
