@@ -44,7 +44,32 @@ pub trait Isa: Simd {
         (x.bitcast::<Self::u64s>() >> 32).bitcast()
     }
 
-    /// The high halves of the even lanes' products and the odd lanes', back in order.
+    /// The 64-bit products of all lanes, in two vectors. Here those are the even lanes' and the odd lanes', but a set may
+    /// share them out in any way that its `high_halves` and `low_halves` undo.
+    #[inline(always)]
+    fn products(self, x: Self::u32s, y: Self::u32s) -> (Self::u64s, Self::u64s) {
+        (self.mul_even(x, y), self.mul_even(self.odd_lanes(x), self.odd_lanes(y)))
+    }
+
+    /// The same by a factor that is the same in every lane.
+    #[inline(always)]
+    fn products_by(self, x: Self::u32s, factor: Self::u32s) -> (Self::u64s, Self::u64s) {
+        (self.mul_even(x, factor), self.mul_even(self.odd_lanes(x), factor))
+    }
+
+    /// For Montgomery's step on some [`products`](Self::products): the multiples of `odd` that have the same low halves.
+    #[inline(always)]
+    fn multiples(
+        self,
+        (first, second): (Self::u64s, Self::u64s),
+        odd: Self::u32s,
+        inverse: Self::u32s,
+    ) -> (Self::u64s, Self::u64s) {
+        let quotients = (self.mul_even(first.bitcast(), inverse), self.mul_even(second.bitcast(), inverse));
+        (self.mul_even(quotients.0.bitcast(), odd), self.mul_even(quotients.1.bitcast(), odd))
+    }
+
+    /// The high halves of some [`products`](Self::products), back in order.
     #[inline(always)]
     fn high_halves(self, even: Self::u64s, odd: Self::u64s) -> Self::u32s {
         ((even >> 32) | (odd & !LOW)).bitcast()

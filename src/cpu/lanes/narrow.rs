@@ -44,29 +44,24 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
         x.min(x - amount)
     }
 
-    /// The products of the even lanes and of the odd lanes.
+    /// The multiples of `odd` whose low halves are the products'.
     #[inline(always)]
-    fn products(self, x: S::u32s, y: S::u32s) -> (S::u64s, S::u64s) {
-        (self.isa.mul_even(x, y), self.isa.mul_even(self.isa.odd_lanes(x), self.isa.odd_lanes(y)))
-    }
-
-    /// The multiple of `odd` whose low half is the product's.
-    #[inline(always)]
-    fn multiple(self, product: S::u64s) -> S::u64s {
-        let quotient = self.isa.mul_even(product.bitcast(), self.all(self.odd_inverse));
-        self.isa.mul_even(quotient.bitcast(), self.all(self.odd))
+    fn multiples(self, products: (S::u64s, S::u64s)) -> (S::u64s, S::u64s) {
+        self.isa.multiples(products, self.all(self.odd), self.all(self.odd_inverse))
     }
 
     /// Montgomery's step before its correction, for sums of products whose high halves are reduced if `FULL`.
     /// Otherwise the result is above `-M`, and below the high half's own bound.
     #[inline(always)]
-    fn montgomery(self, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
-        self.isa.high_halves(even - self.multiple(even), odd - self.multiple(odd))
+    fn montgomery(self, products: (S::u64s, S::u64s)) -> S::u32s {
+        let multiples = self.multiples(products);
+        self.isa.high_halves(products.0 - multiples.0, products.1 - multiples.1)
     }
 
     #[inline(always)]
-    fn montgomery_full(self, high: S::u32s, (even, odd): (S::u64s, S::u64s)) -> S::u32s {
-        self.sub(high, self.isa.high_halves(self.multiple(even), self.multiple(odd)))
+    fn montgomery_full(self, high: S::u32s, products: (S::u64s, S::u64s)) -> S::u32s {
+        let multiples = self.multiples(products);
+        self.sub(high, self.isa.high_halves(multiples.0, multiples.1))
     }
 
     /// For an even M, makes a residue agree with the product modulo the power of two as well.
@@ -91,7 +86,8 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
     /// The high halves of the products by a factor that is the same in every lane.
     #[inline(always)]
     fn high(self, x: S::u32s, factor: S::u32s) -> S::u32s {
-        self.isa.high_halves(self.isa.mul_even(x, factor), self.isa.mul_even(self.isa.odd_lanes(x), factor))
+        let products = self.isa.products_by(x, factor);
+        self.isa.high_halves(products.0, products.1)
     }
 
     #[inline(always)]
@@ -105,7 +101,7 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
         for term in terms {
             let x = shared(term);
             unrolled!(index < N => {
-                let ((even, odd), sum) = (self.products(x, own(term, index)), &mut sums[index]);
+                let ((even, odd), sum) = (self.isa.products(x, own(term, index)), &mut sums[index]);
                 sum.products = (sum.products.0 + even, sum.products.1 + odd);
                 if FULL {
                     sum.tops += self.isa.high_halves(even, odd) >> 8;
@@ -135,7 +131,7 @@ impl<S: Isa, const FULL: bool> Narrow<S, FULL> {
     }
 }
 
-/// A sum of products, for the even lanes and the odd ones.
+/// A sum of products, in the two vectors that [`Isa::products`] gives.
 #[derive(Clone, Copy)]
 struct Sum<S: Isa> {
     products: (S::u64s, S::u64s),
@@ -195,7 +191,7 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
 
     #[inline(always)]
     fn mul(self, x: S::u32s, y: S::u32s) -> S::u32s {
-        let products = self.products(x, y);
+        let products = self.isa.products(x, y);
         if FULL {
             let high = self.isa.high_halves(products.0, products.1);
             return self.mend(self.montgomery_full(high, products), products);
@@ -298,7 +294,7 @@ impl<S: Isa, const FULL: bool> Lanes for Narrow<S, FULL> {
         if FULL {
             self.known_odd().mul(x, twiddles)
         } else {
-            self.montgomery(self.products(x, twiddles)) + self.modulus
+            self.montgomery(self.isa.products(x, twiddles)) + self.modulus
         }
     }
 
