@@ -4,10 +4,15 @@
 //! same code to its end on the caller's own thread. In a browser it is kept off the GPU, so it has nothing to wait for.
 
 use std::cell::Cell;
-use std::pin::pin;
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
+/// Whether this build is for WebAssembly, which may also run in Node.
 pub const IN_BROWSER: bool = cfg!(target_family = "wasm");
+
+/// A future whose type is hidden. Any other is compiled again in each crate that awaits it, which for the path of a job
+/// takes minutes.
+pub type Compiled<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 thread_local! {
     /// In a browser: whether the innermost call on the stack is an awaitable one.

@@ -1,19 +1,21 @@
-//! What the tests, the program and the Python package need. None of it is part of the supported API.
+//! What the tests, the program and the packages for Python and JavaScript need. None of it is part of the supported API.
 
 use crate::algebra::MAX_ENTRIES;
 pub use crate::algebra::{Axis, NumberType, parse_integer, parse_size};
+pub use crate::blocking::{IN_BROWSER, block_on};
 pub use crate::cpu::{Stretch, simd_levels};
 pub use crate::exact::{Magnitudes, caveats, shape_of};
 pub use crate::io::signed::{file_magnitudes, signed_magnitudes};
-pub use crate::memory::{allocation_is_recoverable, has_headroom, room_under_ulimits};
+pub use crate::memory::{allocation_is_recoverable, has_headroom, room_under_ulimits, zeroed};
 use crate::plan::Plan;
 pub use crate::plan::batch::Batch;
-pub use crate::plan::cost::GpuKind;
-use crate::plan::gpu::Tiling;
+pub use crate::plan::cost::{GpuKind, Rates, SETUP_SECONDS, cpu_seconds};
+pub use crate::plan::gpu::Tiling;
 use crate::plan::padding::MAX_POLY_TERMS;
 pub use crate::plan::padding::digits;
 use crate::plan::place::{GpuLimits, Limits, Place};
 use crate::plan::request::Request;
+pub use crate::plan::sets::subsets;
 pub use crate::plan::top::INDEX_BITS;
 pub use crate::reference;
 pub use crate::report::Figure;
@@ -49,6 +51,11 @@ pub fn zero_of(semiring: Semiring) -> f64 {
 /// A job's shapes on any numbers. In blocks, a product of polynomials may be longer than one machine can take.
 pub fn shapes(job: &Job, lens: &[u64], in_blocks: bool) -> Result<Request> {
     Request::on_any_numbers(job, lens, if in_blocks { MAX_ENTRIES } else { MAX_POLY_TERMS })
+}
+
+/// A plan's work, in the units that `auto` estimates times from.
+pub fn work_of(plan: &Plan) -> f64 {
+    plan.details.totals.work
 }
 
 /// A CPU plan's work, by how many threads can share it. The vectors are AVX2's.

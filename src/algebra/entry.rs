@@ -5,6 +5,7 @@ use std::fmt;
 use super::modulus::Modulus;
 use crate::Result;
 use crate::error::refuse;
+use crate::setting::Term;
 
 /// The type of an array's entries: `u32`, `u64`, `i32`, `i64`, `f32` or `f64`.
 ///
@@ -139,7 +140,11 @@ impl NumberType {
     pub(crate) fn check_holds(self, modulus: Modulus) -> Result<()> {
         match self {
             Self::U32 if modulus.width() > 1 => {
-                refuse!("residues modulo {modulus} don't fit in u32; use u64 words")
+                refuse!(
+                    "residues modulo {modulus} don't fit in {}; use {}",
+                    Term::Type(self),
+                    Term::Type(Self::U64)
+                )
             }
             Self::U32 | Self::U64 => Ok(()),
             _ => refuse!("residues modulo {modulus} are u32 or u64; {self} is for jobs with `Modulus::NONE`"),

@@ -3,13 +3,10 @@
 use super::Engine;
 use super::timings::{JobClass, Sample};
 use crate::plan::Plan;
-use crate::plan::cost::{GpuKind, cpu_seconds};
+use crate::plan::cost::{GpuKind, SETUP_SECONDS, cpu_seconds};
 use crate::plan::place::Limits;
 use crate::plan::verdict::{Reason, Verdict};
 use crate::{Device, Stats};
-
-/// A guess at the seconds that opening a GPU and compiling its shaders take.
-const SETUP_SECONDS: f64 = 0.4;
 
 /// A job whose first estimate on one thread is below this stays on the CPU with no further thought. It is half of the shortest
 /// round trip to a GPU.
@@ -84,7 +81,13 @@ impl Engine {
 
     /// A GPU that is not open yet is taken to be of the fastest kind.
     fn first_gpu_estimate(&self, plan: &Plan) -> f64 {
-        plan.details.gpu_load.seconds(self.state().gpu.get().map_or(GpuKind::Discrete, |gpu| gpu.kind()))
+        plan.details.gpu_load.seconds(self.gpu_kind().unwrap_or(GpuKind::Discrete))
+    }
+
+    /// `None` unless its GPU is open.
+    #[doc(hidden)]
+    pub fn gpu_kind(&self) -> Option<GpuKind> {
+        self.state().gpu.get().map(|gpu| gpu.kind())
     }
 
     /// `for_gpu` is the GPU's plan, or the CPU's standing in for the best that one could be.

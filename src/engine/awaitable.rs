@@ -3,7 +3,7 @@
 use super::Engine;
 use super::execute::Execution;
 use super::in_memory::{InMemory, Inputs, Output};
-use crate::blocking::awaited;
+use crate::blocking::{Compiled, IN_BROWSER, awaited};
 use crate::{Adapter, Device, Job, Number, Result};
 
 impl Engine {
@@ -34,21 +34,30 @@ impl Engine {
         self.awaitable(Device::Gpu, async { self.adapter() }).await
     }
 
-    /// It is not generic, so a caller's crate does not compile the whole path again for each type.
-    async fn in_memory_async(&self, job: &Job, mut arrays: InMemory<'_>) -> Result<()> {
-        let run = self.timed_async(async |stats| Execution::new(self, stats).execute(job, &mut arrays).await);
-        self.awaitable(self.shared.options.device, Box::pin(run)).await
+    #[inline(never)]
+    fn in_memory_async<'a>(&'a self, job: &'a Job, mut arrays: InMemory<'a>) -> Compiled<'a, Result<()>> {
+        let run =
+            self.timed_async(async move |stats| Execution::new(self, stats).execute(job, &mut arrays).await);
+        Box::pin(self.awaitable(self.shared.options.device, run))
     }
 
     /// Does the work of an awaitable call, which may use this device.
-    pub(crate) async fn awaitable<T>(&self, device: Device, work: impl Future<Output = T>) -> T {
-        if device != Device::Cpu {
-            Box::pin(self.open_ahead(device == Device::Gpu)).await;
+    pub(super) fn awaitable<T>(
+        &self,
+        device: Device,
+        work: impl Future<Output = T>,
+    ) -> impl Future<Output = T> {
+        // Unboxed, it is nested so deeply that a caller's own future could pass the compiler's recursion limit.
+        let work = Box::pin(work);
+        async move {
+            if IN_BROWSER && device != Device::Cpu {
+                self.open_ahead(device == Device::Gpu).await;
+            }
+            let unfinished = Unfinished(self);
+            let output = awaited(work).await;
+            std::mem::forget(unfinished);
+            output
         }
-        let unfinished = Unfinished(self);
-        let output = awaited(work).await;
-        std::mem::forget(unfinished);
-        output
     }
 }
 

@@ -42,6 +42,7 @@ use crate::cpu::{Cpu, Threads};
 use crate::exact::IntegerSlice;
 use crate::fork::PerProcess;
 use crate::memory::{self, Pool};
+use crate::plan::gpu::Tiling;
 use crate::plan::per_input::PerInput;
 use crate::progress::Callback;
 use crate::{Adapter, Device, Job, Modulus, Number, Op, Result, Stats};
@@ -70,6 +71,9 @@ pub struct Engine {
     shared: Arc<Shared>,
     /// The progress callback, which may differ from clone to clone.
     progress: Option<Arc<Progress>>,
+    /// Replaces the GPU's own tiling in this clone's jobs on resident arrays, so that a benchmark can try others.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    resident_tiling: Option<Tiling>,
 }
 
 struct Shared {
@@ -97,7 +101,11 @@ impl Engine {
     pub fn with_options(options: Options) -> Self {
         let cpu = Cpu::new(options.tuning.simd, Threads::new(options.get_threads(), options.threads > 0));
         let progress = options.on_progress.clone();
-        Self { shared: Arc::new(Shared { options, cpu, state: PerProcess::new() }), progress }
+        Self {
+            shared: Arc::new(Shared { options, cpu, state: PerProcess::new() }),
+            progress,
+            resident_tiling: None,
+        }
     }
 
     /// A clone whose jobs report to this callback instead, as [`Options::on_progress`] says. Its `Break` cancels no
@@ -115,7 +123,7 @@ impl Engine {
     /// ```
     #[must_use]
     pub fn on_progress(&self, callback: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
-        Self { shared: self.shared.clone(), progress: Some(Arc::new(callback)) }
+        Self { progress: Some(Arc::new(callback)), ..self.clone() }
     }
 
     /// [`Job::transform`], in place. The length must need no padding; [`run`](Engine::run) pads.

@@ -163,6 +163,11 @@ impl Options {
     }
 
     #[doc(hidden)]
+    pub fn get_tuning(&self) -> Tuning {
+        self.tuning.clone()
+    }
+
+    #[doc(hidden)]
     pub fn get_device(&self) -> Device {
         self.device
     }

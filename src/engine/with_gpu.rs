@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock};
 use web_time::Instant;
 
 use super::{Engine, Options, Schedule};
-use crate::blocking::{IN_BROWSER, can_wait};
+use crate::blocking::{Compiled, IN_BROWSER, can_wait};
 use crate::gpu::{self, Gpu, Opening, Wanted};
 use crate::schedule::shared_gpu::{GpuSettings, SharedGpu};
 use crate::{Adapter, Error, Result, Stats};
@@ -90,14 +90,18 @@ impl Slot {
 
 impl Engine {
     /// The choice of a device cannot await. So in a browser, an awaitable call opens the GPU before it begins.
-    pub(super) async fn open_ahead(&self, allow_software: bool) {
+    #[inline(never)]
+    pub(super) fn open_ahead(&self, allow_software: bool) -> Compiled<'_, ()> {
         let (slot, options) = (&self.state().gpu, &self.shared.options);
-        if IN_BROWSER && !slot.has_tried(allow_software) {
+        Box::pin(async move {
+            if slot.has_tried(allow_software) {
+                return;
+            }
             let start = Instant::now();
             let opening = gpu::open_in_browser(wanted(options), allow_software).await;
             crate::lock(&self.state().stats).setup_seconds += start.elapsed().as_secs_f64();
             slot.keep(opening, options, allow_software).iter().for_each(|warning| options.warn(warning));
-        }
+        })
     }
 
     pub(super) fn open_gpu(&self, allow_software: bool, stats: &mut Stats) -> Result<&SharedGpu> {

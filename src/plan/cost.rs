@@ -10,6 +10,9 @@ const CPU_SECONDS_A_UNIT: f64 = 6e-11;
 /// The speed-up from n threads is n to this power.
 const THREAD_SCALING: f64 = 0.8;
 
+/// A guess at the seconds that opening a GPU and compiling its shaders take.
+pub const SETUP_SECONDS: f64 = 0.4;
+
 /// A first estimate, before any job has been timed.
 pub fn cpu_seconds(work: f64, threads: usize) -> f64 {
     let speed_up = if threads == 1 { 1.0 } else { (threads as f64).powf(THREAD_SCALING) };
@@ -28,11 +31,27 @@ pub enum GpuKind {
 }
 
 /// A GPU's seconds for each thing that a job asks of it.
-struct Rates {
-    unit: f64,
-    byte: f64,
-    dispatch: f64,
-    job: f64,
+pub struct Rates {
+    /// For a unit of work.
+    pub unit: f64,
+    /// For a byte on its way to the GPU or back.
+    pub byte: f64,
+    /// For a dispatch, apart from its work.
+    pub dispatch: f64,
+    /// For a job, apart from all of those.
+    pub job: f64,
+}
+
+impl Rates {
+    /// The guesses lean to the fast side: an estimate that is too low is put right by one job, and one that is too high is
+    /// never tried. A benchmark's report has the measured rates beside them.
+    pub fn guessed(kind: GpuKind) -> Self {
+        match kind {
+            GpuKind::Discrete => Self { unit: 1e-12, byte: 1e-10, dispatch: 5e-6, job: 1e-4 },
+            GpuKind::Integrated => Self { unit: 6e-12, byte: 1e-10, dispatch: 1e-5, job: 2e-4 },
+            GpuKind::Other => Self { unit: 4e-12, byte: 2e-10, dispatch: 1e-5, job: 3e-4 },
+        }
+    }
 }
 
 /// What a job would ask of a GPU.
@@ -45,14 +64,9 @@ pub struct GpuLoad {
 }
 
 impl GpuLoad {
-    /// A first estimate. The rates are guesses, and lean to the fast side: an estimate that is too low is put right
-    /// by one job, and one that is too high is never tried.
+    /// A first estimate.
     pub fn seconds(&self, kind: GpuKind) -> f64 {
-        let rates = match kind {
-            GpuKind::Discrete => Rates { unit: 1e-12, byte: 1e-10, dispatch: 5e-6, job: 1e-4 },
-            GpuKind::Integrated => Rates { unit: 6e-12, byte: 1e-10, dispatch: 1e-5, job: 2e-4 },
-            GpuKind::Other => Rates { unit: 4e-12, byte: 2e-10, dispatch: 1e-5, job: 3e-4 },
-        };
+        let rates = Rates::guessed(kind);
         self.work * rates.unit
             + self.bytes as f64 * rates.byte
             + self.dispatches as f64 * rates.dispatch

@@ -14,6 +14,7 @@ use on_gpu::ResidentArrays;
 use super::Engine;
 use crate::blocking::block_on;
 use crate::error::refuse;
+use crate::plan::gpu::Tiling;
 use crate::schedule::resident::GpuCall;
 use crate::schedule::segments::Segments;
 use crate::{Device, Job, Number, Result, Stats};
@@ -66,7 +67,13 @@ impl<W: Number> Resident<W> {
         block_on(self.downloaded())
     }
 
-    pub(crate) async fn downloaded(&self) -> Result<Vec<W>> {
+    /// As [`download_async`](Resident::download_async) in a browser. Elsewhere it blocks, and starts no thread.
+    #[doc(hidden)]
+    pub async fn download_on_this_thread(&self) -> Result<Vec<W>> {
+        self.array.engine.awaitable(Device::Gpu, self.downloaded()).await
+    }
+
+    async fn downloaded(&self) -> Result<Vec<W>> {
         self.array.segments()?;
         self.array.engine.on_gpu(async |call| self.array.download(call).await).await
     }
@@ -82,7 +89,7 @@ impl<W: Number> Resident<W> {
         let same = Self::new(&self.array.engine, self.array.segments()?.clone(), self.len());
         // A `cfg`, so that the native future stays `Send`.
         #[cfg(target_family = "wasm")]
-        let download = self.array.engine.awaitable(Device::Gpu, same.downloaded());
+        let download = same.download_on_this_thread();
         #[cfg(not(target_family = "wasm"))]
         let download = self.array.engine.spawn(move |_| same.download());
         download.await
@@ -101,7 +108,13 @@ impl<W: Number> Resident<W> {
         block_on(self.copied_bits())
     }
 
-    pub(crate) async fn copied_bits<R: Number>(&self) -> Result<Resident<R>> {
+    /// An awaitable copy on the GPU, which carries no bounds.
+    #[doc(hidden)]
+    pub async fn copy_async(&self) -> Result<Self> {
+        self.array.engine.awaitable(Device::Gpu, self.copied_bits()).await
+    }
+
+    async fn copied_bits<R: Number>(&self) -> Result<Resident<R>> {
         let (array, segments) = (&self.array, self.array.segments()?);
         if R::NUMBER_TYPE.width() > W::NUMBER_TYPE.width() {
             refuse!("an entry of {} has too few bits for {}", W::NUMBER_TYPE, R::NUMBER_TYPE);
@@ -216,6 +229,18 @@ impl Engine {
     ) -> Result<()> {
         let run = ResidentArrays::in_place(self, job, &mut a.array, b.map(|b| &mut b.array));
         self.awaitable(Device::Gpu, run).await
+    }
+
+    /// The tiling of its GPU, which it opens.
+    #[doc(hidden)]
+    pub async fn tiling(&self) -> Result<Tiling> {
+        self.awaitable(Device::Gpu, self.on_gpu(async |call| Ok(call.gpu.limits().tiling))).await
+    }
+
+    /// A clone whose jobs on resident arrays take another tiling. It shares the same GPU and arrays.
+    #[doc(hidden)]
+    pub fn with_resident_tiling(&self, tiling: Tiling) -> Self {
+        Self { resident_tiling: Some(tiling), ..self.clone() }
     }
 
     /// A call that uses the GPU and runs no job.

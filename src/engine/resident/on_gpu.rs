@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::array::{GpuArray, Summary};
 use super::run::{ResidentRun, check_has_values};
 use crate::algebra::NumberType;
+use crate::blocking::Compiled;
 use crate::engine::execute::{Arrays, Execution};
 use crate::engine::in_memory::{InMemory, Inputs, Output};
 use crate::error::refuse;
@@ -66,8 +67,9 @@ impl<'a> ResidentArrays<'a> {
         Ok(Self { run, downloaded: Vec::new(), result: None, result_summary: Summary::default() })
     }
 
-    async fn execute(&mut self, engine: &Engine, job: &Job) -> Result<()> {
-        engine.timed_async(async |stats| Execution::new(engine, stats).execute(job, self).await).await
+    #[inline(never)]
+    fn execute<'b>(&'b mut self, engine: &'b Engine, job: &'b Job) -> Compiled<'b, Result<()>> {
+        Box::pin(engine.timed_async(async |stats| Execution::new(engine, stats).execute(job, self).await))
     }
 
     /// The result goes to an array of its own until it is known to have no fractions, so a refusal changes nothing.

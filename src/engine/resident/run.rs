@@ -51,6 +51,7 @@ impl<'a> ResidentRun<'a> {
             check_has_values(&request)?;
         }
         let mut limits = call.gpu.limits();
+        limits.tiling = engine.resident_tiling.unwrap_or(limits.tiling);
         if self.is_in_place || job.array_task().is_some_and(ArrayTask::leaves_its_input) {
             // The plan counts its inputs again, so those that it needs no copy of are not counted as taken.
             limits.taken =

@@ -33,8 +33,7 @@ fn close(file: File) -> io::Result<()> {
 }
 
 #[cfg(not(unix))]
-fn close(file: File) -> io::Result<()> {
-    drop(file);
+fn close(_closed_here: File) -> io::Result<()> {
     Ok(())
 }
 

@@ -83,7 +83,9 @@ pub struct Tiling {
     pub workgroup_words: u64,
     /// The most that one dispatch may bind. At least 3.
     pub storage_buffers: u32,
+    /// Whether each stage has a dispatch of its own.
     pub per_stage: bool,
+    /// The most work in one submission.
     pub submission_work: u64,
 }
 
