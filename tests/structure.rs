@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Lower folders first. A folder imports only from those before it.
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 9] = [
     &["memory"],
     &["algebra"],
     &["plan"],
@@ -12,6 +12,7 @@ const LAYERS: [&[&str]; 8] = [
     &["io", "cpu", "gpu"],
     &["schedule"],
     &["engine"],
+    &["bench"],
     &["bin"],
 ];
 
@@ -100,7 +101,8 @@ fn no_two_types_have_one_name() {
 
 #[test]
 fn only_the_program_names_its_flags() {
-    for (file, code) in sources().iter().filter(|(file, _)| !file.starts_with("bin")) {
+    let may_name_flags = |file: &Path| file.starts_with("bin") || file.starts_with("bench");
+    for (file, code) in sources().iter().filter(|(file, _)| !may_name_flags(file)) {
         let flag = code.split("--").skip(1).find(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase()));
         assert_eq!(flag.and_then(|rest| rest.split_whitespace().next()), None, "{file:?}");
     }
@@ -122,5 +124,15 @@ fn the_engine_and_the_scheduler_name_no_kind_of_number_but_integers() {
         for name in ["is_float", "F32", "F64", "Domain::Floats", "Domain::Residues", "Ring"] {
             assert!(!code.contains(name), "{file:?} names {name}");
         }
+    }
+}
+
+/// Once it did, `assert_eq!(result, [])` would no longer compile in a caller's program.
+#[test]
+fn the_library_never_names_serde_json() {
+    for (file, code) in
+        sources().iter().filter(|(file, _)| !file.starts_with("bin") && !file.starts_with("bench"))
+    {
+        assert!(!code.contains("serde_json") && !code.contains("mod bench"), "{file:?}");
     }
 }

@@ -1,6 +1,8 @@
 //! The `kronvolve` program: a thin layer over the library, with a command a file.
 
 mod bench;
+#[path = "../../bench/mod.rs"]
+mod benchmark;
 mod check;
 mod completions;
 mod console;
@@ -26,7 +28,7 @@ mod transform;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 use kronvolve::{Error, Result};
 
 use options::SharedArgs;
@@ -65,15 +67,15 @@ enum Command {
     /// Compare every GPU kernel with the CPU reference, on this GPU
     #[command(after_help = "Example:\n  kronvolve check")]
     Check,
-    /// Time the CPU and every GPU, and write a table, JSON and an HTML page
-    #[command(after_help = "Example:\n  kronvolve bench --seconds 20 -o my-gpu")]
+    /// Give the CPU and every GPU a score, and write the report as JSON, HTML and Markdown
+    #[command(after_help = "Example:\n  kronvolve bench -o my-gpu --compare friend.json")]
     Bench(bench::Args),
     Completions(completions::Args),
 }
 
 fn main() -> ExitCode {
     kronvolve::internals::use_vocabulary(flags::name_of);
-    let Cli { command, shared } = Cli::parse();
+    let Cli { command, shared } = parse();
     if let Some(conflict) = shared.conflict(matches!(command, Command::Random(_) | Command::Bench(_))) {
         refuse_usage(conflict);
     }
@@ -93,6 +95,17 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+fn parse() -> Cli {
+    let command = Cli::command();
+    let is_unused =
+        |arg: &&Arg| arg.is_global_set() && !bench::SHARED_OPTIONS.contains(&arg.get_id().as_str());
+    // A command's own option takes the place of a global one, so this keeps them out of its help.
+    let hidden: Vec<Arg> =
+        command.get_arguments().filter(is_unused).map(|arg| arg.clone().hide(true)).collect();
+    let matches = command.mut_subcommand("bench", |bench| bench.args(hidden)).get_matches();
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }
 
 /// Ends the program as bad usage.

@@ -1,10 +1,19 @@
 //! What a run measured, and what follows from it. All times are in seconds.
 
 use kronvolve::Modulus;
+use kronvolve::internals::IN_BROWSER;
 
+use super::timing::Repeated;
 use super::workload::Workload;
 
+/// How to give a run more time.
+pub const MORE_TIME: &str =
+    if IN_BROWSER { "add ?seconds=200 to the page's address" } else { "raise --seconds" };
+
+/// The figures of one run.
 pub struct Report {
+    pub platform: String,
+    pub date: String,
     pub modulus: Modulus,
     pub workloads: Vec<Workload>,
     /// The CPU comes first.
@@ -18,6 +27,15 @@ pub struct DeviceReport {
     pub details: String,
     pub gpu: bool,
     pub software: bool,
+    /// The score's jobs at each size that they reached, from the smallest up.
+    pub score_times: Vec<ScoreTime>,
+    /// Why some of them did not reach their full size.
+    pub why_unscored: Option<String>,
+    /// The bytes that a copy within the device's memory reads and writes in a second, at the largest of those sizes.
+    pub copy_bandwidth: Option<f64>,
+    pub tiles: Vec<TileTime>,
+    pub measured: Overheads,
+    pub constants: Vec<Constant>,
     /// By workload, then by size.
     pub timings: Vec<Timing>,
     /// Whether some size was left out for want of time.
@@ -25,6 +43,44 @@ pub struct DeviceReport {
     /// Cases that did not fit in memory.
     pub skipped: Vec<String>,
     pub failures: Vec<String>,
+}
+
+/// One job of the score, on arrays in the device's own memory.
+pub struct ScoreTime {
+    pub workload: Workload,
+    /// Each input has 2^bits entries.
+    pub bits: u32,
+    /// Whether this is its full size.
+    pub counts: bool,
+    /// The planner's count of its work.
+    pub work: f64,
+    pub runs: Repeated,
+}
+
+/// One job on a GPU, with each size of tile.
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+pub struct TileTime {
+    pub workload: Workload,
+    pub bits: u32,
+    /// The bits of each tile, with the job's time.
+    pub medians: Vec<(u32, f64)>,
+}
+
+/// What a GPU takes for things other than its kernels.
+#[derive(Default)]
+pub struct Overheads {
+    pub byte: Option<f64>,
+    pub dispatch: Option<f64>,
+    pub job: Option<f64>,
+    pub setup: Option<f64>,
+}
+
+/// One of the times from which `auto` makes its first estimates.
+pub struct Constant {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    pub measured: f64,
+    pub guessed: f64,
 }
 
 pub struct Timing {
@@ -55,6 +111,24 @@ pub struct GpuTiming {
     pub timestamps: bool,
 }
 
+impl ScoreTime {
+    /// Entries of one input a second.
+    pub fn rate(&self) -> f64 {
+        f64::from(self.bits).exp2() / self.runs.times().median()
+    }
+
+    /// The bytes that a GPU's kernels move in a second.
+    pub fn bandwidth(&self) -> Option<f64> {
+        (self.runs.traffic > 0).then(|| self.runs.traffic as f64 / self.runs.times().median())
+    }
+}
+
+/// The name under which a device's figures appear, everywhere.
+pub fn label(name: &str, backend: &str, is_software: bool) -> String {
+    let software = if is_software { ", software adapter" } else { "" };
+    format!("{name} [{backend}{software}]").replace(char::is_control, " ")
+}
+
 impl Timing {
     /// Entries a second, had the job taken `seconds`.
     pub fn rate(&self, seconds: f64) -> f64 {
@@ -68,10 +142,32 @@ impl Timing {
 }
 
 impl DeviceReport {
-    /// The name under which the device's figures appear, everywhere.
     pub fn label(&self) -> String {
-        let software = if self.software { ", software adapter" } else { "" };
-        format!("{} [{}{software}]", self.name.replace(char::is_control, " "), self.backend)
+        label(&self.name, &self.backend, self.software)
+    }
+
+    /// The geometric mean of its jobs' rates, in millions of entries a second. Otherwise, why it has none.
+    pub fn score(&self) -> Result<f64, String> {
+        if let Some(failure) = self.failures.first() {
+            return Err(format!("it failed at {failure}"));
+        }
+        if self.software {
+            return Err("it is a software adapter, which runs on the CPU".into());
+        }
+        if let Some(why) = &self.why_unscored {
+            return Err(why.clone());
+        }
+        let logarithms = self.score_times.iter().filter(|time| time.counts).map(|time| time.rate().ln());
+        Ok((logarithms.sum::<f64>() / Workload::SCORED.len() as f64).exp() / 1e6)
+    }
+
+    pub fn largest_score_time(&self, workload: Workload) -> Option<&ScoreTime> {
+        self.score_times.iter().rfind(|time| time.workload == workload)
+    }
+
+    /// A job's bandwidth over that of a copy.
+    pub fn over_copy(&self, time: &ScoreTime) -> Option<f64> {
+        Some(time.bandwidth()? / self.copy_bandwidth?)
     }
 
     pub fn series(&self, workload: Workload) -> impl DoubleEndedIterator<Item = &Timing> {
@@ -81,13 +177,14 @@ impl DeviceReport {
     /// What a reader must know before trusting the figures.
     pub fn notes(&self) -> Vec<String> {
         let wall_clock = self.timings.iter().flat_map(|t| &t.gpu).any(|gpu| !gpu.timestamps);
+        let more_time = format!("Larger sizes were left out for time; {MORE_TIME} to get them.");
         let general = [
             (self.software, "This adapter runs on the CPU: its times are not those of any GPU."),
             (
                 wall_clock,
                 "Timestamp queries are missing or unreliable here, so kernel times are by the wall clock.",
             ),
-            (self.cut_short, "Larger sizes were left out for time; raise --seconds to get them."),
+            (self.cut_short, &more_time),
         ];
         let general = general.into_iter().filter(|note| note.0).map(|note| note.1.to_owned());
         general
@@ -98,19 +195,11 @@ impl DeviceReport {
 }
 
 impl Report {
-    pub fn title(&self) -> String {
-        let (version, os) = (env!("CARGO_PKG_VERSION"), std::env::consts::OS);
-        let build = if cfg!(debug_assertions) { ", DEBUG BUILD" } else { "" };
-        format!("kronvolve {version} on {os}, modulus {}{build}", self.modulus)
-    }
-
-    /// The bits of the largest size that every device ran, of those that ran this job at all.
-    pub fn common_size(&self, workload: Workload) -> Option<u32> {
-        let ran = || self.devices.iter().filter(|device| device.series(workload).next().is_some());
-        let sizes = ran().next()?.series(workload).map(|timing| timing.bits);
-        sizes
-            .rev()
-            .find(|&bits| ran().all(|device| device.series(workload).any(|timing| timing.bits == bits)))
+    /// The first failure of any device, with that device's label.
+    pub fn first_failure(&self) -> Option<String> {
+        self.devices
+            .iter()
+            .find_map(|device| Some(format!("{}: {}", device.label(), device.failures.first()?)))
     }
 
     /// The same case on the CPU.
@@ -143,6 +232,7 @@ pub mod tests {
         };
         let cpu = DeviceReport {
             timings: (10..14).map(|bits| timing(bits, 1.0)).collect(),
+            why_unscored: Some("it is a sample".into()),
             ..DeviceReport::default()
         };
         let gpu = DeviceReport {
@@ -155,7 +245,8 @@ pub mod tests {
             ..DeviceReport::default()
         };
         let modulus = Modulus::new(7).unwrap();
-        Report { modulus, workloads: vec![Workload::Xor], devices: vec![cpu, gpu] }
+        let (platform, date) = ("linux".into(), "2027-01-02".into());
+        Report { platform, date, modulus, workloads: vec![Workload::Xor], devices: vec![cpu, gpu] }
     }
 
     #[test]

@@ -2,12 +2,16 @@
 
 use serde_json::{Value, json};
 
-use super::report::{DeviceReport, Report, Timing};
+use super::report::{DeviceReport, Report, ScoreTime, Timing};
+use super::workload::SCORE_VERSION;
 
+/// Fields may be added, but a released one keeps its meaning.
 pub fn render(report: &Report) -> Value {
     json!({
         "version": env!("CARGO_PKG_VERSION"),
-        "os": std::env::consts::OS,
+        "date": report.date,
+        "score_version": SCORE_VERSION,
+        "os": report.platform,
         "debug_build": cfg!(debug_assertions),
         // A string, because 2^64 is no JSON reader's integer.
         "modulus": report.modulus.get().to_string(),
@@ -24,16 +28,52 @@ fn device(report: &Report, device: &DeviceReport) -> Value {
             "resident": entries(|timing| timing.kernel),
         })
     });
+    let tiles = device.tiles.iter().flat_map(|job| {
+        job.medians.iter().map(|&(tile_bits, median)| {
+            json!({
+                "job": job.workload.title(),
+                "entries": 1u64 << job.bits,
+                "tile_entries": 1u64 << tile_bits,
+                "median_seconds": median,
+            })
+        })
+    });
+    let constants = device
+        .constants
+        .iter()
+        .map(|it| (it.name, json!({ "measured_seconds": it.measured, "guessed_seconds": it.guessed })));
     json!({
         "name": device.name,
         "device": if device.gpu { "gpu" } else { "cpu" },
         "backend": device.backend,
         "details": device.details,
         "software": device.software,
+        "score": device.score().ok(),
+        "why_no_score": device.score().err(),
         "notes": device.notes(),
         "failures": device.failures,
+        "score_results": device.score_times.iter().map(|time| score_result(device, time)).collect::<Value>(),
+        "copy_bytes_per_second": device.copy_bandwidth,
+        "tiles": tiles.collect::<Value>(),
+        "constants": constants.collect::<Value>(),
         "crossovers": crossovers.collect::<Value>(),
         "results": device.timings.iter().map(result).collect::<Value>(),
+    })
+}
+
+fn score_result(device: &DeviceReport, time: &ScoreTime) -> Value {
+    let times = time.runs.times();
+    json!({
+        "job": time.workload.title(),
+        "entries": 1u64 << time.bits,
+        "is_full_size": time.counts,
+        "median_seconds": times.median(),
+        "spread": times.spread(),
+        "samples": times.count(),
+        "clock": if time.runs.timestamps.is_some() { "timestamps" } else { "wall" },
+        "entries_per_second": time.rate(),
+        "bytes_per_second": time.bandwidth(),
+        "bandwidth_over_copy": device.over_copy(time),
     })
 }
 
