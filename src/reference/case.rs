@@ -5,6 +5,7 @@ use std::fmt;
 use super::along::{Tensor, points};
 use super::{Along, Conventions, InSemiring, Random, Task, arrays};
 use crate::algebra::NumberType;
+use crate::blocking::block_on;
 use crate::{Engine, Job, Modulus, Number, Op, Order, Result, Semiring};
 
 /// One comparison of an engine with the reference. It prints as all that is needed to repeat it.
@@ -205,29 +206,35 @@ impl Case {
     /// An engine's answer. It is `inline` so that only its callers compile a run on every type.
     #[inline]
     pub fn run(&self, engine: &Engine) -> Result<Vec<u64>> {
+        block_on(self.run_async(engine))
+    }
+
+    /// The same, for a browser.
+    #[inline]
+    pub async fn run_async(&self, engine: &Engine) -> Result<Vec<u64>> {
         if let Some(semiring) = self.conventions.semiring {
-            return self.run_in(InSemiring(semiring), engine);
+            return self.run_in(InSemiring(semiring), engine).await;
         }
         let (modulus, signed) = (self.modulus, |word| self.modulus.signed(word));
         // What is not a number must not pass for 0.
         let rounded =
             |value: f64| if value.is_nan() { u64::MAX } else { modulus.reduce(value.round() as i128) };
         match self.number_type() {
-            NumberType::U32 => self.run_as(engine, |word| word as u32, u64::from),
-            NumberType::U64 => self.run_as(engine, |word| word, |word| word),
+            NumberType::U32 => self.run_as(engine, |word| word as u32, u64::from).await,
+            NumberType::U64 => self.run_as(engine, |word| word, |word| word).await,
             NumberType::I32 => {
-                self.run_as(engine, |word| signed(word) as i32, |it| modulus.reduce(it.into()))
+                self.run_as(engine, |word| signed(word) as i32, |it| modulus.reduce(it.into())).await
             }
-            NumberType::I64 => self.run_as(engine, signed, |value| modulus.reduce(value.into())),
-            NumberType::F32 => self.run_as(engine, |word| signed(word) as f32, |it| rounded(it.into())),
-            NumberType::F64 => self.run_as(engine, |word| signed(word) as f64, rounded),
+            NumberType::I64 => self.run_as(engine, signed, |value| modulus.reduce(value.into())).await,
+            NumberType::F32 => self.run_as(engine, |word| signed(word) as f32, |it| rounded(it.into())).await,
+            NumberType::F64 => self.run_as(engine, |word| signed(word) as f64, rounded).await,
             NumberType::I128 => unreachable!("no caller's array has this type"),
         }
     }
 
     /// A cast takes an infinity to an integer type's extreme.
     #[inline]
-    fn run_in(&self, semiring: InSemiring, engine: &Engine) -> Result<Vec<u64>> {
+    async fn run_in(&self, semiring: InSemiring, engine: &Engine) -> Result<Vec<u64>> {
         let (value, word) = (|word| semiring.value(word), |value| semiring.word(value));
         let of_integer = |integer: i64, largest: i64| {
             let is_infinite = integer == largest || integer == !largest;
@@ -235,15 +242,17 @@ impl Case {
         };
         match self.number_type() {
             NumberType::I32 => {
-                self.run_as(engine, |it| value(it) as i32, |it| of_integer(it.into(), i32::MAX.into()))
+                self.run_as(engine, |it| value(it) as i32, |it| of_integer(it.into(), i32::MAX.into())).await
             }
-            NumberType::I64 => self.run_as(engine, |it| value(it) as i64, |it| of_integer(it, i64::MAX)),
-            NumberType::F32 => self.run_as(engine, |it| value(it) as f32, |it| word(it.into())),
-            _ => self.run_as(engine, value, word),
+            NumberType::I64 => {
+                self.run_as(engine, |it| value(it) as i64, |it| of_integer(it, i64::MAX)).await
+            }
+            NumberType::F32 => self.run_as(engine, |it| value(it) as f32, |it| word(it.into())).await,
+            _ => self.run_as(engine, value, word).await,
         }
     }
 
-    fn run_as<N: Number>(
+    async fn run_as<N: Number>(
         &self,
         engine: &Engine,
         entry: impl Fn(u64) -> N,
@@ -254,7 +263,8 @@ impl Case {
             false => words.into_iter().map(&entry).collect(),
         };
         let inputs: Vec<Vec<N>> = self.inputs().into_iter().map(convert).collect();
-        let result = engine.run(&self.job(), &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let result =
+            engine.run_async(&self.job(), &inputs.iter().map(Vec::as_slice).collect::<Vec<_>>()).await?;
         Ok(match self.task {
             Task::PackedTransform(_) => arrays::unpacked(bytemuck::cast_slice(&result)),
             _ => result.into_iter().map(word).collect(),

@@ -198,3 +198,19 @@ pub fn array_catalogue(bits: u32) -> Vec<Case> {
     }
     cases
 }
+
+/// What `kronvolve check` runs: each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes. Ranks take
+/// two only in a longer row.
+pub fn checked_cases() -> impl Iterator<Item = Case> {
+    let largest = |case| Case { seed: None, ..case };
+    let long_rows = catalogue(17).into_iter().filter(|case| matches!(case.task, Task::Convolve(Op::Subset)));
+    catalogue(6)
+        .into_iter()
+        .map(move |case| largest(case).batch(5, 1))
+        .chain(catalogue(14))
+        .chain(long_rows)
+        .chain(plain_catalogue(14))
+        .chain(semiring_catalogue(6).into_iter().map(|case| case.batch(5, 1)))
+        .chain(semiring_catalogue(14))
+        .chain(array_catalogue(14))
+}

@@ -21,7 +21,7 @@ mod tests;
 
 pub use along::Along;
 pub use case::Case;
-pub use catalogue::{array_catalogue, catalogue, plain_catalogue, semiring_catalogue};
+pub use catalogue::{array_catalogue, catalogue, checked_cases, plain_catalogue, semiring_catalogue};
 pub use random::Random;
 pub use semirings::InSemiring;
 pub use series::{compose, exp, inverse, log, project};

@@ -2,27 +2,9 @@
 
 use std::io::Write;
 
-use kronvolve::internals::reference::{
-    Case, Task, array_catalogue, catalogue, plain_catalogue, semiring_catalogue,
-};
+use kronvolve::internals::reference::checked_cases;
 use kronvolve::internals::{NumberType, Tuning};
-use kronvolve::{Device, Engine, Error, Op, Options, Result, Schedule};
-
-/// Each kind of job as a batch of tiny rows that share a workgroup, and at a size that takes two passes. Ranks take
-/// two only in a longer row.
-fn cases() -> impl Iterator<Item = Case> {
-    let largest = |case| Case { seed: None, ..case };
-    let long_rows = catalogue(17).into_iter().filter(|case| matches!(case.task, Task::Convolve(Op::Subset)));
-    catalogue(6)
-        .into_iter()
-        .map(move |case| largest(case).batch(5, 1))
-        .chain(catalogue(14))
-        .chain(long_rows)
-        .chain(plain_catalogue(14))
-        .chain(semiring_catalogue(6).into_iter().map(|case| case.batch(5, 1)))
-        .chain(semiring_catalogue(14))
-        .chain(array_catalogue(14))
-}
+use kronvolve::{Device, Engine, Error, Options, Result, Schedule};
 
 /// Fails if there is no GPU, or if any of its answers is not the reference's.
 pub fn run(options: Options) -> Result<()> {
@@ -38,7 +20,7 @@ pub fn run(options: Options) -> Result<()> {
     if !adapter.float64 {
         say("it has no f64, so jobs on that type never run on it and are not checked")?;
     }
-    for case in cases().filter(|case| adapter.float64 || case.plain != Some(NumberType::F64)) {
+    for case in checked_cases().filter(|case| adapter.float64 || case.plain != Some(NumberType::F64)) {
         let (expected, earlier_failures) = (case.expected(), failures);
         for (schedule, engine) in &engines {
             let found = case.run(engine);
