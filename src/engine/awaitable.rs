@@ -14,7 +14,8 @@ impl Engine {
     /// the engine gives up its GPU, whose arrays may be half changed. To stop a job, use
     /// [`on_progress`](Engine::on_progress).
     ///
-    /// It works on every other target too, but there it blocks while the GPU works. `spawn` does not.
+    /// It works on every other target too, but there it blocks while the GPU works, and its future is not `Send`. To avoid
+    /// both, use `spawn`.
     ///
     /// ```
     /// # use kronvolve::{Engine, Job, Modulus, Op};

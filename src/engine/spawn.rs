@@ -6,7 +6,7 @@ use crate::{Engine, Error, Result};
 
 impl Engine {
     /// The awaitable form of any calls: starts them on a thread of their own, and completes with their result.
-    /// It works under every executor.
+    /// It works under every executor. A browser has no threads, so there it is an error: use [`run_async`](Engine::run_async).
     ///
     /// ```
     /// use kronvolve::{Engine, Modulus, Op};

@@ -1,22 +1,28 @@
 //! An engine's GPU, which the first job that needs it opens.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
+use futures_intrusive::sync::Mutex;
 use web_time::Instant;
 
 use super::{Engine, Options, Schedule};
-use crate::blocking::{Compiled, IN_BROWSER, can_wait};
+use crate::blocking::{Compiled, IN_BROWSER, block_on, can_wait};
 use crate::gpu::{self, Gpu, Opening, Wanted};
 use crate::schedule::shared_gpu::{GpuSettings, SharedGpu};
 use crate::{Adapter, Error, Result, Stats};
 
-#[derive(Default)]
 pub struct Slot {
     open: OnceLock<SharedGpu>,
     /// Why opening failed, for hardware only and for any adapter.
     refusals: [OnceLock<String>; 2],
-    /// Lets one thread try at a time.
+    /// Lets one call try at a time.
     opening: Mutex<()>,
+}
+
+impl Default for Slot {
+    fn default() -> Self {
+        Self { open: OnceLock::new(), refusals: Default::default(), opening: Mutex::new((), false) }
+    }
 }
 
 fn wanted(options: &Options) -> Wanted<'_> {
@@ -56,7 +62,7 @@ impl Slot {
 
     /// Tries the adapters, unless that has been done, and gives the warnings of [`keep`](Self::keep).
     fn try_adapters(&self, options: &Options, allow_software: bool, stats: &mut Stats) -> Vec<String> {
-        let _alone = crate::lock(&self.opening);
+        let _alone = block_on(self.opening.lock());
         if self.has_tried(allow_software) {
             return Vec::new();
         }
@@ -94,13 +100,16 @@ impl Engine {
     pub(super) fn open_ahead(&self, allow_software: bool) -> Compiled<'_, ()> {
         let (slot, options) = (&self.state().gpu, &self.shared.options);
         Box::pin(async move {
+            let alone = slot.opening.lock().await;
             if slot.has_tried(allow_software) {
                 return;
             }
             let start = Instant::now();
             let opening = gpu::open_in_browser(wanted(options), allow_software).await;
             crate::lock(&self.state().stats).setup_seconds += start.elapsed().as_secs_f64();
-            slot.keep(opening, options, allow_software).iter().for_each(|warning| options.warn(warning));
+            let warnings = slot.keep(opening, options, allow_software);
+            drop(alone);
+            warnings.iter().for_each(|warning| options.warn(warning));
         })
     }
 

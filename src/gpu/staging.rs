@@ -4,7 +4,7 @@ use wgpu::{BufferUsages, MapMode};
 
 use super::context::{Context, Submitted};
 use super::mapping::{Mapping, unmap, unmappable};
-use super::store::Allocation;
+use super::store::{Allocation, starts_mapped};
 use super::{Gpu, Trouble};
 
 pub(super) struct Staging {
@@ -23,10 +23,11 @@ enum Turn {
 
 impl Gpu {
     pub(super) fn create_staging(&mut self, bytes: u64, mode: MapMode) -> Result<Staging, Trouble> {
-        let (usage, state) = match mode {
-            MapMode::Write => (BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC, Turn::Mapped),
-            MapMode::Read => (BufferUsages::MAP_READ | BufferUsages::COPY_DST, Turn::Unmapped),
+        let usage = match mode {
+            MapMode::Write => BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC,
+            MapMode::Read => BufferUsages::MAP_READ | BufferUsages::COPY_DST,
         };
+        let state = if starts_mapped(usage) { Turn::Mapped } else { Turn::Unmapped };
         Ok(Staging { allocation: self.create("staging", bytes, usage)?, mode, state })
     }
 }

@@ -100,6 +100,11 @@ impl Store {
     }
 }
 
+/// A staging buffer for writing from the host starts mapped. In a browser it does not, since wgpu would panic if that failed.
+pub(super) fn starts_mapped(usage: BufferUsages) -> bool {
+    !IN_BROWSER && usage.contains(BufferUsages::MAP_WRITE) && !usage.contains(STORAGE)
+}
+
 /// Whole vectors, and at least one, since no binding may be empty.
 pub(super) fn padded_bytes(words: u64) -> u64 {
     4 * words.max(1).next_multiple_of(4)
@@ -129,14 +134,13 @@ impl Gpu {
         }
     }
 
-    /// A staging buffer for writing from the host starts mapped.
     pub(super) fn create(
         &mut self,
         label: &str,
         size: u64,
         usage: BufferUsages,
     ) -> Result<Allocation, Trouble> {
-        let mapped_at_creation = usage.contains(BufferUsages::MAP_WRITE) && !usage.contains(STORAGE);
+        let mapped_at_creation = starts_mapped(usage);
         let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation };
         let buffer = self.context.guard(|| Ok(self.context.device.create_buffer(&descriptor)))?;
         let mut allocation = Allocation { buffer, ledgers: Vec::new(), exposed: false.into() };

@@ -6,14 +6,14 @@ use super::Trouble;
 use super::context::{Context, Submitted};
 
 impl Context {
-    /// WebGPU does not number submissions, so any number stands for "not all work so far".
+    /// WebGPU does not number submissions, so this gives 0. All that matters is that it is `Some`.
     pub fn submit_finished(&self, commands: wgpu::CommandBuffer) -> Result<Submitted, Trouble> {
         self.guard(|| Ok(self.queue.submit([commands])))?;
         Ok(Submitted(Some(0)))
     }
 
-    /// Completes when the GPU has done all work so far, if that is asked for. Only the mapping of a buffer waits for
-    /// less, and the browser itself holds that back until the buffer's work is done.
+    /// For `None`, it waits until the GPU has done all work so far. Only the mapping of a buffer passes `Some`, and needs no
+    /// wait here, since the browser maps a buffer only once its work is done.
     pub async fn wait(&self, until: Submitted) -> Result<(), Trouble> {
         self.check()?;
         if until.0.is_none() {

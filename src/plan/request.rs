@@ -74,8 +74,15 @@ impl Request {
         let axes = pad(job, &mut dimensions, most_terms)?;
         let work_len = entries(dimensions.iter().map(|dimension| dimension.work));
         let row_len = entries(dimensions.iter().map(|dimension| dimension.result));
-        if work_len.max(row_len).saturating_mul(inputs[0].0) > MAX_ENTRIES {
+        let all_entries = work_len.max(row_len).saturating_mul(inputs[0].0);
+        if all_entries > MAX_ENTRIES {
             return Err(too_many(job));
+        }
+        // Past this, a count of words could wrap in a `usize` before any plan has counted the memory.
+        if usize::BITS == 32 && all_entries >= 1 << 29 && job.packing.is_none() {
+            return Err(Error::TooLarge(format!(
+                "{job} has {all_entries} entries, and with 32-bit addresses no array in memory can have 2^29"
+            )));
         }
         check_conventions(job, &dimensions)?;
         let (job, domain, number) = (job.clone(), Domain::F64, NumberType::F64);
