@@ -68,6 +68,16 @@ impl Contender {
         Self::new(options.clone().device(Device::Gpu).tuning(tuning), report)
     }
 
+    /// A browser's adapter that would not open, and so has only its failure to report.
+    #[cfg(target_family = "wasm")]
+    pub fn unopened(name: String, error: &Error) -> Self {
+        let (backend, failures) = ("webgpu".into(), vec![format!("the start: {error}")]);
+        Self::new(
+            Options::new(),
+            DeviceReport { name, backend, gpu: true, failures, ..DeviceReport::default() },
+        )
+    }
+
     fn new(options: Options, report: DeviceReport) -> Self {
         let (threads, costs) = (options.get_threads(), HashMap::new());
         Self { engine: Engine::with_options(options), threads, report, seconds_left: 0.0, costs }

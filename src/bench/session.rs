@@ -12,7 +12,7 @@ use super::workload::{Workload, score_modulus};
 const HARDWARE_SECONDS: f64 = 90.0;
 const SOFTWARE_SECONDS: f64 = 15.0;
 
-/// Those are enough for a slow device to get its score. A fast one goes on for only this long after it.
+/// `HARDWARE_SECONDS` lets a slow device finish its score. By default, the later phases then take at most this long.
 const SECONDS_AFTER_SCORE: f64 = 20.0;
 
 pub type Listener<'a> = &'a dyn Fn(f64, &str);
@@ -39,7 +39,7 @@ impl<'a> Session<'a> {
             |device: &Contender| if device.report.software { SOFTWARE_SECONDS } else { HARDWARE_SECONDS };
         let usual_total: f64 = devices.iter().map(usual).sum();
         let all_seconds = settings.seconds.unwrap_or(usual_total);
-        for device in &mut devices {
+        for device in devices.iter_mut().filter(|device| device.report.failures.is_empty()) {
             device.seconds_left = usual(device) * all_seconds / usual_total;
         }
         Self { settings, devices, listener, all_seconds }
@@ -52,7 +52,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Takes a measurement on those of the numbered devices that have time left. They share the cost of making its case.
+    /// Takes a measurement on those of the numbered devices that have time left.
     pub async fn run(&mut self, wanted: Measurement, mut chosen: Vec<usize>) -> Result<()> {
         let modulus = if wanted.trial == Trial::Size { self.settings.modulus } else { score_modulus() };
         chosen.retain(|&number| self.devices[number].seconds_left > 0.0);
@@ -83,7 +83,11 @@ impl<'a> Session<'a> {
             }
             made => made?,
         };
-        let making = start.elapsed().as_secs_f64() / chosen.len() as f64;
+        // The CPU makes each case's answer. It alone pays for those of the score, even past its own time, so that a slow
+        // CPU costs no GPU its score.
+        let payers = if matches!(trial, Trial::Pilot | Trial::Score) { &[0] } else { chosen };
+        let share = start.elapsed().as_secs_f64() / payers.len() as f64;
+        payers.iter().for_each(|&number| self.devices[number].seconds_left -= share);
         for &number in chosen {
             let left: f64 = self.devices.iter().map(|device| device.seconds_left.max(0.0)).sum();
             let device = &mut self.devices[number];
@@ -93,10 +97,11 @@ impl<'a> Session<'a> {
             let (start, setup_before) = (Instant::now(), device.engine.stats().setup_seconds);
             let outcome = device.take(trial, &case).await;
             let (seconds, setup) =
-                (making + start.elapsed().as_secs_f64(), device.engine.stats().setup_seconds - setup_before);
+                (start.elapsed().as_secs_f64(), device.engine.stats().setup_seconds - setup_before);
             device.seconds_left -= seconds;
+            let making = if payers.contains(&number) { share } else { 0.0 };
             match outcome {
-                Ok(()) => drop(device.costs.insert((trial, workload, bits), seconds - setup)),
+                Ok(()) => drop(device.costs.insert((trial, workload, bits), making + seconds - setup)),
                 Err(error) => device.note_error(&name, error)?,
             }
         }
