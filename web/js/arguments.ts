@@ -79,6 +79,9 @@ export function kindOf(inputs: unknown[], hasModulus: boolean): ArrayKind {
 }
 
 export function bytesOf(array: ArrayBufferView): Uint8Array {
+  if (array.byteLength >= 2 ** 31) {
+    throw new RangeError("an input has 2 GiB or more, and WebAssembly's memory holds no array that large");
+  }
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 

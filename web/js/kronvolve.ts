@@ -29,7 +29,10 @@ export interface JobOptions {
   mod?: WholeNumber;
   /** Another sum and product than plus and times. */
   semiring?: Semiring;
-  /** A batch: `a` holds rows of this length, and `b` as many rows or one row for all. */
+  /**
+   * A batch: `a` holds rows of this length, and `b` as many rows or one row for all. For `"poly"`, that one
+   * row may have any length.
+   */
   len?: WholeNumber;
 }
 

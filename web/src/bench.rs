@@ -25,9 +25,13 @@ pub async fn run_bench(
     settings.seconds = seconds;
     let mut devices = vec![Contender::cpu(&options, "One core, in WebAssembly")];
     if let Some(name) = gpu_name {
-        let mut adapter = Engine::new().adapter_async().await?;
-        adapter.name = name;
-        devices.push(Contender::gpu(&options, &adapter));
+        devices.push(match Engine::new().adapter_async().await {
+            Ok(mut adapter) => {
+                adapter.name = name;
+                Contender::gpu(&options, &adapter)
+            }
+            Err(error) => Contender::unopened(name, &error),
+        });
     }
     let tell = |spent: f64, doing: &str| drop(listener.call2(&JsValue::NULL, &spent.into(), &doing.into()));
     let report = benchmark::run(&settings, devices, &tell).await?;

@@ -2,7 +2,7 @@
 
 use js_sys::{Object, Promise, Reflect, Uint8Array};
 use kronvolve::internals::{Figure, zeroed};
-use kronvolve::{Device, Engine, Job, Number, Options};
+use kronvolve::{Device, Engine, Number, Options};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::future_to_promise;
 
@@ -45,7 +45,7 @@ impl Core {
             "Float32Array" => Self::start::<f32>,
             _ => Self::start::<f64>,
         };
-        Ok(start(self, request.job()?, &inputs)?)
+        Ok(start(self, request, &inputs)?)
     }
 
     pub fn stats(&self) -> Result<Object, JsValue> {
@@ -63,9 +63,11 @@ impl Core {
 }
 
 impl Core {
-    fn start<W: Number>(&self, job: Job, inputs: &[Uint8Array]) -> kronvolve::Result<Promise> {
+    fn start<W: Number>(&self, request: &Request, inputs: &[Uint8Array]) -> kronvolve::Result<Promise> {
+        let len_of = |bytes: &Uint8Array| bytes.length() as usize / size_of::<W>();
+        let job = request.job(&inputs.iter().map(|bytes| len_of(bytes) as u64).collect::<Vec<_>>())?;
         let copy = |bytes: &Uint8Array| {
-            let mut entries: Vec<W> = zeroed(bytes.length() as usize / size_of::<W>())?;
+            let mut entries: Vec<W> = zeroed(len_of(bytes))?;
             bytes.copy_to(bytemuck::cast_slice_mut(&mut entries));
             Ok(entries)
         };

@@ -1,7 +1,8 @@
 //! Turns the description of a call into a job.
 
-use kronvolve::internals::parse_integer;
-use kronvolve::{Error, Job, Modulus, Norm, Order, Result};
+use kronvolve::internals::{Batch, parse_integer};
+use kronvolve::io::Shape;
+use kronvolve::{Error, Job, Modulus, Norm, Op, Order, Result};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -39,16 +40,15 @@ const NORMS: [(&str, Norm); 3] =
     [("backward", Norm::Backward), ("forward", Norm::Forward), ("ortho", Norm::Ortho)];
 
 impl Request {
-    pub fn job(&self) -> Result<Job> {
+    /// For inputs of these lengths.
+    pub fn job(&self, lens: &[u64]) -> Result<Job> {
         let modulus = self.modulus().map_or(Ok(Modulus::NONE), |text| text.parse())?;
         let mut job = match self.task().as_str() {
-            "transform" if self.inverse() == Some(true) => {
-                Job::inverse_transform(self.op().parse()?, modulus)
-            }
-            "transform" => Job::transform(self.op().parse()?, modulus),
-            "convolve" => Job::convolve(self.op().parse()?, modulus),
+            "transform" if self.inverse() == Some(true) => Job::inverse_transform(op(&self.op())?, modulus),
+            "transform" => Job::transform(op(&self.op())?, modulus),
+            "convolve" => Job::convolve(op(&self.op())?, modulus),
             "power" => Job::power(
-                self.op().parse()?,
+                op(&self.op())?,
                 whole("the exponent", &self.exponent().unwrap_or_default())?,
                 modulus,
             ),
@@ -66,11 +66,24 @@ impl Request {
         if let Some(text) = self.root() {
             job = job.root(root(&text, modulus)?);
         }
-        if let Some(text) = self.len() {
-            job = job.batch(whole("len", &text)?);
-        }
-        Ok(job)
+        let row_len = self.len().map(|text| whole("len", &text)).transpose()?;
+        let shapes: Vec<Shape> = lens.iter().map(|&len| Shape::of([len].into_iter())).collect();
+        Ok(match Batch::find(&job, row_len, &shapes) {
+            // Only inputs with rows of their own ever change places.
+            Some(batch) => batch.apply::<()>(job, &mut []),
+            None => job,
+        })
     }
+}
+
+fn op(text: &str) -> Result<Op> {
+    if text.to_lowercase().contains("matrix:") {
+        return Err(Error::Invalid(
+            "`matrix:` names a file, so only the program and the Python and Rust libraries have that op"
+                .into(),
+        ));
+    }
+    text.parse()
 }
 
 fn series(function: &str, modulus: Modulus) -> Result<Job> {
@@ -89,14 +102,13 @@ fn series(function: &str, modulus: Modulus) -> Result<Job> {
 /// It may be negative.
 fn root(text: &str, modulus: Modulus) -> Result<u64> {
     let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
-    let size: u64 = whole("root", digits)?;
+    let size = whole("root", digits)?;
     Ok(if modulus == Modulus::NONE { size } else { modulus.reduce(sign * i128::from(size)) })
 }
 
-fn whole<T: TryFrom<u128>>(name: &str, text: &str) -> Result<T> {
-    let bits = 8 * size_of::<T>();
+fn whole(name: &str, text: &str) -> Result<u64> {
     let refusal =
-        || Error::Invalid(format!("{name} must be a whole number from 0 to 2^{bits} - 1, and is `{text}`"));
+        || Error::Invalid(format!("{name} must be a whole number from 0 to 2^64 - 1, and is `{text}`"));
     parse_integer(text).and_then(|number| number.try_into().ok()).ok_or_else(refusal)
 }
 

@@ -73,7 +73,6 @@ async function loseDevice({ device, claimsHardware }) {
   let opened;
   console.warn = (warning) => warnings.push(warning);
   Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: !claimsHardware });
-  Object.defineProperty(GPUAdapterInfo.prototype, "description", { value: "a card" });
   GPUAdapter.prototype.requestDevice = async function (descriptor) {
     opened = await requestDevice.call(this, descriptor);
     return opened;
@@ -105,6 +104,22 @@ test("under auto, the CPU finishes the job of a lost device, with one warning", 
   assert.deepEqual(outcomes, ["262144 on the cpu", "262144 on the cpu"]);
   assert.equal(warnings.length, 1);
   assert.match(warnings[0], /lost.*the CPU is finishing/);
+});
+
+test("calls that start together open one device", async (test) => {
+  const page = await visit(test, withWebGpu, server.address);
+  const opened = await page.evaluate(async () => {
+    const [{ requestDevice }, devices] = [GPUAdapter.prototype, []];
+    Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: false });
+    GPUAdapter.prototype.requestDevice = function (descriptor) {
+      devices.push(requestDevice.call(this, descriptor));
+      return devices.at(-1);
+    };
+    const engine = await (await import("/kronvolve.js")).Engine.open();
+    await Promise.all([1, 2, 3].map((value) => engine.transform("xor", Int32Array.of(value))));
+    return devices.length;
+  });
+  assert.equal(opened, 1);
 });
 
 test("auto never opens a fallback adapter", async (test) => {

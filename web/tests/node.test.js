@@ -20,10 +20,11 @@ test("asking for a GPU is an error that names WebGPU", () => assert.rejects(Engi
 
 test("memory that runs out is an error, and comes back", async () => {
   const engine = await Engine.open({ device: "cpu" });
-  // Five copies of 1 GiB cannot all be held, and a later call is refused while the earlier ones wait.
+  // Four copies of 1 GiB cannot all be held, and a later call is refused while the earlier ones wait.
   const large = new Uint32Array(1 << 28);
-  const calls = [1, 2, 3, 4, 5].map(() => engine.transform("same:2", large, { mod: 7, len: 3 }));
+  const calls = [1, 2, 3, 4].map(() => engine.transform("same:2", large, { mod: 7, len: 3 }));
   const outcomes = await Promise.allSettled(calls);
   assert.match(outcomes.at(-1).reason.message, /could not allocate 1 GiB/);
+  await assert.rejects(engine.transform("or", new Uint32Array(2 ** 30), { mod: 7 }), /memory/);
   assert.equal((await engine.transform("or", large.fill(1).subarray(0, 1 << 26), { mod: 998244353 })).at(-1), 1 << 26);
 });

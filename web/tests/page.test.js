@@ -90,6 +90,7 @@ test("with no WebGPU it says which browsers have it, and measures the CPU", asyn
 
 /** Each is put at the top of the worker's script. */
 const FAULTS = {
+  "could not be opened": `GPUAdapter.prototype.requestDevice = () => Promise.reject(new Error("no room"));`,
   lost: `
     const { requestDevice } = GPUAdapter.prototype;
     GPUAdapter.prototype.requestDevice = async function (descriptor) {

@@ -73,6 +73,7 @@ export const scenarios = {
       [engine.transform("or", BigInt64Array.of(1n, 0n), { inverse: true }), BigInt64Array.of(1n, -1n)],
       [engine.transform("add:4", u32(1, 1, 1, 0), { mod: 5, root: -2 }), u32(3, 3, 1, 2)],
       [engine.convolve("subset", f32(0, 5, 1, 1), f32(0, 2), { semiring: "min-plus", len: 2 }), f32(0, 2, 1, 1)],
+      [engine.convolve("poly", u32(1, 2, 3, 4), u32(1, 0, 1), { mod: 7, len: 2 }), u32(1, 2, 1, 2, 3, 4, 3, 4)],
       // The square of (1, 1) is twice itself, and 2 has the order 3 modulo 7.
       [engine.power("xor", u32(1, 1), 10n ** 18n + 1n, { mod: 7 }), u32(2, 2)],
       [engine.power("poly", i32(1, 1), "3"), i32(1, 3, 3, 1)],
@@ -106,6 +107,7 @@ export const scenarios = {
     const cases = [
       [() => Engine.open({ device: "tpu" }), "auto, cpu, gpu"],
       [() => engine.transform("xro", a, { mod }), "xor"],
+      [() => engine.transform("matrix:m.txt", a, { mod }), "names a file"],
       [() => engine.transform("xor", [1, 2]), "of the type Array"],
       [() => engine.transform("xor", a), "needs mod"],
       [() => engine.transform("xor", signed, { mod }), "mod needs Uint32Array"],
@@ -116,7 +118,7 @@ export const scenarios = {
       [() => engine.transform("xor", a, { mod, inverse: "false" }), "true or false"],
       [() => engine.transform("xor", a, { mod, order: "gray" }), "sequency"],
       [() => engine.transform("xor", a, { mod, len: 3 }), "3"],
-      [() => engine.transform("xor", a, { mod, len: 2 ** 32 + 2 }), "len must be"],
+      [() => engine.transform("xor", a, { mod, len: 2 ** 32 + 2 }), "4294967298"],
       [() => engine.transform("xor", new Float32Array()), "empty"],
       [() => engine.convolve("xor", a, signed, { mod }), "one type"],
       [() => engine.power("xor", a, -1, { mod }), "the exponent"],
@@ -125,8 +127,8 @@ export const scenarios = {
       [() => engine.series("exp", a, { mod }), "a[0] = 0"],
       [() => engine.series("sin", a, { mod }), "exp, log"],
       // These results would take 4 GiB or more, which an index of 32 bits would wrap.
-      [() => engine.transform("max:4294967298", a, { mod }), "memory"],
-      [() => engine.transform("max:1073741826", a, { mod }), "memory"],
+      [() => engine.convolve("add:4294967298", a, a, { mod }), "memory"],
+      [() => engine.convolve("trunc:2@32", signed, signed, { semiring: "min-plus" }), "memory"],
       [() => engine.power("poly", a, 2 ** 30 - 1, { mod: 998244353 }), "memory"],
     ];
     for (const [call, words] of cases) {
